@@ -1,0 +1,1 @@
+"""The frozen, typed mission and plan, and the errors that the package raises."""

@@ -1,0 +1,156 @@
+"""The mission: the fleet, the map and the objective."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Literal
+
+from pydantic import model_validator
+from typing_extensions import Self
+
+from drone_mothership_planner.model import limits
+from drone_mothership_planner.model.places import Location, Road, Target, Zone
+from drone_mothership_planner.model.values import LatLon, Model, Number, Position, Positive
+from drone_mothership_planner.model.vehicles import Drone, Mothership, Movement, Rendezvous
+
+Objective = Literal["makespan", "cost", "reward"]
+NamedPositions = Iterator[tuple[str, Iterable[Position]]]
+
+
+class Wind(Model):
+    """The air's velocity in m/s: a westerly wind has a positive `east`."""
+
+    east: Number = 0.0
+    north: Number = 0.0
+
+
+class Mission(Model):
+    """A job to plan. Units are metres, seconds and m/s."""
+
+    version: Literal[1] = 1
+    objective: Objective = "makespan"
+    max_duration: Positive | None = None
+    wind: Wind = Wind()
+    origin: LatLon | None = None
+    mothership: Mothership
+    drones: tuple[Drone, ...] = ()
+    targets: tuple[Target, ...] = ()
+    locations: tuple[Location, ...] = ()
+    roads: tuple[Road, ...] = ()
+    zones: tuple[Zone, ...] = ()
+
+    @property
+    def is_geographic(self) -> bool:
+        return isinstance(self.mothership.start, LatLon)
+
+    @property
+    def movement(self) -> Movement:
+        return self.mothership.movement or ("roads" if self.roads else "free")
+
+    @property
+    def rendezvous(self) -> Rendezvous:
+        at_locations = self.locations or self.movement == "stations"
+        return self.mothership.rendezvous or ("locations" if at_locations else "anywhere")
+
+    @property
+    def end(self) -> Position:
+        ship = self.mothership
+        return ship.path[-1] if ship.path else ship.end or ship.start
+
+    @property
+    def aircraft(self) -> tuple[Drone, ...]:
+        """Every drone by itself, with `count` spelled out."""
+        return tuple(copy for drone in self.drones for copy in drone.copies())
+
+    def requires(self, target: Target) -> bool:
+        return self.objective != "reward" if target.required is None else target.required
+
+    def work_positions(self) -> NamedPositions:
+        """The positions of vehicles, targets and locations. Roads and zones may reach far wider."""
+        ship = self.mothership
+        yield "the mothership", filter(None, (ship.start, ship.at, ship.end, *(ship.path or ())))
+        for drone in self.drones:
+            if drone.airborne_at:
+                yield f"drone {drone.id}", (drone.airborne_at,)
+        for target in self.targets:
+            for line in target.lines or ((target.position,),):
+                yield f"target {target.id}", filter(None, line)
+        for location in self.locations:
+            yield f"location {location.id}", (location.position,)
+
+    def all_positions(self) -> NamedPositions:
+        yield from self.work_positions()
+        for zone in self.zones:
+            yield f"zone {zone.id}", zone.polygon
+        for number, road in enumerate(self.roads):
+            yield f"roads[{number}]", road.path
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        _check_sizes(self)
+        _check_ids(self)
+        _check_frame(self)
+        _check_movement(self)
+        return self
+
+
+def _check_sizes(mission: Mission) -> None:
+    for limit, count, things in (
+        (limits.TARGETS, len(mission.targets), "targets"),
+        (limits.LOCATIONS, len(mission.locations), "locations"),
+        (limits.DRONES, sum(drone.count for drone in mission.drones), "drones"),
+        (limits.LINE_EDGES, sum(t.edge_count for t in mission.targets), "edges of lines"),
+        (limits.ROAD_VERTICES, sum(len(r.path) for r in mission.roads), "road vertices"),
+        (limits.ZONE_VERTICES, sum(len(z.polygon) for z in mission.zones), "zone vertices"),
+    ):
+        limits.refuse_above(limit, count, things)
+
+
+def _check_ids(mission: Mission) -> None:
+    for things, ids in (
+        ("vehicles", [mission.mothership.id, *(drone.id for drone in mission.aircraft)]),
+        ("targets", [target.id for target in mission.targets]),
+        ("locations", [location.id for location in mission.locations]),
+        ("zones", [zone.id for zone in mission.zones]),
+    ):
+        for name, count in Counter(ids).most_common(1):
+            if count > 1:
+                raise ValueError(f"{count} {things} have the id {name!r}; ids must be unique")
+
+
+def _check_frame(mission: Mission) -> None:
+    kind = type(mission.mothership.start)
+    ours, other = ("lat/lon", "x/y") if mission.is_geographic else ("x/y", "lat/lon")
+    for name, positions in mission.all_positions():
+        if not set(map(type, positions)) <= {kind}:
+            raise ValueError(
+                f"{name} has a position in {other}, but `mothership.start` is in {ours}; "
+                "a mission uses one kind"
+            )
+    if mission.origin and mission.is_geographic:
+        raise ValueError("`origin` applies only to a mission in x/y")
+
+
+def _check_movement(mission: Mission) -> None:
+    ship, movement = mission.mothership, mission.movement
+    follows_path = movement in ("route", "course")
+    if follows_path and not ship.path:
+        raise ValueError(f"`movement: {movement}` needs `mothership.path`")
+    if ship.path:
+        if not follows_path:
+            raise ValueError("`mothership.path` needs `movement: route` or `movement: course`")
+        if ship.path[0] != ship.start:
+            raise ValueError("`mothership.path` must begin at `mothership.start`")
+        if ship.end and ship.end != ship.path[-1]:
+            raise ValueError("`mothership.end` must be the last point of `mothership.path`")
+        if len(set(ship.path)) == 1:
+            raise ValueError("`mothership.path` has no length")
+    if movement == "roads" and not any(len(set(road.path)) > 1 for road in mission.roads):
+        raise ValueError("`movement: roads` needs `roads` that have a length")
+    if ship.single_visit and mission.rendezvous != "targets":
+        raise ValueError("`mothership.single_visit` needs `rendezvous: targets`")
+    if movement == "stations":
+        if mission.rendezvous != "locations":
+            raise ValueError("`movement: stations` needs `rendezvous: locations`")
+        if ship.serves_targets or ship.at:
+            name = "at" if ship.at else "serves_targets"
+            raise ValueError(f"`mothership.{name}` has no meaning with `movement: stations`")

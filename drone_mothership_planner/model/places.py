@@ -1,0 +1,100 @@
+"""What lies on the map: targets, replenishment locations, roads and zones."""
+
+from typing import Literal
+
+from pydantic import Field, field_validator, model_validator
+from typing_extensions import Self
+
+from drone_mothership_planner.model.values import (
+    Id,
+    Model,
+    NonNegative,
+    Polyline,
+    Position,
+    Positive,
+    Ring,
+    Share,
+    Speed,
+)
+
+POINT_SETTINGS = ("service_time", "window")
+LINE_SETTINGS = ("coverage", "edge_coverage", "one_sortie")
+
+
+class Target(Model):
+    """A point to serve, or `lines` to fly along."""
+
+    id: Id
+    position: Position | None = None
+    lines: tuple[Polyline, ...] | None = Field(None, min_length=1)
+    reward: NonNegative = 1.0
+    required: bool | None = None
+    service_time: NonNegative = 0.0
+    window: tuple[NonNegative, NonNegative] | None = None
+    altitude: Positive | None = None
+    drone_only: bool = False
+    coverage: Share = 1.0
+    edge_coverage: Share | tuple[Share, ...] | None = None
+    one_sortie: bool = False
+
+    @field_validator("edge_coverage")
+    @classmethod
+    def _one_share_is_a_number(cls, shares: float | tuple[float, ...] | None) -> object:
+        return shares[0] if isinstance(shares, tuple) and len(shares) == 1 else shares
+
+    @property
+    def edge_count(self) -> int:
+        return sum(len(line) - 1 for line in self.lines or ())
+
+    @property
+    def edge_shares(self) -> tuple[float, ...] | None:
+        """`edge_coverage` as one share for each edge."""
+        if isinstance(self.edge_coverage, float):
+            return (self.edge_coverage,) * self.edge_count
+        return self.edge_coverage
+
+    @model_validator(mode="after")
+    def _settings_fit_the_shape(self) -> Self:
+        if (self.position is None) == (self.lines is None):
+            raise ValueError("a target has either `position` or `lines`")
+        for name in POINT_SETTINGS if self.lines else LINE_SETTINGS:
+            if self.differs_from_default(name):
+                needs = "a `position`" if self.lines else "`lines`"
+                raise ValueError(f"`{name}` applies only to a target with {needs}")
+        if self.window and self.window[0] > self.window[1]:
+            raise ValueError("`window` is [earliest, latest], but this one ends before it begins")
+        if self.edge_shares is not None:
+            if self.differs_from_default("coverage"):
+                raise ValueError("give `coverage` or `edge_coverage`, not both")
+            if len(self.edge_shares) != self.edge_count:
+                raise ValueError(
+                    f"`edge_coverage` has {len(self.edge_shares)} shares "
+                    f"for {self.edge_count} edges"
+                )
+        if self.lines and all(len(set(line)) == 1 for line in self.lines):
+            raise ValueError("`lines` have no length; give a `position` instead")
+        return self
+
+
+class Location(Model):
+    """A place where drones may be launched and recovered."""
+
+    id: Id
+    position: Position
+
+
+class Road(Model):
+    """Roads join where they share a vertex."""
+
+    path: Polyline
+    oneway: bool = False
+    speed: Speed | None = None
+    stopping: bool = True
+
+
+class Zone(Model):
+    """An area that drones stay out of, or stay inside."""
+
+    id: Id
+    polygon: Ring
+    kind: Literal["no_fly", "keep_in"] = "no_fly"

@@ -1,0 +1,75 @@
+"""The plan: timed waypoints for every vehicle."""
+
+from typing import Literal
+
+from pydantic import ConfigDict, Field
+
+from drone_mothership_planner.model.values import Id, Model, Position
+
+Action = Literal["pass", "wait", "launch", "recover", "serve", "scan"]
+Status = Literal["feasible", "optimal", "partial"]
+
+
+class _PlanPart(Model):
+    # The format lets other programs add keys of their own.
+    model_config = ConfigDict(extra="ignore")
+
+
+class Waypoint(_PlanPart):
+    """`battery` is the share that a drone has left on departure."""
+
+    position: Position
+    arrive: float
+    depart: float
+    action: Action
+    target: Id | None = None
+    battery: float | None = None
+
+
+class Sortie(_PlanPart):
+    drone: Id
+    waypoints: tuple[Waypoint, ...] = Field(min_length=2)
+    on_reserve: bool = False
+
+    @property
+    def start(self) -> float:
+        return self.waypoints[0].arrive
+
+    @property
+    def end(self) -> float:
+        return self.waypoints[-1].depart
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        """The targets that it serves or scans, each once, in order."""
+        return tuple(dict.fromkeys(point.target for point in self.waypoints if point.target))
+
+
+class Unserved(_PlanPart):
+    target: Id
+    reason: str = ""
+
+
+class Summary(_PlanPart):
+    """`bound` is a proven limit on the objective, where the planner has one."""
+
+    makespan: float
+    cost: float = 0.0
+    reward: float = 0.0
+    planning_time: float = 0.0
+    bound: float | None = None
+
+
+class Plan(_PlanPart):
+    """Times are seconds from the mission's start. `stranded` lists drones by id."""
+
+    version: Literal[1] = 1
+    planner: str = ""
+    seed: int = 0
+    status: Status = "feasible"
+    summary: Summary
+    mothership: tuple[Waypoint, ...] = ()
+    sorties: tuple[Sortie, ...] = ()
+    unserved: tuple[Unserved, ...] = ()
+    stranded: tuple[Id, ...] = ()
+    notices: tuple[str, ...] = ()

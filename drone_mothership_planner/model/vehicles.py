@@ -1,0 +1,100 @@
+"""The mothership and its drones."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from drone_mothership_planner.model.values import (
+    Count,
+    Id,
+    Model,
+    NonNegative,
+    Polyline,
+    Position,
+    Positive,
+    Share,
+    Speed,
+)
+
+Movement = Literal["free", "roads", "route", "course", "stations"]
+Rendezvous = Literal["locations", "targets", "anywhere"]
+Waiting = Literal["hover", "land", "never"]
+
+_ALTITUDE_STEP = 10.0
+
+
+class Mothership(Model):
+    """The van, ship or helicopter. `Mission` resolves the settings that are left as None."""
+
+    id: Id
+    start: Position
+    speed: Speed
+    at: Position | None = None
+    end: Position | None = None
+    movement: Movement | None = None
+    path: Polyline | None = None
+    rendezvous: Rendezvous | None = None
+    serves_targets: bool = False
+    pads: Count | None = None
+    recoveries_per_stop: Count | None = None
+    single_visit: bool = False
+    end_is_base: bool = False
+    snap_distance: NonNegative = 50.0
+    cost_per_metre: NonNegative = 0.0
+    cost_per_second: NonNegative = 0.0
+
+
+class Drone(Model):
+    """One drone, or `count` alike. Energy is counted in seconds of cruise."""
+
+    id: Id
+    speed: Speed
+    endurance: Positive
+    count: Count = 1
+    reserve: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.2
+    launch_time: NonNegative = 0.0
+    recovery_time: NonNegative = 0.0
+    swap_time: NonNegative = 0.0
+    hover_drain: NonNegative = 1.0
+    launch_drain: NonNegative = 1.0
+    recovery_drain: NonNegative = 1.0
+    waiting: Waiting = "hover"
+    max_sorties: Count | None = None
+    max_targets: Count | None = None
+    service_factor: NonNegative = 1.0
+    cost_per_metre: NonNegative = 0.0
+    altitude: Positive | None = None
+    battery: Share = 1.0
+    ready_at: NonNegative = 0.0
+    airborne_at: Position | None = None
+
+    @property
+    def usable_energy(self) -> float:
+        """What a full battery gives above the reserve."""
+        return self.endurance * (1 - self.reserve)
+
+    @property
+    def launch_energy(self) -> float:
+        return self.launch_time * self.launch_drain
+
+    @property
+    def recovery_energy(self) -> float:
+        return self.recovery_time * self.recovery_drain
+
+    @property
+    def flight_energy(self) -> float:
+        """What a full battery leaves for the time between a launch and a recovery."""
+        return self.usable_energy - self.launch_energy - self.recovery_energy
+
+    def copies(self) -> tuple["Drone", ...]:
+        """Each aircraft that this entry stands for."""
+        if self.count == 1:
+            return (self,)
+        return tuple(
+            self.replace(
+                id=f"{self.id}_{number + 1}",
+                count=1,
+                altitude=self.altitude and self.altitude + number * _ALTITUDE_STEP,
+            )
+            for number in range(self.count)
+        )

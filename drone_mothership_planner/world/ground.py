@@ -1,0 +1,79 @@
+"""Where the mothership can be, and how long it takes to get there."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.world.geometry import distance_table
+
+
+class Place(NamedTuple):
+    """A point in the flat frame. On roads or a path it is also `offset` metres along a link."""
+
+    x: float
+    y: float
+    link: int = -1
+    offset: float = 0.0
+
+    @property
+    def xy(self) -> tuple[float, float]:
+        return self.x, self.y
+
+
+def coordinates(places: Sequence[Place]) -> Floats:
+    return np.array([place.xy for place in places], float).reshape(-1, 2)
+
+
+class Drive(NamedTuple):
+    """The way between two places: its `bends`, and when each is passed."""
+
+    bends: Floats
+    bend_times: Floats
+    seconds: float
+
+
+class Ground(Protocol):
+    def travel_times(self, places: Sequence[Place]) -> Floats:
+        """Seconds from each place to each other; infinite where there is no way."""
+
+    def travel_tables(self, places: Sequence[Place]) -> tuple[Floats, Floats]:
+        """Those seconds, and the metres of the same ways."""
+
+    def drives(self, places: Sequence[Place]) -> list[Drive]:
+        """The fastest way from each place to the next."""
+
+    def nearest_stops(self, points: Floats) -> list[Place]:
+        """For each point, the nearest place to stop; empty if there is nowhere to stop."""
+
+    def allows_stop(self, place: Place) -> bool: ...
+
+
+class OpenGround:
+    """Water, air or open land."""
+
+    def __init__(self, speed: float) -> None:
+        self._speed = speed
+
+    def travel_times(self, places: Sequence[Place]) -> Floats:
+        metres = distance_table(coordinates(places))
+        return np.divide(metres, self._speed, out=metres)
+
+    def travel_tables(self, places: Sequence[Place]) -> tuple[Floats, Floats]:
+        metres = distance_table(coordinates(places))
+        return metres / self._speed, metres
+
+    def drives(self, places: Sequence[Place]) -> list[Drive]:
+        return [
+            Drive(np.empty((0, 2)), np.empty(0), math.dist(a.xy, b.xy) / self._speed)
+            for a, b in pairwise(places)
+        ]
+
+    def nearest_stops(self, points: Floats) -> list[Place]:
+        return [Place(x, y) for x, y in points.tolist()]
+
+    def allows_stop(self, place: Place) -> bool:
+        return True

@@ -1,0 +1,132 @@
+"""Roads as links: runs of vertices from one junction to the next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from drone_mothership_planner.arrays import Flags, Floats, Ints
+from drone_mothership_planner.model.places import Road
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.ground import Place
+from drone_mothership_planner.world.projection import Projection
+
+# Offsets that differ by less than this many metres are one point.
+SAME_SPOT = 1e-6
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Straight pieces of links. Each begins `offset` metres along its link."""
+
+    tails: Floats
+    heads: Floats
+    link: Ints
+    offset: Floats
+
+    @cached_property
+    def metres(self) -> Floats:
+        return lengths(self.heads - self.tails)
+
+    def places(self, index: Ints, shares: Floats) -> list[Place]:
+        tails, heads = self.tails[index], self.heads[index]
+        points = np.where(shares[:, None] < 1, tails + (heads - tails) * shares[:, None], heads)
+        offsets = self.offset[index] + shares * self.metres[index]
+        columns = (*points.T.tolist(), self.link[index].tolist(), offsets.tolist())
+        return [Place(*row) for row in zip(*columns, strict=True)]
+
+    def clipped(self, low: Floats, high: Floats) -> "Segments":
+        """The parts between the offsets `low` and `high` of each link."""
+        first = np.maximum((low[self.link] - self.offset) / self.metres, 0.0)
+        last = np.minimum((high[self.link] - self.offset) / self.metres, 1.0)
+        kept = first <= last
+        first, last = first[kept, None], last[kept, None]
+        tails, heads = self.tails[kept], self.heads[kept]
+        return Segments(
+            tails + (heads - tails) * first,
+            np.where(last < 1, tails + (heads - tails) * last, heads),
+            self.link[kept],
+            self.offset[kept] + first[:, 0] * self.metres[kept],
+        )
+
+
+@dataclass(frozen=True)
+class Links:
+    """Link `i` runs from junction `tail[i]` to `head[i]` over `segments[first[i]:first[i + 1]]`."""
+
+    segments: Segments
+    first: Ints
+    tail: Ints
+    head: Ints
+    metres: Floats
+    speed: Floats
+    oneway: Flags
+    stopping: Flags
+
+    @property
+    def junction_count(self) -> int:
+        return int(max(self.tail.max(), self.head.max())) + 1
+
+    @classmethod
+    def of_roads(cls, roads: Sequence[Road], projection: Projection, top_speed: float) -> "Links":
+        points = projection.to_plane([position for road in roads for position in road.path])
+        road_of = np.repeat(np.arange(len(roads)), [len(road.path) for road in roads])
+        _, vertex_of = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)
+        return cls._of_vertices(roads, points, road_of, vertex_of, top_speed)
+
+    @classmethod
+    def of_path(cls, road: Road, projection: Projection, top_speed: float) -> "Links":
+        """One link, however often the path crosses itself."""
+        points = projection.to_plane(road.path)
+        moved = np.concatenate([[False], (points[1:] != points[:-1]).any(axis=1)])
+        road_of = np.zeros(len(points), np.int64)
+        return cls._of_vertices([road], points, road_of, np.cumsum(moved), top_speed)
+
+    @classmethod
+    def _of_vertices(
+        cls, roads: Sequence[Road], points: Floats, road_of: Ints, vertex_of: Ints, top_speed: float
+    ) -> "Links":
+        steps = np.flatnonzero((road_of[1:] == road_of[:-1]) & (vertex_of[1:] != vertex_of[:-1]))
+        tail_vertex, head_vertex = vertex_of[steps], vertex_of[steps + 1]
+        degree = np.bincount(np.concatenate([tail_vertex, head_vertex]))
+        begins_link = (np.diff(road_of[steps], prepend=-1) != 0) | (degree[tail_vertex] != 2)
+        first = np.append(np.flatnonzero(begins_link), len(steps))
+        link_of = np.cumsum(begins_link) - 1
+
+        metres = lengths(points[steps + 1] - points[steps])
+        travelled = np.concatenate([[0.0], np.cumsum(metres)])
+        offset = travelled[:-1] - travelled[first[link_of]]
+        ends = np.concatenate([tail_vertex[first[:-1]], head_vertex[first[1:] - 1]])
+        tail, head = np.unique(ends, return_inverse=True)[1].reshape(2, -1)
+        road = road_of[steps[first[:-1]]]
+        return cls(
+            segments=Segments(points[steps], points[steps + 1], link_of, offset),
+            first=first,
+            tail=tail,
+            head=head,
+            metres=offset[first[1:] - 1] + metres[first[1:] - 1],
+            speed=np.array([min(r.speed or top_speed, top_speed) for r in roads])[road],
+            oneway=np.array([r.oneway for r in roads])[road],
+            stopping=np.array([r.stopping for r in roads])[road],
+        )
+
+    def point(self, link: int, offset: float) -> Floats:
+        low, high = self.first[link], self.first[link + 1]
+        index = low + max(self.segments.offset[low:high].searchsorted(offset, "right") - 1, 0)
+        share = min(max((offset - self.segments.offset[index]) / self.segments.metres[index], 0), 1)
+        return self.segments.tails[index] * (1 - share) + self.segments.heads[index] * share
+
+    def place(self, link: int, offset: float) -> Place:
+        x, y = self.point(link, offset).tolist()
+        return Place(x, y, int(link), float(offset))
+
+    def bends(self, link: int, leave: float, reach: float) -> tuple[Floats, Floats]:
+        """The vertices strictly between two offsets of a link, and their metres from `leave`."""
+        low, high = self.first[link], self.first[link + 1]
+        offsets, points = self.segments.offset[low:high], self.segments.tails[low:high]
+        inside = (offsets > min(leave, reach) + SAME_SPOT) & (
+            offsets < max(leave, reach) - SAME_SPOT
+        )
+        order = slice(None, None, 1 if reach >= leave else -1)
+        return points[inside][order], np.abs(offsets[inside] - leave)[order]

@@ -1,0 +1,42 @@
+"""What a user should know about parts of the mission that a plan cannot use."""
+
+from collections.abc import Iterator
+
+from drone_mothership_planner.model.wording import some_of
+from drone_mothership_planner.world.ground import coordinates
+from drone_mothership_planner.world.world import World
+
+
+def notices(world: World) -> Iterator[str]:
+    mission, ship = world.mission, world.mission.mothership
+    if mission.roads and mission.movement != "roads":
+        yield f"the roads are not used, because `movement` is {mission.movement}"
+    if mission.locations and mission.rendezvous != "locations":
+        yield f"the locations are not used, because `rendezvous` is {mission.rendezvous}"
+    elif mission.locations:
+        yield from _unusable_locations(world)
+    for drone in mission.drones:
+        if not world.airspace.holds_against_wind(drone.speed):
+            yield (
+                f"the wind of {world.airspace.wind_speed:.3g} m/s is too strong for {drone.id}, "
+                f"whose airspeed is {drone.speed:g} m/s"
+            )
+    rates = [ship.cost_per_metre, ship.cost_per_second, *(d.cost_per_metre for d in mission.drones)]
+    if mission.objective == "cost" and not any(rates):
+        yield "the objective is cost, but no `cost_per_metre` or `cost_per_second` is set"
+
+
+def _unusable_locations(world: World) -> Iterator[str]:
+    stranded, barred = [], []
+    for location, places in zip(world.mission.locations, world.location_places, strict=True):
+        if not places:
+            stranded.append(location.id)
+        elif not world.airspace.allow(coordinates(places)).any():
+            barred.append(location.id)
+    if stranded:
+        yield (
+            f"locations not used, being over {world.mission.mothership.snap_distance:g} m "
+            f"(`snap_distance`) from anywhere the mothership can reach and stop: {some_of(stranded)}"
+        )
+    if barred:
+        yield f"locations not used, because a zone keeps drones from them: {some_of(barred)}"

@@ -1,0 +1,15 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("support")
+
+# Before any node starts: traffic stays on loopback, in a domain of this process's own.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_DOMAIN_ID"] = str(60 + os.getpid() % 40)
+
+_SHARED = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("seeded", derandomize=True, max_examples=150, **_SHARED)
+settings.register_profile("thorough", max_examples=3000, **_SHARED)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))

@@ -1,0 +1,73 @@
+import pytest
+
+from drone_mothership_planner import LimitExceededError
+from support import line, mission, point, xy
+
+
+def test_defaults_follow_from_what_the_mission_holds():
+    bare = mission()
+    assert (bare.movement, bare.rendezvous, bare.end) == ("free", "anywhere", bare.mothership.start)
+    full = mission(roads=[{"path": line((0, 0), (9, 0))}], locations=[point("a", 1)])
+    assert (full.movement, full.rendezvous) == ("roads", "locations")
+
+
+@pytest.mark.parametrize(
+    ("objective", "expected"), [("makespan", True), ("cost", True), ("reward", False)]
+)
+def test_targets_are_required_except_under_reward(objective, expected):
+    job = mission(
+        objective=objective, targets=[point("a", 1), point("b", 2, required=not expected)]
+    )
+    assert [job.requires(target) for target in job.targets] == [expected, not expected]
+
+
+def test_copies_are_numbered_and_each_flies_higher():
+    job = mission(drone={"count": 3, "altitude": 80})
+    assert [(d.id, d.altitude) for d in job.aircraft] == [
+        ("hawk_1", 80),
+        ("hawk_2", 90),
+        ("hawk_3", 100),
+    ]
+    assert [d.id for d in mission().aircraft] == ["hawk"]
+
+
+PATH = line((0, 0), (5, 0))
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"targets": [point("a", 1), point("a", 2)]}, "2 targets have the id 'a'"),
+        ({"drone": {"id": "van"}}, "2 vehicles have the id 'van'"),
+        (
+            {"targets": [{"id": "a", "position": {"lat": 1, "lon": 2}}]},
+            "target a has a position in lat/lon",
+        ),
+        ({"targets": [{"id": "a"}]}, "either `position` or `lines`"),
+        ({"targets": [point("a", 1, coverage=0.5)]}, "`coverage` applies only"),
+        ({"targets": [{"id": "a", "lines": [PATH], "window": [0, 1]}]}, "`window` applies only"),
+        (
+            {"targets": [{"id": "a", "lines": [PATH], "edge_coverage": [1, 1]}]},
+            "2 shares for 1 edges",
+        ),
+        ({"targets": [point("a", 1, window=[5, 1])]}, "ends before it begins"),
+        ({"ship": {"movement": "route"}}, "needs `mothership.path`"),
+        ({"ship": {"path": PATH}}, "needs `movement: route`"),
+        ({"ship": {"movement": "course", "path": PATH[::-1]}}, "must begin at"),
+        ({"ship": {"movement": "route", "path": PATH, "end": xy(3)}}, "must be the last point"),
+        ({"ship": {"movement": "roads"}}, "needs `roads`"),
+        ({"ship": {"single_visit": True}}, "needs `rendezvous: targets`"),
+        ({"ship": {"movement": "stations", "serves_targets": True}}, "no meaning"),
+        ({"ship": {"speed": 0}}, "speed"),
+        ({"drone": {"endurance": float("nan")}}, "finite"),
+        ({"drone": {"speed": True}}, "valid number"),
+    ],
+)
+def test_contradictions_are_refused(settings, words):
+    with pytest.raises(ValueError, match=words):
+        mission(**settings)
+
+
+def test_a_huge_fleet_is_refused_before_it_is_spelled_out():
+    with pytest.raises(LimitExceededError, match="limit of 64"):
+        mission(drone={"count": 1_000_000})

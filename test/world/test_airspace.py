@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from drone_mothership_planner import InvalidInputError
+from drone_mothership_planner.world.wind import Air, least_time_to_segments, leg_times
+from drone_mothership_planner.world.world import World
+from support import box, line, mission
+
+
+def flight(origin, goal, **settings):
+    seconds, metres = World(mission(**settings)).airspace.tables(
+        10.0, np.array([origin], float), np.array([goal], float)
+    )
+    return seconds[0, 0], metres[0, 0]
+
+
+@pytest.mark.parametrize(("goal", "ground_speed"), [((800, 0), 16), ((-800, 0), 4), ((0, 800), 8)])
+def test_the_wind_triangle(goal, ground_speed):
+    assert flight((0, 0), goal, wind={"east": 6}) == pytest.approx((800 / ground_speed, 800))
+
+
+def test_no_flight_in_a_wind_as_fast_as_the_drone():
+    assert flight((0, 0), (1, 0), wind={"east": 10})[0] == np.inf
+
+
+def test_a_detour_takes_the_shorter_side_of_a_zone():
+    zones = [{"id": "z", "polygon": box(400, -300, 600, 900)}]
+    assert flight((0, 0), (1000, 0), zones=zones) == pytest.approx((120, 1200), abs=0.3)
+
+
+def test_a_detour_stays_inside_a_bent_keep_in_zone():
+    bend = line((-10, -10), (400, -10), (400, 500), (300, 500), (300, 100), (-10, 100))
+    zones = [{"id": "z", "polygon": bend, "kind": "keep_in"}]
+    assert flight((0, 100), (300, 500), zones=zones)[1] == pytest.approx(700, abs=0.2)
+    assert flight((0, 0), (0, 200), zones=zones)[0] == np.inf
+
+
+def test_no_way_leads_between_zones_that_share_an_edge():
+    zones = [
+        {"id": "a", "polygon": box(400, 0, 600, 300)},
+        {"id": "b", "polygon": box(400, -300, 600, 0)},
+    ]
+    assert flight((0, 0), (1000, 0), zones=zones)[1] > 1199
+
+
+def test_a_zone_that_crosses_itself_is_refused():
+    with pytest.raises(InvalidInputError, match="zone z: its polygon crosses itself"):
+        World(mission(zones=[{"id": "z", "polygon": line((0, 0), (9, 9), (9, 0), (0, 9))}]))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_quickest_point_of_a_segment_matches_a_fine_scan(seed):
+    here, tail, head = np.random.default_rng(seed).uniform(-900, 900, (3, 2))
+    air = Air(10.0, 5.0, -6.0)
+    scan = leg_times(air, np.linspace(tail, head, 20_001) - here).min()
+    assert least_time_to_segments(air, here, tail[None], head[None]) == pytest.approx(
+        scan, rel=1e-5
+    )
