@@ -1,0 +1,101 @@
+"""Rules for a drone's whole day: the order of its sorties, swaps and the battery."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.check.case import Case, SortieTrack, Violation, Violations
+from drone_mothership_planner.model.vehicles import Drone
+
+# How far a waypoint's `battery` may be from the true share.
+_BATTERY_ROUNDING = 2e-3
+
+
+def violations(case: Case) -> Violations:
+    for drone in case.world.drones:
+        sorties = case.sorties_of[drone.id]
+        yield from _first_state(case, drone, sorties)
+        if drone.max_sorties and len(sorties) > drone.max_sorties:
+            fault = f"flies {len(sorties)} sorties; {drone.max_sorties} are allowed"
+            yield Violation("max_sorties", f"drone {drone.id}", fault)
+        for before, after in pairwise(sorties):
+            if (gap := after.arrive[0] - before.depart[-1]) < drone.swap_time - 0.01:
+                fault = f"begins {gap:g} s after its last recovery; `swap_time` is {drone.swap_time:g} s"
+                yield after.broken("swap_time", 0, fault)
+        for sortie in sorties:
+            if sortie.is_launched and sortie.arrive[0] < drone.ready_at - 0.01:
+                yield sortie.broken("ready_at", 0, f"launches before {drone.ready_at:g} s")
+            yield from _battery(case, sortie, is_first=sortie is sorties[0])
+
+
+def _first_state(case: Case, drone: Drone, sorties: list[SortieTrack]) -> Violations:
+    where = f"drone {drone.id}"
+    for sortie in sorties[1 if drone.airborne_at else 0 :]:
+        if not sortie.is_launched:
+            yield sortie.broken("action", 0, "a sortie begins with `launch`")
+    if drone.id in case.plan.stranded:
+        if sorties or not drone.airborne_at:
+            yield Violation("stranded", where, "is listed as stranded, but flies or is aboard")
+    elif drone.airborne_at and not sorties:
+        yield Violation(
+            "airborne_at", where, "is in the air, and is neither recovered nor stranded"
+        )
+    elif drone.airborne_at:
+        first = sorties[0]
+        begins_there = case.is_near(first.points[0], case.world.point(drone.airborne_at))
+        if first.waypoints[0].action != "pass" or abs(first.arrive[0]) > 0.01 or not begins_there:
+            yield first.broken("airborne_at", 0, "should be a `pass` at `airborne_at`, at time 0")
+
+
+def _energy_used(case: Case, sortie: SortieTrack) -> Floats:
+    """The running total on departure from each waypoint."""
+    drone = sortie.drone
+    drains = np.full(len(sortie.waypoints), drone.hover_drain)
+    drains[0], drains[-1] = (
+        drone.launch_drain if sortie.is_launched else drains[0],
+        drone.recovery_drain,
+    )
+    if drone.waiting == "land":
+        drains[waits_for_recovery(case, sortie)] = 0.0
+    return np.cumsum((sortie.depart - sortie.arrive) * drains + np.append(0.0, sortie.seconds))
+
+
+def waits_for_recovery(case: Case, sortie: SortieTrack) -> list[int]:
+    """The waypoints at which the drone does nothing but wait at its recovery point."""
+    found = []
+    for index in reversed(range(len(sortie.waypoints) - 1)):
+        if not case.is_near(sortie.points[index], sortie.points[-1]):
+            break
+        if sortie.waypoints[index].action not in ("wait", "pass"):
+            break
+        found.append(index)
+    return found
+
+
+def _battery(case: Case, sortie: SortieTrack, is_first: bool) -> Violations:
+    drone = sortie.drone
+    used = _energy_used(case, sortie) / drone.endurance
+    reported = np.array([point.battery for point in sortie.waypoints], float)
+    charge = 1.0
+    if is_first:
+        could_swap = sortie.is_launched and sortie.arrive[0] >= drone.swap_time - 0.01
+        says_not_swapped = abs(reported[0] + used[0] - drone.battery) < abs(
+            reported[0] + used[0] - 1
+        )
+        charge = 1.0 if could_swap and not says_not_swapped else drone.battery
+    left = charge - used
+    rounding = case.leeway(drone.endurance) / drone.endurance
+
+    if sortie.sortie.on_reserve:
+        if sortie.is_launched or sortie.sortie.targets:
+            yield sortie.broken(
+                "on_reserve", 0, "only an airborne drone going straight back may use it"
+            )
+    floor = 0.0 if sortie.sortie.on_reserve else drone.reserve
+    if left[-1] < floor - rounding:
+        fault = f"ends with {left[-1]:.1%} of its battery, below {floor:.1%}"
+        yield sortie.broken("reserve" if left[-1] >= 0 else "endurance", -1, fault)
+    for index in np.flatnonzero(abs(reported - left) > _BATTERY_ROUNDING + rounding)[:1]:
+        fault = f"gives `battery` {reported[index]:.3f}, but {left[index]:.3f} is left"
+        yield sortie.broken("battery", int(index), fault)

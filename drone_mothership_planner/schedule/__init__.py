@@ -1,0 +1,1 @@
+"""The one place where a planner's decisions become timed waypoints."""

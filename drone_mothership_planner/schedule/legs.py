@@ -1,0 +1,61 @@
+"""The path of one sortie through the air."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from drone_mothership_planner.model.plan import Action
+from drone_mothership_planner.schedule.flown import Flown, after_leg, after_service, leaving
+from drone_mothership_planner.schedule.routing import Flight, Point
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.wind import leg_times
+from drone_mothership_planner.world.world import World
+
+# A point that a drone only passes is left out if it is this near the one before.
+_SAME_POINT = 1e-9
+
+
+@dataclass
+class Leg:
+    """A straight flight to `point`, and what the drone does there."""
+
+    point: Point
+    action: Action
+    target: int | None = None
+    seconds: float = 0.0
+    metres: float = 0.0
+
+
+def legs_of(world: World, flight: Flight, origin: Point, goal: Point) -> list[Leg]:
+    legs: list[Leg] = []
+    for target, scan in flight.visits:
+        if scan:
+            legs += Leg(scan[0], "pass"), Leg(scan[1], "scan", target)
+        else:
+            legs.append(Leg(tuple(world.target_points[target].tolist()), "serve", target))
+    legs.append(Leg(goal, "recover"))
+
+    speed = world.drones[flight.drone].speed
+    path = np.array([origin, *(leg.point for leg in legs)])
+    if detours := world.airspace.detours(speed, path):
+        for index in sorted(detours, reverse=True):
+            legs[index:index] = [Leg((x, y), "pass") for x, y in detours[index].tolist()]
+        path = np.array([origin, *(leg.point for leg in legs)])
+    steps = np.diff(path, axis=0)
+    times = leg_times(world.airspace.air(speed), steps)
+    for leg, seconds, metres in zip(legs, times.tolist(), lengths(steps).tolist(), strict=True):
+        leg.seconds, leg.metres = seconds, metres
+    return [leg for leg in legs if leg.action != "pass" or leg.metres > _SAME_POINT]
+
+
+def sum_up(world: World, flight: Flight, legs: list[Leg], is_airborne: bool) -> Flown:
+    drone = world.drones[flight.drone]
+    flown = leaving(is_airborne)
+    for leg in legs:
+        flown = after_leg(flown, leg.seconds)
+        if leg.action == "serve" and leg.target is not None:
+            target = world.mission.targets[leg.target]
+            opens, closes = target.window or (0.0, np.inf)
+            service = target.service_time * drone.service_factor
+            flown = after_service(flown, service, opens, closes, drone.waiting != "never")
+    return flown

@@ -1,0 +1,53 @@
+"""A planner's decisions, without times."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from drone_mothership_planner.world.ground import Place
+
+Point = tuple[float, float]
+
+
+class Visit(NamedTuple):
+    """Serves a point target; with `scan`, flies from one point to another on an edge of it."""
+
+    target: int
+    scan: tuple[Point, Point] | None = None
+
+
+class Flight(NamedTuple):
+    """What one sortie does between its launch and its recovery."""
+
+    drone: int
+    visits: tuple[Visit, ...]
+    on_reserve: bool = False
+
+
+class Step(NamedTuple):
+    """Something the mothership does. `subject` is the index of a flight, or of a target to serve."""
+
+    action: Literal["launch", "recover", "serve"]
+    subject: int
+    place: Place
+
+
+@dataclass(frozen=True)
+class Routing:
+    """Steps in a row at one place make a stop, and take turns on the pads in their order.
+
+    Every flight has a recovery, and all but an airborne drone's first have a launch.
+    """
+
+    steps: tuple[Step, ...] = ()
+    flights: tuple[Flight, ...] = ()
+
+    @classmethod
+    def in_sequence(cls, sorties: Iterable[tuple[Place, Flight, Place]]) -> "Routing":
+        """Each flight, with its launch and recovery places, ends before the next begins."""
+        steps: list[Step] = []
+        flights: list[Flight] = []
+        for launch, flight, recovery in sorties:
+            steps += Step("launch", len(flights), launch), Step("recover", len(flights), recovery)
+            flights.append(flight)
+        return cls(tuple(steps), tuple(flights))

@@ -1,0 +1,274 @@
+"""The earliest times for a sequence of steps. The schedule and the searches all use this.
+
+Steps are timed in order, as in Zhao's segment-sorting evaluation. Where a drone would wait longer
+than its battery allows, its launch is held back and the steps from there are timed again, so the
+result is the exact solution of the linear programme and usually takes one pass.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from drone_mothership_planner.arrays import Ints, Record, Records, record_type
+from drone_mothership_planner.jit import inner, kernel
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.schedule.flown import Flown
+
+LAUNCH, RECOVER, SERVE, FINISH = range(4)
+DRIVES, SAILS, DOCKED = range(3)
+NONE = -1
+UNLIMITED = 1 << 30
+ROUNDING = 1e-7
+
+STEP = record_type(
+    action=int,
+    subject=int,  # the sortie, or the target served
+    place=int,
+    follows=int,  # the same drone's previous step, or the previous service
+    pad_from=int,  # the step that last used this one's pad
+    is_held=bool,
+    is_unaided=bool,  # a landing at the base, which needs no mothership
+    drive=float,  # seconds from the previous step's place
+    duration=float,
+    release=float,  # it begins no sooner
+    deadline=float,  # and no later
+    arrive=float,  # the mothership, at this stop
+    begin=float,
+    leave=float,  # the end of this step and of all before it
+)
+
+SORTIE_FIELDS = {
+    "drone": int,
+    "is_airborne": bool,
+    "seconds": float,
+    "earliest": float,
+    "latest": float,
+    "spare": float,  # energy left for waiting
+}
+SORTIE = record_type(**SORTIE_FIELDS)
+
+CRAFT_FIELDS = {
+    "launch_time": float,
+    "recovery_time": float,
+    "swap_time": float,
+    "ready_at": float,
+    "hover_drain": float,
+    "flight_energy": float,
+    "launch_energy": float,
+    "spent": float,  # energy missing from its battery at time 0
+    "hovers": bool,  # it may wait in the air
+    "lands": bool,  # it waits for free at the recovery point
+}
+CRAFT = record_type(**CRAFT_FIELDS)
+
+
+class Deck(NamedTuple):
+    """The mothership's rules. `latest_step` is working space, with an entry for each drone."""
+
+    motion: int
+    pads: int
+    end_is_base: bool
+    latest_step: Ints
+
+
+def deck_of(mission: Mission) -> Deck:
+    ship = mission.mothership
+    motion = {"course": SAILS, "stations": DOCKED}.get(mission.movement, DRIVES)
+    latest_step = np.zeros(sum(drone.count for drone in mission.drones), np.int64)
+    return Deck(motion, ship.pads or UNLIMITED, ship.end_is_base and motion == DRIVES, latest_step)
+
+
+def craft_records(drones: Sequence[Drone], dtype: np.dtype[np.void] = CRAFT) -> Records:
+    crafts = np.zeros(len(drones), dtype)
+    for name in list(CRAFT_FIELDS)[:7]:
+        crafts[name] = [getattr(drone, name) for drone in drones]
+    crafts["spent"] = [(1 - drone.battery) * drone.endurance for drone in drones]
+    crafts["hovers"] = [drone.waiting != "never" for drone in drones]
+    crafts["lands"] = [drone.waiting == "land" for drone in drones]
+    return crafts
+
+
+@inner
+def record_flight(sortie: Record, craft: Record, flown: Flown) -> None:
+    sortie.seconds, sortie.earliest, sortie.latest = flown.seconds, flown.earliest, flown.latest
+    sortie.spare = craft.flight_energy - flown.seconds + flown.hovering * (1 - craft.hover_drain)
+    if sortie.is_airborne:
+        sortie.spare += craft.launch_energy - craft.spent
+
+
+@inner
+def patience(craft: Record, spare: float) -> float:
+    """How long a drone may hover on this much energy."""
+    if not craft.hovers:
+        return 0.0
+    return max(spare, 0.0) / craft.hover_drain if craft.hover_drain > 0 else np.inf
+
+
+@inner
+def link_steps(steps: Records, count: int, sorties: Records, crafts: Records, deck: Deck) -> bool:
+    """Ties each step to those that it waits for. False if a drone would be in two places.
+
+    The caller has set `action`, `subject`, `place` and `drive`, and a service's own times.
+    """
+    latest = deck.latest_step
+    for drone in range(len(latest)):
+        latest[drone] = NONE
+    latest_service, oldest_on_pad, on_pads = NONE, 0, 0
+    for index in range(count):
+        step = steps[index]
+        step.is_held = step.is_unaided = False
+        step.pad_from = NONE
+        if step.action >= SERVE:
+            step.follows, latest_service = latest_service, index
+            continue
+        sortie = sorties[step.subject]
+        craft = crafts[sortie.drone]
+        before = step.follows = latest[sortie.drone]
+        latest[sortie.drone] = index
+        if step.action == LAUNCH:
+            if before != NONE and steps[before].action == LAUNCH:
+                return False
+            step.duration, step.release = craft.launch_time, craft.ready_at
+            step.deadline = sortie.latest - craft.launch_time
+        else:
+            if sortie.is_airborne != (before == NONE):
+                return False
+            if before != NONE and steps[before].subject != step.subject:
+                return False
+            if sortie.spare < -ROUNDING or sortie.earliest > sortie.latest + ROUNDING:
+                return False
+            step.duration, step.deadline = craft.recovery_time, np.inf
+            step.release = sortie.earliest + sortie.seconds
+        if step.duration > 0:
+            on_pads += 1
+            if on_pads > deck.pads:
+                while steps[oldest_on_pad].action >= SERVE or steps[oldest_on_pad].duration == 0:
+                    oldest_on_pad += 1
+                step.pad_from = oldest_on_pad
+                oldest_on_pad += 1
+    if deck.end_is_base:
+        index = count - 2
+        while index >= 0 and steps[index].place == steps[count - 1].place:
+            if steps[index].action == RECOVER:
+                steps[index].is_unaided = latest[sorties[steps[index].subject].drone] == index
+            index -= 1
+    return True
+
+
+@inner
+def time_steps(steps: Records, count: int, sorties: Records, crafts: Records, deck: Deck) -> float:
+    """Times linked steps, the last being FINISH. The makespan, or infinity if none is feasible."""
+    index = 0
+    while index < count:
+        step = steps[index]
+        _reach_stop(steps, index, deck.motion)
+        begin = (
+            step.release
+            if step.is_unaided or deck.motion != DRIVES
+            else max(step.release, step.arrive)
+        )
+        if step.pad_from != NONE:
+            begin = max(begin, steps[step.pad_from].begin + steps[step.pad_from].duration)
+        free = (
+            0.0
+            if step.follows == NONE
+            else steps[step.follows].begin + steps[step.follows].duration
+        )
+        if step.action == LAUNCH:
+            sortie = sorties[step.subject]
+            begin = _launch_begin(sortie, crafts[sortie.drone], step.follows == NONE, begin, free)
+        elif step.action == RECOVER:
+            begin = max(begin, free + sorties[step.subject].seconds)
+        else:
+            begin = max(begin, free)
+
+        if deck.motion == SAILS and step.action != FINISH:
+            passing = step.arrive - step.duration if step.action == LAUNCH else step.arrive
+            if begin > passing + ROUNDING:
+                return np.inf
+            begin = max(passing, 0.0)
+        if begin > step.deadline + ROUNDING:
+            return np.inf
+        step.begin = begin
+        step.leave = max(step.leave, begin + step.duration)
+
+        if step.action == RECOVER:
+            delay = _delay_needed(steps, index, sorties, crafts, free)
+            if delay > ROUNDING:
+                # If holding the launch back did not help, the wait is of its own making.
+                if step.is_held or step.follows == NONE or deck.motion == SAILS:
+                    return np.inf
+                step.is_held = _hold_launch(
+                    steps[step.follows], crafts[sorties[step.subject].drone], delay
+                )
+                index = step.follows
+                continue
+            step.is_held = False
+        index += 1
+    return steps[count - 1].leave
+
+
+@inner
+def _reach_stop(steps: Records, index: int, motion: int) -> None:
+    step = steps[index]
+    if index == 0:
+        step.arrive = step.drive
+        step.leave = step.drive if motion == DRIVES else 0.0
+        return
+    previous = steps[index - 1]
+    if motion == DRIVES and previous.place != step.place:
+        step.arrive = step.leave = previous.leave + step.drive
+    else:
+        step.arrive, step.leave = previous.arrive + step.drive, previous.leave
+
+
+@inner
+def _launch_begin(
+    sortie: Record, craft: Record, is_first: bool, begin: float, free: float
+) -> float:
+    """No sooner than the battery is ready and can last until the windows open."""
+    on_time = sortie.earliest - craft.launch_time
+    swapped = max(begin, free + craft.swap_time, on_time - patience(craft, sortie.spare))
+    if is_first and sortie.spare >= craft.spent - ROUNDING:
+        return min(swapped, max(begin, on_time - patience(craft, sortie.spare - craft.spent)))
+    return swapped
+
+
+@inner
+def _delay_needed(
+    steps: Records, index: int, sorties: Records, crafts: Records, left: float
+) -> float:
+    """By how much the drone recovered at this step waits too long."""
+    step = steps[index]
+    sortie = sorties[step.subject]
+    craft = crafts[sortie.drone]
+    if craft.lands:
+        return 0.0
+    spare = sortie.spare
+    if step.follows != NONE and _is_on_first_battery(steps[step.follows], craft):
+        spare -= craft.spent
+    return step.begin - left - sortie.seconds - patience(craft, spare)
+
+
+@inner
+def _is_on_first_battery(launch: Record, craft: Record) -> bool:
+    return launch.follows == NONE and craft.spent > 0 and launch.begin < craft.swap_time
+
+
+@inner
+def _hold_launch(launch: Record, craft: Record, delay: float) -> bool:
+    """False if it is held only until a fresh battery is in, and so may need holding again."""
+    if _is_on_first_battery(launch, craft) and launch.begin + delay > craft.swap_time:
+        launch.release = craft.swap_time
+        return False
+    launch.release = launch.begin + delay
+    return True
+
+
+@kernel
+def earliest_times(steps: Records, sorties: Records, crafts: Records, deck: Deck) -> float:
+    if not link_steps(steps, len(steps), sorties, crafts, deck):
+        return np.inf
+    return time_steps(steps, len(steps), sorties, crafts, deck)

@@ -1,0 +1,161 @@
+"""Writes a timetable out as waypoints."""
+
+import math
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+from drone_mothership_planner.model.plan import Action, Sortie, Summary, Waypoint
+from drone_mothership_planner.schedule.routing import Point
+from drone_mothership_planner.schedule.timetable import Timetable
+from drone_mothership_planner.schedule.timing import NONE, RECOVER, SERVE
+from drone_mothership_planner.world.world import World
+
+# A shorter wait is rounding, and gets no waypoint.
+_SHORTEST_WAIT = 1e-4
+
+
+@dataclass
+class _Mark:
+    """A waypoint in the flat frame."""
+
+    point: Point
+    arrive: float
+    depart: float
+    action: Action
+    target: int | None = None
+    battery: float | None = None
+
+
+@dataclass(frozen=True)
+class Schedule:
+    mothership: tuple[Waypoint, ...]
+    sorties: tuple[Sortie, ...]
+    summary: Summary
+
+
+def write_out(world: World, table: Timetable, served: set[int]) -> Schedule:
+    mission, ship, flights = world.mission, world.mission.mothership, table.routing.flights
+    if mission.movement == "stations":
+        track = []
+    else:
+        track = (_course_marks if mission.movement == "course" else _stop_marks)(world, table)
+    cost = ship.cost_per_second * table.makespan
+    cost += ship.cost_per_metre * sum(math.dist(a.point, b.point) for a, b in pairwise(track))
+
+    sorties = []
+    for index in (table.steps["action"] == RECOVER).nonzero()[0]:
+        number = table.steps["subject"][index]
+        drone = world.drones[flights[number].drone]
+        cost += drone.cost_per_metre * sum(leg.metres for leg in table.legs[number])
+        waypoints = _waypoints(world, _sortie_marks(world, table, index))
+        sorties.append(
+            Sortie(drone=drone.id, waypoints=waypoints, on_reserve=flights[number].on_reserve)
+        )
+    reward = math.fsum(mission.targets[index].reward for index in served)
+    return Schedule(
+        _waypoints(world, track),
+        tuple(sorted(sorties, key=lambda sortie: sortie.start)),
+        Summary(makespan=table.makespan, cost=cost, reward=reward),
+    )
+
+
+def _waypoints(world: World, marks: list[_Mark]) -> tuple[Waypoint, ...]:
+    targets = world.mission.targets
+    positions = world.projection.to_positions([mark.point for mark in marks])
+    waypoints = []
+    for mark, position in zip(marks, positions, strict=True):
+        target = None if mark.target is None else targets[mark.target]
+        is_over_target = mark.action == "serve" and mark.battery is not None
+        waypoints.append(
+            Waypoint(
+                position=(target and is_over_target and target.position) or position,
+                arrive=mark.arrive,
+                depart=mark.depart,
+                action=mark.action,
+                target=target.id if target else None,
+                battery=mark.battery,
+            )
+        )
+    return tuple(waypoints)
+
+
+def _sortie_marks(world: World, table: Timetable, recovery_index: int) -> list[_Mark]:
+    recovery = table.steps[recovery_index]
+    number = recovery["subject"]
+    drone = world.drones[table.routing.flights[number].drone]
+    marks: list[_Mark] = []
+
+    def add(point: Point, arrive: float, depart: float, action: Action, drain: float) -> None:
+        previous = marks[-1]
+        used = arrive - previous.depart + (depart - arrive) * drain
+        battery = max((previous.battery or 0.0) - used / drone.endurance, 0.0)
+        marks.append(_Mark(point, arrive, depart, action, battery=battery))
+
+    if recovery["follows"] == NONE:
+        marks.append(_Mark(table.origins[number], 0.0, 0.0, "pass", battery=drone.battery))
+    else:
+        launch = table.steps[recovery["follows"]]
+        begin = float(launch["begin"])
+        is_swapped = launch["follows"] != NONE or begin >= drone.swap_time
+        battery = (1.0 if is_swapped else drone.battery) - drone.launch_energy / drone.endurance
+        marks.append(
+            _Mark(table.origins[number], begin, begin + drone.launch_time, "launch", None, battery)
+        )
+
+    for leg in table.legs[number]:
+        arrive = marks[-1].depart + leg.seconds
+        opens, duration, drain, wait_drain = 0.0, 0.0, drone.hover_drain, drone.hover_drain
+        if leg.action == "recover":
+            opens, duration, drain = (
+                float(recovery["begin"]),
+                drone.recovery_time,
+                drone.recovery_drain,
+            )
+            wait_drain *= drone.waiting != "land"
+        elif leg.action == "serve" and leg.target is not None:
+            target = world.mission.targets[leg.target]
+            opens = target.window[0] if target.window else 0.0
+            duration = target.service_time * drone.service_factor
+        if opens > arrive + _SHORTEST_WAIT:
+            add(leg.point, arrive, opens, "wait", wait_drain)
+        begin = max(arrive, opens)
+        add(leg.point, begin, begin + duration, leg.action, drain)
+        marks[-1].target = leg.target
+    return marks
+
+
+def _stop_marks(world: World, table: Timetable) -> list[_Mark]:
+    steps = table.steps
+    marks = [] if steps["place"][0] == 0 else [_Mark(world.first.xy, 0.0, 0.0, "pass")]
+    for _, group in groupby(range(len(steps)), key=lambda index: steps["place"][index]):
+        stop = list(group)
+        if marks:
+            drive, left = table.drives[stop[0]], marks[-1].depart
+            for (x, y), time in zip(drive.bends.tolist(), drive.bend_times.tolist(), strict=True):
+                marks.append(_Mark((x, y), left + time, left + time, "pass"))
+        point, arrive = table.places[stop[0]].xy, float(steps["arrive"][stop[0]])
+        here = [_Mark(point, arrive, arrive, "wait")]
+        for step in steps[stop[0] : stop[-1] + 1]:
+            if step["action"] == SERVE:
+                begin = float(step["begin"])
+                here[-1].depart = begin
+                here.append(_Mark(point, begin, begin, "serve", int(step["subject"])))
+        # A stop's last waypoint lasts until the mothership leaves, even past a service.
+        here[-1].depart = float(steps["leave"][stop[-1]])
+        marks += here[1:] if len(here) > 1 and here[0].depart == arrive else here
+    return marks
+
+
+def _course_marks(world: World, table: Timetable) -> list[_Mark]:
+    assert world.roads
+    links, speed = world.roads.links, world.mission.mothership.speed
+    last = links.place(0, world.first.offset + speed * table.makespan)
+    bends, metres = links.bends(0, world.first.offset, last.offset)
+    points = [world.first.xy, *map(tuple, bends.tolist()), last.xy]
+    times = [0.0, *(metres / speed).tolist(), table.makespan]
+    marks = [_Mark(point, time, time, "pass") for point, time in zip(points, times, strict=True)]
+    for step in table.routing.steps:
+        if step.action == "serve":
+            time = min(world.course_time(step.place), table.makespan)
+            marks.append(_Mark(step.place.xy, time, time, "serve", step.subject))
+    return sorted(marks, key=lambda mark: mark.arrive)
