@@ -1,0 +1,133 @@
+"""Makes a mission's targets, locations, roads and zones from a file's features."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from drone_mothership_planner.formats import osm_tags
+from drone_mothership_planner.formats.features import Feature, Source, plain_name
+from drone_mothership_planner.formats.properties import settings_from
+from drone_mothership_planner.model.places import LINE_SETTINGS, POINT_SETTINGS
+from drone_mothership_planner.model.wording import some_of
+
+Item = dict[str, Any]
+
+_SHAPES = {
+    "targets": ("point", "lines"),
+    "locations": ("point",),
+    "roads": ("lines",),
+    "zones": ("polygon",),
+}
+_ID_KEYS = ("id", "osm_id")
+_NAME_KEYS = ("name", "ref", "label")
+_MISFITS = {"point": LINE_SETTINGS, "lines": POINT_SETTINGS}
+_WORDS = {"point": "points", "lines": "lines", "polygon": "polygons"}
+
+
+def items_from(
+    features: list[Feature], defaults: Mapping[str, Any], source: Source
+) -> list[tuple[str, Item]]:
+    """Each item, with where in the file it comes from."""
+    usable = _usable(features, source)
+    names = {name: plain_name(name) for name in {key for f in usable for key in f.properties}}
+    for feature in usable:
+        given = feature.properties.items()
+        feature.properties = {names[key]: value for key, value in given if value not in (None, "")}
+    id_key = _id_key(usable)
+    _name_unused_properties(usable, id_key, source)
+    if source.section == "roads":
+        return list(_roads(usable, defaults, source))
+
+    shapes = {feature.shape for feature in usable}
+    items = []
+    for feature, name in zip(usable, _ids(usable, id_key, source), strict=True):
+        # In a file of points and lines, each default goes to the shapes that it fits.
+        misfits = _MISFITS.get(feature.shape, ()) if len(shapes) > 1 else ()
+        item = {key: value for key, value in defaults.items() if key not in misfits}
+        item |= {**settings_from(feature.properties, source.section), "id": name}
+        items.append((feature.where, item | _geometry(feature, source)))
+    return items
+
+
+def _usable(features: list[Feature], source: Source) -> list[Feature]:
+    shapes = _SHAPES[source.section]
+    usable = [feature for feature in features if feature.shape in shapes]
+    left_out = [
+        f"{_WORDS[shape]} ({some_of(places)})"
+        for shape in _WORDS
+        if shape not in shapes and (places := [f.where for f in features if f.shape == shape])
+    ]
+    wanted = " or ".join(_WORDS[shape] for shape in shapes)
+    if not usable:
+        found = f"only {' and '.join(left_out)}" if left_out else "nothing"
+        raise source.fault("", f"{source.section} are {wanted}, but it holds {found}")
+    if left_out:
+        source.notify(
+            f"{source.path}: not used, as {source.section} are {wanted}: {'; '.join(left_out)}"
+        )
+    return usable
+
+
+def _geometry(feature: Feature, source: Source) -> Item:
+    if feature.shape == "point":
+        return {"position": feature.parts[0][0]}
+    if feature.shape == "lines":
+        return {"lines": feature.parts}
+    if len(feature.parts) > 1:
+        raise source.fault(feature.where, "a zone cannot have a hole; split it into plain polygons")
+    return {"polygon": feature.parts[0]}
+
+
+def _id_key(features: list[Feature]) -> str | None:
+    """The property that identifies the features. A name does only if no two share one."""
+    for key in (*_ID_KEYS, *_NAME_KEYS):
+        values = {f.where: str(f.properties[key]) for f in features if key in f.properties}
+        if values and (key == "id" or len(set(values.values())) == len(values)):
+            return key
+    return None
+
+
+def _ids(features: list[Feature], id_key: str | None, source: Source) -> Iterator[object]:
+    """An item without an id is named by its shape, so it keeps its id when rows come and go."""
+    siblings = Counter(feature.where for feature in features)
+    seen: Counter[str] = Counter()
+    for feature in features:
+        name = feature.properties.get(id_key or "")
+        if isinstance(name, float):
+            name = str(name).removesuffix(".0")
+        if name is None:
+            shape = [
+                [[str(p[key]).removesuffix(".0") for key in sorted(p)] for p in part]
+                for part in feature.parts
+            ]
+            name = f"{source.section[:-1]}-{hashlib.sha256(repr(shape).encode()).hexdigest()[:8]}"
+            seen[name] += 1
+            yield name if seen[name] == 1 else f"{name}-{seen[name]}"
+        elif siblings[feature.where] > 1:
+            seen[feature.where] += 1
+            yield f"{name}-{seen[feature.where]}"
+        else:
+            yield name
+
+
+def _name_unused_properties(features: list[Feature], id_key: str | None, source: Source) -> None:
+    used = {id_key, *source.known_keys, *(osm_tags.TAGS if source.section == "roads" else ())}
+    if unused := sorted({key for feature in features for key in feature.properties} - used):
+        source.notify(f"{source.path}: columns or properties not used: {some_of(unused, 30)}")
+
+
+def _roads(
+    features: list[Feature], defaults: Mapping[str, Any], source: Source
+) -> Iterator[tuple[str, Item]]:
+    unread: Counter[str] = Counter()
+    for feature in features:
+        tags = osm_tags.read_road_tags(feature.properties)
+        unread.update(tags.unread)
+        settings = {**defaults, **tags.settings, **settings_from(feature.properties, "roads")}
+        for line in feature.parts:
+            yield feature.where, {**settings, "path": line[::-1] if tags.is_reversed else line}
+    if unread:
+        source.notify(
+            f"{source.path}: tags not understood, and left out: {some_of(sorted(unread))}"
+        )

@@ -1,0 +1,153 @@
+"""Reads and writes missions in YAML or JSON."""
+
+import json
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+
+from drone_mothership_planner import log
+from drone_mothership_planner.formats.documents import line_of, parse_json, parse_yaml
+from drone_mothership_planner.formats.features import Section, Source
+from drone_mothership_planner.formats.files import (
+    AnyPath,
+    Notify,
+    read_bytes,
+    read_text,
+    write_atomically,
+)
+from drone_mothership_planner.formats.items import items_from
+from drone_mothership_planner.formats.map_files import read_features
+from drone_mothership_planner.model import limits
+from drone_mothership_planner.model.errors import InvalidInputError, LimitExceededError
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.validation import KeyPath, spell_path, validated
+
+_SHAPE_KEYS = ("id", "position", "lines", "path", "polygon")
+_MOST_ITEMS = {"targets": limits.TARGETS, "locations": limits.LOCATIONS}
+
+
+def load_mission(path: AnyPath, *, on_notice: Notify | None = None) -> Mission:
+    """Reads a mission and the files that it names.
+
+    `on_notice` hears of whatever in them is not used; by default that is logged as a warning.
+    """
+    return _MissionReader(Path(path), on_notice or log.warning).read()
+
+
+def save_mission(mission: Mission, path: AnyPath) -> None:
+    """Writes one self-contained file: JSON if the name ends in `.json`, otherwise YAML."""
+    data = {"version": mission.version, **mission.model_dump(mode="json", exclude_defaults=True)}
+    if Path(path).suffix.lower() == ".json":
+        text = json.dumps(data, indent=1, ensure_ascii=False) + "\n"
+    else:
+        text = yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    write_atomically(Path(path), text)
+
+
+class _MissionReader:
+    def __init__(self, path: Path, notify: Notify) -> None:
+        self._path, self._notify = path, notify
+        self._text = read_text(path, notify)
+        # For each item: the entry that it came from, and its place in that entry's file.
+        self._origins: dict[KeyPath, tuple[KeyPath, str | None]] = {}
+        self._defaults: dict[KeyPath, dict[str, Any]] = {}
+
+    def read(self) -> Mission:
+        parse = parse_json if self._path.suffix.lower() == ".json" else parse_yaml
+        data = parse(self._text, self._path)
+        if not isinstance(data, dict):
+            found = "is empty" if data is None else "is not a set of keys and values"
+            raise InvalidInputError(f"{self._path}: {found}; a mission needs at least `mothership`")
+        self._data = data = dict(data)
+        if data.get("drones", ()) is None:
+            del data["drones"]
+        for section in get_args(Section):
+            data[section] = self._items(section, data.get(section))
+            self._refuse_repeated_ids(section, data[section])
+        try:
+            return validated(Mission, data, self._locate)
+        except LimitExceededError as error:
+            raise LimitExceededError(f"{self._path}: {error}") from None
+
+    def _items(self, section: Section, entries: Any) -> list[Any]:
+        is_list = isinstance(entries, list)
+        items: list[Any] = []
+        for number, entry in enumerate(
+            entries if is_list else [] if entries is None else [entries]
+        ):
+            entry_path: KeyPath = (section, number) if is_list else (section,)
+            entry = {"file": entry} if isinstance(entry, str) else entry
+            found: list[tuple[str | None, Any]] = [(None, entry)]
+            if isinstance(entry, dict) and "file" in entry:
+                found = list(self._from_file(section, entry, entry_path))
+            for where, item in found:
+                self._origins[section, len(items)] = entry_path, where
+                items.append(item)
+            most = _MOST_ITEMS.get(section, limits.ROAD_VERTICES)
+            if len(items) > most:
+                raise LimitExceededError(
+                    f"{self._here(entry_path)}: over the limit of {most:,} {section}"
+                )
+        return items
+
+    def _from_file(
+        self, section: Section, entry: dict[str, Any], at: KeyPath
+    ) -> list[tuple[str, Any]]:
+        defaults = self._defaults[at] = dict(entry)
+        name, encoding, coordinates = (
+            defaults.pop(key, None) for key in ("file", "encoding", "coordinates")
+        )
+        for key, is_fine, cause in (
+            ("file", isinstance(name, str) and name, "should be a path"),
+            ("encoding", isinstance(encoding, str | None), "should be a name, such as cp1250"),
+            ("coordinates", coordinates in (None, "xy", "lonlat"), "should be xy or lonlat"),
+            *(
+                (key, key not in defaults, "comes from the file, not from its entry")
+                for key in _SHAPE_KEYS
+            ),
+        ):
+            if not is_fine:
+                raise InvalidInputError(f"{self._here((*at, key))}: {cause}")
+        path = self._path.parent / name
+        try:
+            content = read_bytes(path)
+        except InvalidInputError as error:
+            raise type(error)(f"{self._here(at)}: {error}") from None
+        source = Source(
+            path, content, section, self._is_geographic(), self._notify, encoding, coordinates
+        )
+        found = items_from(read_features(source), defaults, source)
+        return [(f"{path}, {where}", item) for where, item in found]
+
+    def _is_geographic(self) -> bool:
+        ship = self._data.get("mothership")
+        start = ship.get("start") if isinstance(ship, dict) else None
+        return not (isinstance(start, dict) and ("x" in start or "y" in start))
+
+    def _refuse_repeated_ids(self, section: Section, items: list[Any]) -> None:
+        first_use: dict[str, int] = {}
+        for number, item in enumerate(items):
+            name = item.get("id") if isinstance(item, dict) else None
+            if isinstance(name, str | int) and first_use.setdefault(str(name), number) != number:
+                raise InvalidInputError(
+                    f"{self._locate((section, number))}: the id {str(name)!r} is already used at "
+                    f"{self._locate((section, first_use[str(name)]))}"
+                )
+
+    def _locate(self, path: KeyPath) -> str:
+        if path[:2] not in self._origins:
+            return self._here(path)
+        entry, where = self._origins[path[:2]]
+        inside = path[2:]
+        if where is None:
+            return self._here((*entry, *inside))
+        item, defaults = self._data[str(path[0])][path[1]], self._defaults[entry]
+        if inside and inside[0] in defaults and item.get(inside[0]) is defaults[str(inside[0])]:
+            return self._here((*entry, *inside))
+        return f"{where}: {spell_path(inside)}" if inside else where
+
+    def _here(self, path: KeyPath) -> str:
+        line = line_of(self._text, path) if path else None
+        place = f"{self._path}, line {line}" if line else str(self._path)
+        return f"{place}: {spell_path(path)}" if path else place
