@@ -1,0 +1,67 @@
+"""The library's public names. Import them from the package itself."""
+
+from drone_mothership_planner.check import Violation, check_plan
+from drone_mothership_planner.formats.mission_file import load_mission, save_mission
+from drone_mothership_planner.formats.plan_file import load_plan, save_plan
+from drone_mothership_planner.model.errors import (
+    CancelledError,
+    InfeasibleError,
+    InvalidInputError,
+    InvalidOptionError,
+    InvalidPlanError,
+    LimitExceededError,
+    MothershipError,
+    NoPlanError,
+    PlanNotFoundError,
+    UnknownPlannerError,
+    UnreachableTargetsError,
+    UnsupportedMissionError,
+)
+from drone_mothership_planner.model.mission import Mission, Wind
+from drone_mothership_planner.model.places import Location, Road, Target, Zone
+from drone_mothership_planner.model.plan import Plan, Sortie, Summary, Unserved, Waypoint
+from drone_mothership_planner.model.values import XY, LatLon
+from drone_mothership_planner.model.vehicles import Drone, Mothership
+from drone_mothership_planner.planners.contract import Progress
+from drone_mothership_planner.planners.registry import planner_names
+from drone_mothership_planner.planners.solving import solve, warm_up
+
+__all__ = [
+    "XY",
+    "CancelledError",
+    "Drone",
+    "InfeasibleError",
+    "InvalidInputError",
+    "InvalidOptionError",
+    "InvalidPlanError",
+    "LatLon",
+    "LimitExceededError",
+    "Location",
+    "Mission",
+    "Mothership",
+    "MothershipError",
+    "NoPlanError",
+    "Plan",
+    "PlanNotFoundError",
+    "Progress",
+    "Road",
+    "Sortie",
+    "Summary",
+    "Target",
+    "UnknownPlannerError",
+    "UnreachableTargetsError",
+    "Unserved",
+    "UnsupportedMissionError",
+    "Violation",
+    "Waypoint",
+    "Wind",
+    "Zone",
+    "check_plan",
+    "load_mission",
+    "load_plan",
+    "planner_names",
+    "save_mission",
+    "save_plan",
+    "solve",
+    "warm_up",
+]

@@ -1,0 +1,44 @@
+"""`mothership demo`."""
+
+import importlib.util
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from drone_mothership_planner.cli.terminal import say
+
+_EXAMPLE = "power_towers/mission.yaml"
+_TIME_LIMIT = 2.0
+
+
+def demo(
+    mission_file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[MISSION]", help="A mission to fly in place of the example."),
+    ] = None,
+) -> None:
+    """Plan an example and fly it: through both ROS nodes, or in the simulator if there is no ROS."""
+    from drone_mothership_planner import load_mission, solve
+    from drone_mothership_planner.cli.summary import summary_of
+    from drone_mothership_planner.model.fleet import Fleet
+    from drone_mothership_planner.resources import example
+    from drone_mothership_planner.simulate import Simulation
+
+    mission = load_mission(mission_file or example(_EXAMPLE))
+    if all(map(importlib.util.find_spec, ("rclpy", "drone_mothership_planner.msg"))):
+        from drone_mothership_planner.ros.demo import fly_through_nodes
+
+        plan, state, served = fly_through_nodes(mission, _TIME_LIMIT, say)
+    else:
+        say(
+            "No ROS workspace is sourced, so the simulator flies the plan. `make demo` runs the nodes."
+        )
+        plan = solve(mission, time_limit=_TIME_LIMIT)
+        flight = Simulation(Fleet.of(mission), plan)
+        state, served = flight.run().upper(), len(flight.served)
+    print(
+        f"\n{summary_of(mission, plan)}\n\n{state}: {served} of {len(mission.targets)} targets served"
+    )
+    if state != "COMPLETED":
+        raise typer.Exit(1)

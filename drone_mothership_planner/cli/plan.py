@@ -1,0 +1,138 @@
+"""`mothership plan`."""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from drone_mothership_planner.cli.terminal import MissionFile, naming, refuse_overwriting, say
+from drone_mothership_planner.model.errors import InvalidOptionError
+
+_LOG_PERIOD = 2.0
+
+
+def plan(
+    mission_file: MissionFile,
+    planner: Annotated[
+        str, typer.Option(metavar="NAME", help="See `mothership planners`.")
+    ] = "auto",
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help="Seconds to plan for; 5 by default.")
+    ] = None,
+    iterations: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="In place of a time limit, for a repeatable plan."),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N")] = 0,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="One a core by default, up to 4.")
+    ] = None,
+    option: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="An option of the planner; may be repeated."),
+    ] = None,
+    skip_unreachable: Annotated[
+        bool,
+        typer.Option(
+            "--skip-unreachable", help="Plan the rest when required targets are out of reach."
+        ),
+    ] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PLAN.json",
+            help="Standard output by default, unless that is a terminal.",
+        ),
+    ] = None,
+) -> None:
+    """Plan a mission. Ctrl-C ends the search and keeps the best plan so far."""
+    from drone_mothership_planner import load_mission, save_plan, solve
+    from drone_mothership_planner.cli.summary import summary_of
+    from drone_mothership_planner.formats.files import check_writable
+    from drone_mothership_planner.formats.plan_file import plan_text
+
+    options = _parse_options(option or [])
+    if output:
+        check_writable(output)
+        refuse_overwriting(output, mission_file)
+    mission = load_mission(mission_file)
+    with _cancel_on_signal() as cancel:
+        with naming(mission_file), _progress_display() as show:
+            found = solve(
+                mission,
+                planner,
+                time_limit=time_limit,
+                iterations=iterations,
+                seed=seed,
+                threads=threads,
+                options=options,
+                skip_unreachable=skip_unreachable,
+                on_progress=show,
+                cancel=cancel,
+            )
+        say(summary_of(mission, found))
+        if output:
+            save_plan(found, output)
+            say(f"\nWrote {output}")
+        elif sys.stdout.isatty():
+            say("\nAdd `-o PLAN.json` to keep the plan.")
+        else:
+            sys.stdout.write(plan_text(found))
+
+
+def _parse_options(pairs: list[str]) -> dict[str, str]:
+    options: dict[str, str] = {}
+    for pair in pairs:
+        key, equals, value = map(str.strip, pair.partition("="))
+        if not equals or key in options:
+            fault = "is given twice" if equals else "should be KEY=VALUE"
+            raise InvalidOptionError(f"--option {pair!r} {fault}")
+        options[key] = value
+    return options
+
+
+@contextmanager
+def _cancel_on_signal() -> Iterator[threading.Event]:
+    """The first signal ends the search; a second one ends the program."""
+    cancel = threading.Event()
+
+    def on_signal(number: int, _: object) -> None:
+        cancel.set()
+        signal.signal(number, signal.SIG_DFL)
+
+    before = {
+        number: signal.signal(number, on_signal) for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield cancel
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def _progress_display() -> Iterator[Callable[[Any], None]]:
+    """A live line on a terminal; in a log, a line now and then."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        with Console(stderr=True).status("Planning", refresh_per_second=5) as status:
+            yield lambda progress: status.update(Text(str(progress)))
+        return
+    due = 0.0
+
+    def log_line(progress: Any) -> None:
+        nonlocal due
+        if progress.elapsed >= due:
+            due = progress.elapsed + _LOG_PERIOD
+            say(str(progress))
+
+    yield log_line

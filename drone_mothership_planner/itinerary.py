@@ -1,0 +1,110 @@
+"""A plan as its vehicles read it: points in a flat frame, and the stop of each rendezvous."""
+
+import math
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+import numpy as np
+import shapely
+
+from drone_mothership_planner.model.errors import InvalidInputError
+from drone_mothership_planner.model.fleet import Fleet
+from drone_mothership_planner.model.plan import Plan, Sortie, Waypoint
+from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.world.projection import Projection
+
+Point = tuple[float, float]
+
+_SAME_STOP, _SAME_PLACE, _SAME_TIME = 1e-4, 0.5, 0.02
+
+
+@dataclass(frozen=True)
+class Trip:
+    """A sortie. A stop is None where the mothership need not stand still for it."""
+
+    sortie: Sortie
+    points: list[Point]
+    launch_stop: int | None
+    recovery_stop: int | None
+    lands_alone: bool
+
+    @property
+    def is_launched(self) -> bool:
+        return self.sortie.waypoints[0].action == "launch"
+
+
+class Itinerary:
+    """`stops` numbers the mothership's waypoints; those in a row at one point share a number."""
+
+    def __init__(self, fleet: Fleet, plan: Plan, frame: Projection) -> None:
+        self.fleet, self.plan, self.frame = fleet, plan, frame
+        self.track = self.points(plan.mothership)
+        moves = (math.dist(a, b) > _SAME_STOP for a, b in pairwise(self.track))
+        self.stops = list(accumulate(moves, initial=0))
+        self._arrivals = np.array([point.arrive for point in plan.mothership])
+        ship = fleet.mothership
+        self.course = None
+        if ship.movement == "course" and ship.path:
+            self.course = shapely.LineString(frame.to_plane(ship.path))
+            self._sailed = self.course.project(shapely.Point(self.point(ship.at or ship.start)))
+        self.trips: dict[str, list[Trip]] = {}
+        for drone in fleet.drones:
+            own = sorted((s for s in plan.sorties if s.drone == drone.id), key=lambda s: s.start)
+            self.trips[drone.id] = [self._trip(sortie, sortie is own[-1]) for sortie in own]
+
+    @staticmethod
+    def frame_for(fleet: Fleet, plan: Plan) -> Projection:
+        """Refuses a plan that is not for this fleet."""
+        if unknown := {sortie.drone for sortie in plan.sorties} - {d.id for d in fleet.drones}:
+            raise InvalidInputError(f"the plan flies {min(unknown)}, which is not in the fleet")
+        tracks = (plan.mothership, *(sortie.waypoints for sortie in plan.sorties))
+        positions = [point.position for track in tracks for point in track]
+        if not set(map(type, positions)) <= {type(fleet.mothership.start)}:
+            raise InvalidInputError("the plan and the fleet use different kinds of position")
+        return Projection.about(fleet.mothership.start, positions)
+
+    def point(self, position: Position) -> Point:
+        x, y = self.frame.to_plane([position])[0].tolist()
+        return x, y
+
+    def points(self, waypoints: tuple[Waypoint, ...]) -> list[Point]:
+        return [(x, y) for x, y in self.frame.to_plane([p.position for p in waypoints]).tolist()]
+
+    def course_point(self, time: float) -> Point:
+        assert self.course
+        point = self.course.interpolate(self._sailed + self.fleet.mothership.speed * max(time, 0))
+        return point.x, point.y
+
+    @property
+    def course_ends(self) -> float:
+        assert self.course
+        return (self.course.length - self._sailed) / self.fleet.mothership.speed
+
+    def _trip(self, sortie: Sortie, is_last: bool) -> Trip:
+        points, first, last = (
+            self.points(sortie.waypoints),
+            sortie.waypoints[0],
+            sortie.waypoints[-1],
+        )
+        if not self.track:
+            return Trip(sortie, points, None, None, lands_alone=True)
+        if self.course:
+            is_missed = math.dist(points[-1], self.course_point(last.arrive)) > 10 * _SAME_PLACE
+            return Trip(sortie, points, None, None, is_missed and self.fleet.mothership.end_is_base)
+        at_end = math.dist(points[-1], self.track[-1]) <= _SAME_PLACE
+        lands_alone = is_last and at_end and self.fleet.mothership.end_is_base
+        return Trip(
+            sortie,
+            points,
+            self._stop_for(first, points[0]) if first.action == "launch" else None,
+            None if lands_alone else self._stop_for(last, points[-1]),
+            lands_alone,
+        )
+
+    def _stop_for(self, handling: Waypoint, point: Point) -> int:
+        """Stops may follow each other within rounding, so the nearest of those then is taken."""
+        times = [handling.arrive - _SAME_TIME, handling.arrive + _SAME_TIME]
+        first, stop = np.maximum(self._arrivals.searchsorted(times), 1).tolist()
+        return self.stops[
+            min(range(first - 1, stop), key=lambda i: math.dist(self.track[i], point))
+        ]

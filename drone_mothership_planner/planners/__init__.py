@@ -1,0 +1,1 @@
+"""The planners, their contract, and the request that runs one."""

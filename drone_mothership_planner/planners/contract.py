@@ -1,0 +1,93 @@
+"""What a planner is given, and what it gives back."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Generic, Literal, TypeVar
+
+from pydantic import Field
+
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.values import Model
+from drone_mothership_planner.planners.budget import Budget
+from drone_mothership_planner.schedule.routing import Routing
+from drone_mothership_planner.world.world import World
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`best` is the objective of the best plan so far, or None before there is one."""
+
+    elapsed: float
+    best: float | None
+    objective: str
+    planner: str
+
+    def __str__(self) -> str:
+        best = "no plan yet" if self.best is None else f"{self.objective} {self.best:,.6g}"
+        return f"{self.planner}, {self.elapsed:.1f} s: {best}"
+
+
+class Options(Model):
+    """Base of each planner's options. Values may arrive as text, from a command line or ROS."""
+
+
+class PaperOptions(Options):
+    preset: Literal["default", "paper"] = Field(
+        "default", description="`paper` runs the published algorithm with its published parameters"
+    )
+
+
+@dataclass(frozen=True)
+class Job:
+    """`targets` indexes those worth planning for: none is proven out of reach, and none is
+    optional unless the objective is reward. `report` takes each better objective value.
+    """
+
+    world: World
+    targets: tuple[int, ...]
+    budget: Budget
+    seed: int = 0
+    threads: int = 1
+    report: Callable[[float], None] = lambda _: None
+
+    @property
+    def mission(self) -> Mission:
+        return self.world.mission
+
+    def part(self, share: float) -> "Job":
+        return replace(self, budget=self.budget.part(share))
+
+
+@dataclass(frozen=True)
+class Result:
+    """`bound` is a proven limit on the objective. `planner` is set by one that delegates."""
+
+    routing: Routing
+    is_optimal: bool = False
+    bound: float | None = None
+    planner: str | None = None
+    notices: tuple[str, ...] = ()
+
+
+OptionsT = TypeVar("OptionsT", bound=Options)
+
+
+class Planner(ABC, Generic[OptionsT]):
+    """Other packages add one through the entry point group `drone_mothership_planner.planners`."""
+
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    options: type[OptionsT]
+
+    @abstractmethod
+    def refusals(self, mission: Mission) -> list[str]:
+        """Each setting of the mission that it cannot honour."""
+
+    @abstractmethod
+    def plan(self, job: Job, options: OptionsT) -> Result | None:
+        """The best that it finds within the budget, or None if that is nothing valid."""
+
+    def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
+        """Small missions, with options, that between them run every kernel it has."""
+        return []

@@ -1,0 +1,62 @@
+"""Finds planners by name. Each is imported only when it is asked for."""
+
+import functools
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
+
+from drone_mothership_planner import log
+from drone_mothership_planner.model.errors import UnknownPlannerError
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.planners.contract import Planner
+
+ENTRY_POINT_GROUP = "drone_mothership_planner.planners"
+
+_BUILT_IN = {
+    "auto": "auto:Auto",
+    "vlsn": "vlsn.planner:Vlsn",
+}
+
+
+@functools.cache
+def _entries() -> dict[str, EntryPoint]:
+    entries = {
+        name: EntryPoint(name, f"{__package__}.{target}", ENTRY_POINT_GROUP)
+        for name, target in _BUILT_IN.items()
+    }
+    for entry in entry_points(group=ENTRY_POINT_GROUP):
+        if entries.setdefault(entry.name, entry) != entry:
+            log.warning("the planner %s is left out: the name %r is taken", entry.value, entry.name)
+    return entries
+
+
+def planner_names() -> list[str]:
+    return list(_entries())
+
+
+def get_planner(name: str) -> Planner[Any]:
+    if name not in _entries():
+        raise UnknownPlannerError(
+            f"unknown planner {name!r}; the planners are {', '.join(_entries())}"
+        )
+    try:
+        planner: Planner[Any] = _entries()[name].load()()
+    except Exception as error:
+        if name in _BUILT_IN:
+            raise
+        raise UnknownPlannerError(f"the planner {name!r} cannot be loaded: {error}") from error
+    return planner
+
+
+def all_planners() -> list[Planner[Any]]:
+    """Every planner that loads. A broken one from another package is named and passed over."""
+    planners = []
+    for name in planner_names():
+        try:
+            planners.append(get_planner(name))
+        except UnknownPlannerError as error:
+            log.warning("%s", error)
+    return planners
+
+
+def planners_accepting(mission: Mission) -> list[str]:
+    return [planner.name for planner in all_planners() if not planner.refusals(mission)]

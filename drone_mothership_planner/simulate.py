@@ -1,0 +1,389 @@
+"""Flies a plan with simple physics, free of ROS.
+
+Each vehicle follows its waypoints at its own speed and is never ahead of the plan. A launch or a
+recovery waits until both vehicles are really there and a pad is free.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal
+
+from drone_mothership_planner.itinerary import Itinerary, Point, Trip
+from drone_mothership_planner.model.fleet import Fleet, VehicleState
+from drone_mothership_planner.model.plan import Plan, Waypoint
+from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.world.wind import Air, flight_time
+
+State = Literal["running", "completed", "failed"]
+Phase = Literal["aboard", "handled", "flying", "parked", "lost"]
+# A vehicle's script yields the time at which to go on, or a condition to wait for.
+Script = Generator[float | Callable[[], bool], None, None]
+
+# The share of a battery by which rounding may overdraw it.
+_OVERDRAFT = 1e-3
+
+
+@dataclass(frozen=True)
+class Faults:
+    """`slowness` multiplies travel times, and `drain` battery use. `lost` gives times by drone."""
+
+    slowness: float = 1.0
+    drain: float = 1.0
+    lost: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass
+class _Body:
+    """A vehicle that moves from `origin` at `left` to `goal` at `due`."""
+
+    origin: Point
+    goal: Point
+    left: float = 0.0
+    due: float = 0.0
+    script: Script | None = None
+    awaits: float | Callable[[], bool] = 0.0
+
+    def point(self, time: float) -> Point:
+        share = min((time - self.left) / (self.due - self.left), 1) if self.due > self.left else 1
+        (x, y), (to_x, to_y) = self.origin, self.goal
+        return x + (to_x - x) * share, y + (to_y - y) * share
+
+    def head_for(self, goal: Point, now: float, seconds: float) -> float:
+        self.origin, self.goal, self.left, self.due = self.point(now), goal, now, now + seconds
+        return self.due
+
+
+@dataclass(kw_only=True)
+class _Aircraft(_Body):
+    drone: Drone
+    battery: float
+    phase: Phase
+    drain: float = 0.0
+    handled_until: float = 0.0
+    phase_after: Phase = "aboard"
+    swapped_at: float = math.inf
+    wants_pad: bool = False
+    holds_ship: bool = False
+    duties: Counter[int | None] = field(default_factory=Counter)  # handlings to come, by stop
+
+
+class Simulation:
+    """`time` runs on through changes of plan; `plan_time` is the time within the current one."""
+
+    def __init__(self, fleet: Fleet, plan: Plan, faults: Faults | None = None) -> None:
+        self.faults = faults or Faults()
+        self.time = 0.0
+        self.served: list[str] = []
+        self.ran_flat: list[str] = []
+        self.lowest_battery = 1.0
+        self._aircraft: dict[str, _Aircraft] = {}
+        self._route = route = Itinerary(fleet, plan, Itinerary.frame_for(fleet, plan))
+        here = route.track[0] if route.track else route.point(fleet.mothership.start)
+        self._ship = _Body(here, here)
+        self._begin(0.0)
+
+    @property
+    def plan_time(self) -> float:
+        return self.time - self._began
+
+    @property
+    def state(self) -> State:
+        if any(body.script for body in self._bodies):
+            return "running"
+        return "failed" if self.troubles else "completed"
+
+    def follow(self, fleet: Fleet, plan: Plan, since: float | None = None) -> None:
+        """Changes to a plan whose time 0 was `since`, or is now, from where the vehicles are."""
+        Itinerary.frame_for(fleet.replace(mothership=self._route.fleet.mothership), plan)
+        route = Itinerary(fleet, plan, self._route.frame)
+        here = self._ship_point()
+        self._route, self._ship = route, _Body(here, here)
+        self._begin(self.time if since is None else since)
+
+    def advance_to(self, time: float) -> None:
+        self._resume_scripts()
+        while (due := self._next_event()) <= time or self.time < time:
+            self._pass_time(max(min(due, time), self.time))
+            self._resume_scripts()
+
+    def run(self) -> State:
+        """Flies the plan to its end."""
+        while self.state == "running":
+            self.advance_to(self._next_event())
+        return self.state
+
+    def vehicles(self) -> list[VehicleState]:
+        ship, position = self._route.fleet.mothership, self._route.frame.to_positions
+        states = (
+            [VehicleState(ship.id, position([self._ship_point()])[0])] if self._route.track else []
+        )
+        for name, craft in self._aircraft.items():
+            if craft.phase == "lost":
+                states.append(VehicleState(name, is_lost=True))
+                continue
+            is_airborne = craft.phase in ("flying", "handled")
+            ready_in = craft.swapped_at - self.time if craft.swapped_at < math.inf else 0.0
+            here = position([self._craft_point(craft)])[0]
+            states.append(
+                VehicleState(name, here, max(craft.battery, 0.0), is_airborne, False, ready_in)
+            )
+        return states
+
+    def _begin(self, since: float) -> None:
+        route = self._route
+        self._began, self._stop = since, -1
+        self.troubles: list[str] = []
+        waypoints = (point for sortie in route.plan.sorties for point in sortie.waypoints)
+        self._scans_left = Counter(point.target for point in waypoints if point.action == "scan")
+        for drone in route.fleet.drones:
+            self._aircraft.setdefault(drone.id, self._new_aircraft(drone))
+        for name, craft in self._aircraft.items():
+            trips = route.trips.get(name, [])
+            craft.duties = Counter(
+                s for trip in trips for s in (trip.launch_stop, trip.recovery_stop)
+            )
+            craft.script, craft.awaits = self._fly_all(craft, trips), self.time
+            craft.wants_pad, craft.holds_ship = False, True
+            if craft.phase == "lost" or name in route.plan.stranded:
+                self._lose(craft, "cannot fly, being lost," if trips else "")
+        self._ship.script, self._ship.awaits = self._drive(), self.time
+        self._resume_scripts()
+
+    def _new_aircraft(self, drone: Drone) -> _Aircraft:
+        here = self._route.point(drone.airborne_at) if drone.airborne_at else self._ship.goal
+        phase: Phase = (
+            "flying" if drone.airborne_at else "aboard" if self._route.track else "parked"
+        )
+        craft = _Aircraft(here, here, drone=drone, battery=drone.battery, phase=phase)
+        if drone.battery < 1 and not drone.airborne_at:
+            craft.swapped_at = self.time + drone.swap_time
+        return craft
+
+    # The clock and the batteries
+
+    @property
+    def _bodies(self) -> list[_Body]:
+        return [self._ship, *self._aircraft.values()]
+
+    def _next_event(self) -> float:
+        times = [body.awaits for body in self._bodies if body.script and not callable(body.awaits)]
+        for name, craft in self._aircraft.items():
+            if craft.phase != "lost":
+                times += craft.swapped_at, self.faults.lost.get(name, math.inf)
+                if rate := self._drain_rate(craft):
+                    times.append(self.time + (craft.battery + 2 * _OVERDRAFT) / rate)
+        return min(times, default=math.inf)
+
+    def _drain_rate(self, craft: _Aircraft) -> float:
+        return craft.drain * self.faults.drain / craft.drone.endurance
+
+    def _pass_time(self, time: float) -> None:
+        seconds, self.time = time - self.time, time
+        for name, craft in self._aircraft.items():
+            if craft.phase == "lost":
+                continue
+            if craft.drain:
+                craft.battery -= seconds * self._drain_rate(craft)
+                self.lowest_battery = min(self.lowest_battery, max(craft.battery, 0.0))
+            if craft.swapped_at <= time:
+                craft.battery, craft.swapped_at = 1.0, math.inf
+            if craft.battery < -_OVERDRAFT:
+                self.ran_flat.append(name)
+                self._lose(craft, "ran out of battery")
+            elif self.faults.lost.get(name, math.inf) <= time:
+                self._lose(craft, "was lost")
+
+    def _resume_scripts(self) -> None:
+        has_moved = True
+        while has_moved:
+            has_moved = False
+            for body in self._bodies:
+                while body.script and (
+                    body.awaits() if callable(body.awaits) else body.awaits <= self.time
+                ):
+                    has_moved = True
+                    if (awaits := next(body.script, None)) is None:
+                        body.script = None
+                    else:
+                        body.awaits = awaits
+        if self.state == "running" and all(callable(b.awaits) for b in self._bodies if b.script):
+            self.troubles.append("the vehicles wait for each other without end")
+            for body in self._bodies:
+                body.script = None
+
+    def _lose(self, craft: _Aircraft, how: str) -> None:
+        craft.phase, craft.drain, craft.script = "lost", 0.0, None
+        craft.wants_pad = craft.holds_ship = False
+        craft.duties.clear()
+        if how:
+            self.troubles.append(f"{craft.drone.id} {how} at {self.plan_time:.0f} s")
+
+    # The mothership
+
+    def _ship_point(self) -> Point:
+        route = self._route
+        return route.course_point(self.plan_time) if route.course else self._ship.point(self.time)
+
+    def _drive(self) -> Script:
+        route, ship = self._route, self._ship
+        waypoints = route.plan.mothership
+        yield lambda: not any(craft.holds_ship for craft in self._aircraft.values())
+        for index, (point, goal) in enumerate(zip(waypoints, route.track, strict=True)):
+            stop = route.stops[index]
+            if stop != self._stop and not route.course:
+                self._stop = -1
+                # The plan's own time for a leg holds the road's speed limit.
+                planned = point.arrive - waypoints[index - 1].depart if index else 0.0
+                seconds = max(math.dist(ship.goal, goal) / route.fleet.mothership.speed, planned)
+                yield ship.head_for(goal, self.time, seconds * self.faults.slowness)
+                self._stop = stop
+            if point.action == "serve":
+                yield max(self.time, self._began + point.arrive) + point.depart - point.arrive
+                self._note_served(point)
+            yield self._began + point.depart
+            if route.stops[index + 1 : index + 2] != [stop]:
+                yield partial(self._is_done_at, stop)
+
+    def _is_done_at(self, stop: int) -> bool:
+        return not any(craft.duties[stop] for craft in self._aircraft.values())
+
+    def _note_served(self, point: Waypoint) -> None:
+        if point.action == "scan":
+            self._scans_left[point.target] -= 1
+        if point.target and not self._scans_left[point.target]:
+            self.served.append(point.target)
+
+    # The drones
+
+    def _craft_point(self, craft: _Aircraft) -> Point:
+        is_on_deck = (
+            craft.phase == "handled" and craft.phase_after != "parked" and self._route.track
+        )
+        return (
+            self._ship_point() if craft.phase == "aboard" or is_on_deck else craft.point(self.time)
+        )
+
+    def _fly_all(self, craft: _Aircraft, trips: list[Trip]) -> Script:
+        if craft.phase == "handled":
+            yield from self._finish_handling(craft)
+        yield from self._fall_in_with_plan(craft, trips)
+        craft.holds_ship = False
+        for trip in trips:
+            if trip.is_launched:
+                yield from self._launch(craft, trip)
+            if craft.phase == "flying":
+                yield from self._fly(craft, trip)
+            craft.duties[trip.recovery_stop] -= 1
+
+    def _fall_in_with_plan(self, craft: _Aircraft, trips: list[Trip]) -> Script:
+        """A new plan may be wrong about whether a drone is in the air. The mothership waits."""
+        should_fly = bool(trips) and not trips[0].is_launched
+        if craft.phase == "flying" and not should_fly:
+            yield from self._fly_to(craft, self._meeting_point(craft) or self._ship_point())
+            yield from self._handle(craft, None, "aboard" if self._route.track else "parked")
+        elif craft.phase != "flying" and should_fly and trips[0].sortie.targets:
+            yield craft.swapped_at if craft.swapped_at < math.inf else self.time
+            yield from self._handle(craft, None, "flying")
+
+    def _launch(self, craft: _Aircraft, trip: Trip) -> Script:
+        first = trip.sortie.waypoints[0]
+        yield self._began + first.arrive
+        # Only a plan's first sortie may leave on a battery that is not full.
+        is_planned_unswapped = (
+            trip is self._route.trips[craft.drone.id][0] and first.arrive < craft.drone.swap_time
+        )
+        if craft.swapped_at < math.inf and (craft.handled_until or not is_planned_unswapped):
+            yield craft.swapped_at
+        yield from self._handle(craft, trip.launch_stop, "flying")
+        craft.duties[trip.launch_stop] -= 1
+
+    def _fly(self, craft: _Aircraft, trip: Trip) -> Script:
+        *way, last = trip.sortie.waypoints
+        for point, goal in list(zip(way, trip.points, strict=False))[trip.is_launched :]:
+            if (
+                point.action == "wait"
+                and math.dist(goal, trip.points[-1]) < 1e-4
+                and point is way[-1]
+            ):
+                break
+            if point is not way[0]:
+                yield from self._fly_to(craft, goal)
+            craft.drain = craft.drone.hover_drain
+            if point.action == "serve":
+                yield self.time + point.depart - point.arrive
+            elif point.depart > point.arrive:
+                yield self._began + point.depart
+            self._note_served(point)
+
+        meeting: Point | None = trip.points[-1]
+        if self._route.course and not trip.lands_alone:
+            is_late = self.plan_time + self._seconds_to(craft, trip.points[-1]) > last.arrive + 0.01
+            meeting = self._meeting_point(craft) if is_late else meeting
+        if meeting is None:
+            self._lose(craft, "could not catch the mothership")
+            return
+        yield from self._fly_to(craft, meeting)
+        craft.drain = 0.0 if craft.drone.waiting == "land" else craft.drone.hover_drain
+        yield self._began + last.arrive
+        yield from self._handle(
+            craft, trip.recovery_stop, "parked" if trip.lands_alone else "aboard"
+        )
+
+    def _seconds_to(self, craft: _Aircraft, goal: Point) -> float:
+        wind, (x, y) = self._route.fleet.wind, craft.point(self.time)
+        air = Air(craft.drone.speed, wind.east, wind.north)
+        if math.hypot(wind.east, wind.north) >= air.speed:
+            return 1e9
+        return flight_time(air, goal[0] - x, goal[1] - y) * self.faults.slowness
+
+    def _fly_to(self, craft: _Aircraft, goal: Point) -> Script:
+        craft.drain = 1.0
+        yield craft.head_for(goal, self.time, self._seconds_to(craft, goal))
+
+    def _meeting_point(self, craft: _Aircraft) -> Point | None:
+        """Where a drone first catches a mothership on a course; None if it never does."""
+        route, time = self._route, self.plan_time
+        if not route.course:
+            return None
+        wind = math.hypot(route.fleet.wind.east, route.fleet.wind.north)
+        # The drone's lead cannot grow faster than this, so no step passes the first meeting.
+        rate = 1 + route.fleet.mothership.speed * self.faults.slowness / max(
+            craft.drone.speed - wind, 1e-3
+        )
+        while time <= route.course_ends + 0.01:
+            lack = self.plan_time + self._seconds_to(craft, route.course_point(time)) - time
+            if lack < 1e-3:
+                return route.course_point(time)
+            time += max(lack / rate, 1e-2)
+        return None
+
+    def _handle(self, craft: _Aircraft, stop: int | None, phase_after: Phase) -> Script:
+        """A launch or a recovery. Recoveries go first when pads are short."""
+        drone, is_launch = craft.drone, phase_after == "flying"
+        seconds = drone.launch_time if is_launch else drone.recovery_time
+        if stop is not None:
+            yield lambda: self._stop == stop
+        craft.wants_pad = not is_launch and seconds > 0
+        if seconds:
+            yield partial(self._has_free_pad, is_launch)
+        craft.phase, craft.phase_after, craft.wants_pad = "handled", phase_after, False
+        craft.drain = drone.launch_drain if is_launch else drone.recovery_drain
+        craft.handled_until, craft.swapped_at = self.time + seconds, math.inf
+        yield from self._finish_handling(craft)
+
+    def _has_free_pad(self, for_launch: bool) -> bool:
+        others = self._aircraft.values()
+        taken = sum(c.phase == "handled" or (for_launch and c.wants_pad) for c in others)
+        return taken < (self._route.fleet.mothership.pads or math.inf)
+
+    def _finish_handling(self, craft: _Aircraft) -> Script:
+        yield craft.handled_until
+        craft.origin = craft.goal = self._craft_point(craft)
+        craft.phase = craft.phase_after
+        craft.drain = craft.drone.hover_drain if craft.phase == "flying" else 0.0
+        if craft.phase != "flying":
+            craft.swapped_at = self.time + craft.drone.swap_time
+            self._pass_time(self.time)

@@ -1,0 +1,85 @@
+import json
+import signal
+import subprocess
+
+import pytest
+
+from drone_mothership_planner import load_plan, save_mission
+from support import EXAMPLES, assert_flyable, mission, point
+from support.command import COMMAND, mothership
+from support.replenishment import random_mission
+
+TOWERS = EXAMPLES / "power_towers" / "mission.yaml"
+
+
+def test_a_plan_is_written_summarised_and_checked(tmp_path):
+    output = tmp_path / "plan.json"
+    done = mothership("plan", TOWERS, "--iterations", 200, "-o", output)
+    assert (done.returncode, done.stdout) == (0, "")
+    assert "91 of 91 targets served" in done.stderr
+    assert mothership("check", TOWERS, output).returncode == 0
+
+    data = json.loads(output.read_text())
+    data["sorties"][0]["waypoints"][1]["position"]["lat"] += 0.001
+    output.write_text(json.dumps(data))
+    broken = mothership("check", TOWERS, output)
+    assert broken.returncode == 1
+    assert "[position]" in broken.stdout
+    assert "[speed]" in broken.stdout
+
+
+def test_without_a_file_the_plan_goes_to_standard_output():
+    assert json.loads(mothership("plan", TOWERS, "--iterations", 10).stdout)["status"] == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("target", "arguments", "code", "words"),
+    [
+        (point("t", 9), ["--planner", "nope"], 2, "unknown planner 'nope'"),
+        (point("t", 9), ["--option", "p"], 2, "KEY=VALUE"),
+        (point("t", 9, window=[0, 99]), ["--planner", "vlsn"], 2, "does not support window"),
+        (point("far", 9000), [], 3, "far: needs 1800 s"),
+    ],
+)
+def test_a_failure_has_its_exit_code_and_leaves_the_output_alone(
+    tmp_path, target, arguments, code, words
+):
+    save_mission(mission({"rendezvous": "locations"}, targets=[target]), tmp_path / "job.yaml")
+    (tmp_path / "plan.json").write_text("precious")
+    done = mothership("plan", "job.yaml", "-o", "plan.json", *arguments, cwd=tmp_path)
+    assert done.returncode == code
+    assert words in done.stderr
+    assert {path.name for path in tmp_path.iterdir()} == {"job.yaml", "plan.json"}
+    assert (tmp_path / "plan.json").read_text() == "precious"
+
+
+@pytest.mark.parametrize(
+    ("output", "words"), [("no/plan.json", "there is no folder"), (TOWERS, "is an input")]
+)
+def test_a_bad_output_path_is_refused_before_planning(tmp_path, output, words):
+    done = mothership("plan", TOWERS, "--time-limit", 3600, "-o", output, cwd=tmp_path)
+    assert done.returncode == 2
+    assert words in done.stderr
+
+
+def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
+    job = random_mission(0, 400)
+    save_mission(job, tmp_path / "job.json")
+    command = [*COMMAND, "plan", "job.json", "--time-limit", "3600", "-o", "plan.json"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        next(line for line in process.stderr if "makespan" in line)
+        process.send_signal(signal.SIGINT)
+        process.communicate(timeout=120)
+    assert process.returncode == 0
+    assert_flyable(job, load_plan(tmp_path / "plan.json"))
+
+
+def test_planners_lists_options_and_judges_a_mission():
+    assert "preset=default" in mothership("planners").stdout
+    assert "accepts this mission" in mothership("planners", TOWERS).stdout
+
+
+def test_the_demo_completes(tmp_path):
+    done = mothership("demo", cwd=tmp_path)
+    assert done.returncode == 0
+    assert "COMPLETED: 91 of 91" in done.stdout
