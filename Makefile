@@ -1,0 +1,20 @@
+# These use the sourced ROS if there is one, otherwise Jazzy's wheels. DISTRO=kilted selects Kilted's.
+export DISTRO
+
+.PHONY: setup demo test clean
+
+setup:
+	@scripts/setup
+
+demo: setup
+	@scripts/with-ros mothership demo
+
+test:
+	@scripts/setup --with-test-tools
+	scripts/with-ros ruff check .
+	scripts/with-ros ruff format --check .
+	scripts/with-ros mypy
+	scripts/with-ros pytest -n 2 --dist loadfile
+
+clean:
+	rm -rf .ros .venv demo

@@ -1,0 +1,41 @@
+"""The latest facts about each vehicle, each with its own age."""
+
+from dataclasses import replace
+from typing import Any
+
+from drone_mothership_planner.model.fleet import VehicleState
+
+
+class Sightings:
+    def __init__(self) -> None:
+        self._facts: dict[str, dict[str, tuple[float, Any]]] = {}
+        self.lost: set[str] = set()
+
+    def add(self, state: VehicleState, time: float) -> None:
+        """An unknown value leaves the known one to age, and an older one changes nothing."""
+        facts = self._facts.setdefault(state.id, {})
+        news = {
+            "position": state.position,
+            "battery": state.battery,
+            "is_airborne": state.is_airborne,
+        }
+        if state.is_airborne is not None:
+            news["ready_in"] = state.ready_in
+        for name, value in news.items():
+            if value is not None and (name not in facts or time >= facts[name][0]):
+                facts[name] = time, value
+        if state.is_lost:
+            self.lost.add(state.id)
+        elif state.is_airborne is not None and time >= facts["is_airborne"][0]:
+            self.lost.discard(state.id)
+
+    def fresh(self, vehicle: str, since: float) -> VehicleState:
+        """What has been heard of a vehicle since a time."""
+        facts = self._facts.get(vehicle, {})
+        state = VehicleState(vehicle, is_lost=vehicle in self.lost)
+        return replace(
+            state, **{name: value for name, (time, value) in facts.items() if time >= since}
+        )
+
+    def forget(self) -> None:
+        self._facts.clear()

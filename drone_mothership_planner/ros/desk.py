@@ -1,0 +1,130 @@
+"""Takes planning requests in turn and hands them to the worker. All of it runs on the executor."""
+
+import queue
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.task import Future
+
+from drone_mothership_planner.model.errors import (
+    BusyError,
+    CancelledError,
+    MothershipError,
+    WorkerFailedError,
+)
+from drone_mothership_planner.ros.worker import Kind, Task, Worker
+
+# A worker that dies this often in a row before it is ready will never be.
+_MOST_FAILED_STARTS = 3
+
+
+@dataclass(eq=False)
+class Ticket:
+    """`prepare` runs when its turn comes, so it sees the latest state. `finish` takes the task's
+    result before the next turn. `outcome` gets what that returns, or a `MothershipError`.
+    """
+
+    prepare: Callable[[], Task]
+    finish: Callable[[Any], Any]
+    on_progress: Callable[[Any], None] = lambda _: None
+    outcome: Future = field(default_factory=Future)
+
+
+class Desk:
+    def __init__(self, node: Node, on_ready: Callable[[], None]) -> None:
+        self._node, self._on_ready = node, on_ready
+        self._news: queue.SimpleQueue[tuple[Kind, Any]] = queue.SimpleQueue()
+        self._bell = node.create_guard_condition(self._read_news)
+        self.waiting: deque[Ticket] = deque()
+        self.current: Ticket | None = None
+        self.is_warm = False
+        self.failed_starts = 0
+        self.worker = Worker(self._hear)
+
+    @property
+    def is_broken(self) -> bool:
+        return self.failed_starts >= _MOST_FAILED_STARTS
+
+    def submit(self, ticket: Ticket, most_waiting: int) -> None:
+        if self.is_broken:
+            ticket.outcome.set_result(
+                WorkerFailedError("the planning process cannot start; see the log")
+            )
+        elif len(self.waiting) + bool(self.current) > most_waiting:
+            ticket.outcome.set_result(
+                BusyError(
+                    f"a request is running and {most_waiting} more wait (`max_queue`); try again later"
+                )
+            )
+        else:
+            self.waiting.append(ticket)
+            self._start_next()
+
+    def cancel(self, ticket: Ticket) -> None:
+        if ticket is self.current:
+            self.worker.cancel()
+        elif ticket in self.waiting:
+            self.waiting.remove(ticket)
+            ticket.outcome.set_result(CancelledError("cancelled while it waited in the queue"))
+
+    def turn_away(self, error: MothershipError) -> None:
+        """Answers every open request with an error."""
+        if self.current:
+            self.worker.cancel()
+        for ticket in (self.current, *self.waiting):
+            if ticket and not ticket.outcome.done():
+                ticket.outcome.set_result(error)
+        self.waiting.clear()
+
+    def close(self) -> None:
+        self.worker.stop()
+        self._node.destroy_guard_condition(self._bell)
+
+    def _hear(self, kind: Kind, content: Any) -> None:
+        self._news.put((kind, content))
+        self._bell.trigger()
+
+    def _read_news(self) -> None:
+        while not self._news.empty():
+            kind, content = self._news.get()
+            if kind == "ready":
+                self.is_warm, self.failed_starts = True, 0
+                self._on_ready()
+            elif kind == "died":
+                self._replace_worker(content)
+            elif kind != "progress":
+                self._conclude(content, is_result=kind == "done")
+            elif self.current and not self.current.outcome.done():
+                self.current.on_progress(content)
+        self._start_next()
+
+    def _replace_worker(self, status: int) -> None:
+        error = WorkerFailedError(f"the planning process died with status {status}")
+        self._node.get_logger().error(str(error))
+        self._conclude(error, is_result=False)
+        self.failed_starts += not self.is_warm
+        self.is_warm = False
+        if self.is_broken:
+            self.turn_away(error)
+        else:
+            self.worker.stop()
+            self.worker = Worker(self._hear)
+
+    def _conclude(self, content: Any, is_result: bool) -> None:
+        ticket, self.current = self.current, None
+        if ticket and not ticket.outcome.done():
+            try:
+                ticket.outcome.set_result(ticket.finish(content) if is_result else content)
+            except MothershipError as error:
+                ticket.outcome.set_result(error)
+
+    def _start_next(self) -> None:
+        while self.is_warm and self.waiting and not self.current:
+            self.current = self.waiting.popleft()
+            try:
+                self.worker.start(self.current.prepare())
+            except MothershipError as error:
+                self._conclude(error, is_result=False)

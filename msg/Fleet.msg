@@ -1,0 +1,5 @@
+# What it takes to fly a plan. Each drone stands for one aircraft.
+Mothership mothership
+Drone[] drones
+Wind wind
+KeyValue[] extras

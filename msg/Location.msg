@@ -1,0 +1,4 @@
+# A place where drones may be launched and recovered.
+string id
+Position position
+KeyValue[] extras

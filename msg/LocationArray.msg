@@ -1,0 +1,4 @@
+# Replaces the whole set of replenishment locations.
+std_msgs/Header header
+Location[] locations
+KeyValue[] extras

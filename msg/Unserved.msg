@@ -1,0 +1,2 @@
+string target
+string reason
