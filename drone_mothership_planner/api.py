@@ -3,6 +3,7 @@
 from drone_mothership_planner.check import Violation, check_plan
 from drone_mothership_planner.formats.mission_file import load_mission, save_mission
 from drone_mothership_planner.formats.plan_file import load_plan, save_plan
+from drone_mothership_planner.model.airframe import Airframe
 from drone_mothership_planner.model.errors import (
     CancelledError,
     InfeasibleError,
@@ -28,6 +29,7 @@ from drone_mothership_planner.planners.solving import solve, warm_up
 
 __all__ = [
     "XY",
+    "Airframe",
     "CancelledError",
     "Drone",
     "InfeasibleError",

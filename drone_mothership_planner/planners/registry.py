@@ -14,6 +14,7 @@ ENTRY_POINT_GROUP = "drone_mothership_planner.planners"
 _BUILT_IN = {
     "auto": "auto:Auto",
     "vlsn": "vlsn.planner:Vlsn",
+    "exact": "exact.planner:Exact",
 }
 
 

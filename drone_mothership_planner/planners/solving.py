@@ -32,7 +32,7 @@ _PROGRESS_PERIOD = 0.1
 
 def solve(
     mission: Mission,
-    planner: str = "auto",
+    planner: str | Planner[Any] = "auto",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -50,12 +50,12 @@ def solve(
     `threads` defaults to one for each core, up to four. Setting `cancel` returns the best so far.
     """
     _check_limits(time_limit, iterations, seed, threads)
-    chosen = get_planner(planner)
+    chosen = get_planner(planner) if isinstance(planner, str) else planner
     settings = _options_for(chosen, options)
     if refusals := chosen.refusals(mission):
         accepting = ", ".join(planners_accepting(mission)) or "none"
         raise UnsupportedMissionError(
-            f"{planner} does not support {', '.join(refusals)}; planners that accept this "
+            f"{chosen.name} does not support {', '.join(refusals)}; planners that accept this "
             f"mission: {accepting}"
         )
     is_unlimited = time_limit is None and iterations is None
@@ -71,7 +71,7 @@ def solve(
         raise UnreachableTargetsError(required)
 
     budget.deadline -= min(_finishing_seconds(world), budget.seconds_left / 4)
-    reporter = _Reporter(on_progress, budget, mission, planner)
+    reporter = _Reporter(on_progress, budget, mission, chosen.name)
     job = Job(
         world,
         _worth_planning(world, unreachable),
@@ -87,7 +87,7 @@ def solve(
         raise PlanNotFoundError(
             "no plan was found in time (one may still exist); allow more time, or ease the mission"
         )
-    plan = assemble(world, result, result.planner or planner, unreachable)
+    plan = assemble(world, result, result.planner or chosen.name, unreachable)
     reporter.finish(plan)
     return plan.replace(seed=seed, summary=plan.summary.replace(planning_time=budget.elapsed))
 

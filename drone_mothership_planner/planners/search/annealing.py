@@ -17,8 +17,9 @@ _UNTIMED_SLICES, _LONGEST_UNTIMED_SLICE = 200, 400
 # A round that would take more than this share of what is left takes all of it.
 _LAST_ROUND_SHARE = 0.4
 # The search has converged when this many rounds since the last gain have ended at the best value.
-_CONFIRMATIONS = 4
-_FRUITLESS_ROUNDS = 8
+# The first rounds are too short to confirm anything.
+_CONFIRMATIONS, _SHORT_ROUNDS = 4, 3
+_FRUITLESS_ROUNDS = 9
 _FIRST_SELECTION, _SELECTION_PERIOD = 0.3, 0.04
 
 
@@ -51,7 +52,7 @@ def anneal(
     """Cools the chains in ever longer rounds, and returns the one that found the best."""
     with in_parallel(len(chains)) as run_all:
         annealer = _Annealer(chains, budget, run_all, report)
-        length, confirmations, fruitless = max(first_round, 1), 0, 0
+        length, rounds, confirmations, fruitless = max(first_round, 1), 0, 0, 0
         while (
             not budget.is_spent and confirmations < _CONFIRMATIONS and fruitless < _FRUITLESS_ROUNDS
         ):
@@ -60,8 +61,9 @@ def anneal(
             best = annealer.leader.best_value
             if _is_lower(best, before):
                 confirmations = fruitless = 0
-            confirmations += any(not _is_lower(best, chain.value, 1e-4) for chain in chains)
-            fruitless += 1
+            if rounds >= _SHORT_ROUNDS:
+                confirmations += any(not _is_lower(best, chain.value, 1e-4) for chain in chains)
+            rounds, fruitless = rounds + 1, fruitless + 1
             length = math.ceil(length * 1.6)
         return annealer.leader
 

@@ -42,18 +42,19 @@ class Vlsn(Planner[VlsnOptions]):
     def plan(self, job: Job, options: VlsnOptions) -> Result | None:
         world = job.world
         problem = Problem.of(world, job.targets, world.rendezvous_places)
-        tour = first_tour(problem.network, new_dice(job.seed), job.budget.twin(0.3))
+        is_paper = options.preset == "paper"
+        tour = first_tour(problem.network, new_dice(job.seed), job.budget.twin(0.3), not is_paper)
         if not tour:
             return None
         job.report(tour.makespan)
         widths = range(options.p if options.search == "ls" else min(2, options.p), options.p + 1)
-        if options.preset == "paper":
+        if is_paper:
             tour = descend(
                 problem.network, tour, widths, world.first == world.last, job.budget, job.report
             )
         else:
             tour = improve(
-                problem.network, tour, options.p, job.budget, job.seed, job.threads, job.report
+                problem.network, tour, widths, job.budget, job.seed, job.threads, job.report
             )
         return Result(problem.routing(tour))
 

@@ -22,7 +22,7 @@ from drone_mothership_planner.planners.vlsn.regrouping import (
 from drone_mothership_planner.planners.vlsn.reordering import Orders, anneal_order
 from drone_mothership_planner.planners.vlsn.split import new_labels, split
 
-_PLACES_NEAR, _PLACES_NEAR_IN_DESCENT = 10, 12
+_PLACES_NEAR, _PLACES_NEAR_IN_DESCENT = 10, 16
 _NEIGHBOURS, _CLOSEST = 40, 10
 _ANNEALING_SHARE = 0.93
 # Temperatures, in units of the mean time from one target to the next.
@@ -31,8 +31,11 @@ _FIRST_HEAT, _LAST_HEAT, _REGROUPING_HEAT, _DETOUR = 0.7, 0.04, 2.0, 0.5
 _MOVES_PER_REGROUPING, _SHORT_SORTIE, _LONG_SORTIE = 20, 5, 14
 
 
-def first_tour(network: Network, dice: Dice, budget: Budget) -> Tour | None:
-    """The best split of a short flight through all targets, in either direction."""
+def first_tour(network: Network, dice: Dice, budget: Budget, is_quick: bool = True) -> Tour | None:
+    """The best split of a short flight through all targets, in either direction.
+
+    A quick one looks beyond each target's nearest places only if those give no tour.
+    """
     size, depot = len(network.hop), len(network.drive)
     if not depot:
         return split(network, np.arange(size)) if not size else None
@@ -45,14 +48,16 @@ def first_tour(network: Network, dice: Dice, budget: Budget) -> Tour | None:
     ):
         table[node, :size] = table[:size, node] = network.out[:, place] + network.back[:, place]
     order = short_path(table, dice, budget)
-    tours = [tour for way in (order, order[::-1].copy()) if (tour := split(network, way))]
-    return min(tours, key=lambda tour: tour.makespan, default=None)
+    for choice in (narrowed(network, _PLACES_NEAR), network)[not is_quick :]:
+        if tours := [tour for way in (order, order[::-1].copy()) if (tour := split(choice, way))]:
+            return min(tours, key=lambda tour: tour.makespan)
+    return None
 
 
 def improve(
     network: Network,
     tour: Tour,
-    p: int,
+    widths: range,
     budget: Budget,
     seed: int,
     threads: int,
@@ -63,20 +68,16 @@ def improve(
         return tour
     narrow = narrowed(network, _PLACES_NEAR)
     neighbours = nearest(network.hop, _NEIGHBOURS)
-    chains = [
-        _Chain(narrow, neighbours, split(narrow, tour.order) or tour, new_dice(seed, 1 + t))
-        for t in range(threads)
-    ]
+    chains = [_Chain(narrow, neighbours, tour, new_dice(seed, 1 + t)) for t in range(threads)]
     leader = anneal(
         chains,
         budget.part(_ANNEALING_SHARE),
         size * size // 2,
         lambda chain: report(chain.best_value),
     )
-    tour = min(tour, split(network, leader.best_order) or tour, key=lambda found: found.makespan)
-    return descend(
-        narrowed(network, _PLACES_NEAR_IN_DESCENT), tour, range(2, p + 1), False, budget, report
-    )
+    wider = narrowed(network, _PLACES_NEAR_IN_DESCENT)
+    tour = min(tour, split(wider, leader.best_order) or tour, key=lambda found: found.makespan)
+    return descend(wider, tour, widths, False, budget, report)
 
 
 class _Chain:

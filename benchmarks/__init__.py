@@ -1,0 +1,1 @@
+"""Runs planners on named sets of missions, beside baselines and reference values."""

@@ -1,0 +1,69 @@
+"""`python -m benchmarks SET`: runs a set, checks every plan, and prints a table."""
+
+import argparse
+import math
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.cases import Entrant
+from benchmarks.running import run_apart
+from benchmarks.sets import SETS
+from benchmarks.table import case_table, summary_table
+from drone_mothership_planner import MothershipError
+
+
+def _arguments() -> argparse.Namespace:
+    listing = "\n".join(f"  {name:22}{group.about}" for name, group in SETS.items())
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks",
+        epilog=f"sets:\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("set", choices=SETS, metavar="SET")
+    parser.add_argument(
+        "--planner",
+        action="append",
+        metavar="NAME[,KEY=VALUE...]",
+        help="in place of the set's own rows; may be repeated",
+    )
+    parser.add_argument("--time-limit", type=float, metavar="S", help="in place of the set's own")
+    parser.add_argument(
+        "--sample", type=int, metavar="N", help="only N missions, evenly spread over the set"
+    )
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--each", action="store_true", help="also print every mission's values")
+    return parser.parse_args()
+
+
+def _entrant(text: str) -> Entrant:
+    name, *pairs = text.split(",")
+    return Entrant(text, name, dict(pair.partition("=")[::2] for pair in pairs))
+
+
+def main() -> None:
+    given = _arguments()
+    group = SETS[given.set]
+    group = replace(group, time_limit=given.time_limit or group.time_limit)
+    cases = group.cases()
+    if given.sample and given.sample < len(cases):
+        cases = [cases[round(index)] for index in np.linspace(0, len(cases) - 1, given.sample)]
+    outcomes = []
+    for entrant in map(_entrant, given.planner) if given.planner else group.entrants:
+        print(f"running {entrant.label}", file=sys.stderr)
+        outcomes.append(run_apart(group, entrant, cases, given.seed, given.threads))
+        for case, run in zip(cases, outcomes[-1].runs, strict=True):
+            if math.isnan(run.value):
+                print(f"  {case.name}: {run.status}", file=sys.stderr)
+    if given.each:
+        print(case_table(cases, outcomes) + "\n")
+    print(summary_table(group, cases, outcomes))
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except MothershipError as error:
+        sys.exit(f"error: {error}")

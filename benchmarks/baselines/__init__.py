@@ -1,0 +1,1 @@
+"""Published algorithms to compare with. They are no part of the product."""

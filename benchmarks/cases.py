@@ -1,0 +1,65 @@
+"""What a benchmark set is made of."""
+
+import csv
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from drone_mothership_planner import InvalidInputError, Mission, Plan
+from drone_mothership_planner.planners.contract import Planner
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@dataclass(frozen=True)
+class Case:
+    """`references` are values of the mission's objective from elsewhere, by name."""
+
+    name: str
+    mission: Mission
+    references: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A row of the table. `variant` changes the mission first; a reference also gets a column."""
+
+    label: str
+    planner: str | Planner[Any]
+    options: Mapping[str, Any] = field(default_factory=dict)
+    time_limit: float | None = None
+    variant: Callable[[Mission], Mission] | None = None
+    is_reference: bool = False
+
+
+@dataclass(frozen=True)
+class BenchmarkSet:
+    """A value within `tolerance` (a share) of a reference counts as matching it."""
+
+    about: str
+    cases: Callable[[], list[Case]]
+    time_limit: float
+    entrants: Sequence[Entrant]
+    metrics: Mapping[str, Callable[[Mission, Plan], float]] = field(default_factory=dict)
+    tolerance: float = 1e-6
+
+
+def data_path(name: str) -> Path:
+    path = Path(os.environ.get("MOTHERSHIP_DATA", ROOT.parent / "shared" / "data")) / name
+    if not path.exists():
+        raise InvalidInputError(f"this set needs {path}; set MOTHERSHIP_DATA to the data folder")
+    return path
+
+
+def data_rows(name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader(data_path(name).read_text().splitlines()))
+
+
+def xy(point: Any) -> dict[str, float]:
+    return {"x": float(point[0]), "y": float(point[1])}
+
+
+def with_drones(mission: Mission, **changes: Any) -> Mission:
+    return mission.replace(drones=[drone.replace(**changes) for drone in mission.drones])

@@ -1,0 +1,33 @@
+"""The `exact` planner: hands the mission to the model that fits it."""
+
+from typing import Any, Protocol
+
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
+from drone_mothership_planner.planners.exact import replenishment
+
+
+class _Model(Protocol):
+    def refusals(self, mission: Mission) -> list[str]: ...
+
+    def plan(self, job: Job) -> Result | None: ...
+
+    def warm_up_mission(self) -> Mission: ...
+
+
+_MODELS: tuple[_Model, ...] = (replenishment,)
+
+
+class Exact(Planner[Options]):
+    name = "exact"
+    summary = "Small missions, with a proof that the plan is optimal."
+    options = Options
+
+    def refusals(self, mission: Mission) -> list[str]:
+        return min((model.refusals(mission) for model in _MODELS), key=len)
+
+    def plan(self, job: Job, options: Options) -> Result | None:
+        return next(model for model in _MODELS if not model.refusals(job.mission)).plan(job)
+
+    def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
+        return [(model.warm_up_mission(), {}) for model in _MODELS]

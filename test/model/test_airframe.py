@@ -1,0 +1,36 @@
+import math
+
+import pytest
+
+from drone_mothership_planner import Airframe
+
+QUAD = Airframe(
+    mass=2,
+    cross_section=0.2,
+    drag_coefficient=1,
+    rotor_radius=0.25,
+    thrust_coefficient=0.004,
+    torque_coefficient=0.0004,
+    voltage=14.8,
+    capacity=6,
+)
+
+
+def test_the_current_follows_from_the_rotor_equations():
+    """Equations 34 to 38, step by step."""
+    speed, angle, disc = 8, 0.3, 1.225 * (math.pi * 0.25) ** 2
+    drag, weight = 0.5 * 1.225 * 0.2 * speed**2, 2 * 9.80665
+    thrust = math.sqrt(weight**2 + 2 * weight * drag * math.sin(angle) + drag**2)
+    tip_speed = math.sqrt(thrust / (0.004 * disc))
+    power = 0.0004 * disc * tip_speed**2 * 0.25 * (tip_speed / 0.25)
+    assert QUAD.current(speed, angle) == pytest.approx(power / (14.8 * 0.8))
+
+
+def test_a_drone_gets_its_endurance_times_and_drains():
+    drone = QUAD.drone("owl", speed=3, altitude=100, climb_speed=4, descent_speed=2, swap_time=250)
+    assert (drone.launch_time, drone.recovery_time, drone.swap_time) == (25, 50, 250)
+    assert drone.endurance == pytest.approx(6 * 3600 / QUAD.current(3))
+    assert drone.recovery_drain < drone.hover_drain < 1 < drone.launch_drain
+    assert drone.launch_drain / drone.hover_drain == pytest.approx(
+        (1 + 0.5 * 1.225 * 0.2 * 16 / 19.6133) ** 1.5
+    )
