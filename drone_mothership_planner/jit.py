@@ -38,7 +38,13 @@ def kernel(function: FunctionT) -> FunctionT:
 
 def inner(function: FunctionT) -> FunctionT:
     """Lets kernels call a function. It cannot allocate, and so pays for no reference counts."""
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    # Promising that there is no NaN turns each `min` and `max` into one instruction.
+    options = {
+        "_nrt": False,
+        "fastmath": {"nnan", "nsz"},
+        "error_model": "numpy",
+        "no_cfunc_wrapper": True,
+    }
     return cast(FunctionT, register_jitable(**options)(function))
 
 

@@ -1,5 +1,11 @@
 """The named sets, a module for each kind of mission."""
 
-from benchmarks.sets import replenishment
+from benchmarks.sets import orienteering, replenishment, surveillance, swarm, truck_and_drone
 
-SETS = {**replenishment.SETS}
+SETS = {
+    **replenishment.SETS,
+    **orienteering.SETS,
+    **surveillance.SETS,
+    **swarm.SETS,
+    **truck_and_drone.SETS,
+}

@@ -64,7 +64,7 @@ def _energy_used(case: Case, sortie: SortieTrack) -> Floats:
 def waits_for_recovery(case: Case, sortie: SortieTrack) -> list[int]:
     """The waypoints at which the drone does nothing but wait at its recovery point."""
     found = []
-    for index in reversed(range(len(sortie.waypoints) - 1)):
+    for index in reversed(range(1, len(sortie.waypoints) - 1)):
         if not case.is_near(sortie.points[index], sortie.points[-1]):
             break
         if sortie.waypoints[index].action not in ("wait", "pass"):

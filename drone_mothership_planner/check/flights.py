@@ -63,11 +63,10 @@ def _speed(case: Case, sortie: SortieTrack) -> Violations:
     ground_speed = tailwind + np.sqrt(np.maximum(speed**2 - crosswind**2, 0))
     is_possible = (abs(crosswind) <= speed) & (ground_speed > 0)
     due = sortie.metres / np.where(is_possible, ground_speed, np.inf)
+    rounding = 0.01 + case.relative * due + case.near / np.where(is_possible, ground_speed, np.inf)
     for leg in np.flatnonzero(~is_possible & (sortie.metres > case.near)):
         yield sortie.broken("wind", int(leg) + 1, "cannot be reached against the wind")
-    for leg in np.flatnonzero(
-        is_possible & (abs(sortie.seconds - due) > 0.01 + case.relative * due)
-    ):
+    for leg in np.flatnonzero(is_possible & (abs(sortie.seconds - due) > rounding)):
         yield sortie.broken(
             "speed",
             int(leg) + 1,

@@ -53,16 +53,17 @@ def plan(
     ] = None,
 ) -> None:
     """Plan a mission. Ctrl-C ends the search and keeps the best plan so far."""
-    from drone_mothership_planner import load_mission, save_plan, solve
+    from drone_mothership_planner import save_plan, solve
     from drone_mothership_planner.cli.summary import summary_of
     from drone_mothership_planner.formats.files import check_writable
+    from drone_mothership_planner.formats.mission_file import load_mission_and_files
     from drone_mothership_planner.formats.plan_file import plan_text
 
     options = _parse_options(option or [])
+    mission, inputs = load_mission_and_files(mission_file)
     if output:
         check_writable(output)
-        refuse_overwriting(output, mission_file)
-    mission = load_mission(mission_file)
+        refuse_overwriting(output, *inputs)
     with _cancel_on_signal() as cancel:
         with naming(mission_file), _progress_display() as show:
             found = solve(

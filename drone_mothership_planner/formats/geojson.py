@@ -35,7 +35,7 @@ def read_geojson(document: Any, source: Source) -> list[Feature]:
         without_shape += [] if found else [str(number)]
     if without_shape:
         source.notify(f"{source.path}: features with no geometry: {', '.join(without_shape[:20])}")
-    _refuse_degrees_as_metres(features, source)
+    refuse_degrees_as_metres(features, source)
     return features
 
 
@@ -90,13 +90,13 @@ def _is_in_metres(document: dict[str, Any], source: Source) -> bool:
     return not source.is_geographic
 
 
-def _refuse_degrees_as_metres(features: list[Feature], source: Source) -> None:
+def refuse_degrees_as_metres(features: list[Feature], source: Source) -> None:
     if source.is_geographic or source.coordinates or not features:
         return
     values = (v for feature in features for part in feature.parts for p in part for v in p.values())
     if all(isinstance(value, int | float) and abs(value) <= 180 for value in values):
         raise source.fault(
             "",
-            "GeoJSON holds degrees, but the mission is in x/y; if these are metres, "
+            "its coordinates look like degrees, but the mission is in x/y; if these are metres, "
             "add `coordinates: xy` to the file's entry",
         )

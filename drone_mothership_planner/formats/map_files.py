@@ -4,8 +4,10 @@ from drone_mothership_planner.formats.documents import parse_json
 from drone_mothership_planner.formats.features import Feature, Source
 from drone_mothership_planner.formats.geojson import read_geojson
 from drone_mothership_planner.formats.table import read_table
+from drone_mothership_planner.formats.tsplib import read_tsplib
 
 _TABLES = (".csv", ".tsv", ".txt")
+_TSPLIB = (".tsp", ".oplib")
 _JSON = (".geojson", ".json")
 
 
@@ -15,5 +17,7 @@ def read_features(source: Source) -> list[Feature]:
         return read_table(source.text(), source)
     if suffix in _JSON:
         return read_geojson(parse_json(source.text(), source.path), source)
-    known = ", ".join((*_TABLES, *_JSON))
+    if suffix in _TSPLIB:
+        return read_tsplib(source)
+    known = ", ".join((*_TABLES, *_JSON, *_TSPLIB))
     raise source.fault("", f"cannot tell its format from its name; the known endings are {known}")

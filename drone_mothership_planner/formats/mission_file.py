@@ -35,6 +35,12 @@ def load_mission(path: AnyPath, *, on_notice: Notify | None = None) -> Mission:
     return _MissionReader(Path(path), on_notice or log.warning).read()
 
 
+def load_mission_and_files(path: Path) -> tuple[Mission, list[Path]]:
+    """Also gives every file that was read, so that none gets overwritten."""
+    reader = _MissionReader(path, log.warning)
+    return reader.read(), reader.files
+
+
 def save_mission(mission: Mission, path: AnyPath) -> None:
     """Writes one self-contained file: JSON if the name ends in `.json`, otherwise YAML."""
     data = {"version": mission.version, **mission.model_dump(mode="json", exclude_defaults=True)}
@@ -47,7 +53,7 @@ def save_mission(mission: Mission, path: AnyPath) -> None:
 
 class _MissionReader:
     def __init__(self, path: Path, notify: Notify) -> None:
-        self._path, self._notify = path, notify
+        self._path, self._notify, self.files = path, notify, [path]
         self._text = read_text(path, notify)
         # For each item: the entry that it came from, and its place in that entry's file.
         self._origins: dict[KeyPath, tuple[KeyPath, str | None]] = {}
@@ -109,7 +115,7 @@ class _MissionReader:
         ):
             if not is_fine:
                 raise InvalidInputError(f"{self._here((*at, key))}: {cause}")
-        path = self._path.parent / name
+        self.files.append(path := self._path.parent / name)
         try:
             content = read_bytes(path)
         except InvalidInputError as error:

@@ -10,8 +10,9 @@ from typing import Any
 
 import shapely
 
+from drone_mothership_planner.formats import osm_tags
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source, plain_name
-from drone_mothership_planner.formats.geojson import features_of_geometry
+from drone_mothership_planner.formats.geojson import features_of_geometry, refuse_degrees_as_metres
 from drone_mothership_planner.formats.numbers import decimal_mark, parse_degrees, parse_number
 from drone_mothership_planner.formats.properties import NUMBER_KEYS
 from drone_mothership_planner.model import limits
@@ -75,7 +76,9 @@ def read_table(text: str, source: Source) -> list[Feature]:
     features = [
         f for where, record in records for f in _features(record, place, mark, where, source)
     ]
-    if source.section in ("roads", "zones") and place != ("wkt",):
+    if place == ("wkt",):
+        refuse_degrees_as_metres(features, source)
+    elif source.section in ("roads", "zones"):
         return _joined(features, source)
     return features
 
@@ -188,7 +191,11 @@ def _from_wkt(record: dict[str, str], where: str, source: Source) -> list[Featur
         geometry = shapely.from_wkt(text if is_shallow else "").__geo_interface__
     except (shapely.errors.ShapelyError, ValueError, NotImplementedError):
         raise source.fault(where, f"{text[:40]!r} is not a shape in WKT") from None
-    keys = ("lon", "lat") if source.is_geographic else ("x", "y")
+    keys = (
+        ("lon", "lat")
+        if (source.coordinates or ("xy", "lonlat")[source.is_geographic]) == "lonlat"
+        else ("x", "y")
+    )
     if not (features := list(features_of_geometry(geometry, keys, where, source))):
         raise source.fault(where, "its shape is empty")
     return features
@@ -197,10 +204,12 @@ def _from_wkt(record: dict[str, str], where: str, source: Source) -> list[Featur
 def _joined(points: list[Feature], source: Source) -> list[Feature]:
     """Rows that follow each other with one id, or with none, are the vertices of one shape."""
     joined = []
-    for _, group in groupby(points, lambda f: f.properties.get("id") or f.properties.get("name")):
+    for _, group in groupby(
+        points, lambda f: [f.properties.get(key) for key in ("id", "osm_id", "name", "ref")]
+    ):
         first, *rest = group
         for point in rest:
-            for key in source.known_keys:
+            for key in (*source.known_keys, *osm_tags.TAGS):
                 if point.properties.get(key, first.properties.get(key)) != first.properties.get(
                     key
                 ):

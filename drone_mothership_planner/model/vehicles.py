@@ -86,6 +86,11 @@ class Drone(Model):
         """What a full battery leaves for the time between a launch and a recovery."""
         return self.usable_energy - self.launch_energy - self.recovery_energy
 
+    @property
+    def ready_with_full_battery(self) -> float:
+        """Its earliest launch, if it swaps a part-used battery first."""
+        return max(self.ready_at, self.swap_time if self.battery < 1 else 0.0)
+
     def copies(self) -> tuple["Drone", ...]:
         """Each aircraft that this entry stands for."""
         if self.count == 1:

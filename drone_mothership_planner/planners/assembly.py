@@ -67,4 +67,6 @@ def _why_left_out(world: World, index: int) -> str:
     if mission.targets[index].reward == 0:
         return "is not required, and has no reward"
     limits = "`max_duration`" if mission.max_duration else "the fleet's batteries and sorties"
+    if mission.movement == "course":
+        limits += " and the time that the course lasts"
     return f"the best plan found has no room for it within {limits}"

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
-from pydantic import Field
+from pydantic import Field, model_validator
+from typing_extensions import Self
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.values import Model
@@ -33,15 +34,24 @@ class Options(Model):
 
 
 class PaperOptions(Options):
+    paper_only: ClassVar[tuple[str, ...]] = ()
+
     preset: Literal["default", "paper"] = Field(
         "default", description="`paper` runs the published algorithm with its published parameters"
     )
+
+    @model_validator(mode="after")
+    def _options_apply(self) -> Self:
+        for name in self.paper_only if self.preset != "paper" else ():
+            if self.differs_from_default(name):
+                raise ValueError(f"`{name}` applies only with `preset=paper`")
+        return self
 
 
 @dataclass(frozen=True)
 class Job:
     """`targets` indexes those worth planning for: none is proven out of reach, and none is
-    optional unless the objective is reward. `report` takes each better objective value.
+    optional unless the objective is reward. `report` takes the best objective so far, if any.
     """
 
     world: World
@@ -49,7 +59,7 @@ class Job:
     budget: Budget
     seed: int = 0
     threads: int = 1
-    report: Callable[[float], None] = lambda _: None
+    report: Callable[[float | None], None] = lambda _: None
 
     @property
     def mission(self) -> Mission:
@@ -57,6 +67,10 @@ class Job:
 
     def part(self, share: float) -> "Job":
         return replace(self, budget=self.budget.part(share))
+
+    def beside(self, share: float) -> "Job":
+        """With a share of the time, and iterations of its own."""
+        return replace(self, budget=self.budget.twin(share))
 
 
 @dataclass(frozen=True)

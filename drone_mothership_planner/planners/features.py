@@ -22,10 +22,13 @@ FEATURES: dict[str, Callable[[Mission], object]] = {
     **_equals("rendezvous", "locations", "targets", "anywhere"),
     "no drones": lambda m: not m.drones,
     "several drones": lambda m: _drone_count(m) > 1,
-    "several sorties a drone": lambda m: any(d.max_sorties != 1 for d in m.drones),
     "max_sorties": lambda m: any(d.max_sorties for d in m.drones),
     "waiting: never": lambda m: any(d.waiting == "never" for d in m.drones),
     "airborne_at": lambda m: any(d.airborne_at for d in m.drones),
+    "pads": lambda m: (
+        (m.mothership.pads or 1 << 30) < _drone_count(m)
+        and any(d.launch_time or d.recovery_time for d in m.drones)
+    ),
     "serves_targets": lambda m: m.mothership.serves_targets,
     "recoveries_per_stop": lambda m: m.mothership.recoveries_per_stop,
     "single_visit": lambda m: m.mothership.single_visit,

@@ -14,6 +14,9 @@ ENTRY_POINT_GROUP = "drone_mothership_planner.planners"
 _BUILT_IN = {
     "auto": "auto:Auto",
     "vlsn": "vlsn.planner:Vlsn",
+    "asa": "asa.planner:Asa",
+    "asaln": "asaln.planner:Asaln",
+    "eosrp": "eosrp.planner:Eosrp",
     "exact": "exact.planner:Exact",
 }
 

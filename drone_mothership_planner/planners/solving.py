@@ -84,8 +84,10 @@ def solve(
     if result is None:
         if budget.is_cancelled:
             raise CancelledError("cancelled before a valid plan was found")
+        when = "in time" if budget.is_spent else f"by {chosen.name}"
         raise PlanNotFoundError(
-            "no plan was found in time (one may still exist); allow more time, or ease the mission"
+            f"no plan was found {when} (one may still exist); "
+            "allow more time, try another planner, or ease the mission"
         )
     plan = assemble(world, result, result.planner or chosen.name, unreachable)
     reporter.finish(plan)
@@ -168,9 +170,9 @@ class _Reporter:
         self._due = 0.0
         self._lock = threading.Lock()
 
-    def report(self, value: float) -> None:
+    def report(self, value: float | None) -> None:
         with self._lock:
-            if math.isfinite(value):
+            if value is not None:
                 better = max if self._objective == "reward" else min
                 self._best = value if self._best is None else better(value, self._best)
             if self._listener and (elapsed := self._budget.elapsed) >= self._due:

@@ -35,6 +35,8 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
     places = [step.place for step in routing.steps]
     places.append((places or [world.first])[-1] if deck.motion == timing.SAILS else world.last)
     drives = world.ground.drives([world.first, *places])
+    if not all(drive.seconds < np.inf for drive in drives):
+        return None
     steps = _step_records(world, routing, drives, deck.motion)
 
     launches = {s.subject: s.place.xy for s in routing.steps if s.action == "launch"}
@@ -44,13 +46,16 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
     for number, flight in enumerate(routing.flights):
         drone, sortie = world.drones[flight.drone], sorties[number]
         sortie.drone, sortie.is_airborne = flight.drone, number not in launches
+        sortie.back_by = np.inf
         if drone.airborne_at and sortie.is_airborne:
             origins.append(tuple(world.point(drone.airborne_at).tolist()))
         else:
             origins.append(launches[number])
         legs.append(legs_of(world, flight, origins[-1], recoveries[number]))
         flown = sum_up(world, flight, legs[-1], bool(sortie.is_airborne))
-        timing.record_flight(sortie, crafts.view(np.recarray)[flight.drone], flown)
+        timing.record_flight(
+            sortie, crafts.view(np.recarray)[flight.drone], flown, not flight.visits
+        )
         sortie.spare += drone.reserve * drone.endurance * flight.on_reserve
 
     makespan = timing.earliest_times(steps, np.asarray(sorties).view(timing.SORTIE), crafts, deck)

@@ -2,7 +2,8 @@
 
 Steps are timed in order, as in Zhao's segment-sorting evaluation. Where a drone would wait longer
 than its battery allows, its launch is held back and the steps from there are timed again, so the
-result is the exact solution of the linear programme and usually takes one pass.
+result is the exact solution of the linear programme and usually takes one pass. Where no times
+fit, each step records by how many seconds it misses, which gives a search its way back.
 """
 
 from collections.abc import Sequence
@@ -18,17 +19,18 @@ from drone_mothership_planner.schedule.flown import Flown
 
 LAUNCH, RECOVER, SERVE, FINISH = range(4)
 DRIVES, SAILS, DOCKED = range(3)
+_FREE, _HELD, _GIVEN_UP = range(3)
 NONE = -1
 UNLIMITED = 1 << 30
 ROUNDING = 1e-7
 
-STEP = record_type(
+STEP_FIELDS = dict(  # noqa: C408
     action=int,
     subject=int,  # the sortie, or the target served
     place=int,
     follows=int,  # the same drone's previous step, or the previous service
     pad_from=int,  # the step that last used this one's pad
-    is_held=bool,
+    hold=int,  # whether this recovery's launch has been held back
     is_unaided=bool,  # a landing at the base, which needs no mothership
     drive=float,  # seconds from the previous step's place
     duration=float,
@@ -37,11 +39,17 @@ STEP = record_type(
     arrive=float,  # the mothership, at this stop
     begin=float,
     leave=float,  # the end of this step and of all before it
+    excess=float,  # seconds beyond a window or a battery
+    unheld=float,  # a held launch's own release
 )
+
+STEP = record_type(**STEP_FIELDS)
 
 SORTIE_FIELDS = {
     "drone": int,
     "is_airborne": bool,
+    "hovers": bool,  # it may wait in the air
+    "back_by": float,  # the latest begin of its recovery
     "seconds": float,
     "earliest": float,
     "latest": float,
@@ -58,7 +66,7 @@ CRAFT_FIELDS = {
     "flight_energy": float,
     "launch_energy": float,
     "spent": float,  # energy missing from its battery at time 0
-    "hovers": bool,  # it may wait in the air
+    "hovers": bool,
     "lands": bool,  # it waits for free at the recovery point
 }
 CRAFT = record_type(**CRAFT_FIELDS)
@@ -91,7 +99,9 @@ def craft_records(drones: Sequence[Drone], dtype: np.dtype[np.void] = CRAFT) -> 
 
 
 @inner
-def record_flight(sortie: Record, craft: Record, flown: Flown) -> None:
+def record_flight(sortie: Record, craft: Record, flown: Flown, is_empty: bool) -> None:
+    # Even a drone that never waits for the mothership may hold where it is, if that is all it has.
+    sortie.hovers = craft.hovers or (sortie.is_airborne and is_empty)
     sortie.seconds, sortie.earliest, sortie.latest = flown.seconds, flown.earliest, flown.latest
     sortie.spare = craft.flight_energy - flown.seconds + flown.hovering * (1 - craft.hover_drain)
     if sortie.is_airborne:
@@ -99,9 +109,9 @@ def record_flight(sortie: Record, craft: Record, flown: Flown) -> None:
 
 
 @inner
-def patience(craft: Record, spare: float) -> float:
+def patience(craft: Record, hovers: bool, spare: float) -> float:
     """How long a drone may hover on this much energy."""
-    if not craft.hovers:
+    if not hovers:
         return 0.0
     return max(spare, 0.0) / craft.hover_drain if craft.hover_drain > 0 else np.inf
 
@@ -118,8 +128,7 @@ def link_steps(steps: Records, count: int, sorties: Records, crafts: Records, de
     latest_service, oldest_on_pad, on_pads = NONE, 0, 0
     for index in range(count):
         step = steps[index]
-        step.is_held = step.is_unaided = False
-        step.pad_from = NONE
+        step.hold, step.is_unaided, step.pad_from = _FREE, False, NONE
         if step.action >= SERVE:
             step.follows, latest_service = latest_service, index
             continue
@@ -137,9 +146,7 @@ def link_steps(steps: Records, count: int, sorties: Records, crafts: Records, de
                 return False
             if before != NONE and steps[before].subject != step.subject:
                 return False
-            if sortie.spare < -ROUNDING or sortie.earliest > sortie.latest + ROUNDING:
-                return False
-            step.duration, step.deadline = craft.recovery_time, np.inf
+            step.duration, step.deadline = craft.recovery_time, sortie.back_by
             step.release = sortie.earliest + sortie.seconds
         if step.duration > 0:
             on_pads += 1
@@ -159,55 +166,55 @@ def link_steps(steps: Records, count: int, sorties: Records, crafts: Records, de
 
 @inner
 def time_steps(steps: Records, count: int, sorties: Records, crafts: Records, deck: Deck) -> float:
-    """Times linked steps, the last being FINISH. The makespan, or infinity if none is feasible."""
+    """Times linked steps, the last being FINISH, and returns the makespan."""
     index = 0
     while index < count:
         step = steps[index]
         _reach_stop(steps, index, deck.motion)
-        begin = (
-            step.release
-            if step.is_unaided or deck.motion != DRIVES
-            else max(step.release, step.arrive)
-        )
+        begin = step.release
+        if deck.motion == DRIVES and not step.is_unaided:
+            begin = max(begin, step.arrive)
         if step.pad_from != NONE:
-            begin = max(begin, steps[step.pad_from].begin + steps[step.pad_from].duration)
-        free = (
-            0.0
-            if step.follows == NONE
-            else steps[step.follows].begin + steps[step.follows].duration
-        )
+            begin = max(begin, end_of(steps[step.pad_from]))
+        free = 0.0 if step.follows == NONE else end_of(steps[step.follows])
         if step.action == LAUNCH:
             sortie = sorties[step.subject]
             begin = _launch_begin(sortie, crafts[sortie.drone], step.follows == NONE, begin, free)
-        elif step.action == RECOVER:
-            begin = max(begin, free + sorties[step.subject].seconds)
         else:
-            begin = max(begin, free)
+            begin = max(
+                begin, free + (sorties[step.subject].seconds if step.action == RECOVER else 0)
+            )
 
+        step.excess = 0.0
         if deck.motion == SAILS and step.action != FINISH:
             passing = step.arrive - step.duration if step.action == LAUNCH else step.arrive
-            if begin > passing + ROUNDING:
-                return np.inf
-            begin = max(passing, 0.0)
-        if begin > step.deadline + ROUNDING:
-            return np.inf
-        step.begin = begin
-        step.leave = max(step.leave, begin + step.duration)
+            step.excess, begin = max(begin - passing, 0.0), max(passing, 0.0)
+        step.excess += max(begin - step.deadline, 0.0)
+        step.begin, step.leave = begin, max(step.leave, begin + step.duration)
 
         if step.action == RECOVER:
-            delay = _delay_needed(steps, index, sorties, crafts, free)
-            if delay > ROUNDING:
-                # If holding the launch back did not help, the wait is of its own making.
-                if step.is_held or step.follows == NONE or deck.motion == SAILS:
-                    return np.inf
-                step.is_held = _hold_launch(
-                    steps[step.follows], crafts[sorties[step.subject].drone], delay
-                )
+            sortie = sorties[step.subject]
+            craft = crafts[sortie.drone]
+            spare = sortie.spare
+            if step.follows != NONE and _is_on_first_battery(steps[step.follows], craft):
+                spare -= craft.spent
+            delay = begin - free - sortie.seconds - patience(craft, sortie.hovers, spare)
+            if craft.lands or delay <= ROUNDING:
+                step.hold = _FREE
+            elif step.hold == _GIVEN_UP or step.follows == NONE or deck.motion == SAILS:
+                step.excess += delay
+            else:
+                step.hold = _hold_launch(steps[step.follows], craft, delay, step.hold)
                 index = step.follows
                 continue
-            step.is_held = False
+            step.excess += max(-spare, 0.0) + max(sortie.earliest - sortie.latest, 0.0)
         index += 1
     return steps[count - 1].leave
+
+
+@inner
+def end_of(step: Record) -> float:
+    return step.begin + step.duration
 
 
 @inner
@@ -230,26 +237,15 @@ def _launch_begin(
 ) -> float:
     """No sooner than the battery is ready and can last until the windows open."""
     on_time = sortie.earliest - craft.launch_time
-    swapped = max(begin, free + craft.swap_time, on_time - patience(craft, sortie.spare))
+    swapped = max(
+        begin, free + craft.swap_time, on_time - patience(craft, sortie.hovers, sortie.spare)
+    )
     if is_first and sortie.spare >= craft.spent - ROUNDING:
-        return min(swapped, max(begin, on_time - patience(craft, sortie.spare - craft.spent)))
+        return min(
+            swapped,
+            max(begin, on_time - patience(craft, sortie.hovers, sortie.spare - craft.spent)),
+        )
     return swapped
-
-
-@inner
-def _delay_needed(
-    steps: Records, index: int, sorties: Records, crafts: Records, left: float
-) -> float:
-    """By how much the drone recovered at this step waits too long."""
-    step = steps[index]
-    sortie = sorties[step.subject]
-    craft = crafts[sortie.drone]
-    if craft.lands:
-        return 0.0
-    spare = sortie.spare
-    if step.follows != NONE and _is_on_first_battery(steps[step.follows], craft):
-        spare -= craft.spent
-    return step.begin - left - sortie.seconds - patience(craft, spare)
 
 
 @inner
@@ -258,17 +254,26 @@ def _is_on_first_battery(launch: Record, craft: Record) -> bool:
 
 
 @inner
-def _hold_launch(launch: Record, craft: Record, delay: float) -> bool:
-    """False if it is held only until a fresh battery is in, and so may need holding again."""
-    if _is_on_first_battery(launch, craft) and launch.begin + delay > craft.swap_time:
+def _hold_launch(launch: Record, craft: Record, delay: float, hold: int) -> int:
+    if hold == _HELD:
+        # Holding it did not help, so the wait is of the sortie's own making.
+        launch.release = launch.unheld
+        return _GIVEN_UP
+    launch.unheld, launch.release = launch.release, launch.begin + delay
+    if _is_on_first_battery(launch, craft) and launch.release > craft.swap_time:
+        # With a fresh battery it may need less holding.
         launch.release = craft.swap_time
-        return False
-    launch.release = launch.begin + delay
-    return True
+        return _FREE
+    return _HELD
 
 
 @kernel
 def earliest_times(steps: Records, sorties: Records, crafts: Records, deck: Deck) -> float:
+    """The makespan, or infinity if no times fit."""
     if not link_steps(steps, len(steps), sorties, crafts, deck):
         return np.inf
-    return time_steps(steps, len(steps), sorties, crafts, deck)
+    makespan = time_steps(steps, len(steps), sorties, crafts, deck)
+    for step in steps:
+        if step.excess > 100 * ROUNDING:
+            return np.inf
+    return makespan

@@ -92,7 +92,13 @@ def _sortie_marks(world: World, table: Timetable, recovery_index: int) -> list[_
         marks.append(_Mark(point, arrive, depart, action, battery=battery))
 
     if recovery["follows"] == NONE:
-        marks.append(_Mark(table.origins[number], 0.0, 0.0, "pass", battery=drone.battery))
+        held = 0.0
+        if drone.waiting == "never" and not table.routing.flights[number].visits:
+            held = max(
+                float(recovery["begin"]) - sum(leg.seconds for leg in table.legs[number]), 0.0
+            )
+        battery = drone.battery - held * drone.hover_drain / drone.endurance
+        marks.append(_Mark(table.origins[number], 0.0, held, "pass", battery=battery))
     else:
         launch = table.steps[recovery["follows"]]
         begin = float(launch["begin"])

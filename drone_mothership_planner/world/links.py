@@ -88,9 +88,18 @@ class Links:
         cls, roads: Sequence[Road], points: Floats, road_of: Ints, vertex_of: Ints, top_speed: float
     ) -> "Links":
         steps = np.flatnonzero((road_of[1:] == road_of[:-1]) & (vertex_of[1:] != vertex_of[:-1]))
+        speeds = np.array([min(road.speed or top_speed, top_speed) for road in roads])
+        stopping = np.array([road.stopping for road in roads])
+        oneway = np.array([road.oneway for road in roads])[road_of[steps]]
+        kinds = np.unique(np.where(stopping, speeds, -speeds), return_inverse=True)[1][
+            road_of[steps]
+        ]
+        is_kept, oneway = _merge_opposites(vertex_of[steps], vertex_of[steps + 1], kinds, oneway)
+        steps, oneway = steps[is_kept], oneway[is_kept]
         tail_vertex, head_vertex = vertex_of[steps], vertex_of[steps + 1]
         degree = np.bincount(np.concatenate([tail_vertex, head_vertex]))
         begins_link = (np.diff(road_of[steps], prepend=-1) != 0) | (degree[tail_vertex] != 2)
+        begins_link[1:] |= (tail_vertex[1:] != head_vertex[:-1]) | (oneway[1:] != oneway[:-1])
         first = np.append(np.flatnonzero(begins_link), len(steps))
         link_of = np.cumsum(begins_link) - 1
 
@@ -106,9 +115,9 @@ class Links:
             tail=tail,
             head=head,
             metres=offset[first[1:] - 1] + metres[first[1:] - 1],
-            speed=np.array([min(r.speed or top_speed, top_speed) for r in roads])[road],
-            oneway=np.array([r.oneway for r in roads])[road],
-            stopping=np.array([r.stopping for r in roads])[road],
+            speed=speeds[road],
+            oneway=oneway[first[:-1]],
+            stopping=stopping[road],
         )
 
     def point(self, link: int, offset: float) -> Floats:
@@ -130,3 +139,19 @@ class Links:
         )
         order = slice(None, None, 1 if reach >= leave else -1)
         return points[inside][order], np.abs(offsets[inside] - leave)[order]
+
+
+def _merge_opposites(tails: Ints, heads: Ints, kinds: Ints, oneway: Flags) -> tuple[Flags, Flags]:
+    """Which segments to keep, and which of them are one-way.
+
+    Some formats give a two-way road as two one-way ones. A place on it must be on both.
+    """
+    ends = np.minimum(tails, heads) * (max(tails.max(), heads.max()) + 1) + np.maximum(tails, heads)
+    _, first, twins = np.unique(
+        np.unique(ends, return_inverse=True)[1] * (kinds.max() + 1) + kinds,
+        return_index=True,
+        return_inverse=True,
+    )
+    upwards = np.bincount(twins, (tails < heads) | ~oneway) > 0
+    downwards = np.bincount(twins, (tails > heads) | ~oneway) > 0
+    return first[twins] == np.arange(len(twins)), ~(upwards & downwards)[twins]

@@ -250,7 +250,12 @@ def _too_late(world: World) -> dict[int, str]:
     ]
     slack = ship.snap_distance if world.roads and ship.serves_targets else 0.0
     out = np.min([lengths(world.target_points - origin) for origin in origins], axis=0)
-    back = lengths(world.target_points - world.last.xy) * (mission.movement != "course")
+    back, course_ends = lengths(world.target_points - world.last.xy), np.inf
+    if mission.movement == "course":
+        course_ends = world.course_time(world.last)
+        back = lengths(
+            world.target_points - coordinates(world.ground.nearest_stops(world.target_points))
+        )
     out, back = (np.maximum(metres - slack, 0) / top_speed for metres in (out, back))
     factor = min([1.0, *(drone.service_factor for drone in world.drones)])
     reasons = {}
@@ -263,6 +268,10 @@ def _too_late(world: World) -> dict[int, str]:
             reasons[index] = (
                 f"its window closes at {closes:.0f} s, "
                 f"and no vehicle gets there before {out[index]:.0f} s"
+            )
+        elif finish > course_ends + _ROUNDING:
+            reasons[index] = (
+                f"serving it takes until at least {finish:.0f} s, and the course ends at {course_ends:.0f} s"
             )
         elif mission.max_duration and finish > mission.max_duration + _ROUNDING:
             reasons[index] = (

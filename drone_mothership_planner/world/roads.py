@@ -1,5 +1,6 @@
 """The part of a road network, or of a fixed path, that the mothership can use."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from drone_mothership_planner.world.road_graph import RoadGraph
 
 # How many of the links round the start and the end are tried for a way between the two.
 _LINKS_TRIED = 12
+_FRAGMENT_METRES = 1000.0
 
 
 class RoadNetwork:
@@ -41,8 +43,8 @@ class RoadNetwork:
     ) -> "RoadNetwork":
         """Snaps the two `ends` onto the links.
 
-        Maps hold fragments that lead nowhere, so the nearest link may be the wrong one. The
-        choice goes to the part that serves most of the `wanted` points, then to the longest.
+        Maps hold fragments that lead nowhere, so the nearest link may be the wrong one. It
+        is passed over if its part of the network is tiny, or lacks most of the `wanted` points.
         """
         firsts, lasts = (
             _places_near(links, point, name, reach) for point, name in zip(ends, names, strict=True)
@@ -61,7 +63,12 @@ class RoadNetwork:
             )
         if len(networks) == 1:
             return networks[0]
-        return max(networks, key=lambda n: (n._count_near(wanted, reach), n.usable.metres.sum()))
+        served = np.array([network._count_near(wanted, reach) for network in networks])
+        length = np.array([network.stoppable.metres.sum() for network in networks])
+        is_useful = served >= served.max() / 2
+        is_useful &= length >= min(_FRAGMENT_METRES, length[is_useful].max() / 10)
+        moved = [math.dist(n.first.xy, ends[0]) + math.dist(n.last.xy, ends[1]) for n in networks]
+        return networks[int(np.where(is_useful, moved, np.inf).argmin())]
 
     def travel_times(self, places: Sequence[Place]) -> Floats:
         if self.is_one_path:
@@ -101,13 +108,13 @@ class RoadNetwork:
         return list({round(place.offset, 2): place for place in places}.values())
 
     def allows_stop(self, place: Place) -> bool:
-        links, link = self.links, place.link
-        if links.stopping[link]:
+        if self.links.stopping[place.link]:
             return True
         # The junction with a road that allows stopping is part of that road too.
-        at_tail, at_head = place.offset < SAME_SPOT, place.offset > links.metres[link] - SAME_SPOT
-        junction = links.tail[link] if at_tail else links.head[link] if at_head else -1
-        return bool(links.stopping[(links.tail == junction) | (links.head == junction)].any())
+        return any(
+            math.dist(stop.xy, place.xy) < SAME_SPOT
+            for stop in self.nearest_stops(np.array([place.xy]))
+        )
 
     @property
     def is_one_path(self) -> bool:

@@ -99,6 +99,19 @@ class World:
         allowed = self.airspace.allow(coordinates(places))
         return list(dict.fromkeys(p for p, ok in zip(places, allowed, strict=True) if ok))
 
+    @property
+    def flying_drones(self) -> list[int]:
+        """Those that are faster than the wind."""
+        return [
+            n
+            for n, drone in enumerate(self.drones)
+            if self.airspace.holds_against_wind(drone.speed)
+        ]
+
+    def course_place(self, time: float) -> Place:
+        assert self.roads
+        return self.roads.links.place(0, self.first.offset + time * self.mission.mothership.speed)
+
     def course_time(self, place: Place) -> float:
         """When a mothership on a course passes a place."""
         return (place.offset - self.first.offset) / self.mission.mothership.speed
@@ -133,12 +146,15 @@ class World:
         if mission.movement != "roads":
             return None
         names = ("`mothership.at`" if ship.at else "`mothership.start`", "`mothership.end`")
+        wanted = self.location_points if mission.rendezvous == "locations" else np.empty((0, 2))
+        if mission.rendezvous == "targets" or ship.serves_targets:
+            wanted = np.concatenate([wanted, self.target_points])
         return RoadNetwork.joining(
             Links.of_roads(mission.roads, self.projection, ship.speed),
             self.projection.to_plane([ship.at or ship.start, mission.end]),
             names,
             self._snap_reach,
-            self.location_points if mission.rendezvous == "locations" else self.target_points,
+            wanted,
         )
 
     def _start_on(self, roads: RoadNetwork) -> Place | None:

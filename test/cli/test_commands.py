@@ -54,7 +54,12 @@ def test_a_failure_has_its_exit_code_and_leaves_the_output_alone(
 
 
 @pytest.mark.parametrize(
-    ("output", "words"), [("no/plan.json", "there is no folder"), (TOWERS, "is an input")]
+    ("output", "words"),
+    [
+        ("no/plan.json", "there is no folder"),
+        (TOWERS, "is an input"),
+        (TOWERS.with_name("towers.csv"), "is an input"),
+    ],
 )
 def test_a_bad_output_path_is_refused_before_planning(tmp_path, output, words):
     done = mothership("plan", TOWERS, "--time-limit", 3600, "-o", output, cwd=tmp_path)

@@ -200,3 +200,19 @@ def test_the_real_towers():
     job = load_mission(shared_data("real/towers.yaml"))
     assert (len(job.targets), len(job.locations), job.targets[0].id) == (437, 80, "353299808")
     assert sum(not road.stopping for road in job.roads) == 97
+
+
+def test_rows_of_one_road_are_told_apart_by_any_kind_of_id(load):
+    rows = "osm_id,lat,lon,oneway\n1,50,11,no\n1,50,12,no\n2,51,11,yes\n2,51,12,yes\n"
+    assert [(len(r.path), r.oneway) for r in load(FLEET + "roads: r.csv", r_csv=rows).roads] == [
+        (2, False),
+        (2, True),
+    ]
+
+
+def test_degrees_in_wkt_do_not_pass_as_metres(load):
+    with pytest.raises(InvalidInputError, match="look like degrees"):
+        load(
+            "mothership: {id: van, start: {x: 0, y: 0}, speed: 1}\ntargets: t.csv",
+            t_csv="wkt\nPOINT (11.5 50)\n",
+        )

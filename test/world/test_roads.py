@@ -120,3 +120,27 @@ def test_times_agree_with_a_search_over_every_vertex(seed):
         roads=roads, locations=[point(f"v{n}", *points[n]) for n in range(12)]
     )
     assert times == pytest.approx(csgraph.floyd_warshall(arcs)[:12, :12], abs=1e-6)
+
+
+def test_the_start_stays_on_its_own_road_beside_a_longer_one():
+    roads = [
+        {"path": line((0, 0), (1000, 0))},
+        {"path": line((0, -40), (0, -9000), (1000, 0)), "oneway": True},
+    ]
+    assert World(mission({"end": xy(1000)}, roads=roads)).first.xy == (0, 0)
+
+
+def test_two_opposite_one_way_roads_are_one_road():
+    path = line((0, 0), (500, 0), (1000, 0))
+    roads = [{"path": path, "oneway": True}, {"path": path[::-1], "oneway": True}]
+    assert times_between_locations(
+        roads=roads, locations=[point("a", 100), point("b", 200)]
+    ).tolist() == [[0, 20], [20, 0]]
+
+
+def test_a_junction_with_a_road_that_cannot_be_entered_is_no_place_to_stop():
+    roads = [
+        {"path": line((0, 0), (900, 0)), "stopping": False},
+        {"path": line((0, 500), (0, 0)), "oneway": True},
+    ]
+    assert World(mission(roads=roads)).rendezvous_places == []

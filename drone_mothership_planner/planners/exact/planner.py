@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
-from drone_mothership_planner.planners.exact import replenishment
+from drone_mothership_planner.planners.exact import reconnaissance, replenishment
 
 
 class _Model(Protocol):
@@ -15,7 +15,7 @@ class _Model(Protocol):
     def warm_up_mission(self) -> Mission: ...
 
 
-_MODELS: tuple[_Model, ...] = (replenishment,)
+_MODELS: tuple[_Model, ...] = (replenishment, reconnaissance)
 
 
 class Exact(Planner[Options]):

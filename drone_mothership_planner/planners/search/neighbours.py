@@ -1,6 +1,7 @@
-"""The nearest columns in each row of a table."""
+"""Neighbour lists."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from drone_mothership_planner.arrays import Floats, Ints
 from drone_mothership_planner.jit import kernel
@@ -31,3 +32,17 @@ def _fill_nearest(table: Floats, found: Ints, skip_self: bool) -> None:
                 values[slot], found[row, slot] = values[slot - 1], found[row, slot - 1]
                 slot -= 1
             values[slot], found[row, slot] = value, column
+
+
+def nearest_points(points: Floats, among: Floats | None, count: int) -> Ints:
+    """For each point, the nearest of some others, or with None the nearest of the other points."""
+    others = points if among is None else among
+    count = max(min(count, len(others) - (among is None)), 0)
+    if not count or not len(points):
+        return np.empty((len(points), count), np.int64)
+    _, found = KDTree(others).query(points, k=list(range(1, count + 1 + (among is None))))
+    if among is None:
+        # Where points coincide, a point need not be its own first neighbour.
+        is_self = found == np.arange(len(points))[:, None]
+        found = np.take_along_axis(found, np.argsort(is_self, axis=1, kind="stable"), axis=1)
+    return np.ascontiguousarray(found[:, :count], np.int64)

@@ -171,16 +171,11 @@ def narrowed(network: Network, most_near: int) -> Network:
     return network._replace(near=near, near_count=np.minimum(network.near_count, most_near))
 
 
-def _first_launch(drone: Drone) -> float:
-    """A drone with a part-used battery swaps it first."""
-    return max(drone.ready_at, drone.swap_time if drone.battery < 1 else 0.0)
-
-
 def _driven_legs(world: World, drone: Drone, places: Sequence[Place]) -> tuple[Floats, Floats]:
     count = len(places)
     times = world.ground.travel_times([*places, world.first, world.last])
     leg = np.maximum(times[:-1, :-1], drone.swap_time)
-    leg[count] = np.maximum(times[count, :-1], _first_launch(drone))
+    leg[count] = np.maximum(times[count, :-1], drone.ready_with_full_battery)
     leg[:, count] = times[:-1, -1]
     return times[:count, :count], leg
 
@@ -199,9 +194,9 @@ def _ferry_legs(world: World, drone: Drone, docks: Sequence[Place]) -> tuple[Flo
     leg[:count, :count] = times + drone.swap_time
     if world.first in docks and world.last in docks:
         first, last = docks.index(world.first), docks.index(world.last)
-        leg[count, :count] = times[first] + _first_launch(drone)
+        leg[count, :count] = times[first] + drone.ready_with_full_battery
         leg[:count, count] = times[:, last]
-        leg[count, count] = times[first, last] + _first_launch(drone) - drone.swap_time
+        leg[count, count] = times[first, last] + drone.ready_with_full_battery - drone.swap_time
     if world.first == world.last:
         leg[count, count] = 0.0
     return leg, before

@@ -17,7 +17,7 @@ SUPPORTED = (
     "objective: makespan",
     *("movement: free", "movement: roads", "movement: stations"),
     *("rendezvous: locations", "rendezvous: targets"),
-    *("several sorties a drone", "waiting: never", "wind", "zones"),
+    *("waiting: never", "pads", "wind", "zones"),
 )
 
 

@@ -12,7 +12,7 @@ from drone_mothership_planner.planners.search.chance import Dice, new_dice
 from drone_mothership_planner.planners.search.neighbours import nearest
 from drone_mothership_planner.planners.search.tours import short_path
 from drone_mothership_planner.planners.vlsn.descent import descend
-from drone_mothership_planner.planners.vlsn.network import Network, Tour, narrowed
+from drone_mothership_planner.planners.vlsn.network import FAR, Network, Tour, narrowed
 from drone_mothership_planner.planners.vlsn.regrouping import (
     anneal_groups,
     copy_of,
@@ -51,7 +51,9 @@ def first_tour(network: Network, dice: Dice, budget: Budget, is_quick: bool = Tr
     for choice in (narrowed(network, _PLACES_NEAR), network)[not is_quick :]:
         if tours := [tour for way in (order, order[::-1].copy()) if (tour := split(choice, way))]:
             return min(tours, key=lambda tour: tour.makespan)
-    return None
+    # On one-way roads, targets come in the order in which the mothership leaves their places behind.
+    onward = (network.leg[:depot, :depot] < FAR).sum(axis=1)[network.near[order, 0]]
+    return split(network, order[np.argsort(-onward, kind="stable")])
 
 
 def improve(

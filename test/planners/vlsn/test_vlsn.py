@@ -8,7 +8,7 @@ from drone_mothership_planner.planners.search.chance import new_dice
 from drone_mothership_planner.planners.search.neighbours import nearest
 from drone_mothership_planner.planners.vlsn import regrouping, reordering
 from drone_mothership_planner.planners.vlsn.split import new_labels, split
-from support import assert_flyable, box, mission, point, shared_data, xy
+from support import assert_flyable, box, line, mission, point, shared_data, xy
 from support.replenishment import brute_force, problem_of, random_mission
 
 
@@ -97,3 +97,21 @@ def test_vnd_ends_no_worse_than_the_split_that_it_starts_from():
 def test_the_real_towers_are_planned_on_real_roads():
     plan = planned(load_mission(shared_data("real/towers.yaml")), iterations=50_000)
     assert plan.summary.makespan < 23_400
+
+
+def test_targets_along_a_one_way_road_are_taken_in_its_order():
+    road = {"path": line((0, 0), (3000, 0), (3000, 300), (0, 300), (0, 600)), "oneway": True}
+    spots = [(1000, 0), (2000, 0), (2000, 300), (1000, 300)]
+    job = mission(
+        {"end": xy(0, 600)},
+        {"endurance": 12},
+        roads=[road],
+        locations=[point(f"l{n}", *spot) for n, spot in enumerate(spots)],
+        targets=[point(f"t{n}", x + 50, y) for n, (x, y) in enumerate(spots)],
+    )
+    assert [sortie.targets for sortie in planned(job).sorties] == [
+        ("t0",),
+        ("t1",),
+        ("t2",),
+        ("t3",),
+    ]

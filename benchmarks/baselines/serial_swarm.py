@@ -1,0 +1,49 @@
+"""Serial GA-CMoD (Savuran and Karakaya, section 4.2): one drone at a time, on what the others left."""
+
+import numpy as np
+
+from drone_mothership_planner import Mission
+from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
+from drone_mothership_planner.planners.eosrp.evolution import Population, published_sizes
+from drone_mothership_planner.planners.eosrp.planner import SUPPORTED, EosrpOptions
+from drone_mothership_planner.planners.eosrp.swarm import Swarm
+from drone_mothership_planner.planners.features import features_beyond
+from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.subtours.trips import no_trips
+
+
+class SerialSwarm(Planner[Options]):
+    name = "serial"
+    summary = (
+        "Evolves each drone's subtour in turn, with an equal share of generations and population."
+    )
+    options = Options
+
+    def refusals(self, mission: Mission) -> list[str]:
+        return features_beyond(mission, set(SUPPORTED) - {"pads"})
+
+    def plan(self, job: Job, options: Options) -> Result | None:
+        swarm, dice = Swarm.of(job, leaves_abeam=True), new_dice(job.seed)
+        team, solution = swarm.team, no_trips(swarm.team)
+        drones = len(team.vehicles)
+        generations, size = (total // drones for total in published_sizes(len(team.stops)))
+        for drone in range(drones):
+            budget, remaining = (
+                job.budget.part(1 / (drones - drone)),
+                np.flatnonzero(solution.links["vehicle"] < 0),
+            )
+            population = Population(
+                team._replace(vehicles=team.vehicles[[drone]]),
+                remaining,
+                size,
+                EosrpOptions().rates,
+                dice,
+                budget,
+            )
+            for _ in range(generations):
+                if not budget.is_spent:
+                    population.breed()
+            own = population.best_trips()
+            flown = own.links["vehicle"] >= 0
+            solution.trips[drone], solution.links[flown] = own.trips[0], own.links[flown]
+        return Result(swarm.routing(solution))

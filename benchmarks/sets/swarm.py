@@ -1,0 +1,92 @@
+"""A swarm from a ship on a straight course, over TSPLIB's points (Savuran and Karakaya, Table 1)."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from benchmarks.baselines.serial_swarm import SerialSwarm
+from benchmarks.cases import BenchmarkSet, Case, Entrant, data_path, data_rows, xy
+from drone_mothership_planner import Mission, Plan
+from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.formats.tsplib import parse_tsplib
+
+_SHIP_SPEED, _DRONE_SPEED = 40, 300
+
+
+def swarm_mission(points: Floats, drones: int, reach: float) -> Mission:
+    """The ship sails from the origin along x = y, until well past the last point."""
+    course = [xy((0, 0)), xy([points.max() + reach] * 2)]
+    drone = {
+        "id": "drone",
+        "count": drones,
+        "speed": _DRONE_SPEED,
+        "endurance": reach / _DRONE_SPEED,
+    }
+    return Mission.model_validate(
+        {
+            "objective": "reward",
+            "mothership": {
+                "id": "ship",
+                "start": course[0],
+                "speed": _SHIP_SPEED,
+                "movement": "course",
+                "path": course,
+            },
+            "drones": [{**drone, "reserve": 0, "max_sorties": 1}],
+            "targets": [{"id": n, "position": xy(point)} for n, point in enumerate(points, 1)],
+        }
+    )
+
+
+def _cases() -> list[Case]:
+    cases = []
+    for row in data_rows("tsplib/reference.csv"):
+        path = data_path(f"tsplib/{row['instance']}.tsp")
+        nodes = parse_tsplib(path.read_text(), path).sections["NODE_COORD_SECTION"]
+        mission = swarm_mission(
+            np.array([cells[1:] for _, cells in nodes], float),
+            int(row["drones"]),
+            float(row["range"]),
+        )
+        cases.append(
+            Case(
+                f"{row['instance']}-{row['drones']}",
+                mission,
+                {"best coverage": float(row["best_coverage"])},
+            )
+        )
+    return cases
+
+
+def _flown(plan: Plan) -> float:
+    tracks: list[list[Any]] = [
+        [point.position for point in sortie.waypoints] for sortie in plan.sorties
+    ]
+    return sum(math.hypot(b.x - a.x, b.y - a.y) for track in tracks for a, b in pairwise(track))
+
+
+def _distance_a_target(_: Mission, plan: Plan) -> float:
+    return _flown(plan) / plan.summary.reward
+
+
+def _range_used(mission: Mission, plan: Plan) -> float:
+    return 100 * _flown(plan) / sum(drone.speed * drone.endurance for drone in mission.aircraft)
+
+
+SETS = {
+    "swarm": BenchmarkSet(
+        "3 to 5 drones from a ship that never stops",
+        _cases,
+        5,
+        (
+            Entrant("eosrp", "eosrp"),
+            Entrant("EOSRP", "eosrp", {"preset": "paper"}),
+            Entrant("serial GA-CMoD", SerialSwarm()),
+            Entrant("EOSRP, complete run", "eosrp", {"preset": "paper"}, 600),
+            Entrant("serial, complete run", SerialSwarm(), time_limit=600, is_reference=True),
+        ),
+        {"distance a target": _distance_a_target, "range used, %": _range_used},
+    )
+}

@@ -1,0 +1,169 @@
+"""A-SA as published: the construction (algorithm 2) and the annealing (algorithm 1)."""
+
+import math
+
+from drone_mothership_planner.arrays import Records
+from drone_mothership_planner.jit import inner, kernel
+from drone_mothership_planner.planners.asa.gains import (
+    add_best_to_route,
+    add_best_to_trip,
+    add_trip,
+    best_gap,
+)
+from drone_mothership_planner.planners.asa.operators import (
+    OPERATORS,
+    apply_operator,
+    random_job,
+    random_trip,
+)
+from drone_mothership_planner.planners.contract import Job
+from drone_mothership_planner.planners.search.chance import below, tolerated_rise, uniform
+from drone_mothership_planner.planners.search.references import by_reference
+from drone_mothership_planner.planners.search.weights import (
+    adapt_weight,
+    new_operators,
+    reward_operator,
+    spin_wheel,
+)
+from drone_mothership_planner.planners.steps.evaluation import evaluate, is_feasible
+from drone_mothership_planner.planners.steps.problem import Problem
+from drone_mothership_planner.planners.steps.state import (
+    Search,
+    State,
+    copy_state,
+    empty_state,
+    give_to_ship,
+    new_search,
+    objective_of,
+    overwrite,
+)
+from drone_mothership_planner.planners.steps.tables import Tables
+from drone_mothership_planner.schedule.timing import NONE
+
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE, _COOLING, _REACTION = 100.0, 10.0, 0.99975, 0.9
+_MOVES_IN_A_COOLING = math.ceil(math.log(_LAST_TEMPERATURE / _FIRST_TEMPERATURE, _COOLING))
+_ROUTE, _TRIPS, _FILLING, _ANNEALING = range(4)
+# A stage of the construction ends after this many failures in a row.
+_PATIENCE = 30
+
+
+def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
+    tables, budget = problem.own_tables(), job.budget
+    search = new_search(empty_state(tables), job.seed)
+    coolings = 10 if len(problem.work) + 1 < 100 else 20
+    moves_a_slice = max(1, 20_000 // (len(problem.work) + 10))
+    operators, since_restart, since_reset = _fresh_operators(), 0, 0
+
+    def construct() -> None:
+        overwrite(empty_state(tables), search.current)
+        for stage in (_ROUTE, _TRIPS, _FILLING):
+            failures = 0
+            while failures < (1 if stage == _ROUTE else _PATIENCE) and not budget.is_out_of_time:
+                failures = (
+                    0 if _advance(tables, search, operators, stage, 1, 0.0, 0.0) else failures + 1
+                )
+
+    _advance(tables, search, operators, _ANNEALING, 0, 0.0, 0.0)
+    construct()
+    for _ in range(coolings):
+        before, done = search.best.totals["forgone"], 0
+        while done < _MOVES_IN_A_COOLING and not budget.is_spent:
+            moves = int(min(moves_a_slice, _MOVES_IN_A_COOLING - done, budget.iterations_left))
+            temperature = _FIRST_TEMPERATURE * _COOLING**done
+            _advance(
+                tables, search, operators, _ANNEALING, moves, temperature, _REACTION * is_adaptive
+            )
+            done += moves
+            budget.spend(moves)
+            job.report(objective_of(search.best))
+        has_gained = search.best.totals["forgone"] < before
+        since_restart, since_reset = (0, 0) if has_gained else (since_restart + 1, since_reset + 1)
+        if since_restart > coolings / 10 and not budget.is_spent:
+            since_restart = 0
+            construct()
+        if since_reset > coolings / 5:
+            operators, since_reset = _fresh_operators(), 0
+    return search.best
+
+
+def _fresh_operators() -> Records:
+    operators = new_operators(OPERATORS)
+    operators["score"] = operators["uses"] = 1.0
+    return operators
+
+
+@kernel
+def _advance(
+    t: Tables,
+    search: Search,
+    operators: Records,
+    stage: int,
+    moves: int,
+    temperature: float,
+    reaction: float,
+) -> bool:
+    """Some moves of the annealing, or one of the construction. True if the last was taken."""
+    t, search = by_reference(t), by_reference(search)
+    current, trial, best, dice = search.current, search.trial, search.best, search.dice
+    is_taken = False
+    for move in range(-1, moves):
+        copy_state(current, trial)
+        # This also refreshes the counts of sorties and recoveries, which the tables hold.
+        is_taken, operator = evaluate(t, trial), NONE
+        if move >= 0:
+            if stage == _ANNEALING:
+                operator = spin_wheel(operators, uniform(dice))
+                is_taken = apply_operator(t, trial, operator, dice)
+            else:
+                is_taken = _construct(t, trial, stage, search)
+            is_taken = is_taken and evaluate(t, trial) and is_feasible(trial.totals)
+        gain, lead = (
+            current.totals.forgone - trial.totals.forgone,
+            best.totals.forgone - trial.totals.forgone,
+        )
+        is_taken = is_taken and -gain <= tolerated_rise(dice, temperature) + 1e-9
+        if operator != NONE:
+            reward_operator(operators, operator, _score(gain, lead) if is_taken else 0.1)
+            adapt_weight(operators, operator, reaction)
+        if is_taken:
+            copy_state(trial, current)
+            if trial.totals.score < best.totals.score:
+                copy_state(trial, best)
+    return is_taken
+
+
+@inner
+def _score(gain: float, lead: float) -> float:
+    """Table 6, from the gains over the current and over the best solution."""
+    if gain > 1e-9:
+        return 1.5 if lead > 1e-9 else 1.2
+    if gain >= -1e-9:
+        return 0.7 if abs(lead) <= 1e-9 else 0.5
+    return 0.3
+
+
+@inner
+def _construct(t: Tables, s: State, stage: int, search: Search) -> bool:
+    dice = search.dice
+    if stage == _ROUTE:
+        room = t.rules.limit - s.totals.makespan
+        job = random_job(s, NONE, NONE, dice)
+        if s.totals.steps == 2 and job != NONE and t.jobs[job].is_for_ship:
+            seconds, gap = best_gap(t, s, job)
+            if seconds <= room and gap != NONE:
+                give_to_ship(t.jobs, s, job, gap)
+                return True
+        return add_best_to_route(t, s, room)
+    if stage == _TRIPS:
+        job = random_job(s, NONE, NONE, dice)
+        return (
+            job != NONE
+            and t.jobs[job].is_for_drones
+            and add_trip(t, s, below(dice, len(t.crafts)), job, NONE, True, dice)
+        )
+    number = random_trip(s, dice)
+    if number == NONE:
+        return False
+    sortie = s.sorties[number]
+    span = s.steps[sortie.recovery].arrive - s.steps[sortie.launch].leave
+    return add_best_to_trip(t, s, number, min(sortie.spare, span - sortie.seconds), NONE)

@@ -1,0 +1,241 @@
+"""A population, its two-tier selection, and the migration between mainland and island."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from drone_mothership_planner.arrays import Ints
+from drone_mothership_planner.jit import inner, kernel
+from drone_mothership_planner.planners.budget import Budget
+from drone_mothership_planner.planners.eosrp.chromosome import (
+    FITNESS,
+    Bench,
+    Pool,
+    first_gene,
+    load,
+    repair_ranges,
+    repair_repeats,
+    store,
+)
+from drone_mothership_planner.planners.eosrp.operators import (
+    assign_at_random,
+    closest_pair,
+    insert_nearest,
+    merge,
+    mutate,
+    two_opt,
+)
+from drone_mothership_planner.planners.search.chance import Dice, below, uniform
+from drone_mothership_planner.planners.search.references import by_reference
+from drone_mothership_planner.planners.subtours.team import TRIP, Team
+from drone_mothership_planner.planners.subtours.trips import Trips, no_trips
+
+_PRIMARY_SHARE, _ISLAND_SHARE, _MIGRATION_PERIOD = 0.75, 0.25, 100
+# Table 3: up to this many targets, the generations and the population.
+_SIZES = (
+    (105, 600, 800),
+    (130, 700, 1200),
+    (150, 700, 1600),
+    (200, 1000, 1600),
+    (280, 1200, 1600),
+    (np.inf, 1300, 2000),
+)
+_FOUNDING, _BREEDING, _MIGRATING, _POLISHING = range(4)
+# One call of the kernel handles about this many genes, so that a deadline is kept.
+_GENES_A_SLICE = 200_000
+
+
+class Rates(NamedTuple):
+    crossover: float
+    mutation: float
+    insertion: float
+
+
+def published_sizes(targets: int) -> tuple[int, int]:
+    """The generations and the population."""
+    return next((generations, size) for most, generations, size in _SIZES if targets <= most)
+
+
+class Population:
+    """`members` lists the rows of the pool that are alive, fittest first."""
+
+    def __init__(
+        self, team: Team, allowed: Ints, size: int, rates: Rates, dice: Dice, budget: Budget
+    ) -> None:
+        targets, drones = len(team.stops), len(team.vehicles)
+        self._team, self._allowed, self._size, self._rates = team, allowed.copy(), size, rates
+        self._dice, self._budget = dice, budget
+        rows = 5 * size + 1
+        self.pool = Pool(
+            np.zeros((rows, targets), np.int64),
+            np.zeros((rows, drones), TRIP),
+            np.zeros(rows, FITNESS),
+        )
+        self._bench = Bench(
+            np.zeros((drones, 2 * targets + 1), np.int64),
+            np.zeros(drones, TRIP),
+            np.zeros(targets, np.int64),
+            np.zeros(2 * targets + 1, np.int64),
+        )
+        self.members = np.zeros(1, np.int64)
+        self._grow(_FOUNDING, size, self)
+
+    def breed(self) -> None:
+        """One generation."""
+        self._grow(_BREEDING, self._size, self)
+        self._grow(_POLISHING, 1, self)
+
+    def take_migrants(self, island: "Population") -> None:
+        self._grow(_MIGRATING, len(island.members), island)
+
+    def orders(self) -> list[list[int]]:
+        """The subtours of the fittest."""
+        best = self.members[0]
+        cuts = np.cumsum(self.pool.trips["size"][best])
+        return [part.tolist() for part in np.split(self.pool.genes[best], cuts)[:-1]]
+
+    def best_trips(self) -> Trips:
+        solution = no_trips(self._team)
+        solution.trips[:] = self.pool.trips[self.members[0]]
+        for drone, order in enumerate(self.orders()):
+            solution.links["vehicle"][order] = drone
+            solution.links["after"][order] = [*order, -1][1:]
+        return solution
+
+    def _grow(self, stage: int, turns: int, donors: "Population") -> None:
+        is_free = np.ones(len(self.pool.genes), bool)
+        is_free[self.members] = False
+        rows, born = np.flatnonzero(is_free), 0
+        step = max(
+            _GENES_A_SLICE // (len(self._team.stops) * (1 + 20 * (stage == _FOUNDING)) + 1), 1
+        )
+        for done in range(0, turns, step):
+            born += _give_birth(
+                self._team,
+                self.pool,
+                self.members,
+                donors.pool,
+                donors.members,
+                self._bench,
+                self._allowed,
+                rows[born:],
+                stage,
+                min(step, turns - done),
+                self._rates,
+                self._dice,
+            )
+            if self._budget.is_out_of_time:
+                break
+        self._select(np.concatenate([self.members, rows[:born]]))
+
+    def _select(self, rows: Ints) -> None:
+        """Figure 4: most survive by coverage and then length, the rest by their squared subtours."""
+        fitness = self.pool.fitness[rows]
+        ranked = np.lexsort((fitness["energy"], -fitness["prize"]))
+        # Copies of one chromosome would crowd out all others.
+        is_new = np.append(True, np.diff(fitness["energy"][ranked]) != 0)
+        primary, rest = np.split(ranked[is_new], [int(np.ceil(_PRIMARY_SHARE * self._size))])
+        secondary = rest[np.argsort(-fitness["squares"][rest], kind="stable")][
+            : self._size - len(primary)
+        ]
+        self.members = rows[np.concatenate([primary, secondary])]
+
+
+def evolve(
+    team: Team, rates: Rates, dice: Dice, budget: Budget, report: Callable[[Trips], None]
+) -> Trips:
+    """Figure 16."""
+    everything = np.arange(len(team.stops))
+    generations, size = published_sizes(len(everything))
+    mainland, island = Population(team, everything, size, rates, dice, budget), None
+    for generation in range(generations):
+        if budget.is_spent:
+            break
+        budget.spend(1)
+        if generation and generation % _MIGRATION_PERIOD == 0:
+            orders = mainland.orders()
+            remaining = np.setdiff1d(everything, [target for order in orders for target in order])
+            weakest = int(np.argmin([len(order) for order in orders]))
+            alone = team._replace(vehicles=team.vehicles[[weakest]])
+            island = Population(alone, remaining, int(_ISLAND_SHARE * size), rates, dice, budget)
+        mainland.breed()
+        if island:
+            island.breed()
+            if generation % _MIGRATION_PERIOD == _MIGRATION_PERIOD - 1:
+                mainland.take_migrants(island)
+        if generation % 10 == 0:
+            report(mainland.best_trips())
+    return mainland.best_trips()
+
+
+@kernel
+def _give_birth(
+    team: Team,
+    pool: Pool,
+    members: Ints,
+    donors: Pool,
+    donor_members: Ints,
+    bench: Bench,
+    allowed: Ints,
+    rows: Ints,
+    stage: int,
+    turns: int,
+    rates: Rates,
+    dice: Dice,
+) -> int:
+    """Writes offspring into the free `rows`, and returns how many."""
+    team, pool, donors, bench = (
+        by_reference(team),
+        by_reference(pool),
+        by_reference(donors),
+        by_reference(bench),
+    )
+    born, drones = 0, len(team.vehicles)
+    for _ in range(turns):
+        parent, mate = (
+            members[below(dice, len(members))],
+            donor_members[below(dice, len(donor_members))],
+        )
+        drone, mate_drone = below(dice, drones), below(dice, donors.trips.shape[1])
+        crosses = uniform(dice) < rates.crossover
+        for child in range(4 if stage == _BREEDING else 1):
+            if stage == _BREEDING and not (
+                crosses
+                if child < 2
+                else uniform(dice) < (rates.mutation if child == 2 else rates.insertion)
+            ):
+                continue
+            if child == 1:
+                parent, mate, drone, mate_drone = mate, parent, mate_drone, drone
+            load(pool, members[0] if stage == _POLISHING else parent, bench)
+            if stage == _FOUNDING:
+                assign_at_random(team, bench, allowed, dice)
+            elif stage == _POLISHING:
+                for own in range(drones):
+                    two_opt(team, bench, own)
+            elif child < 2:
+                first = first_gene(donors, mate, mate_drone)
+                theirs = donors.genes[mate, first : first + donors.trips[mate, mate_drone].size]
+                _cross(team, bench, drone, theirs, stage == _MIGRATING)
+            elif child == 2:
+                mutate(team, bench, dice)
+            else:
+                insert_nearest(team, bench, allowed, dice)
+            repair_ranges(team, bench, dice)
+            store(team, bench, pool, rows[born])
+            born += 1
+    return born
+
+
+@inner
+def _cross(team: Team, bench: Bench, drone: int, theirs: Ints, is_migrant: bool) -> None:
+    """Merge crossover where two subtours come closest. A migrant replaces the smallest subtour."""
+    if is_migrant:
+        for other in range(len(bench.trips)):
+            drone = other if bench.trips[other].size < bench.trips[drone].size else drone
+        merge(bench, drone, 0, theirs)
+    else:
+        ours, their = closest_pair(team, bench.tours[drone, : bench.trips[drone].size], theirs)
+        merge(bench, drone, min(ours + 1, bench.trips[drone].size), theirs[their:])
+    repair_repeats(team, bench)

@@ -1,0 +1,76 @@
+"""The `eosrp` planner."""
+
+from typing import Any
+
+from pydantic import Field
+
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.planners.contract import Job, PaperOptions, Planner, Result
+from drone_mothership_planner.planners.eosrp.evolution import Rates, evolve
+from drone_mothership_planner.planners.eosrp.swarm import Swarm
+from drone_mothership_planner.planners.features import features_beyond
+from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.small_missions import small_mission
+from drone_mothership_planner.planners.subtours.search import best_trips, reward_of
+from drone_mothership_planner.planners.subtours.trips import no_trips
+
+SUPPORTED = (
+    *("objective: reward", "movement: course", "rendezvous: anywhere"),
+    *("several drones", "pads", "max_sorties", "waiting: never", "wind"),
+)
+
+
+class EosrpOptions(PaperOptions):
+    paper_only = ("crossover", "mutation", "insertion")
+
+    crossover: float = Field(
+        0.3, ge=0, le=1, description="With `preset=paper`: the chance of a merge crossover"
+    )
+    mutation: float = Field(
+        0.6, ge=0, le=1, description="With `preset=paper`: the chance of a mutation"
+    )
+    insertion: float = Field(
+        0.9, ge=0, le=1, description="With `preset=paper`: the chance of an insertion search"
+    )
+
+    @property
+    def rates(self) -> Rates:
+        return Rates(self.crossover, self.mutation, self.insertion)
+
+
+class Eosrp(Planner[EosrpOptions]):
+    name = "eosrp"
+    summary = "A swarm from a ship that never stops: each drone flies once, for the most reward."
+    options = EosrpOptions
+
+    def refusals(self, mission: Mission) -> list[str]:
+        return features_beyond(mission, SUPPORTED)
+
+    def plan(self, job: Job, options: EosrpOptions) -> Result | None:
+        is_paper = options.preset == "paper"
+        swarm = Swarm.of(job, leaves_abeam=is_paper)
+        team, rewards = swarm.team, swarm.rewards
+        if not (len(team.stops) and len(team.vehicles) and len(team.legs)):
+            found = no_trips(team)
+        elif is_paper:
+            found = evolve(
+                team,
+                options.rates,
+                new_dice(job.seed),
+                job.budget,
+                lambda best: job.report(reward_of(team, rewards, best)),
+            )
+        else:
+            found = best_trips(team, rewards, job.budget, job.seed, job.threads, job.report)
+        if reward_of(team, rewards, found) is None:
+            return None
+        could_fly_again = any(drone.max_sorties != 1 for drone in job.mission.drones)
+        notices = (
+            "eosrp flies each drone once; fleet would use further sorties",
+        ) * could_fly_again
+        return Result(swarm.routing(found), notices=notices)
+
+    def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
+        course = {"movement": "course", "path": [{"x": 0, "y": 0}, {"x": 3000, "y": 0}]}
+        mission = small_mission(course, objective="reward", zones=[])
+        return [(mission, {}), (mission, {"preset": "paper"})]

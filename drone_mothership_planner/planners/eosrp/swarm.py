@@ -1,0 +1,99 @@
+"""A mission on a course as a team of trips, and the trips as a routing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.planners.contract import Job
+from drone_mothership_planner.planners.flight_tables import flight_tables
+from drone_mothership_planner.planners.search.neighbours import nearest_points
+from drone_mothership_planner.planners.subtours.search import NEIGHBOURS, prizes
+from drone_mothership_planner.planners.subtours.team import STOP, VEHICLE, Team
+from drone_mothership_planner.planners.subtours.trips import Trips, orders_of
+from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
+from drone_mothership_planner.schedule.timing import UNLIMITED
+from drone_mothership_planner.world.course import legs_of_course
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.ground import coordinates
+
+
+@dataclass(frozen=True)
+class Swarm:
+    job: Job
+    drones: list[int]
+    rewards: Floats
+    team: Team
+
+    @classmethod
+    def of(cls, job: Job, leaves_abeam: bool) -> "Swarm":
+        world, mission = job.world, job.mission
+        numbers = world.flying_drones
+        drones, targets = (
+            [world.drones[n] for n in numbers],
+            [mission.targets[t] for t in job.targets],
+        )
+        points, legs = world.target_points[list(job.targets)], legs_of_course(world)
+        rewards = np.array([target.reward for target in targets])
+
+        stops, vehicles = np.zeros(len(targets), STOP), np.zeros(len(drones), VEHICLE)
+        stops["x"], stops["y"] = points.T
+        stops["prize"] = prizes(rewards, np.array([mission.requires(target) for target in targets]))
+        stops["service"] = [target.service_time for target in targets]
+        off_course = lengths(coordinates(world.ground.nearest_stops(points)) - points)
+        stops["lead"] = stops["tail"] = off_course / max(
+            (drone.speed for drone in drones), default=1.0
+        )
+
+        flights = flight_tables(world, numbers, points)
+        vehicles["table"], vehicles["pace"] = flights.table, flights.pace
+        for name in ("speed", "service_factor", "hover_drain", "launch_time", "recovery_time"):
+            vehicles[name] = [getattr(drone, name) for drone in drones]
+        vehicles["energy"] = [drone.flight_energy for drone in drones]
+        vehicles["max_targets"] = [drone.max_targets or UNLIMITED for drone in drones]
+        vehicles["earliest"] = [
+            drone.ready_with_full_battery + drone.launch_time for drone in drones
+        ]
+        vehicles["latest"] = (
+            min(legs["end"][-1] if len(legs) else 0.0, mission.max_duration or np.inf)
+            - vehicles["recovery_time"]
+        )
+
+        wind, pads = (mission.wind.east, mission.wind.north), mission.mothership.pads or UNLIMITED
+        team = Team(
+            flights.seconds,
+            stops,
+            vehicles,
+            nearest_points(points, None, NEIGHBOURS),
+            legs,
+            wind,
+            pads,
+            leaves_abeam,
+        )
+        return cls(job, numbers, rewards, team)
+
+    def routing(self, solution: Trips) -> Routing:
+        world, timed = self.job.world, []
+        flights: list[Flight] = []
+        for drone, trip, order in zip(
+            self.drones, solution.trips, orders_of(solution), strict=True
+        ):
+            if order:
+                timed += [
+                    (
+                        trip["leaves"],
+                        Step("launch", len(flights), world.course_place(trip["leaves"])),
+                    )
+                ]
+                timed += [
+                    (
+                        trip["lands"],
+                        Step("recover", len(flights), world.course_place(trip["lands"])),
+                    )
+                ]
+                flights.append(
+                    Flight(drone, tuple(Visit(self.job.targets[stop]) for stop in order))
+                )
+        return Routing(
+            tuple(step for _, step in sorted(timed, key=lambda pair: pair[0])), tuple(flights)
+        )

@@ -1,0 +1,326 @@
+"""Zhao et al.'s rules as a mixed-integer programme, with a variable for each possible sortie.
+
+Stops are the jobs' numbers, then START and END. The mothership takes `("arc", i, j)`. Each drone is
+a unit of flow from START to END, over `("aboard", drone, i, j)` and over its sorties. Times are
+shares of the horizon, which keeps every big-M at 2.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from itertools import combinations, permutations
+from typing import Any
+
+import numpy as np
+
+from drone_mothership_planner.planners.exact.linear import Programme
+from drone_mothership_planner.planners.steps.problem import Problem
+from drone_mothership_planner.planners.steps.tables import FAR
+from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
+from drone_mothership_planner.schedule.timing import NONE, patience
+
+_BIG = 2.0
+
+
+@dataclass(frozen=True)
+class _Sortie:
+    drone: int
+    launch: int
+    recovery: int
+    jobs: tuple[int, ...]
+    seconds: float
+    patience: float
+
+
+class SingleVisits:
+    def __init__(self, problem: Problem, horizon: float) -> None:
+        self._problem, self._horizon, self._t = problem, horizon, problem.tables
+        t, size = problem.tables, len(problem.work)
+        self._start, self._end = size, size + 1
+        standing = {
+            job: int(t.jobs["place"][job]) for job in range(size) if t.jobs["place"][job] != NONE
+        }
+        self._place = {
+            **standing,
+            self._start: int(t.rules["first"]),
+            self._end: int(t.rules["last"]),
+        }
+        self._pairs = [
+            (i, j) for i, j in permutations(self._place, 2) if i != self._end and j != self._start
+        ]
+        self._crafts = t.crafts.view(np.recarray)
+        self._sorties = [
+            sortie for drone in range(len(t.crafts)) for sortie in self._possible_sorties(drone)
+        ]
+        self.programme = Programme()
+        self._add_variables()
+        self._route_the_mothership()
+        self._serve_each_target_once()
+        for drone in range(len(t.crafts)):
+            self._route_the_drone(drone)
+            self._time_the_drone(drone)
+
+    @property
+    def forgone_reward(self) -> list[tuple[Hashable, float]]:
+        return [
+            (("served", job), -float(reward)) for job, reward in enumerate(self._t.jobs["reward"])
+        ]
+
+    @property
+    def makespan(self) -> list[tuple[Hashable, float]]:
+        return [(("leave", self._end), 1e3)]
+
+    def routing(self, chosen: list[Any]) -> Routing:
+        problem = self._problem
+        onward = {name[1]: name[2] for name in chosen if name[0] == "arc"}
+        sorties = [self._sorties[name[1]] for name in chosen if name[0] == "sortie"]
+        steps, stop = [], self._start
+        while True:
+            place = problem.places[self._place[stop]]
+            steps += [
+                Step("recover", n, place) for n, s in enumerate(sorties) if s.recovery == stop
+            ]
+            steps += [
+                Step("serve", problem.work[stop][0].target, place)
+                for name in chosen
+                if name == ("by_ship", stop)
+            ]
+            steps += [Step("launch", n, place) for n, s in enumerate(sorties) if s.launch == stop]
+            if stop == self._end:
+                break
+            stop = onward[stop]
+        flights = (
+            Flight(problem.drones[s.drone], tuple(Visit(problem.work[j][0].target) for j in s.jobs))
+            for s in sorties
+        )
+        return Routing(tuple(steps), tuple(flights))
+
+    def _drive(self, i: int, j: int) -> float:
+        return 0.0 if i == j else min(self._t.drive[self._place[i], self._place[j]], FAR)
+
+    def _possible_sorties(self, drone: int) -> Iterator[_Sortie]:
+        """The quickest order of each set of jobs between two stops, by Held and Karp's recursion."""
+        t, craft = self._t, self._crafts[drone]
+        air, nodes = t.air[craft.table] * craft.pace, t.jobs["entry"]
+        stops = {
+            stop: t.places[place]
+            for stop, place in self._place.items()
+            if t.places[place]["is_rendezvous"]
+        }
+        for launch in stops.keys() - {self._end}:
+            others = [
+                job for job in np.flatnonzero(t.jobs["is_for_drones"]).tolist() if job != launch
+            ]
+            ways: dict[tuple[int, ...], list[tuple[float, tuple[int, ...], int]]] = {
+                (): [(0.0, (), stops[launch]["node"])]
+            }
+            for jobs in (
+                c
+                for size in range(1, min(len(others), craft.max_targets) + 1)
+                for c in combinations(others, size)
+            ):
+                ways[jobs] = [
+                    min(
+                        (flight + air[node, nodes[last]], (*order, last), nodes[last])
+                        for flight, order, node in ways[tuple(j for j in jobs if j != last)]
+                    )
+                    for last in jobs
+                ]
+                service = t.jobs["service"][list(jobs)].sum() * craft.service_factor
+                for recovery in stops.keys() - {self._start, launch}:
+                    flight, order = min(
+                        (flight + air[node, stops[recovery]["node"]], order)
+                        for flight, order, node in ways[jobs]
+                    )
+                    spare = craft.flight_energy - flight - service * craft.hover_drain
+                    onward = 0.0 if recovery == self._end else self._drive(recovery, self._end)
+                    around = (
+                        self._drive(self._start, launch)
+                        + craft.launch_time
+                        + craft.recovery_time
+                        + onward
+                    )
+                    if spare >= -1e-9 and around + flight + service <= self._horizon:
+                        wait = np.inf if craft.lands else patience(craft, craft.hovers, spare)
+                        yield _Sortie(
+                            drone,
+                            launch,
+                            recovery,
+                            order,
+                            flight + service,
+                            min(wait, self._horizon),
+                        )
+
+    def _add_variables(self) -> None:
+        programme, jobs = self.programme, self._t.jobs
+        for i, j in self._pairs:
+            if (
+                self._drive(self._start, i) + self._drive(i, j) + self._drive(j, self._end)
+                <= self._horizon
+            ):
+                programme.binary(("arc", i, j))
+                for drone in range(len(self._crafts)):
+                    programme.continuous(("aboard", drone, i, j), 1)
+        for job in range(len(jobs)):
+            programme.binary(("served", job))
+            if jobs["is_for_ship"][job]:
+                programme.binary(("by_ship", job))
+        for number in range(len(self._sorties)):
+            programme.binary(("sortie", number))
+        for stop in self._place:
+            for name in ("arrive", "leave", "rank"):
+                programme.continuous((name, stop), 1)
+            for drone in range(len(self._crafts)):
+                for name in ("launch", "recover", "ready"):
+                    programme.continuous((name, drone, stop), _BIG)
+
+    def _sum(self, factor: float, **wanted: int) -> list[tuple[Hashable, float]]:
+        """The sorties with these values."""
+        return [
+            (("sortie", n), factor)
+            for n, s in enumerate(self._sorties)
+            if all(getattr(s, k) == v for k, v in wanted.items())
+        ]
+
+    def _route_the_mothership(self) -> None:
+        require, horizon, service = self.programme.require, self._horizon, self._t.jobs["service"]
+        for stop in self._place:
+            flow = (stop == self._start) - (stop == self._end)
+            require(
+                [
+                    (("arc", *pair), 1 if pair[0] == stop else -1)
+                    for pair in self._pairs
+                    if stop in pair
+                ],
+                flow,
+                flow,
+            )
+            serving = [(("by_ship", stop), -service[stop] / horizon)] if stop < self._start else []
+            require([(("leave", stop), 1), (("arrive", stop), -1), *serving], 0)
+            if stop != self._end:
+                require(
+                    self._sum(1, recovery=stop), high=self._t.places["capacity"][self._place[stop]]
+                )
+        for i, j in self._pairs:
+            require(
+                [
+                    (("arrive", j), 1),
+                    (("leave", i), -1),
+                    (("arc", i, j), -1 - self._drive(i, j) / horizon),
+                ],
+                -1,
+            )
+            # Times cannot order stops that lie at one place.
+            if self._drive(i, j) < 1e-3 * horizon:
+                require(
+                    [
+                        (("rank", j), 1),
+                        (("rank", i), -1),
+                        (("arc", i, j), -1 - 1 / len(self._place)),
+                    ],
+                    -1,
+                )
+        busy: list[tuple[Hashable, float]] = [
+            (("arc", i, j), self._drive(i, j) / horizon) for i, j in self._pairs
+        ]
+        busy += [(("by_ship", job), seconds / horizon) for job, seconds in enumerate(service)]
+        require([*busy, (("leave", self._end), -1)], high=0)
+
+    def _serve_each_target_once(self) -> None:
+        require = self.programme.require
+        for job, is_required in enumerate(self._t.jobs["is_required"]):
+            flown = [
+                (("sortie", n), s.recovery) for n, s in enumerate(self._sorties) if job in s.jobs
+            ]
+            require(
+                [(("served", job), -1), (("by_ship", job), 1), *((name, 1) for name, _ in flown)],
+                0,
+                0,
+            )
+            require([(("served", job), 1)], int(is_required))
+            # A stop's target is served there, by the mothership or by a drone that it recovers.
+            served_here = [
+                (("by_ship", job), 1),
+                *((name, 1) for name, stop in flown if stop == job),
+            ]
+            require([*served_here, *((("arc", i, job), -1) for i in self._place)], 0, 0)
+
+    def _route_the_drone(self, drone: int) -> None:
+        require, craft = self.programme.require, self._crafts[drone]
+        require(self._sum(1, drone=drone), high=craft.max_sorties)
+        for i, j in self._pairs:
+            require([(("aboard", drone, i, j), 1), (("arc", i, j), -1)], high=0)
+        for stop in self._place.keys() - {self._end}:
+            leaving = [
+                *self._sum(1, drone=drone, launch=stop),
+                *((("aboard", drone, stop, j), 1) for j in self._place),
+            ]
+            coming = [
+                *self._sum(-1, drone=drone, recovery=stop),
+                *((("aboard", drone, i, stop), -1) for i in self._place),
+            ]
+            require([*leaving, *coming], stop == self._start, stop == self._start)
+            require([*leaving, *((("arc", stop, j), -1) for j in self._place)], high=0)
+
+    def _time_the_drone(self, drone: int) -> None:
+        require, craft, horizon = self.programme.require, self._crafts[drone], self._horizon
+        launching, landing, swap = (
+            seconds / horizon
+            for seconds in (craft.launch_time, craft.recovery_time, craft.swap_time)
+        )
+        ready = min(max(craft.ready_at / horizon, swap if craft.spent else 0.0), 1.0)
+        between = defaultdict(list)
+        for number, sortie in enumerate(self._sorties):
+            if sortie.drone == drone:
+                between[sortie.launch, sortie.recovery].append(
+                    (("sortie", number), launching + sortie.seconds / horizon, sortie)
+                )
+        for (i, j), own in between.items():
+            apart = [(("recover", drone, j), 1), (("launch", drone, i), -1)]
+            require([*apart, *((name, -_BIG - time) for name, time, _ in own)], -_BIG)
+            require(
+                [*apart, *((name, _BIG - time - s.patience / horizon) for name, time, s in own)],
+                high=_BIG,
+            )
+            if self._drive(j, i) < 1e-3 * horizon:
+                require(
+                    [
+                        (("rank", j), 1),
+                        (("rank", i), -1),
+                        *((name, -1 - 1 / len(self._place)) for name, _, _ in own),
+                    ],
+                    -1,
+                )
+        for stop in self._place:
+            launch, recover, leave = (
+                ("launch", drone, stop),
+                ("recover", drone, stop),
+                (("leave", stop), 1),
+            )
+            launches, recoveries = ({"drone": drone, name: stop} for name in ("launch", "recovery"))
+            require([(launch, 1), (("arrive", stop), -1)], 0)
+            require([(launch, 1), (("ready", drone, stop), -1)], 0)
+            require([(("ready", drone, stop), 1)], ready)
+            require([leave, (launch, -1), *self._sum(-_BIG - launching, **launches)], -_BIG)
+            require([leave, (recover, -1), *self._sum(-landing, **recoveries)], 0)
+            require(
+                [
+                    (("ready", drone, stop), 1),
+                    (recover, -1),
+                    *self._sum(-1 - landing - min(swap, 1 - landing), **recoveries),
+                ],
+                -1,
+            )
+            if stop != self._end or not self._t.deck.end_is_base:
+                require([(recover, 1), (("arrive", stop), -1)], 0)
+        for i, j in self._pairs if swap else ():
+            require(
+                [
+                    (("ready", drone, j), 1),
+                    (("ready", drone, i), -1),
+                    (("aboard", drone, i, j), -_BIG),
+                ],
+                -_BIG,
+            )
+        busy = [(name, time + landing) for own in between.values() for name, time, _ in own]
+        require([*busy, (("leave", self._end), -1)], high=0)

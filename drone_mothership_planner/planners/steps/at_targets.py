@@ -1,0 +1,44 @@
+"""What `asa` and `asaln` have in common: drones launched at the targets that the mothership serves."""
+
+from pydantic import Field
+
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.planners.contract import Job, PaperOptions, Result
+from drone_mothership_planner.planners.features import features_beyond
+from drone_mothership_planner.planners.steps.problem import Problem
+from drone_mothership_planner.planners.steps.routings import routing_of
+from drone_mothership_planner.planners.steps.state import State, is_valid
+from drone_mothership_planner.schedule.routing import Visit
+from drone_mothership_planner.world.ground import coordinates
+
+_SUPPORTED = (
+    *("movement: free", "movement: roads", "rendezvous: targets", "rendezvous: anywhere"),
+    *("no drones", "several drones", "pads", "max_sorties", "waiting: never"),
+    *("serves_targets", "recoveries_per_stop", "single_visit", "end_is_base", "wind", "zones"),
+)
+
+
+class AdaptiveOptions(PaperOptions):
+    paper_only = ("adaptive",)
+
+    adaptive: bool = Field(
+        True, description="With `preset=paper`: operators are chosen by adaptive weights"
+    )
+
+
+def refusals_at_targets(mission: Mission, objective: str) -> list[str]:
+    idle = [] if mission.mothership.serves_targets else ["serves_targets: false"]
+    return features_beyond(mission, (f"objective: {objective}", *_SUPPORTED)) + idle
+
+
+def problem_at_targets(job: Job) -> Problem:
+    world = job.world
+    own = [place for target in job.targets for place in world.target_places[target]]
+    ends = [place for place in world.rendezvous_places if place in (world.start, world.last)]
+    allowed = world.airspace.allow(coordinates(own))
+    places = [*ends, *(place for place, ok in zip(own, allowed, strict=True) if ok)]
+    return Problem.of(world, [(Visit(target),) for target in job.targets], places)
+
+
+def result_of(problem: Problem, state: State) -> Result | None:
+    return Result(routing_of(problem, state)) if is_valid(state) else None
