@@ -150,6 +150,8 @@ class Simulation:
             if craft.phase == "lost" or name in route.plan.stranded:
                 self._lose(craft, "cannot fly, being lost," if trips else "")
         self._ship.script, self._ship.awaits = self._drive(), self.time
+        # A swap that takes no time is done before the first launch.
+        self._pass_time(self.time)
         self._resume_scripts()
 
     def _new_aircraft(self, drone: Drone) -> _Aircraft:

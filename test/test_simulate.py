@@ -27,6 +27,11 @@ def test_vehicles_move_and_batteries_drain():
     assert (running.run(), running.served, running.time) == ("completed", ["t"], pytest.approx(150))
 
 
+def test_a_swap_that_takes_no_time_comes_before_a_launch_at_once():
+    running = flight(drone={"battery": 0.1})
+    assert (running.run(), running.lowest_battery) == ("completed", pytest.approx(0.85))
+
+
 def test_the_drone_hovers_until_a_slow_mothership_is_really_there():
     late = flight(ship={"speed": 1})
     late.advance_to(400)
