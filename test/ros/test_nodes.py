@@ -115,6 +115,16 @@ def test_the_executor_flies_the_plan_to_completed(start):
     assert len({state.position.lat for state in states if state.id == "van"}) > 3
 
 
+def test_drones_meet_the_deck_of_a_ship_that_never_stops(start):
+    stack = start(load_mission(EXAMPLES / "coast_survey" / "mission.yaml"))
+    stack.run("mock_executor", time_scale=2000.0)
+    stack.wait(lambda: stack.node.count_publishers(f"{stack.namespace}/mission_status"))
+    plan = stack.client.plan(planner="eosrp", iterations=500)
+    status = stack.client.wait_for_end()
+    assert (status.state, len(plan.sorties)) == (status.COMPLETED, 4)
+    assert set(status.served) == {t for sortie in plan.sorties for t in sortie.targets}
+
+
 def test_a_bad_mission_file_ends_the_node_with_one_message(start):
     stack = start(mission_file="gone.yaml")
     assert stack.planner.wait(120) == 2

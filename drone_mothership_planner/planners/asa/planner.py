@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
+from drone_mothership_planner.model.errors import InvalidOptionError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.asa.published import run_published
 from drone_mothership_planner.planners.contract import Job, Planner, Result
@@ -38,6 +39,8 @@ class Asa(Planner[AsaOptions]):
         return refusals_at_targets(mission, "reward")
 
     def plan(self, job: Job, options: AsaOptions) -> Result | None:
+        if not (options.serve_at_recovery or job.mission.mothership.single_visit):
+            raise InvalidOptionError("asa: `serve_at_recovery` applies only under `single_visit`")
         is_paper = options.preset == "paper"
         if not is_paper and not job.mission.drones:
             tour = own_tour(job)

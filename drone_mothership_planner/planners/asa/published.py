@@ -1,6 +1,7 @@
 """A-SA as published: the construction (algorithm 2) and the annealing (algorithm 1)."""
 
 import math
+from functools import cache
 
 from drone_mothership_planner.arrays import Records
 from drone_mothership_planner.jit import inner, kernel
@@ -27,12 +28,14 @@ from drone_mothership_planner.planners.search.weights import (
 )
 from drone_mothership_planner.planners.steps.evaluation import evaluate, is_feasible
 from drone_mothership_planner.planners.steps.problem import Problem
+from drone_mothership_planner.planners.steps.search import improve
 from drone_mothership_planner.planners.steps.state import (
     Search,
     State,
     copy_state,
     empty_state,
     give_to_ship,
+    is_valid,
     new_search,
     objective_of,
     overwrite,
@@ -45,6 +48,7 @@ _MOVES_IN_A_COOLING = math.ceil(math.log(_LAST_TEMPERATURE / _FIRST_TEMPERATURE,
 _ROUTE, _TRIPS, _FILLING, _ANNEALING = range(4)
 # A stage of the construction ends after this many failures in a row.
 _PATIENCE = 30
+_RESCUE_ITERATIONS = 3000
 
 
 def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
@@ -54,6 +58,12 @@ def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
     moves_a_slice = max(1, 20_000 // (len(problem.work) + 10))
     operators, since_restart, since_reset = _fresh_operators(), 0, 0
 
+    @cache
+    def with_required_targets() -> State:
+        quick = job.beside(0.3)
+        quick.budget.iterations_left = _RESCUE_ITERATIONS
+        return improve(problem, empty_state(problem.tables), quick)
+
     def construct() -> None:
         overwrite(empty_state(tables), search.current)
         for stage in (_ROUTE, _TRIPS, _FILLING):
@@ -62,6 +72,10 @@ def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
                 failures = (
                     0 if _advance(tables, search, operators, stage, 1, 0.0, 0.0) else failures + 1
                 )
+        # The paper knows no required targets, and its construction may leave them no room.
+        if search.current.totals["missing"] and is_valid(rescue := with_required_targets()):
+            overwrite(rescue, search.current)
+            _advance(tables, search, operators, _ANNEALING, 0, 0.0, 0.0)
 
     _advance(tables, search, operators, _ANNEALING, 0, 0.0, 0.0)
     construct()

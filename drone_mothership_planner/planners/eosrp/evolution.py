@@ -99,6 +99,7 @@ class Population:
         solution = no_trips(self._team)
         solution.trips[:] = self.pool.trips[self.members[0]]
         for drone, order in enumerate(self.orders()):
+            solution.trips["first"][drone] = order[0] if order else -1
             solution.links["vehicle"][order] = drone
             solution.links["after"][order] = [*order, -1][1:]
         return solution

@@ -66,7 +66,7 @@ class Eosrp(Planner[EosrpOptions]):
             return None
         could_fly_again = any(drone.max_sorties != 1 for drone in job.mission.drones)
         notices = (
-            "eosrp flies each drone once; fleet would use further sorties",
+            "eosrp flies each drone once, though `max_sorties` allows more",
         ) * could_fly_again
         return Result(swarm.routing(found), notices=notices)
 

@@ -1,5 +1,7 @@
 """What `asa` and `asaln` have in common: drones launched at the targets that the mothership serves."""
 
+from collections.abc import Sequence
+
 from pydantic import Field
 
 from drone_mothership_planner.model.mission import Mission
@@ -32,12 +34,24 @@ def refusals_at_targets(mission: Mission, objective: str) -> list[str]:
 
 
 def problem_at_targets(job: Job) -> Problem:
-    world = job.world
-    own = [place for target in job.targets for place in world.target_places[target]]
+    """A target that is not worth serving may still be worth stopping at."""
+    world, mission, targets = job.world, job.mission, job.targets
+    stops: Sequence[int] = range(len(mission.targets)) if mission.drones else targets
+    if mission.mothership.single_visit:
+        # Whoever stops there serves it, which only the search for reward can choose to do.
+        stands = (target for target in stops if world.target_places[target])
+        stops = targets = tuple(
+            sorted({*targets, *(stands if mission.objective == "reward" else ())})
+        )
+    own = [place for target in stops for place in world.target_places[target]]
+    if mission.rendezvous == "anywhere" and (
+        away := [t for t in targets if not world.target_places[t]]
+    ):
+        own += world.ground.nearest_stops(world.target_points[away])
     ends = [place for place in world.rendezvous_places if place in (world.start, world.last)]
     allowed = world.airspace.allow(coordinates(own))
     places = [*ends, *(place for place, ok in zip(own, allowed, strict=True) if ok)]
-    return Problem.of(world, [(Visit(target),) for target in job.targets], places)
+    return Problem.of(world, [(Visit(target),) for target in targets], places)
 
 
 def result_of(problem: Problem, state: State) -> Result | None:

@@ -7,6 +7,7 @@ import numpy as np
 from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.planners.steps.tables import Tables
+from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.world import World
 
 # Weights of a second's work, against one of makespan. With several drones the makespan is that of
@@ -47,9 +48,10 @@ def set_weights(world: World, tables: Tables, drones: Sequence[Drone], points: F
         rules["per_makespan"] = max(rules["cost_per_second"], 1e-3 * second)
         busy = rules["cost_per_second"]
     elif mission.objective == "reward":
-        second = (
-            jobs["reward"].mean() / typical_seconds(world, tables) if jobs["reward"].any() else 1.0
-        )
+        # The way to the first job must not seem dearer than its reward, however far off it is.
+        away = lengths(points[jobs["entry"]] - world.first.xy) / ship.speed
+        seconds = max(typical_seconds(world, tables), 2 * away.min() if len(away) else 0.0)
+        second = jobs["reward"].mean() / seconds if jobs["reward"].any() else 1.0
         busy = rules["per_makespan"] = _TIME_FOR_REWARD * second
     else:
         second = busy = rules["per_makespan"] = 1.0

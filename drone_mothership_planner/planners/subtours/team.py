@@ -10,6 +10,7 @@ from drone_mothership_planner.world.course import abeam, best_departure, interce
 from drone_mothership_planner.world.wind import Air
 
 NONE = -1
+_BEND_TRIALS = 16
 
 STOP = record_type(
     x=float,
@@ -90,6 +91,9 @@ def trip_energy(
                 leg.end,
             )
         time, meeting = _in_time(team, own, a, b, hops + service, earliest, time)
+        if leg.end < meeting < np.inf and not team.leaves_abeam:
+            span = earliest, leg.end
+            time, meeting = _round_a_bend(team, own, a, b, hops + service, span, time, passing)
         if meeting - time < best:
             best, leaves, lands = meeting - time, time, meeting
     return best + service * (own.hover_drain - 1), leaves, lands
@@ -133,6 +137,30 @@ def _in_time(
             else (early, (early + late) / 2, lands)
         )
     return early, lands
+
+
+@inner
+def _round_a_bend(
+    team: Team,
+    own: Record,
+    first: Record,
+    last: Record,
+    between: float,
+    span: tuple[float, float],
+    leaves: float,
+    passing: float,
+) -> tuple[float, float]:
+    """The closed form does not hold for a recovery on a later leg, so the launch is searched for."""
+    flight = landing(team, own, first, last, between, leaves) - leaves
+    step = (flight - between) / 2
+    for turn in range(_BEND_TRIALS):
+        time = min(max(leaves + step, span[0]), span[1]) if turn else passing
+        found = landing(team, own, first, last, between, time) - time
+        if found < flight:
+            leaves, flight = time, found
+        else:
+            step *= -0.6
+    return leaves, leaves + flight
 
 
 @inner

@@ -129,3 +129,22 @@ def test_an_option_of_the_other_preset_is_refused():
 
 def test_the_example():
     assert planned(load_mission(EXAMPLES / "flood_survey" / "mission.yaml")).sorties
+
+
+def test_an_option_for_single_visits_is_refused_without_them():
+    job = mission({"serves_targets": True}, targets=[point("t", 100)], objective="reward")
+    with pytest.raises(InvalidOptionError, match="only under `single_visit`"):
+        planned(job, serve_at_recovery=False)
+
+
+def test_the_paper_makes_room_for_required_targets_that_only_drones_may_serve():
+    job = load_mission(EXAMPLES / "flood_survey" / "mission.yaml")
+    urgent = [target.replace(drone_only=True, required=True) for target in job.targets[:5]]
+    plan = planned(job.replace(targets=[*urgent, *job.targets[5:]]), preset="paper")
+    assert {t.id for t in urgent} <= {t for sortie in plan.sorties for t in sortie.targets}
+
+
+def test_a_far_cluster_is_worth_the_way_there():
+    targets = [point(f"t{n}", 4000, n, drone_only=True) for n in range(5)]
+    job = mission({"serves_targets": True}, targets=targets, objective="reward", max_duration=900)
+    assert planned(job).summary.reward == 5

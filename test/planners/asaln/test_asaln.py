@@ -53,3 +53,19 @@ def test_targets_off_the_roads_or_for_drones_only_are_flown(preset):
 
 def test_the_example():
     assert planned(load_mission(EXAMPLES / "traffic_count" / "mission.yaml")).sorties
+
+
+@PRESETS
+@pytest.mark.parametrize(
+    ("rendezvous", "more"),
+    [("anywhere", []), ("targets", [point("layby", 10_000, required=False)])],
+)
+def test_the_truck_stops_where_it_has_nothing_to_serve(preset, rendezvous, more):
+    job = mission(
+        {**TRUCK, "rendezvous": rendezvous},
+        {"endurance": 300},
+        targets=[point("field", 10_000, 500), *more],
+        roads=[{"path": line((0, 0), (20_000, 0))}],
+        objective="cost",
+    )
+    assert planned(job, preset=preset).summary.cost == pytest.approx(20_000)
