@@ -1,11 +1,19 @@
 """The named sets, a module for each kind of mission."""
 
-from benchmarks.sets import orienteering, replenishment, surveillance, swarm, truck_and_drone
+from benchmarks.sets import (
+    inspection,
+    orienteering,
+    replenishment,
+    surveillance,
+    swarm,
+    truck_and_drone,
+)
 
 SETS = {
     **replenishment.SETS,
     **orienteering.SETS,
     **surveillance.SETS,
     **swarm.SETS,
+    **inspection.SETS,
     **truck_and_drone.SETS,
 }

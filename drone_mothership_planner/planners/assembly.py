@@ -6,20 +6,11 @@ from drone_mothership_planner.check import check_in_world
 from drone_mothership_planner.model.errors import InvalidPlanError, PlanNotFoundError
 from drone_mothership_planner.model.plan import Plan, Status, Unserved
 from drone_mothership_planner.planners.contract import Result
-from drone_mothership_planner.schedule.routing import Routing
 from drone_mothership_planner.schedule.timetable import timetable
 from drone_mothership_planner.schedule.waypoints import write_out
 from drone_mothership_planner.world.notices import notices
 from drone_mothership_planner.world.reach import needs_flight
 from drone_mothership_planner.world.world import World
-
-
-def served_targets(world: World, routing: Routing) -> set[int]:
-    return {
-        *(step.subject for step in routing.steps if step.action == "serve"),
-        *(visit.target for flight in routing.flights for visit in flight.visits),
-        *(index for index in world.edges if not needs_flight(world, index)),
-    }
 
 
 def assemble(world: World, result: Result, planner: str, unreachable: Mapping[int, str]) -> Plan:
@@ -32,7 +23,9 @@ def assemble(world: World, result: Result, planner: str, unreachable: Mapping[in
             f"no plan was found in time (one may still exist): the best takes "
             f"{table.makespan:,.0f} s, and `max_duration` is {mission.max_duration:,g} s"
         )
-    served = served_targets(world, result.routing)
+    served = result.routing.targets | {
+        index for index in world.edges if not needs_flight(world, index)
+    }
     schedule = write_out(world, table, served)
     left_out = [index for index in range(len(mission.targets)) if index not in served]
     status: Status = "optimal" if result.is_optimal else "feasible"

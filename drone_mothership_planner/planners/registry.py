@@ -17,6 +17,7 @@ _BUILT_IN = {
     "asa": "asa.planner:Asa",
     "asaln": "asaln.planner:Asaln",
     "eosrp": "eosrp.planner:Eosrp",
+    "matheuristic": "matheuristic.planner:Matheuristic",
     "exact": "exact.planner:Exact",
 }
 

@@ -28,7 +28,7 @@ class Leg:
 
 def legs_of(world: World, flight: Flight, origin: Point, goal: Point) -> list[Leg]:
     legs: list[Leg] = []
-    for target, scan in flight.visits:
+    for target, scan, _ in flight.visits:
         if scan:
             legs += Leg(scan[0], "pass"), Leg(scan[1], "scan", target)
         else:

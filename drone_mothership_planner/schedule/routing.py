@@ -10,10 +10,19 @@ Point = tuple[float, float]
 
 
 class Visit(NamedTuple):
-    """Serves a point target; with `scan`, flies from one point to another on an edge of it."""
+    """Serves a point target; with `scan`, flies from one point to another on its `edge`."""
 
     target: int
     scan: tuple[Point, Point] | None = None
+    edge: int = -1
+
+
+# Visits that stay together, in their forward order.
+Work = tuple[Visit, ...]
+
+
+def reversed_work(work: Work) -> Work:
+    return tuple(visit._replace(scan=visit.scan and visit.scan[::-1]) for visit in reversed(work))
 
 
 class Flight(NamedTuple):
@@ -41,6 +50,12 @@ class Routing:
 
     steps: tuple[Step, ...] = ()
     flights: tuple[Flight, ...] = ()
+
+    @property
+    def targets(self) -> set[int]:
+        """Those that it serves or scans."""
+        served = {step.subject for step in self.steps if step.action == "serve"}
+        return served | {visit.target for flight in self.flights for visit in flight.visits}
 
     @classmethod
     def in_sequence(cls, sorties: Iterable[tuple[Place, Flight, Place]]) -> "Routing":

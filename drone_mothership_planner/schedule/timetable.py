@@ -9,6 +9,7 @@ from drone_mothership_planner.schedule import timing
 from drone_mothership_planner.schedule.legs import Leg, legs_of, sum_up
 from drone_mothership_planner.schedule.routing import Point, Routing
 from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER, SERVE
+from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Drive, Place
 from drone_mothership_planner.world.links import SAME_SPOT
 from drone_mothership_planner.world.world import World
@@ -99,3 +100,18 @@ def _launch_late(steps: Records, sorties: Records) -> None:
             latest_end[step["follows"]] = min(latest_end[step["follows"]], in_time)
         if step["pad_from"] != NONE:
             latest_end[step["pad_from"]] = min(latest_end[step["pad_from"]], begin[index])
+
+
+def cost_of(world: World, table: Timetable) -> float:
+    ship = world.mission.mothership
+    metres = ship.speed * table.makespan if world.mission.movement == "course" else 0.0
+    if ship.cost_per_metre and world.mission.movement not in ("course", "stations"):
+        for before, drive, place in zip(
+            [world.first, *table.places], table.drives, table.places, strict=False
+        ):
+            metres += lengths(np.diff([before.xy, *drive.bends, place.xy], axis=0)).sum()
+    rates = (world.drones[flight.drone].cost_per_metre for flight in table.routing.flights)
+    flown = sum(
+        rate * sum(leg.metres for leg in legs) for rate, legs in zip(rates, table.legs, strict=True)
+    )
+    return float(ship.cost_per_second * table.makespan + ship.cost_per_metre * metres + flown)

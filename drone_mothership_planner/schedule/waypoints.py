@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from drone_mothership_planner.model.plan import Action, Sortie, Summary, Waypoint
 from drone_mothership_planner.schedule.routing import Point
-from drone_mothership_planner.schedule.timetable import Timetable
+from drone_mothership_planner.schedule.timetable import Timetable, cost_of
 from drone_mothership_planner.schedule.timing import NONE, RECOVER, SERVE
 from drone_mothership_planner.world.world import World
 
@@ -34,19 +34,16 @@ class Schedule:
 
 
 def write_out(world: World, table: Timetable, served: set[int]) -> Schedule:
-    mission, ship, flights = world.mission, world.mission.mothership, table.routing.flights
+    mission, flights = world.mission, table.routing.flights
     if mission.movement == "stations":
         track = []
     else:
         track = (_course_marks if mission.movement == "course" else _stop_marks)(world, table)
-    cost = ship.cost_per_second * table.makespan
-    cost += ship.cost_per_metre * sum(math.dist(a.point, b.point) for a, b in pairwise(track))
 
     sorties = []
     for index in (table.steps["action"] == RECOVER).nonzero()[0]:
         number = table.steps["subject"][index]
         drone = world.drones[flights[number].drone]
-        cost += drone.cost_per_metre * sum(leg.metres for leg in table.legs[number])
         waypoints = _waypoints(world, _sortie_marks(world, table, index))
         sorties.append(
             Sortie(drone=drone.id, waypoints=waypoints, on_reserve=flights[number].on_reserve)
@@ -55,7 +52,7 @@ def write_out(world: World, table: Timetable, served: set[int]) -> Schedule:
     return Schedule(
         _waypoints(world, track),
         tuple(sorted(sorties, key=lambda sortie: sortie.start)),
-        Summary(makespan=table.makespan, cost=cost, reward=reward),
+        Summary(makespan=table.makespan, cost=cost_of(world, table), reward=reward),
     )
 
 

@@ -12,7 +12,7 @@ from scipy.sparse import csgraph
 
 from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.vehicles import Drone
-from drone_mothership_planner.world.geometry import between, lengths
+from drone_mothership_planner.world.geometry import between, distance_to_segments, lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.wind import least_time_to_segments
 from drone_mothership_planner.world.world import World
@@ -30,16 +30,31 @@ def unreachable_targets(world: World) -> dict[int, str]:
         for index, target in enumerate(world.mission.targets)
         if target.position and not mothership_can_serve(world, index)
     ]
-    kinds = dict.fromkeys(d.replace(id="drone", altitude=None) for d in world.drones)
-    reaches = [_Reach(world, d) for d in kinds if world.airspace.holds_against_wind(d.speed)]
+    reaches = _reaches(world)
     if not reaches:
         needed = [index for index in world.edges if needs_flight(world, index)]
         return reasons | dict.fromkeys(open_points + needed, _why_no_drone_flies(world))
-    reasons |= _far_points(world, reaches, open_points)
+    reasons |= _far_points(world, reaches, open_points) | _beyond_the_course(world, open_points)
     for index in world.edges:
         if reason := _why_not_scanned(world, reaches, index):
             reasons[index] = reason
     return reasons
+
+
+def flight_margins(world: World, points: Floats) -> Floats:
+    """For each point, at most how much energy the best drone has left after flying there and back."""
+    margins = np.full(len(points), -np.inf)
+    for reach in _reaches(world) if len(points) else ():
+        needed = reach.energy_needed(points, np.zeros(len(points)))
+        margins = np.maximum(margins, reach.drone.usable_energy - needed)
+    return margins
+
+
+def _reaches(world: World) -> list["_Reach"]:
+    kinds = dict.fromkeys(
+        world.drones[n].replace(id="drone", altitude=None) for n in world.flying_drones
+    )
+    return [_Reach(world, drone) for drone in kinds]
 
 
 def mothership_can_serve(world: World, index: int) -> bool:
@@ -173,6 +188,29 @@ def _far_points(world: World, reaches: list[_Reach], indexes: list[int]) -> dict
         else:
             reasons[indexes[column]] = _short_of_battery(world, needed[best, column], usable[best])
     return reasons
+
+
+def _beyond_the_course(world: World, indexes: list[int]) -> dict[int, str]:
+    """Where a mothership that never stops leaves no time for a sortie, or outruns it."""
+    mission, ship, drones = world.mission, world.mission.mothership, world.drones
+    if mission.movement != "course" or ship.end_is_base or any(d.airborne_at for d in drones):
+        return {}
+    lasts = world.course_time(world.last)
+    if (handling := min(d.launch_time + d.recovery_time for d in drones)) > lasts + _ROUNDING:
+        return dict.fromkeys(
+            indexes,
+            f"a launch and a recovery take {handling:g} s, and the course ends at {lasts:.0f} s",
+        )
+    first, last = np.array([world.first.xy, world.last.xy])
+    is_straight = lasts * ship.speed <= lengths(last - first) + _ROUNDING
+    if not is_straight or max(d.speed for d in drones) + world.airspace.wind_speed > ship.speed:
+        return {}
+    aside = distance_to_segments(world.target_points[indexes], first, last)
+    return dict.fromkeys(
+        (index for index, metres in zip(indexes, aside, strict=True) if metres > 1),
+        f"the mothership keeps a straight course at {ship.speed:g} m/s and no drone is faster, "
+        "so one that flies there cannot catch it up again",
+    )
 
 
 def _short_of_battery(world: World, needed: float, usable: float) -> str:

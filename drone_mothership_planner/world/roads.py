@@ -99,6 +99,18 @@ class RoadNetwork:
         index = distance_to_segments(point, tails, heads).argmin(axis=0, keepdims=True)
         return self.usable.places(index, share_along(point, tails[index], heads[index]))[0]
 
+    def piece_near(self, place: Place, nudge: Floats) -> tuple[Place, Place]:
+        """The ends of the straight piece that a stop lies on; on a bend, that towards `nudge`."""
+        parts = self.stoppable
+        if self.is_one_path:
+            index = np.maximum(parts.offset.searchsorted([place.offset + nudge[0]]) - 1, 0)
+        else:
+            index = self._stoppable_tree.query_nearest(
+                shapely.Point(place.xy + nudge), all_matches=False
+            )
+        tail, head = parts.places(index.repeat(2), np.array([0.0, 1.0]))
+        return tail, head
+
     def passes(self, point: Floats, reach: float) -> list[Place]:
         """The nearest place on each pass that a path makes by a point, within `reach`."""
         tails, heads = self.usable.tails, self.usable.heads

@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
-from drone_mothership_planner.planners.exact import reconnaissance, replenishment
+from drone_mothership_planner.planners.exact import inspection, reconnaissance, replenishment
 
 
 class _Model(Protocol):
@@ -12,10 +12,10 @@ class _Model(Protocol):
 
     def plan(self, job: Job) -> Result | None: ...
 
-    def warm_up_mission(self) -> Mission: ...
+    def warm_up_missions(self) -> list[Mission]: ...
 
 
-_MODELS: tuple[_Model, ...] = (replenishment, reconnaissance)
+_MODELS: tuple[_Model, ...] = (replenishment, reconnaissance, inspection)
 
 
 class Exact(Planner[Options]):
@@ -30,4 +30,4 @@ class Exact(Planner[Options]):
         return next(model for model in _MODELS if not model.refusals(job.mission)).plan(job)
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
-        return [(model.warm_up_mission(), {}) for model in _MODELS]
+        return [(mission, {}) for model in _MODELS for mission in model.warm_up_missions()]

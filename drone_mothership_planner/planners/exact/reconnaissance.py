@@ -10,7 +10,6 @@ from drone_mothership_planner.planners.exact.apart import run_apart
 from drone_mothership_planner.planners.exact.single_visits import SingleVisits
 from drone_mothership_planner.planners.exact.verdict import verdict
 from drone_mothership_planner.planners.features import FEATURES
-from drone_mothership_planner.planners.small_missions import small_mission
 from drone_mothership_planner.planners.steps.at_targets import (
     problem_at_targets,
     refusals_at_targets,
@@ -56,7 +55,10 @@ def plan(job: Job) -> Result | None:
         return verdict(
             routing, False, ["a mission with no `max_duration` whose targets cannot all be served"]
         )
-    model = SingleVisits(problem, horizon * (1 + 1e-9) + 1e-6)
+    try:
+        model = SingleVisits(problem, horizon * (1 + 1e-9) + 1e-6, job.budget)
+    except TimeoutError:
+        return verdict(routing, False, _inexact(mission))
     if routing:
         model.programme.require(model.forgone_reward, high=-reward * (1 - 1e-7))
     deadline = time.monotonic() + job.budget.seconds_left
@@ -81,8 +83,9 @@ def plan(job: Job) -> Result | None:
     return verdict(routing, found.is_finished and is_sound, _inexact(mission), -found.bound)
 
 
-def warm_up_mission() -> Mission:
-    return small_mission({"serves_targets": True}, objective="reward", drones=[])
+def warm_up_missions() -> list[Mission]:
+    """It has no kernels but those of `asa`."""
+    return []
 
 
 def _inexact(mission: Mission) -> list[str]:

@@ -45,8 +45,8 @@ def plan(job: Job) -> Result | None:
     return replace(result, bound=tour.makespan) if result and result.is_optimal else result
 
 
-def warm_up_mission() -> Mission:
-    return small_mission(mothership={"rendezvous": "targets"})
+def warm_up_missions() -> list[Mission]:
+    return [small_mission(mothership={"rendezvous": "targets"})]
 
 
 def _inexact(mission: Mission) -> list[str]:

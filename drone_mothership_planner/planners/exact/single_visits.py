@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from drone_mothership_planner.planners.budget import Budget
 from drone_mothership_planner.planners.exact.linear import Programme
 from drone_mothership_planner.planners.steps.problem import Problem
 from drone_mothership_planner.planners.steps.tables import FAR
@@ -33,7 +34,10 @@ class _Sortie:
 
 
 class SingleVisits:
-    def __init__(self, problem: Problem, horizon: float) -> None:
+    """Building it can take many seconds, and raises `TimeoutError` if the budget runs out."""
+
+    def __init__(self, problem: Problem, horizon: float, budget: Budget) -> None:
+        self._budget = budget
         self._problem, self._horizon, self._t = problem, horizon, problem.tables
         t, size = problem.tables, len(problem.work)
         self._start, self._end = size, size + 1
@@ -95,6 +99,10 @@ class SingleVisits:
         )
         return Routing(tuple(steps), tuple(flights))
 
+    def _watch_the_time(self) -> None:
+        if self._budget.is_out_of_time:
+            raise TimeoutError
+
     def _drive(self, i: int, j: int) -> float:
         return 0.0 if i == j else min(self._t.drive[self._place[i], self._place[j]], FAR)
 
@@ -119,6 +127,7 @@ class SingleVisits:
                 for size in range(1, min(len(others), craft.max_targets) + 1)
                 for c in combinations(others, size)
             ):
+                self._watch_the_time()
                 ways[jobs] = [
                     min(
                         (flight + air[node, nodes[last]], (*order, last), nodes[last])
@@ -176,6 +185,7 @@ class SingleVisits:
 
     def _sum(self, factor: float, **wanted: int) -> list[tuple[Hashable, float]]:
         """The sorties with these values."""
+        self._watch_the_time()
         return [
             (("sortie", n), factor)
             for n, s in enumerate(self._sorties)
@@ -229,6 +239,7 @@ class SingleVisits:
     def _serve_each_target_once(self) -> None:
         require = self.programme.require
         for job, is_required in enumerate(self._t.jobs["is_required"]):
+            self._watch_the_time()
             flown = [
                 (("sortie", n), s.recovery) for n, s in enumerate(self._sorties) if job in s.jobs
             ]
@@ -276,6 +287,7 @@ class SingleVisits:
                     (("sortie", number), launching + sortie.seconds / horizon, sortie)
                 )
         for (i, j), own in between.items():
+            self._watch_the_time()
             apart = [(("recover", drone, j), 1), (("launch", drone, i), -1)]
             require([*apart, *((name, -_BIG - time) for name, time, _ in own)], -_BIG)
             require(

@@ -12,21 +12,14 @@ from drone_mothership_planner.planners.search.neighbours import nearest_points
 from drone_mothership_planner.planners.steps import tables as kinds
 from drone_mothership_planner.planners.steps.tables import FAR, Tables
 from drone_mothership_planner.planners.steps.weights import set_weights
-from drone_mothership_planner.schedule.routing import Point, Visit
+from drone_mothership_planner.schedule.paths import path_tables, points_of
+from drone_mothership_planner.schedule.routing import Point, Work
 from drone_mothership_planner.schedule.timing import NONE, UNLIMITED, craft_records, deck_of
 from drone_mothership_planner.world.ground import Place, coordinates
-from drone_mothership_planner.world.paths import path_tables
 from drone_mothership_planner.world.reach import mothership_can_serve
 from drone_mothership_planner.world.world import World
 
 _NEIGHBOURS, _NEAR_PLACES = 48, 16
-
-# The visits of one job, in their forward order.
-Work = tuple[Visit, ...]
-
-
-def reversed_work(work: Work) -> Work:
-    return tuple(Visit(target, scan and scan[::-1]) for target, scan in reversed(work))
 
 
 @dataclass(frozen=True)
@@ -69,7 +62,9 @@ class Problem:
         rules["has_windows"] = any(mission.targets[w[0].target].window for w in work)
         rules["has_shared_rewards"] = len({w[0].target for w in work}) < len(work)
         is_at_own_stops = ship.single_visit or (
-            mission.rendezvous == "targets" and jobs["is_for_ship"].all()
+            mission.rendezvous == "targets"
+            and jobs["is_for_ship"].all()
+            and (np.delete(place_records["job"], [first, last]) != NONE).all()
         )
         rules["places_tried"] = 0 if is_at_own_stops else 2
         rules["limit"] = mission.max_duration or FAR
@@ -143,7 +138,7 @@ def _job_records(
     allowed = world.airspace.allow(world.target_points)
     has_stops = mission.mothership.serves_targets or mission.rendezvous != "locations"
     rows = []
-    for (index, scan), (_, last_scan) in ((own[0], own[-1]) for own in work):
+    for (index, scan, _), (_, last_scan, _) in ((own[0], own[-1]) for own in work):
         target, point = mission.targets[index], tuple(world.target_points[index].tolist())
         stands = (
             [index_of[p] for p in world.target_places[index] if p in index_of] if has_stops else []
@@ -214,7 +209,7 @@ def _air_tables(
     along = np.zeros((len(flights.speeds), 2 * len(work)))
     for job, own in enumerate(work):
         for table, speed in enumerate(flights.speeds if own[0].scan else ()):
-            path = np.array([point for visit in own for point in visit.scan or ()])
+            path = points_of(world, own)
             along[table, 2 * job], jobs["metres"][job] = path_tables(world.airspace, speed, path)
             along[table, 2 * job + 1] = path_tables(world.airspace, speed, path[::-1])[0]
     return flights.seconds, flights.metres, along

@@ -2,9 +2,16 @@
 
 import numpy as np
 
-from drone_mothership_planner.planners.steps.problem import Problem, Work, reversed_work
+from drone_mothership_planner.planners.steps.problem import Problem
 from drone_mothership_planner.planners.steps.state import SHIP, State, empty_state
-from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
+from drone_mothership_planner.schedule.routing import (
+    Flight,
+    Routing,
+    Step,
+    Visit,
+    Work,
+    reversed_work,
+)
 from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER, SERVE
 
 

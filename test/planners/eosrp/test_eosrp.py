@@ -63,7 +63,8 @@ def test_rewards_decide_what_one_battery_covers(preset):
 @pytest.mark.parametrize("speed", [10, 12])
 def test_a_ship_as_fast_as_the_drone_is_met_only_where_it_turns_back(speed):
     target = [point("t", 2000, 500)]
-    assert not planned(passing(target, ship={"speed": speed})).sorties
+    (entry,) = planned(passing(target, ship={"speed": speed})).unserved
+    assert "no drone is faster" in entry.reason
     bend = {"speed": speed, "path": line((0, 0), (4000, 0), (4000, 1000), (0, 1000))}
     assert planned(passing(target, ship=bend)).summary.reward == 1
 
@@ -73,6 +74,9 @@ def test_a_course_that_ends_too_soon():
     assert "course" in entry.reason
     with pytest.raises(NoPlanError, match="course ends"):
         planned(passing([point("t", 300, 2000, required=True)], length=1500))
+    slow_deck = {"launch_time": 40, "recovery_time": 40}
+    with pytest.raises(NoPlanError, match="take 80 s, and the course ends at 60 s"):
+        planned(passing([point("t", 100, 50, required=True)], length=300, drone=slow_deck))
     assert planned(passing([point("t", 2400, 1000)], length=2500)).summary.reward == 1
 
 
@@ -104,3 +108,18 @@ def test_targets_come_from_a_tsplib_file(tmp_path):
     (tmp_path / "job.yaml").write_text(head + str(shared_data("tsplib/linhp318.tsp")))
     assert len(load_mission(tmp_path / "job.yaml", on_notice=notices.append).targets) == 318
     assert "FIXED_EDGES_SECTION" in notices[0]
+
+
+@PRESETS
+def test_a_swarm_that_can_serve_nothing_stays_aboard(preset):
+    bend = {"speed": 20, "path": line((0, 0), (4000, 0), (9000, 100))}
+    assert not planned(passing([point("t", 2000, 900)], ship=bend), preset).sorties
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_round_a_bend_the_default_flies_no_longer_than_from_abeam(seed):
+    spot = np.random.default_rng(seed).uniform((1500, -900), (3900, 1500))
+    bend = {"speed": 8, "path": line((0, 0), (3000, 0), (1500, 2500), (-9000, 2500))}
+    job = passing([point("t", *spot, service_time=60)], ship=bend, drone={"endurance": 3000})
+    (ours,), (theirs,) = (planned(job, preset).sorties for preset in ("default", "paper"))
+    assert ours.end - ours.start <= theirs.end - theirs.start + 1e-6

@@ -101,7 +101,7 @@ def test_the_programme_matches_enumeration(seed):
         if table and table.makespan <= world.mission.max_duration
     )
     model = SingleVisits(
-        problem_at_targets(Job(world, (0, 1, 2), Budget())), world.mission.max_duration
+        problem_at_targets(Job(world, (0, 1, 2), Budget())), world.mission.max_duration, Budget()
     )
     found = model.programme.minimise_in_turn(model.forgone_reward, model.makespan, math.inf)
     assert (-found.value, -timetable(world, model.routing(found.chosen)).makespan) == pytest.approx(
@@ -124,3 +124,25 @@ def test_optimal_is_claimed_only_under_the_papers_rules():
 def test_too_many_targets_are_refused():
     with pytest.raises(UnsupportedMissionError, match="11 targets"):
         solve(small(0, 11), "exact")
+
+
+@pytest.mark.parametrize("single_visit", [True, False])
+def test_targets_with_no_reward_are_still_stops(single_visit):
+    ship = {"serves_targets": True, "rendezvous": "targets", "single_visit": single_visit}
+    stops = [point("a", 5000, reward=0), point("b", 5000, 200, reward=0)]
+    job = mission(
+        {**ship, "speed": 10},
+        {"speed": 30, "endurance": 200},
+        targets=[*stops, point("far", 7500, 100, reward=10)],
+        objective="reward",
+        max_duration=1250,
+    )
+    plan = solve(job, "exact", time_limit=600)
+    assert_flyable(job, plan)
+    assert plan.summary.reward == 10
+
+
+def test_building_the_programme_stops_when_the_time_is_up():
+    problem = problem_at_targets(Job(World(small(0)), (0, 1, 2), Budget()))
+    with pytest.raises(TimeoutError):
+        SingleVisits(problem, 1e4, Budget(0))

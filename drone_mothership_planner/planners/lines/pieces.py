@@ -1,0 +1,87 @@
+"""Turns targets into jobs: a point is one, and lines are cut into pieces that a battery can take."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from drone_mothership_planner.planners.lines.scan_paths import ScanPaths
+from drone_mothership_planner.planners.search.chance import Dice
+from drone_mothership_planner.schedule.routing import Visit, Work
+from drone_mothership_planner.world.reach import flight_margins
+from drone_mothership_planner.world.world import World
+
+# Pieces are this share of the shortest range, unless that gives more than so many of them.
+_PIECE_OF_RANGE, _MOST_PIECES, _LONGEST_OF_RANGE = 1 / 30, 500, 1 / 4
+_SHORTEST_OF_PIECE = 1 / 16
+_FULL_EFFORT_TARGETS = 100
+
+
+def jobs_for(world: World, targets: Sequence[int], dice: Dice) -> list[Work]:
+    """The jobs of one target are in a row. A target whose lines cannot be scanned in full has none."""
+    lined = [target for target in targets if target in world.edges]
+    effort = min(_FULL_EFFORT_TARGETS / max(len(lined), 1), 1.0) ** 2
+    paths = {target: ScanPaths(world, target, dice).search(None, effort) for target in lined}
+    drones = [world.drones[drone] for drone in world.flying_drones]
+    reach = min(
+        (
+            d.flight_energy * (d.speed - world.airspace.wind_speed)
+            for d in drones
+            if d.flight_energy > 0
+        ),
+        default=math.inf,
+    )
+    total = sum(scanned_metres(path) for path in paths.values())
+    # With several drones there must be pieces enough to share out.
+    longest = min(
+        reach * _PIECE_OF_RANGE, total / (8 * len(drones)) if len(drones) > 1 else math.inf
+    )
+    longest = min(max(longest, total / _MOST_PIECES), reach * _LONGEST_OF_RANGE)
+
+    jobs: list[Work] = []
+    for target in targets:
+        if target not in paths:
+            jobs.append((Visit(target),))
+        elif is_enough(world, target, paths[target]):
+            whole = world.mission.targets[target].one_sortie
+            jobs += [paths[target]] if whole else _cut(world, paths[target], longest)
+    return jobs
+
+
+def scanned_metres(work: Work) -> float:
+    return sum(math.dist(*visit.scan) for visit in work if visit.scan)
+
+
+def is_enough(world: World, target: int, work: Work) -> bool:
+    own, metres = world.mission.targets[target], world.edges[target].metres
+    wanted = (metres * np.array(own.edge_shares or own.coverage)).sum()
+    return bool(work) and scanned_metres(work) >= wanted * (1 - 1e-9) - 1e-2
+
+
+def _cut(world: World, path: Work, longest: float) -> list[Work]:
+    """At each gap, and wherever a piece would grow too long for the battery that is left there."""
+    speed = (
+        min(world.drones[drone].speed for drone in world.flying_drones) - world.airspace.wind_speed
+    )
+    scans = np.array([visit.scan for visit in path])
+    samples = np.stack([scans[:, 0], scans.mean(axis=1), scans[:, 1]], axis=1)
+    margins = flight_margins(world, samples.reshape(-1, 2)).reshape(-1, 3).min(axis=1)
+    limits = np.clip(
+        margins * speed / 3, min(longest, scanned_metres(path)) * _SHORTEST_OF_PIECE, longest
+    )
+
+    pieces: list[list[Visit]] = []
+    metres, last = math.inf, scans[0, 0]
+    for visit, (tail, head), limit in zip(path, scans, limits.tolist(), strict=True):
+        length = math.dist(tail, head)
+        parts = max(math.ceil(length / limit), 1)
+        ends = [tuple(point) for point in np.linspace(tail, head, parts + 1).tolist()]
+        metres = metres if math.dist(last, tail) < 1e-6 else math.inf
+        for part in range(parts):
+            if metres + length / parts > limit:
+                pieces.append([])
+                metres = 0.0
+            pieces[-1].append(visit._replace(scan=(ends[part], ends[part + 1])))
+            metres += length / parts
+        last = head
+    return [tuple(piece) for piece in pieces]

@@ -1,0 +1,93 @@
+"""The `matheuristic` planner."""
+
+from typing import Any
+
+import numpy as np
+
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.planners.contract import Job, PaperOptions, Planner, Result
+from drone_mothership_planner.planners.features import features_beyond
+from drone_mothership_planner.planners.lines.pieces import jobs_for
+from drone_mothership_planner.planners.matheuristic.published import first_order, run_published
+from drone_mothership_planner.planners.matheuristic.search import improve_sorties
+from drone_mothership_planner.planners.placing.candidates import candidate_places
+from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.small_missions import small_mission
+from drone_mothership_planner.planners.steps.problem import Problem
+from drone_mothership_planner.planners.steps.routings import routing_of
+from drone_mothership_planner.planners.steps.search import improve
+from drone_mothership_planner.planners.steps.state import empty_state
+from drone_mothership_planner.planners.valuation import Valued, valued
+from drone_mothership_planner.schedule.paths import points_of
+from drone_mothership_planner.schedule.routing import Routing
+
+SUPPORTED = (
+    *(
+        "objective: makespan",
+        "objective: cost",
+        "movement: free",
+        "movement: roads",
+        "movement: route",
+    ),
+    *("rendezvous: anywhere", "lines", "waiting: never", "max_sorties", "wind"),
+)
+_GROUPING_SHARE = 0.7
+
+
+class Matheuristic(Planner[PaperOptions]):
+    name = "matheuristic"
+    summary = "One drone inspects lines and points, and meets the mothership anywhere."
+    options = PaperOptions
+
+    def refusals(self, mission: Mission) -> list[str]:
+        return features_beyond(mission, SUPPORTED)
+
+    def plan(self, job: Job, options: PaperOptions) -> Result | None:
+        if not job.targets:
+            return Result(Routing())
+        found = run_published(job) if options.preset == "paper" else best_inspection(job)
+        if (
+            found is None
+            or found.rank[0] == np.inf
+            or not set(job.targets) <= found.routing.targets
+        ):
+            return None
+        return (
+            Result(found.routing)
+            if len(found.routing.flights) <= (job.world.drones[0].max_sorties or np.inf)
+            else None
+        )
+
+    def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
+        wire = {
+            "id": "wire",
+            "lines": [[{"x": 0, "y": 300}, {"x": 400, "y": 500}]],
+            "coverage": 0.5,
+        }
+        return [(small_mission(zones=[], targets=[wire]), {})]
+
+
+def best_inspection(job: Job) -> Valued | None:
+    world = job.world
+    works = jobs_for(world, job.targets, new_dice(job.seed))
+    if not works:
+        return None
+    ends = np.array([points_of(world, work)[[0, -1]] for work in works])
+    order = first_order(world, ends.mean(axis=1), job)
+    places = candidate_places(world, ends.reshape(-1, 2), min(100 + 4 * len(works), 800))
+    if not places:
+        return None
+    if world.drones[0].max_targets == 1 and len(works) == len(job.targets):
+        return improve_sorties(job, [works[index] for index in order], places, None)
+
+    # Which jobs share a sortie is decided first, over the candidate places.
+    problem = Problem.of(world, works, places)
+    state = improve(
+        problem, empty_state(problem.tables), job.part(_GROUPING_SHARE), np.array(order)
+    )
+    if state.totals["missing"]:
+        return None
+    grouped = routing_of(problem, state)
+    return improve_sorties(
+        job, [flight.visits for flight in grouped.flights], places, valued(world, grouped)
+    )

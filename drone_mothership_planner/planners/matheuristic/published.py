@@ -1,0 +1,158 @@
+"""The five steps of section 5."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.planners.contract import Job
+from drone_mothership_planner.planners.lines.scan_paths import ScanPaths
+from drone_mothership_planner.planners.placing.cones import Affine, Cones, total
+from drone_mothership_planner.planners.placing.placement import best_points
+from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.search.tours import short_path
+from drone_mothership_planner.planners.valuation import Valued, valued
+from drone_mothership_planner.schedule.routing import Flight, Routing, Visit
+from drone_mothership_planner.world.geometry import distance_table
+from drone_mothership_planner.world.ground import Place
+from drone_mothership_planner.world.world import World
+
+# The paper's neighbourhoods have a radius of 2 in a square of 100.
+_RADIUS_SHARE = 0.02
+
+Sortie = tuple[Place, Flight, Place]
+
+
+def run_published(job: Job) -> Valued:
+    world, dice, rng = job.world, new_dice(job.seed), np.random.default_rng(job.seed)
+    scans = {
+        target: ScanPaths(world, target, dice) for target in job.targets if target in world.edges
+    }
+    centroids = np.array([_centroid(world, target) for target in job.targets])
+    order = first_order(world, centroids, job)
+    passing = dict(zip(order, _through_neighbourhoods(world, centroids[order]), strict=True))
+    found: list[Valued] = []
+    seen: set[tuple[int, ...]] = set()
+    while tuple(order) not in seen and not (found and job.budget.is_spent):
+        seen.add(tuple(order))
+        job.budget.spend(1)
+        ahead = [
+            *(world.ground.nearest_stops(np.array([passing[index] for index in order]))),
+            world.last,
+        ]
+        sorties: list[Sortie] = []
+        for position, index in enumerate(order):
+            target, here = job.targets[index], sorties[-1][2] if sorties else world.first
+            near, beyond = (
+                _not_behind(world, here, place) for place in ahead[position : position + 2]
+            )
+            work = (
+                scans[target].search((here.xy, beyond.xy), 1.0 - job.budget.is_out_of_time)
+                if target in scans
+                else (Visit(target),)
+            )
+            sorties.append(
+                _one_graph(job, sorties[-1:], (here, Flight(0, work), near), beyond, rng)
+            )
+        better = _reordered(world, sorties)
+        found += [
+            valued(world, Routing.in_sequence(own))
+            for own in (sorties, [sorties[i] for i in better])
+        ]
+        job.report(found[-1].objective)
+        order = [order[position] for position in better]
+    return min(found, key=lambda own: own.rank)
+
+
+def first_order(world: World, centroids: Floats, job: Job) -> list[int]:
+    """Step 2. Along a route, the order in which it passes them."""
+    if world.mission.movement == "route":
+        return np.argsort(
+            [place.offset for place in world.ground.nearest_stops(centroids)], kind="stable"
+        ).tolist()
+    table = distance_table(np.concatenate([centroids, [world.first.xy, world.last.xy]]))
+    return short_path(table, new_dice(job.seed), job.budget.twin(0.2)).tolist()
+
+
+def _centroid(world: World, target: int) -> Floats:
+    edges = world.edges.get(target)
+    return (
+        world.target_points[target]
+        if edges is None
+        else np.unique(np.concatenate(edges), axis=0).mean(axis=0)
+    )
+
+
+def _through_neighbourhoods(world: World, centroids: Floats) -> Floats:
+    """Steps 1 and 2: where the shortest tour in this order meets each centroid's circle."""
+    radius = (
+        _RADIUS_SHARE * np.ptp(np.concatenate([centroids, [world.first.xy]]), axis=0).max() + 1e-9
+    )
+    cones = Cones()
+    shifts = [(cones.variable(radius), cones.variable(radius)) for _ in centroids]
+    for shift in shifts:
+        cones.at_least(Affine(radius), cones.length(shift, radius))
+    points = [
+        (east + x, north + y) for (east, north), (x, y) in zip(shifts, centroids, strict=True)
+    ]
+    path = [
+        (Affine(world.first.x), Affine(world.first.y)),
+        *points,
+        (Affine(world.last.x), Affine(world.last.y)),
+    ]
+    legs = [cones.length((b[0] - a[0], b[1] - a[1]), radius) for a, b in pairwise(path)]
+    solution = cones.minimise(total(legs), np.inf)
+    return (
+        centroids
+        if solution is None
+        else np.array([[x.at(solution), y.at(solution)] for x, y in points])
+    )
+
+
+def _not_behind(world: World, here: Place, place: Place) -> Place:
+    return here if world.mission.movement == "route" and place.offset < here.offset else place
+
+
+def _one_graph(
+    job: Job, previous: list[Sortie], sortie: Sortie, beyond: Place, rng: np.random.Generator
+) -> Sortie:
+    """Step 3: launched at the last rendezvous or, if the battery does not allow that, wherever is best."""
+    _, flight, near = sortie
+    window = range(2 * len(previous), 2 * len(previous) + 2)
+    onward = [(_not_behind(job.world, near, beyond), Flight(0, ()), beyond)]
+    for attempt, held in ((sortie, window[:1]), ((near, flight, near), ())):
+        if job.budget.is_out_of_time or not job.world.ground.allows_stop(attempt[0]):
+            continue
+        if placed := best_points(
+            job.world,
+            Routing.in_sequence([*previous, attempt, *onward]),
+            rng,
+            job.budget.seconds_left,
+            window,
+            held,
+        ):
+            return (
+                placed.steps[window[0]].place,
+                placed.flights[len(previous)],
+                placed.steps[window[1]].place,
+            )
+    return near, flight, near
+
+
+def _reordered(world: World, sorties: list[Sortie]) -> list[int]:
+    """Step 4: with every sortie's points fixed, moves runs of sorties while that shortens the drives."""
+    count = len(sorties)
+    times = world.ground.travel_times(
+        [*(s[2] for s in sorties), world.first, *(s[0] for s in sorties), world.last]
+    )
+    drives = np.minimum(times[: count + 1, count + 1 :], 1e12)
+    order = np.array([count, *range(count), count])
+    for size in [1, 2, 3] * 3:
+        for first in range(1, count + 2 - size):
+            run, rest = order[first : first + size], np.delete(order, slice(first, first + size))
+            added = (
+                drives[rest[:-1], run[0]] + drives[run[-1], rest[1:]] - drives[rest[:-1], rest[1:]]
+            )
+            if added.min() < added[first - 1] - 1e-9:
+                order = np.insert(rest, added.argmin() + 1, run)
+    return order[1:-1].tolist()

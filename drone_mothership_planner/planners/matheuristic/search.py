@@ -1,0 +1,150 @@
+"""The default search: estimates propose, and the cone programme decides."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from drone_mothership_planner.arrays import Records
+from drone_mothership_planner.planners.contract import Job
+from drone_mothership_planner.planners.lines.scan_paths import ScanPaths
+from drone_mothership_planner.planners.matheuristic.chain_search import anneal_chain
+from drone_mothership_planner.planners.matheuristic.sorties import Sorties
+from drone_mothership_planner.planners.placing.refinement import refine
+from drone_mothership_planner.planners.search.annealing import anneal, cooled
+from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.valuation import Valued, valued
+from drone_mothership_planner.schedule.routing import Work
+from drone_mothership_planner.world.ground import Place
+
+# Temperatures, in units of the value of a typical drive.
+_FIRST_HEAT, _LAST_HEAT = 0.3, 0.005
+_MOVES_A_SCAN, _MOVES_A_PLACEMENT = 60, 100
+_STRAY = 0.5
+_SEARCH_SHARE = 0.95
+_LAST_ROUNDS = 8
+
+
+def improve_sorties(
+    job: Job, works: Sequence[Work], places: Sequence[Place], known: Valued | None
+) -> Valued:
+    """`works` are the sorties in a first order, and `known` is a plan to beat."""
+    chains = [
+        _Chain(job, Sorties(job.world, works, places), stream) for stream in range(job.threads)
+    ]
+    job.report(known.objective if known else None)
+    leader = anneal(
+        chains,
+        job.budget.part(_SEARCH_SHARE),
+        3 * (len(works) + 3) ** 2,
+        lambda chain: job.report(chain.placed.objective),
+    )
+    leader.place_best()
+    best = min(filter(None, (leader.placed, known)), key=lambda found: found.rank)
+    return refine(job.world, best, job.budget, leader.rng, _LAST_ROUNDS)
+
+
+class _Chain:
+    def __init__(self, job: Job, sorties: Sorties, stream: int) -> None:
+        self._job, self._sorties = job, sorties
+        self._dice, self.rng = (
+            new_dice(job.seed, 1 + stream),
+            np.random.default_rng([job.seed, stream]),
+        )
+        self._chain = sorties.chain(range(len(sorties.pools)))
+        self._best, self._trial = self._chain.copy(), self._chain.copy()
+        # Only a sortie that scans a whole target, and nothing else, is free to scan it another way.
+        firsts = [pool[0][0].target for pool in sorties.pools]
+        owners = np.bincount(
+            [t for pool in sorties.pools for t in {visit.target for visit in pool[0]}]
+        )
+        self._scans: dict[int, ScanPaths | None] = {
+            sortie: None
+            for sortie, (pool, target) in enumerate(zip(sorties.pools, firsts, strict=True))
+            if pool[0][0].scan
+            and owners[target] == 1
+            and all(visit.target == target for visit in pool[0])
+        }
+        self._moves = self._scanned = self._placed_at = 0
+        self.value = self.best_value = self._placed_value = np.inf
+        self.placed = valued(job.world, sorties.routing(self._chain))
+        self._anneal(0, 0.0)
+        self.place_best()
+
+    def follow(self, leader: "_Chain") -> None:
+        self._chain[:] = leader._chain
+        in_use = dict(self._best[["sortie", "way"]].tolist())
+        for link in self._chain[1:-1] if self._scans else ():
+            sortie, way = int(link["sortie"]), int(link["way"])
+            link["way"] = self._sorties.add_way(
+                sortie, leader._sorties.pools[sortie][way >> 1], [in_use[sortie]]
+            ) ^ (way & 1)
+
+    def advance(self, iterations: int, progress: float) -> None:
+        terms = self._sorties.setting.terms
+        unit = terms.typical * (
+            terms.per_second
+            + terms.per_drive
+            + terms.per_flight * terms.ship_speed / terms.air.speed
+        )
+        self._anneal(iterations, unit * cooled(_FIRST_HEAT, _LAST_HEAT, progress))
+        self._moves += iterations
+        while (
+            self._scans
+            and self._scanned * _MOVES_A_SCAN < self._moves
+            and not self._job.budget.is_out_of_time
+        ):
+            self._scanned += 1
+            self._scan_afresh(list(self._scans)[self._scanned % len(self._scans)])
+        # With no scans to slide, a placement only keeps a valid plan at hand.
+        period = _MOVES_A_PLACEMENT * len(self._chain) * (1 if self._scans else 3)
+        if self._moves > self._placed_at + period:
+            self.place_best()
+
+    def place_best(self) -> None:
+        """The cone programme also slides the scans, and each result joins the pools."""
+        if self.best_value >= self._placed_value:
+            return
+        job, sorties = self._job, self._sorties
+        self._placed_at, self._placed_value = self._moves, self.best_value
+        found = refine(
+            job.world, valued(job.world, sorties.routing(self._best)), job.budget, self.rng
+        )
+        self.placed = min(self.placed, found, key=lambda own: own.rank)
+        for link, flight in zip(self._best[1:-1], found.routing.flights, strict=True):
+            if link["sortie"] in self._scans:
+                sorties.add_way(link["sortie"], flight.visits, self._ways_in_use(link["sortie"]))
+
+    def _anneal(self, moves: int, temperature: float) -> None:
+        self.value, self.best_value = anneal_chain(
+            self._sorties.setting,
+            self._chain,
+            self._trial,
+            self._best,
+            self._dice,
+            moves,
+            float(temperature),
+            _STRAY,
+        )
+
+    def _ways_in_use(self, sortie: int) -> list[int]:
+        chains: tuple[Records, Records] = self._chain, self._best
+        return [int(chain["way"][chain["sortie"] == sortie][0]) for chain in chains]
+
+    def _scan_afresh(self, sortie: int) -> None:
+        """For the sortie's own two points or, as these follow the scan, for those beyond them."""
+        target = self._sorties.pools[sortie][0][0].target
+        paths = self._scans[sortie] = self._scans[sortie] or ScanPaths(
+            self._job.world, target, self._dice
+        )
+        index = int(np.flatnonzero(self._chain["sortie"] == sortie)[0])
+        before, link, after = self._chain[index - 1 : index + 2]
+        looks_beyond = self.rng.random() < 0.4
+        origin = (
+            (before["x"], before["y"]) if looks_beyond and index > 1 else (link["x"], link["y"])
+        )
+        goal = (
+            (after["to_x"], after["to_y"])
+            if looks_beyond and after["sortie"] >= 0
+            else (link["to_x"], link["to_y"])
+        )
+        self._sorties.add_way(sortie, paths.search((origin, goal)), self._ways_in_use(sortie))

@@ -1,0 +1,1 @@
+"""Where to launch and recover when the mothership may stop anywhere."""

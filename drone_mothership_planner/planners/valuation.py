@@ -1,0 +1,48 @@
+"""A routing's true objective, for comparing results that come from different searches."""
+
+import math
+from dataclasses import dataclass
+
+from drone_mothership_planner.schedule.routing import Routing
+from drone_mothership_planner.schedule.timetable import cost_of, timetable
+from drone_mothership_planner.world.ground import coordinates
+from drone_mothership_planner.world.world import World
+
+
+@dataclass(frozen=True)
+class Valued:
+    """`objective` is None unless it can be flown within `max_duration`. A lower `rank` is better."""
+
+    routing: Routing
+    objective: float | None
+    rank: tuple[float, float, float]
+
+
+def valued(world: World, routing: Routing) -> Valued:
+    mission = world.mission
+    table = timetable(world, routing) if _has_sound_stops(world, routing) else None
+    if not table:
+        return Valued(routing, None, (math.inf, math.inf, math.inf))
+    overtime = max(table.makespan - (mission.max_duration or math.inf) - 1e-6, 0.0)
+    reward = math.fsum(mission.targets[target].reward for target in routing.targets) * (
+        mission.objective == "reward"
+    )
+    spent = cost_of(world, table) if mission.objective == "cost" else table.makespan
+    objective = reward if mission.objective == "reward" else spent
+    return Valued(routing, None if overtime else objective, (overtime, -reward, spent))
+
+
+def _has_sound_stops(world: World, routing: Routing) -> bool:
+    """The two rules that moving a point can break, and that the timetable does not see."""
+    handlings = [step for step in routing.steps if step.action != "serve"]
+    if not world.airspace.allow(coordinates([step.place for step in handlings])).all():
+        return False
+    if not (limit := world.mission.mothership.recoveries_per_stop):
+        return True
+    points = [
+        s.place.xy for s in handlings if s.action == "recover" and s.place.xy != world.last.xy
+    ]
+    near = 1.1 if world.mission.is_geographic else 0.05
+    return all(
+        sum(math.dist(point, other) <= near for other in points) <= limit for point in points
+    )

@@ -1,0 +1,85 @@
+import math
+from itertools import pairwise
+
+import pytest
+
+from benchmarks.sets.inspection import small_inspection
+from drone_mothership_planner import UnsupportedMissionError, load_mission, solve
+from support import EXAMPLES, assert_flyable, line, mission, point, xy
+
+PRESETS = pytest.mark.parametrize("preset", ["default", "paper"])
+ROAD = line((0, 0), (2000, 0))
+
+
+def planned(job, **options):
+    plan = solve(job, "matheuristic", iterations=1500, threads=1, options=options)
+    assert_flyable(job, plan)
+    return plan
+
+
+def metres_flown(plan):
+    legs = (pairwise(p.position for p in sortie.waypoints) for sortie in plan.sorties)
+    return sum(math.hypot(b.x - a.x, b.y - a.y) for own in legs for a, b in own)
+
+
+@PRESETS
+def test_the_mothership_goes_no_further_than_the_battery_demands(preset):
+    job = mission(drone={"endurance": 100}, targets=[point("far", 2000)])
+    assert planned(job, preset=preset).summary.makespan == pytest.approx(300 + 100 + 300, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("ship", "settings"),
+    [
+        ({"end": xy(2000)}, {}),
+        ({"end": xy(2000)}, {"roads": [{"path": ROAD}]}),
+        ({"movement": "route", "path": ROAD}, {}),
+    ],
+    ids=["free", "roads", "route"],
+)
+def test_a_sortie_between_two_points_of_the_way_costs_no_time(ship, settings):
+    job = mission(ship, {"endurance": 80}, targets=[point("t", 1000, 300)], **settings)
+    assert planned(job).summary.makespan == pytest.approx(2000 / 5, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("share", "metres"),
+    [({}, 3000), ({"coverage": 0.25}, 1000), ({"edge_coverage": [0, 0.5]}, 2500)],
+)
+def test_no_more_is_flown_than_the_share_needs(share, metres):
+    """The line runs straight away from a mothership that is too dear to move."""
+    wire = {"id": "wire", "lines": [line((0, 166.6667), (0, 1000), (0, 1500))], **share}
+    job = mission({"cost_per_metre": 100}, {"cost_per_metre": 1}, targets=[wire], objective="cost")
+    assert metres_flown(planned(job)) == pytest.approx(metres, rel=1e-3)
+
+
+def test_a_line_too_long_for_one_battery_is_split():
+    job = mission(drone={"endurance": 150}, targets=[{"id": "wire", "lines": [ROAD]}])
+    assert len(planned(job).sorties) >= 2
+
+
+@pytest.mark.parametrize("movement", ["free", "route", "roads"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_default_is_no_worse_than_the_five_steps(movement, seed):
+    job = small_inspection(movement, seed)
+    ours, theirs = (
+        getattr(planned(job, preset=preset).summary, job.objective)
+        for preset in ("default", "paper")
+    )
+    assert ours <= theirs * (1 + 1e-3)
+
+
+def test_a_long_mission_is_placed_over_windows():
+    """Every sortie fits into the drive, which the start that launches at each target misses."""
+    targets = [point(f"t{n}", 500 + 1000 * n, 200 * (-1) ** n) for n in range(120)]
+    job = mission({"end": xy(120_000)}, {"max_targets": 1, "endurance": 100}, targets=targets)
+    assert planned(job).summary.makespan == pytest.approx(120_000 / 5, rel=1e-3)
+
+
+def test_several_drones_are_refused_by_name():
+    with pytest.raises(UnsupportedMissionError, match="several drones"):
+        solve(mission(drone={"count": 2}, targets=[point("t", 100)]), "matheuristic")
+
+
+def test_the_example():
+    assert len(planned(load_mission(EXAMPLES / "pipelines" / "mission.yaml")).sorties) > 2
