@@ -75,6 +75,9 @@ def _range_used(mission: Mission, plan: Plan) -> float:
     return 100 * _flown(plan) / sum(drone.speed * drone.endurance for drone in mission.aircraft)
 
 
+_PAPER = {"preset": "paper"}
+_METRICS = {"distance a target": _distance_a_target, "range used, %": _range_used}
+
 SETS = {
     "swarm": BenchmarkSet(
         "3 to 5 drones from a ship that never stops",
@@ -82,11 +85,19 @@ SETS = {
         5,
         (
             Entrant("eosrp", "eosrp"),
-            Entrant("EOSRP", "eosrp", {"preset": "paper"}),
-            Entrant("serial GA-CMoD", SerialSwarm()),
-            Entrant("EOSRP, complete run", "eosrp", {"preset": "paper"}, 600),
-            Entrant("serial, complete run", SerialSwarm(), time_limit=600, is_reference=True),
+            Entrant("EOSRP", "eosrp", _PAPER),
+            Entrant("serial GA-CMoD", SerialSwarm(), is_reference=True),
         ),
-        {"distance a target": _distance_a_target, "range used, %": _range_used},
-    )
+        _METRICS,
+    ),
+    "swarm-complete": BenchmarkSet(
+        "the same, with the published algorithms run to their end",
+        _cases,
+        600,
+        (
+            Entrant("EOSRP", "eosrp", _PAPER),
+            Entrant("serial GA-CMoD", SerialSwarm(), is_reference=True),
+        ),
+        _METRICS,
+    ),
 }

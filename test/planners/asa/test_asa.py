@@ -113,7 +113,7 @@ def test_the_papers_operators_hand_recovery_targets_to_drones(is_allowed):
         planned(
             small_helicopter_mission(8, seed), 30_000, preset="paper", serve_at_recovery=is_allowed
         )
-        for seed in range(5)
+        for seed in range(20)
     )
     ends = [sortie.waypoints for plan in plans for sortie in plan.sorties]
     assert (
