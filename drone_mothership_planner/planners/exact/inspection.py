@@ -95,11 +95,6 @@ def plan(job: Job) -> Result | None:
     )
 
 
-def warm_up_missions() -> list[Mission]:
-    """It has no kernels but those of `matheuristic`."""
-    return []
-
-
 def _inexact(mission: Mission) -> list[str]:
     drone, ship = mission.drones[0], mission.mothership
     is_limited = mission.movement == "roads" and any(

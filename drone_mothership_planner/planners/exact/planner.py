@@ -5,14 +5,13 @@ from typing import Any, Protocol
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
 from drone_mothership_planner.planners.exact import inspection, reconnaissance, replenishment
+from drone_mothership_planner.planners.small_missions import small_mission
 
 
 class _Model(Protocol):
     def refusals(self, mission: Mission) -> list[str]: ...
 
     def plan(self, job: Job) -> Result | None: ...
-
-    def warm_up_missions(self) -> list[Mission]: ...
 
 
 _MODELS: tuple[_Model, ...] = (replenishment, reconnaissance, inspection)
@@ -30,4 +29,4 @@ class Exact(Planner[Options]):
         return next(model for model in _MODELS if not model.refusals(job.mission)).plan(job)
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
-        return [(mission, {}) for model in _MODELS for mission in model.warm_up_missions()]
+        return [(small_mission(mothership={"rendezvous": "targets"}), {})]

@@ -83,11 +83,6 @@ def plan(job: Job) -> Result | None:
     return verdict(routing, found.is_finished and is_sound, _inexact(mission), -found.bound)
 
 
-def warm_up_missions() -> list[Mission]:
-    """It has no kernels but those of `asa`."""
-    return []
-
-
 def _inexact(mission: Mission) -> list[str]:
     ship, drones = mission.mothership, mission.drones
     positions = [

@@ -8,7 +8,6 @@ from drone_mothership_planner.planners.exact.subsets import best_tour
 from drone_mothership_planner.planners.exact.verdict import verdict
 from drone_mothership_planner.planners.features import features_beyond
 from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.small_missions import small_mission
 from drone_mothership_planner.planners.vlsn.network import FAR, Problem
 from drone_mothership_planner.planners.vlsn.planner import SUPPORTED
 from drone_mothership_planner.planners.vlsn.search import first_tour, improve
@@ -43,10 +42,6 @@ def plan(job: Job) -> Result | None:
         return verdict(None, is_finished, _inexact(job.mission))
     result = verdict(problem.routing(tour), is_finished, _inexact(job.mission))
     return replace(result, bound=tour.makespan) if result and result.is_optimal else result
-
-
-def warm_up_missions() -> list[Mission]:
-    return [small_mission(mothership={"rendezvous": "targets"})]
 
 
 def _inexact(mission: Mission) -> list[str]:

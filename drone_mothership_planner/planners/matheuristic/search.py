@@ -1,20 +1,23 @@
 """The default search: estimates propose, and the cone programme decides."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from drone_mothership_planner.arrays import Records
+from drone_mothership_planner.planners.budget import Budget
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.lines.scan_paths import ScanPaths
 from drone_mothership_planner.planners.matheuristic.chain_search import anneal_chain
 from drone_mothership_planner.planners.matheuristic.sorties import Sorties
 from drone_mothership_planner.planners.placing.refinement import refine
-from drone_mothership_planner.planners.search.annealing import anneal, cooled
+from drone_mothership_planner.planners.search.annealing import anneal, cooled, in_parallel
 from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.search.sweeps import sweep_order
 from drone_mothership_planner.planners.valuation import Valued, valued
 from drone_mothership_planner.schedule.routing import Work
-from drone_mothership_planner.world.ground import Place
+from drone_mothership_planner.world.ground import Place, coordinates
 
 # Temperatures, in units of the value of a typical drive.
 _FIRST_HEAT, _LAST_HEAT = 0.3, 0.005
@@ -22,6 +25,10 @@ _MOVES_A_SCAN, _MOVES_A_PLACEMENT = 60, 100
 _STRAY = 0.5
 _SEARCH_SHARE = 0.95
 _LAST_ROUNDS = 8
+# With more sorties than this, annealing is too slow to change the shape of the mothership's path.
+_MANY_SORTIES = 30
+_SWEEP_SHARE, _SWEEP_MOVES, _SWEEP_HEAT = 0.4, 15, 0.03
+_SORTIES_A_CLUSTER = (3, 2, 4, 6, 1.5, 3, 4, 10, 2, 3, 4, 5)
 
 
 def improve_sorties(
@@ -32,6 +39,9 @@ def improve_sorties(
         _Chain(job, Sorties(job.world, works, places), stream) for stream in range(job.threads)
     ]
     job.report(known.objective if known else None)
+    if len(works) > _MANY_SORTIES and not job.world.roads:
+        with in_parallel(len(chains)) as run_all:
+            run_all([partial(own.try_sweeps, job.budget.twin(_SWEEP_SHARE)) for own in chains])
     leader = anneal(
         chains,
         job.budget.part(_SEARCH_SHARE),
@@ -65,9 +75,33 @@ class _Chain:
             and all(visit.target == target for visit in pool[0])
         }
         self._moves = self._scanned = self._placed_at = 0
+        self._heat = _FIRST_HEAT
+        terms = sorties.setting.terms
+        by_air = terms.per_flight * terms.ship_speed / terms.air.speed
+        self._unit = terms.typical * (terms.per_second + terms.per_drive + by_air)
         self.value = self.best_value = self._placed_value = np.inf
         self.placed = valued(job.world, sorties.routing(self._chain))
         self._anneal(0, 0.0)
+        self.place_best()
+
+    def try_sweeps(self, budget: Budget) -> None:
+        """Goes on from the best of several orders, each along a smoother or a finer path."""
+        sorties, world = self._sorties, self._job.world
+        count, ends = len(sorties.pools), coordinates([world.first, world.last])
+        for size in (1, *_SORTIES_A_CLUSTER):
+            if budget.is_spent:
+                break
+            if size > 1:
+                order = sweep_order(sorties.centres, ends, int(count / size), self.rng, budget)
+                self._chain[:] = sorties.chain(order.tolist())
+                for _ in range(2):
+                    self._anneal(0, 0.0)
+            for turn in range(_SWEEP_MOVES):
+                if not budget.is_spent:
+                    heat = cooled(_SWEEP_HEAT, _LAST_HEAT, turn / _SWEEP_MOVES)
+                    self._anneal(min(count, 300), self._unit * heat)
+                    budget.spend(min(count, 300))
+        self._chain[:], self._heat = self._best, _FIRST_HEAT * _MANY_SORTIES / count
         self.place_best()
 
     def follow(self, leader: "_Chain") -> None:
@@ -80,13 +114,7 @@ class _Chain:
             ) ^ (way & 1)
 
     def advance(self, iterations: int, progress: float) -> None:
-        terms = self._sorties.setting.terms
-        unit = terms.typical * (
-            terms.per_second
-            + terms.per_drive
-            + terms.per_flight * terms.ship_speed / terms.air.speed
-        )
-        self._anneal(iterations, unit * cooled(_FIRST_HEAT, _LAST_HEAT, progress))
+        self._anneal(iterations, self._unit * cooled(self._heat, _LAST_HEAT, progress))
         self._moves += iterations
         while (
             self._scans

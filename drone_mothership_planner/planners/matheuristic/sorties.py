@@ -27,6 +27,7 @@ class Sorties:
         self.pools: list[list[Work]] = [[] for _ in works]
         count = len(works)
         centres = np.array([points_of(world, work)[[0, -1]].mean(axis=0) for work in works])
+        self.centres = centres
         near = np.zeros((count, 0), np.int64)
         if world.roads:
             # A sortie's places thin out with the distance from it.

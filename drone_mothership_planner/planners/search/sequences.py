@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from drone_mothership_planner.arrays import Floats, Ints
+from drone_mothership_planner.arrays import Floats, Ints, Record, Records
 from drone_mothership_planner.jit import inner
 
 
@@ -25,6 +25,19 @@ def exchange_blocks(items: Ints, first: int, middle: int, last: int) -> None:
 def copy_range(source: Any, target: Any, first: int, stop: int) -> None:
     for index in range(max(first, 0), stop):
         target[index] = source[index]
+
+
+@inner
+def join(owner: Record, links: Records, before: int, after: int) -> None:
+    """Makes two items of a linked list neighbours. A negative one stands for an end of the list."""
+    if before < 0:
+        owner.first = after
+    else:
+        links[before].after = after
+    if after < 0:
+        owner.last = before
+    else:
+        links[after].before = before
 
 
 @inner

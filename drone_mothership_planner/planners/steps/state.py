@@ -7,7 +7,7 @@ import numpy as np
 from drone_mothership_planner.arrays import Floats, Ints, Record, Records, record_type
 from drone_mothership_planner.jit import inner, kernel
 from drone_mothership_planner.planners.search.chance import Dice, new_dice
-from drone_mothership_planner.planners.search.sequences import copy_range
+from drone_mothership_planner.planners.search.sequences import copy_range, join
 from drone_mothership_planner.planners.steps.tables import Tables
 from drone_mothership_planner.schedule.timing import (
     FINISH,
@@ -215,16 +215,8 @@ def _account(job: Record, totals: Record, sign: int) -> None:
 
 @inner
 def _join(state: State, number: int, before: int, after: int) -> None:
-    sortie = state.sorties[number]
-    sortie.is_stale = True
-    if before == NONE:
-        sortie.first = after
-    else:
-        state.links[before].after = after
-    if after == NONE:
-        sortie.last = before
-    else:
-        state.links[after].before = before
+    state.sorties[number].is_stale = True
+    join(state.sorties[number], state.links, before, after)
 
 
 @inner

@@ -6,7 +6,7 @@ import numpy as np
 
 from drone_mothership_planner.arrays import Records, record_type
 from drone_mothership_planner.jit import inner
-from drone_mothership_planner.planners.search.sequences import copy_range
+from drone_mothership_planner.planners.search.sequences import copy_range, join
 from drone_mothership_planner.planners.subtours.team import NONE, TRIP, Team
 
 LINK = record_type(before=int, after=int, vehicle=int)
@@ -52,18 +52,6 @@ def added_hops(team: Team, vehicle: int, before: int, target: int, after: int) -
 
 
 @inner
-def join(solution: Trips, vehicle: int, before: int, after: int) -> None:
-    if before == NONE:
-        solution.trips[vehicle].first = after
-    else:
-        solution.links[before].after = after
-    if after == NONE:
-        solution.trips[vehicle].last = before
-    else:
-        solution.links[after].before = before
-
-
-@inner
 def add_target(team: Team, solution: Trips, target: int, vehicle: int, before: int) -> None:
     trip = solution.trips[vehicle]
     after = trip.first if before == NONE else solution.links[before].after
@@ -71,8 +59,8 @@ def add_target(team: Team, solution: Trips, target: int, vehicle: int, before: i
     trip.service += team.stops[target].service * team.vehicles[vehicle].service_factor
     trip.size += 1
     solution.links[target].vehicle = vehicle
-    join(solution, vehicle, before, target)
-    join(solution, vehicle, target, after)
+    join(solution.trips[vehicle], solution.links, before, target)
+    join(solution.trips[vehicle], solution.links, target, after)
 
 
 @inner
@@ -82,7 +70,7 @@ def drop_target(team: Team, solution: Trips, target: int) -> None:
     trip.hops -= added_hops(team, link.vehicle, link.before, target, link.after)
     trip.service -= team.stops[target].service * team.vehicles[link.vehicle].service_factor
     trip.size -= 1
-    join(solution, link.vehicle, link.before, link.after)
+    join(solution.trips[link.vehicle], solution.links, link.before, link.after)
     link.vehicle = NONE
 
 
@@ -99,5 +87,5 @@ def reverse_targets(team: Team, solution: Trips, first: int, last: int) -> None:
     added += 0.0 if before == NONE else hop[before, last] - hop[before, first]
     added += 0.0 if after == NONE else hop[first, after] - hop[last, after]
     solution.trips[vehicle].hops += added * own.pace
-    join(solution, vehicle, before, last)
-    join(solution, vehicle, first, after)
+    join(solution.trips[vehicle], solution.links, before, last)
+    join(solution.trips[vehicle], solution.links, first, after)

@@ -17,7 +17,7 @@ from drone_mothership_planner.planners.search.chance import (
     tolerated_rise,
     uniform,
 )
-from drone_mothership_planner.planners.search.sequences import copy_range
+from drone_mothership_planner.planners.search.sequences import copy_range, join
 from drone_mothership_planner.planners.vlsn.network import FAR, Network, Tour, sortie_time
 
 _NONE = -1
@@ -194,25 +194,13 @@ def _added_hops(net: Network, before: int, target: int, after: int) -> float:
 
 
 @inner
-def _join(grouping: Grouping, index: int, before: int, after: int) -> None:
-    if before == _NONE:
-        grouping.sorties[index].first = after
-    else:
-        grouping.links[before].after = after
-    if after == _NONE:
-        grouping.sorties[index].last = before
-    else:
-        grouping.links[after].before = before
-
-
-@inner
 def _unlink(net: Network, grouping: Grouping, target: int) -> None:
     link = grouping.links[target]
     sortie = grouping.sorties[link.sortie]
     sortie.hops -= _added_hops(net, link.before, target, link.after)
     sortie.service -= net.service[target]
     sortie.size, sortie.is_changed = sortie.size - 1, True
-    _join(grouping, link.sortie, link.before, link.after)
+    join(grouping.sorties[link.sortie], grouping.links, link.before, link.after)
     link.sortie = _NONE
 
 
@@ -250,8 +238,8 @@ def _reinsert(
             best.recovery,
             best.sortie,
         )
-        _join(grouping, best.sortie, best.before, target)
-        _join(grouping, best.sortie, target, best.after)
+        join(grouping.sorties[best.sortie], grouping.links, best.before, target)
+        join(grouping.sorties[best.sortie], grouping.links, target, best.after)
         _update(net, sorties, best.sortie)
         count, failures = count - 1, 0
         removed[turn] = removed[count]

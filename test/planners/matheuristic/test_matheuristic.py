@@ -83,3 +83,10 @@ def test_several_drones_are_refused_by_name():
 
 def test_the_example():
     assert len(planned(load_mission(EXAMPLES / "pipelines" / "mission.yaml")).sorties) > 2
+
+
+def test_between_two_rows_of_points_the_mothership_takes_both_in_one_pass():
+    rows = [point(f"{x},{y}", 100 * x, y) for x in range(1, 21) for y in (-120, 120)]
+    job = mission({"end": xy(2100)}, {"max_targets": 1, "speed": 50}, targets=rows)
+    plan = solve(job, "matheuristic", iterations=6000, threads=1)
+    assert plan.summary.makespan == pytest.approx(2100 / 5, rel=0.01)
