@@ -42,6 +42,10 @@ def plan(
             "--skip-unreachable", help="Plan the rest when required targets are out of reach."
         ),
     ] = False,
+    start_from: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN.json", help="An earlier plan to improve on or to adapt."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -53,7 +57,7 @@ def plan(
     ] = None,
 ) -> None:
     """Plan a mission. Ctrl-C ends the search and keeps the best plan so far."""
-    from drone_mothership_planner import save_plan, solve
+    from drone_mothership_planner import load_plan, save_plan, solve
     from drone_mothership_planner.cli.summary import summary_of
     from drone_mothership_planner.formats.files import check_writable
     from drone_mothership_planner.formats.mission_file import load_mission_and_files
@@ -61,6 +65,7 @@ def plan(
 
     options = _parse_options(option or [])
     mission, inputs = load_mission_and_files(mission_file)
+    previous = load_plan(start_from) if start_from else None
     if output:
         check_writable(output)
         refuse_overwriting(output, *inputs)
@@ -77,6 +82,7 @@ def plan(
                 skip_unreachable=skip_unreachable,
                 on_progress=show,
                 cancel=cancel,
+                start_from=previous,
             )
         say(summary_of(mission, found))
         if output:

@@ -43,6 +43,7 @@ def assemble(world: World, result: Result, planner: str, unreachable: Mapping[in
             )
             for i in left_out
         ),
+        stranded=tuple(world.drones[drone].id for drone in result.stranded),
         notices=(*notices(world), *result.notices),
     )
     if violations := check_in_world(world, plan):

@@ -5,21 +5,31 @@ from typing import Any
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
-from drone_mothership_planner.planners.registry import all_planners
+from drone_mothership_planner.planners.registry import get_planner
+
+_SPECIALISTS = ("vlsn", "asa", "asaln", "eosrp", "matheuristic")
 
 
 class Auto(Planner[Options]):
     name = "auto"
-    summary = "Takes the first planner that accepts the mission."
+    summary = "The planner that is made for the mission, or else `fleet`."
     options = Options
+    searches_from_start = True
 
     def refusals(self, mission: Mission) -> list[str]:
-        return min((planner.refusals(mission) for planner in self._others()), key=len)
+        return []
 
     def plan(self, job: Job, options: Options) -> Result | None:
-        chosen = next(planner for planner in self._others() if not planner.refusals(job.mission))
-        result = chosen.plan(job, chosen.options())
-        return result and replace(result, planner=chosen.name)
+        """`fleet` also takes over where the planner that was chosen gives up."""
+        specialist = None if job.start else _made_for(job.mission)
+        for planner in filter(None, (specialist, get_planner("fleet"))):
+            if result := planner.plan(job, planner.options()):
+                return replace(result, planner=planner.name)
+        return None
 
-    def _others(self) -> list[Planner[Any]]:
-        return [planner for planner in all_planners() if planner.name != self.name]
+
+def _made_for(mission: Mission) -> Planner[Any] | None:
+    for planner in map(get_planner, _SPECIALISTS):
+        if not planner.refusals(mission) and not planner.leaves_unused(mission):
+            return planner
+    return None

@@ -52,6 +52,7 @@ class PaperOptions(Options):
 class Job:
     """`targets` indexes those worth planning for: none is proven out of reach, and none is
     optional unless the objective is reward. `report` takes the best objective so far, if any.
+    `start` holds what still fits of an earlier plan.
     """
 
     world: World
@@ -60,6 +61,7 @@ class Job:
     seed: int = 0
     threads: int = 1
     report: Callable[[float | None], None] = lambda _: None
+    start: Routing | None = None
 
     @property
     def mission(self) -> Mission:
@@ -82,6 +84,7 @@ class Result:
     bound: float | None = None
     planner: str | None = None
     notices: tuple[str, ...] = ()
+    stranded: tuple[int, ...] = ()
 
 
 OptionsT = TypeVar("OptionsT", bound=Options)
@@ -93,10 +96,15 @@ class Planner(ABC, Generic[OptionsT]):
     name: ClassVar[str]
     summary: ClassVar[str]
     options: type[OptionsT]
+    searches_from_start: ClassVar[bool] = False
 
     @abstractmethod
     def refusals(self, mission: Mission) -> list[str]:
         """Each setting of the mission that it cannot honour."""
+
+    def leaves_unused(self, mission: Mission) -> bool:
+        """Whether the mission allows a kind of plan that this planner never considers."""
+        return False
 
     @abstractmethod
     def plan(self, job: Job, options: OptionsT) -> Result | None:

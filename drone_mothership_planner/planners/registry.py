@@ -18,6 +18,7 @@ _BUILT_IN = {
     "asaln": "asaln.planner:Asaln",
     "eosrp": "eosrp.planner:Eosrp",
     "matheuristic": "matheuristic.planner:Matheuristic",
+    "fleet": "fleet.planner:FleetPlanner",
     "exact": "exact.planner:Exact",
 }
 

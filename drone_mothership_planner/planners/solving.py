@@ -21,6 +21,7 @@ from drone_mothership_planner.model.wording import unknown_name
 from drone_mothership_planner.planners.assembly import assemble
 from drone_mothership_planner.planners.budget import Budget, Cancel
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Progress
+from drone_mothership_planner.planners.previous import is_better, routing_from, still_valid
 from drone_mothership_planner.planners.registry import all_planners, get_planner, planners_accepting
 from drone_mothership_planner.world.reach import needs_flight, unreachable_targets
 from drone_mothership_planner.world.world import World
@@ -42,12 +43,14 @@ def solve(
     skip_unreachable: bool = False,
     on_progress: Callable[[Progress], object] | None = None,
     cancel: Cancel | None = None,
+    start_from: Plan | None = None,
 ) -> Plan:
     """The best valid plan that the planner finds. Failures raise a `MothershipError`.
 
     `time_limit` covers the whole request but for compiling, and is 5 s unless `iterations` is
     given. `iterations` alone, with the same `seed` and `threads`, gives the same plan every time.
     `threads` defaults to one for each core, up to four. Setting `cancel` returns the best so far.
+    The result is no worse than `start_from` if that is still valid, and `fleet` searches on from it.
     """
     _check_limits(time_limit, iterations, seed, threads)
     chosen = get_planner(planner) if isinstance(planner, str) else planner
@@ -72,26 +75,35 @@ def solve(
 
     budget.deadline -= min(_finishing_seconds(world), budget.seconds_left / 4)
     reporter = _Reporter(on_progress, budget, mission, chosen.name)
-    job = Job(
-        world,
-        _worth_planning(world, unreachable),
-        budget,
-        seed,
-        threads or _default_threads(),
-        reporter.report,
-    )
-    result = chosen.plan(job, settings)
-    if result is None:
-        if budget.is_cancelled:
-            raise CancelledError("cancelled before a valid plan was found")
-        when = "in time" if budget.is_spent else f"by {chosen.name}"
-        raise PlanNotFoundError(
-            f"no plan was found {when} (one may still exist); "
-            "allow more time, try another planner, or ease the mission"
-        )
-    plan = assemble(world, result, result.planner or chosen.name, unreachable)
+    targets = _worth_planning(world, unreachable)
+    previous = still_valid(world, start_from, set(required)) if start_from else None
+    start = routing_from(world, start_from, targets) if start_from else None
+    job = Job(world, targets, budget, seed, threads or _default_threads(), reporter.report, start)
+    try:
+        plan = _planned(chosen, settings, job, unreachable)
+    except (PlanNotFoundError, CancelledError):
+        if not previous:
+            raise
+        plan = previous
+    if previous and is_better(mission, previous, plan):
+        plan = previous
+    if start_from and not chosen.searches_from_start:
+        notice = f"{chosen.name} does not search from `start_from`; that plan is kept only if it is better"
+        plan = plan.replace(notices=(*plan.notices, notice))
     reporter.finish(plan)
     return plan.replace(seed=seed, summary=plan.summary.replace(planning_time=budget.elapsed))
+
+
+def _planned(planner: Planner[Any], options: Any, job: Job, unreachable: Mapping[int, str]) -> Plan:
+    if result := planner.plan(job, options):
+        return assemble(job.world, result, result.planner or planner.name, unreachable)
+    if job.budget.is_cancelled:
+        raise CancelledError("cancelled before a valid plan was found")
+    when = "in time" if job.budget.is_spent else f"by {planner.name}"
+    raise PlanNotFoundError(
+        f"no plan was found {when} (one may still exist); "
+        "allow more time, try another planner, or ease the mission"
+    )
 
 
 def warm_up() -> None:

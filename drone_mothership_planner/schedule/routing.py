@@ -1,6 +1,6 @@
 """A planner's decisions, without times."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -56,6 +56,33 @@ class Routing:
         """Those that it serves or scans."""
         served = {step.subject for step in self.steps if step.action == "serve"}
         return served | {visit.target for flight in self.flights for visit in flight.visits}
+
+    def then(self, other: "Routing") -> "Routing":
+        shift = len(self.flights)
+        later = (s._replace(subject=s.subject + shift * (s.action != "serve")) for s in other.steps)
+        return Routing((*self.steps, *later), self.flights + other.flights)
+
+    def keeping(self, is_kept: Callable[[Flight], bool]) -> "Routing":
+        return self._with_flights({n: f for n, f in enumerate(self.flights) if is_kept(f)})
+
+    def without(self, targets: Collection[int], keeps_hops: bool) -> "Routing":
+        """No drone visits these. A sortie with nothing left to do goes, unless it is a hop."""
+        launched = {step.subject for step in self.steps if step.action == "launch"}
+        flights = {}
+        for number, flight in enumerate(self.flights):
+            visits = tuple(visit for visit in flight.visits if visit.target not in targets)
+            if visits or keeps_hops or number not in launched:
+                flights[number] = flight._replace(visits=visits)
+        return self._with_flights(flights)
+
+    def _with_flights(self, flights: dict[int, Flight]) -> "Routing":
+        numbers = {old: new for new, old in enumerate(flights)}
+        steps = (
+            step if step.action == "serve" else step._replace(subject=numbers[step.subject])
+            for step in self.steps
+            if step.action == "serve" or step.subject in numbers
+        )
+        return Routing(tuple(steps), tuple(flights.values()))
 
     @classmethod
     def in_sequence(cls, sorties: Iterable[tuple[Place, Flight, Place]]) -> "Routing":

@@ -53,6 +53,8 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
         else:
             origins.append(launches[number])
         legs.append(legs_of(world, flight, origins[-1], recoveries[number]))
+        if not all(leg.seconds < np.inf for leg in legs[-1]):
+            return None
         flown = sum_up(world, flight, legs[-1], bool(sortie.is_airborne))
         timing.record_flight(
             sortie, crafts.view(np.recarray)[flight.drone], flown, not flight.visits

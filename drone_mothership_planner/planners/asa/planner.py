@@ -38,6 +38,9 @@ class Asa(Planner[AsaOptions]):
     def refusals(self, mission: Mission) -> list[str]:
         return refusals_at_targets(mission, "reward")
 
+    def leaves_unused(self, mission: Mission) -> bool:
+        return mission.rendezvous == "anywhere" and bool(mission.drones)
+
     def plan(self, job: Job, options: AsaOptions) -> Result | None:
         if not (options.serve_at_recovery or job.mission.mothership.single_visit):
             raise InvalidOptionError("asa: `serve_at_recovery` applies only under `single_visit`")

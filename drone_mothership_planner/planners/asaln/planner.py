@@ -25,6 +25,9 @@ class Asaln(Planner[AdaptiveOptions]):
     def refusals(self, mission: Mission) -> list[str]:
         return refusals_at_targets(mission, "cost")
 
+    def leaves_unused(self, mission: Mission) -> bool:
+        return mission.rendezvous == "anywhere" and bool(mission.drones)
+
     def plan(self, job: Job, options: AdaptiveOptions) -> Result | None:
         problem = problem_at_targets(job)
         if options.preset == "paper":

@@ -46,6 +46,9 @@ class Eosrp(Planner[EosrpOptions]):
     def refusals(self, mission: Mission) -> list[str]:
         return features_beyond(mission, SUPPORTED)
 
+    def leaves_unused(self, mission: Mission) -> bool:
+        return any(drone.max_sorties != 1 for drone in mission.drones)
+
     def plan(self, job: Job, options: EosrpOptions) -> Result | None:
         is_paper = options.preset == "paper"
         swarm = Swarm.of(job, leaves_abeam=is_paper)
@@ -64,11 +67,8 @@ class Eosrp(Planner[EosrpOptions]):
             found = best_trips(team, rewards, job.budget, job.seed, job.threads, job.report)
         if reward_of(team, rewards, found) is None:
             return None
-        could_fly_again = any(drone.max_sorties != 1 for drone in job.mission.drones)
-        notices = (
-            "eosrp flies each drone once, though `max_sorties` allows more",
-        ) * could_fly_again
-        return Result(swarm.routing(found), notices=notices)
+        notice = "eosrp flies each drone once, though `max_sorties` allows more; `fleet` uses that"
+        return Result(swarm.routing(found), notices=(notice,) * self.leaves_unused(job.mission))
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
         course = {"movement": "course", "path": [{"x": 0, "y": 0}, {"x": 3000, "y": 0}]}

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
 from drone_mothership_planner.planners.lines.scan_paths import ScanPaths
 from drone_mothership_planner.planners.search.chance import Dice
-from drone_mothership_planner.schedule.routing import Visit, Work
+from drone_mothership_planner.schedule.routing import Routing, Visit, Work
 from drone_mothership_planner.world.reach import flight_margins
 from drone_mothership_planner.world.world import World
 
@@ -22,30 +23,70 @@ def jobs_for(world: World, targets: Sequence[int], dice: Dice) -> list[Work]:
     lined = [target for target in targets if target in world.edges]
     effort = min(_FULL_EFFORT_TARGETS / max(len(lined), 1), 1.0) ** 2
     paths = {target: ScanPaths(world, target, dice).search(None, effort) for target in lined}
-    drones = [world.drones[drone] for drone in world.flying_drones]
-    reach = min(
-        (
-            d.flight_energy * (d.speed - world.airspace.wind_speed)
-            for d in drones
-            if d.flight_energy > 0
-        ),
-        default=math.inf,
-    )
-    total = sum(scanned_metres(path) for path in paths.values())
-    # With several drones there must be pieces enough to share out.
-    longest = min(
-        reach * _PIECE_OF_RANGE, total / (8 * len(drones)) if len(drones) > 1 else math.inf
-    )
-    longest = min(max(longest, total / _MOST_PIECES), reach * _LONGEST_OF_RANGE)
-
+    longest = _longest_piece(world, sum(scanned_metres(path) for path in paths.values()))
     jobs: list[Work] = []
     for target in targets:
         if target not in paths:
             jobs.append((Visit(target),))
         elif is_enough(world, target, paths[target]):
-            whole = world.mission.targets[target].one_sortie
-            jobs += [paths[target]] if whole else _cut(world, paths[target], longest)
+            jobs += _cut(world, paths[target], longest)
     return jobs
+
+
+def in_pieces(world: World, routing: Routing) -> tuple[Routing, dict[int, list[Work]]]:
+    """The same flights with their scans cut into jobs, and those jobs by target."""
+    longest = _longest_piece(world, sum(scanned_metres(f.visits) for f in routing.flights))
+    jobs: dict[int, list[Work]] = {}
+    flights = []
+    for flight in routing.flights:
+        visits: list[Visit] = []
+        for target, run in groupby(flight.visits, key=lambda visit: visit.target):
+            own = tuple(run)
+            if target in world.edges and world.mission.targets[target].one_sortie:
+                own = tuple(v for v in flight.visits if v.target == target and target not in jobs)
+            if target in world.edges and own:
+                pieces = _cut(world, own, longest)
+                jobs.setdefault(target, []).extend(pieces)
+                own = tuple(visit for piece in pieces for visit in piece)
+            visits += own
+        flights.append(flight._replace(visits=tuple(visits)))
+    return Routing(routing.steps, tuple(flights)), jobs
+
+
+def joined(routing: Routing) -> Routing:
+    """Scans that follow on from each other along one edge become one."""
+    flights = []
+    for flight in routing.flights:
+        visits: list[Visit] = []
+        for visit in flight.visits:
+            last = visits[-1] if visits else None
+            if (
+                last
+                and last.scan
+                and visit.scan
+                and (last.target, last.edge) == (visit.target, visit.edge)
+            ):
+                whole = last.scan[0], visit.scan[1]
+                if (
+                    last.scan[1] == visit.scan[0]
+                    and math.dist(*whole) > scanned_metres((last, visit)) - 1e-6
+                ):
+                    visits[-1] = last._replace(scan=whole)
+                    continue
+            visits.append(visit)
+        flights.append(flight._replace(visits=tuple(visits)))
+    return Routing(routing.steps, tuple(flights))
+
+
+def _longest_piece(world: World, total: float) -> float:
+    drones = [world.drones[drone] for drone in world.flying_drones]
+    ranges = (d.flight_energy * (d.speed - world.airspace.wind_speed) for d in drones)
+    reach = min((metres for metres in ranges if metres > 0), default=math.inf)
+    # With several drones there must be pieces enough to share out.
+    longest = min(
+        reach * _PIECE_OF_RANGE, total / (8 * len(drones)) if len(drones) > 1 else math.inf
+    )
+    return min(max(longest, total / _MOST_PIECES), reach * _LONGEST_OF_RANGE)
 
 
 def scanned_metres(work: Work) -> float:
@@ -60,6 +101,8 @@ def is_enough(world: World, target: int, work: Work) -> bool:
 
 def _cut(world: World, path: Work, longest: float) -> list[Work]:
     """At each gap, and wherever a piece would grow too long for the battery that is left there."""
+    if world.mission.targets[path[0].target].one_sortie:
+        return [path]
     speed = (
         min(world.drones[drone].speed for drone in world.flying_drones) - world.airspace.wind_speed
     )

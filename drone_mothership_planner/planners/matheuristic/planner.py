@@ -42,6 +42,12 @@ class Matheuristic(Planner[PaperOptions]):
     def refusals(self, mission: Mission) -> list[str]:
         return features_beyond(mission, SUPPORTED)
 
+    def leaves_unused(self, mission: Mission) -> bool:
+        """It regroups the sorties only once, over the first candidate places."""
+        drone = mission.drones[0]
+        is_whole = (target.one_sortie or not target.lines for target in mission.targets)
+        return not (drone.max_targets == 1 and all(is_whole) and drone.battery == 1)
+
     def plan(self, job: Job, options: PaperOptions) -> Result | None:
         if not job.targets:
             return Result(Routing())

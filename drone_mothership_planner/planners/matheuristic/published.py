@@ -66,7 +66,7 @@ def run_published(job: Job) -> Valued:
 
 def first_order(world: World, centroids: Floats, job: Job) -> list[int]:
     """Step 2. Along a route, the order in which it passes them."""
-    if world.mission.movement == "route":
+    if world.mission.mothership.path:
         return np.argsort(
             [place.offset for place in world.ground.nearest_stops(centroids)], kind="stable"
         ).tolist()
@@ -110,7 +110,7 @@ def _through_neighbourhoods(world: World, centroids: Floats) -> Floats:
 
 
 def _not_behind(world: World, here: Place, place: Place) -> Place:
-    return here if world.mission.movement == "route" and place.offset < here.offset else place
+    return here if world.mission.mothership.path and place.offset < here.offset else place
 
 
 def _one_graph(

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from drone_mothership_planner.planners.flight_tables import flight_tables
 from drone_mothership_planner.planners.search.neighbours import nearest_points
 from drone_mothership_planner.planners.steps import tables as kinds
 from drone_mothership_planner.planners.steps.tables import FAR, Tables
-from drone_mothership_planner.planners.steps.weights import set_weights
+from drone_mothership_planner.planners.steps.weights import set_weights, typical_seconds
 from drone_mothership_planner.schedule.paths import path_tables, points_of
 from drone_mothership_planner.schedule.routing import Point, Work
 from drone_mothership_planner.schedule.timing import NONE, UNLIMITED, craft_records, deck_of
@@ -39,11 +40,12 @@ class Problem:
         work: Sequence[Work],
         rendezvous: Sequence[Place],
         drones: Sequence[int] | None = None,
+        other_places: Sequence[Place] = (),
     ) -> "Problem":
         mission, ship = world.mission, world.mission.mothership
         if drones is None:
             drones = world.flying_drones
-        places, first, last = _places(world, work, rendezvous)
+        places, first, last = _places(world, work, [*rendezvous, *other_places])
         nodes: dict[Point, int] = {}
         jobs = _job_records(world, work, places, nodes, bool(drones))
         place_records = _place_records(world, places, set(rendezvous), jobs, nodes)
@@ -89,6 +91,14 @@ class Problem:
         )
         set_weights(world, tables, [world.drones[drone] for drone in drones], points)
         return cls(world, work, places, drones, tables)
+
+    @cached_property
+    def travel_share(self) -> float:
+        """Roughly the part of a makespan that a search can change, since service is fixed."""
+        if self.world.mission.objective != "makespan" or not len(self.work):
+            return 1.0
+        service = self.tables.jobs["service"].mean() / typical_seconds(self.world, self.tables)
+        return float(max(1 - service, 0.01) ** 0.75)
 
     def own_tables(self) -> Tables:
         """For one thread."""
@@ -138,15 +148,19 @@ def _job_records(
     allowed = world.airspace.allow(world.target_points)
     has_stops = mission.mothership.serves_targets or mission.rendezvous != "locations"
     rows = []
-    for (index, scan, _), (_, last_scan, _) in ((own[0], own[-1]) for own in work):
-        target, point = mission.targets[index], tuple(world.target_points[index].tolist())
+    for own in work:
+        index, scan, _ = own[0]
+        target, (entry, leave) = (
+            mission.targets[index],
+            points_of(world, (own[0], own[-1]))[[0, -1]].tolist(),
+        )
         stands = (
             [index_of[p] for p in world.target_places[index] if p in index_of] if has_stops else []
         )
         rows.append(
             {
-                "entry": _node(nodes, scan[0] if scan else point),
-                "exit": _node(nodes, last_scan[1] if last_scan else point),
+                "entry": _node(nodes, tuple(entry)),
+                "exit": _node(nodes, tuple(leave)),
                 "target": index,
                 "place": stands[0] if stands else NONE,
                 "is_for_ship": bool(stands) and mothership_can_serve(world, index),

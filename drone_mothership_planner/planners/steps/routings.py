@@ -1,5 +1,7 @@
 """Solutions as routings, and routings as solutions."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from drone_mothership_planner.planners.steps.problem import Problem
@@ -51,9 +53,13 @@ def routing_of(problem: Problem, state: State) -> Routing:
     return Routing(tuple(steps), tuple(flights))
 
 
-def state_of(problem: Problem, routing: Routing) -> State:
-    """Not yet evaluated. The routing's places must be the problem's; what is not its work is left out."""
-    tables, state = problem.tables, empty_state(problem.tables)
+def state_of(
+    problem: Problem, routing: Routing, back_by: Mapping[int, float] | None = None
+) -> State:
+    """Not yet evaluated. The routing's places must be the problem's; what is not its work is left
+    out. `back_by` gives, by drone, the latest recovery of a flight that is on the reserve.
+    """
+    tables, state = problem.tables, empty_state(problem.tables, len(routing.flights))
     places = {place: index for index, place in reversed(list(enumerate(problem.places)))}
     visit_of: dict[Visit, tuple[int, Work]] = {}
     for job, work in enumerate(problem.work):
@@ -67,7 +73,8 @@ def state_of(problem: Problem, routing: Routing) -> State:
     for number, flight in enumerate(routing.flights):
         sortie, drone = state.sorties[number], problem.drones.index(flight.drone)
         sortie["is_open"] = sortie["is_stale"] = True
-        sortie["drone"], sortie["on_reserve"], sortie["back_by"] = drone, flight.on_reserve, np.inf
+        sortie["drone"], sortie["on_reserve"] = drone, flight.on_reserve
+        sortie["back_by"] = back_by[flight.drone] if back_by and flight.on_reserve else np.inf
         sortie["is_airborne"], sortie["origin"] = (
             number not in launched,
             tables.crafts["airborne_node"][drone],

@@ -54,6 +54,7 @@ class Chain:
         self.tables = problem.own_tables()
         self.search = new_search(start, seed, stream)
         self._heat, self._busy_weights = heat, problem.tables.crafts["per_second"]
+        self._travel_share = problem.travel_share
         self._run(0, 0.0)
 
     @property
@@ -87,7 +88,7 @@ class Chain:
         scale = (
             _REWARD_HEAT * jobs["reward"].mean()
             if is_choosing
-            else totals["effort"] / max(len(jobs), 1)
+            else self._travel_share * totals["effort"] / max(len(jobs), 1)
         )
         self.tables.crafts["per_second"] = self._busy_weights * (1 - _FADING * progress)
         self._run(

@@ -105,9 +105,9 @@ def objective_of(state: State) -> float | None:
     return abs(float(state.totals["objective"])) if is_valid(state) else None
 
 
-def empty_state(tables: Tables) -> State:
+def empty_state(tables: Tables, more_slots: int = 0) -> State:
     jobs, drones = tables.jobs, len(tables.crafts)
-    slots = 2 * len(jobs) + 2 * drones + (len(tables.places) if drones else 0) + 4
+    slots = 2 * len(jobs) + 2 * drones + (len(tables.places) if drones else 0) + 4 + more_slots
     state = State(
         np.zeros(2 * slots + len(jobs) + 2, STEP),
         np.zeros(slots, SORTIE),

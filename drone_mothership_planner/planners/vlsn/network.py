@@ -6,15 +6,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from drone_mothership_planner.arrays import Floats, Ints
 from drone_mothership_planner.jit import inner
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.planners.ferries import Ferries
 from drone_mothership_planner.planners.search.neighbours import nearest
-from drone_mothership_planner.schedule.routing import Flight, Routing, Visit
+from drone_mothership_planner.schedule.paths import path_tables, points_of
+from drone_mothership_planner.schedule.routing import Flight, Routing, Visit, Work
 from drone_mothership_planner.world.ground import Place, coordinates
-from drone_mothership_planner.world.reach import ferry_times
 from drone_mothership_planner.world.world import World
 
 # Stands for infinity in tables, where a true one would give NaN when multiplied by zero.
@@ -71,60 +71,58 @@ class Problem:
     """A network, and what its numbers stand for."""
 
     network: Network
-    targets: Sequence[int]
+    works: Sequence[Work]
     places: Sequence[Place]
     drone: int
     ends: tuple[Place, Place]
-    ferries: Ints | None  # with stations: the dock before each on the fastest chain of hops
+    ferries: Ferries | None
 
     @classmethod
     def of(
         cls, world: World, targets: Sequence[int], places: Sequence[Place], drone: int = 0
     ) -> "Problem":
-        """`near` holds up to 128 places within reach; `narrowed` keeps fewer."""
-        craft, airspace = world.drones[drone], world.airspace
-        points, stops = world.target_points[list(targets)], coordinates(places)
-        service = np.array([world.mission.targets[t].service_time for t in targets], float)
+        return cls.of_works(world, [(Visit(target),) for target in targets], places, drone)
+
+    @classmethod
+    def of_works(
+        cls, world: World, works: Sequence[Work], places: Sequence[Place], drone: int
+    ) -> "Problem":
+        """A path counts as a target that is flown forwards. `near` holds up to 128 places."""
+        craft, airspace, stops = world.drones[drone], world.airspace, coordinates(places)
+        paths = [points_of(world, work) for work in works]
+        entries, exits = (np.array([p[end] for p in paths]).reshape(-1, 2) for end in (0, -1))
+        hop = airspace.times(craft.speed, exits, entries)
+        out = airspace.times(craft.speed, stops, entries).T
+        for index, path in enumerate(paths):
+            if len(path) > 1:
+                along = path_tables(airspace, craft.speed, path)[0]
+                hop[:, index] += along
+                out[index] += along
+        service = np.array([world.mission.targets[w[0].target].service_time for w in works], float)
         ferries = None
         if world.mission.movement == "stations":
-            drive = np.zeros((len(places), len(places)))
-            leg, ferries = _ferry_legs(world, craft, places)
+            ferries = Ferries(world, drone, places)
+            drive, leg = np.zeros_like(ferries.seconds), _ferry_legs(world, craft, places, ferries)
         else:
             drive, leg = _driven_legs(world, craft, places)
-        network = network_of(
-            airspace.times(craft.speed, points, points),
-            airspace.times(craft.speed, stops, points).T,
-            airspace.times(craft.speed, points, stops),
-            service * craft.service_factor,
-            drive,
-            leg,
-            battery_of(craft),
-        )
-        return cls(network, targets, places, drone, (world.first, world.last), ferries)
+        back = airspace.times(craft.speed, exits, stops)
+        service *= craft.service_factor
+        network = network_of(hop, out, back, service, drive, leg, battery_of(craft))
+        return cls(network, works, places, drone, (world.first, world.last), ferries)
 
     def routing(self, tour: Tour) -> Routing:
         sorties = []
         here = self.ends[0]
         for index, (first, stop) in enumerate(pairwise(tour.cuts.tolist())):
-            launch, recovery = (
-                self.places[tour.launches[index]],
-                self.places[tour.recoveries[index]],
-            )
-            visits = tuple(Visit(self.targets[target]) for target in tour.order[first:stop])
+            launch = self.places[tour.launches[index]]
+            recovery = self.places[tour.recoveries[index]]
+            visits = tuple(visit for job in tour.order[first:stop] for visit in self.works[job])
             sorties += [*self._hops(here, launch), (launch, Flight(self.drone, visits), recovery)]
             here = recovery
         return Routing.in_sequence([*sorties, *self._hops(here, self.ends[1])])
 
     def _hops(self, origin: Place, goal: Place) -> list[tuple[Place, Flight, Place]]:
-        if self.ferries is None or origin == goal:
-            return []
-        first, docks = self.places.index(origin), [self.places.index(goal)]
-        while docks[-1] != first:
-            docks.append(self.ferries[first, docks[-1]])
-        return [
-            (self.places[a], Flight(self.drone, ()), self.places[b])
-            for a, b in pairwise(docks[::-1])
-        ]
+        return self.ferries.hops(origin, goal) if self.ferries else []
 
 
 def battery_of(drone: Drone) -> Battery:
@@ -180,16 +178,8 @@ def _driven_legs(world: World, drone: Drone, places: Sequence[Place]) -> tuple[F
     return times[:count, :count], leg
 
 
-def _ferry_legs(world: World, drone: Drone, docks: Sequence[Place]) -> tuple[Floats, Ints]:
-    count = len(docks)
-    hops = ferry_times(world, drone, docks) + drone.swap_time
-    times, before = (
-        csgraph.shortest_path(
-            csgraph.csgraph_from_dense(hops, null_value=np.inf), return_predecessors=True
-        )
-        if count
-        else (hops, np.empty((0, 0), np.int64))
-    )
+def _ferry_legs(world: World, drone: Drone, docks: Sequence[Place], ferries: Ferries) -> Floats:
+    count, times = len(docks), ferries.seconds
     leg = np.full((count + 1, count + 1), np.inf)
     leg[:count, :count] = times + drone.swap_time
     if world.first in docks and world.last in docks:
@@ -199,4 +189,4 @@ def _ferry_legs(world: World, drone: Drone, docks: Sequence[Place]) -> tuple[Flo
         leg[count, count] = times[first, last] + drone.ready_with_full_battery - drone.swap_time
     if world.first == world.last:
         leg[count, count] = 0.0
-    return leg, before
+    return leg

@@ -39,6 +39,9 @@ class Vlsn(Planner[VlsnOptions]):
     def refusals(self, mission: Mission) -> list[str]:
         return features_beyond(mission, SUPPORTED)
 
+    def leaves_unused(self, mission: Mission) -> bool:
+        return mission.drones[0].ready_with_full_battery > mission.drones[0].ready_at
+
     def plan(self, job: Job, options: VlsnOptions) -> Result | None:
         world = job.world
         problem = Problem.of(world, job.targets, world.rendezvous_places)

@@ -1,0 +1,32 @@
+"""On a course, a drone that never waits lands at the very point where it catches the ship."""
+
+from scipy.optimize import brentq
+
+from drone_mothership_planner.schedule.legs import legs_of, sum_up
+from drone_mothership_planner.schedule.routing import Flight, Point, Routing
+from drone_mothership_planner.world.world import World
+
+
+def at_intercepts(world: World, routing: Routing) -> Routing:
+    """Brings each such recovery forward. The result is still to be timed, which may refuse it."""
+    launches = {step.subject: step.place for step in routing.steps if step.action == "launch"}
+    steps = list(routing.steps)
+    for index, step in enumerate(steps):
+        if step.action != "recover":
+            continue
+        flight, launch = routing.flights[step.subject], launches.get(step.subject)
+        drone = world.drones[flight.drone]
+        if drone.waiting != "never" or not (launch or flight.visits):
+            continue
+        origin = launch.xy if launch else tuple(world.point(drone.airborne_at or world.mission.end))
+        left, landed = world.course_time(launch) if launch else 0.0, world.course_time(step.place)
+        given = world, flight, origin, left
+        if _lateness(landed, *given) < 0 < _lateness(left, *given):
+            time = brentq(_lateness, left, landed, args=given, xtol=1e-10)
+            steps[index] = step._replace(place=world.course_place(time))
+    return Routing(tuple(sorted(steps, key=lambda step: step.place.offset)), routing.flights)
+
+
+def _lateness(time: float, world: World, flight: Flight, origin: Point, left: float) -> float:
+    legs = legs_of(world, flight, origin, world.course_place(time).xy)
+    return left + sum_up(world, flight, legs, False).seconds - time

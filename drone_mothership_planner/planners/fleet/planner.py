@@ -1,0 +1,28 @@
+"""The `fleet` planner."""
+
+from typing import Any
+
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
+from drone_mothership_planner.planners.fleet.homecoming import homecoming
+from drone_mothership_planner.planners.fleet.search import FleetSearch
+from drone_mothership_planner.planners.small_missions import small_mission
+
+
+class FleetPlanner(Planner[Options]):
+    name = "fleet"
+    summary = "Any mission: several drones in the air, pads, windows, lines, and replanning."
+    options = Options
+    searches_from_start = True
+
+    def refusals(self, mission: Mission) -> list[str]:
+        return []
+
+    def plan(self, job: Job, options: Options) -> Result | None:
+        home = homecoming(job.world, job.targets)
+        search = FleetSearch(job, home)
+        search.run()
+        return Result(search.best.routing, stranded=home.stranded) if search.best else None
+
+    def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
+        return [(small_mission(drone={"count": 2}), {})]

@@ -1,0 +1,45 @@
+"""A start for several drones: one drone's best sorties, dealt out in turn and overlapped."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from drone_mothership_planner.planners.contract import Job
+from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.vlsn.network import FAR, Problem
+from drone_mothership_planner.planners.vlsn.search import first_tour, improve
+from drone_mothership_planner.schedule.routing import Routing
+from drone_mothership_planner.world.ground import Place
+
+# A drone needs some battery to wait while the mothership sees to the others.
+_ENERGY_SHARE = 0.98
+
+
+def relay(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Routing | None:
+    """For point targets without windows. The result may still miss a battery's limit."""
+    world = job.world
+    weakest = min(drones, key=lambda n: world.drones[n].flight_energy * world.drones[n].speed)
+    problem = Problem.of(world, job.targets, places, weakest)
+    network, battery = problem.network, problem.network.battery
+    # The mothership has only a share of its time for each drone.
+    shared = network._replace(
+        drive=np.minimum(network.drive * len(drones), FAR),
+        leg=np.minimum(network.leg * len(drones), FAR),
+        battery=battery._replace(energy=battery.energy * _ENERGY_SHARE),
+    )
+    for choice in (shared, network):
+        if tour := first_tour(choice, new_dice(job.seed), job.budget.twin(0.3)):
+            tour = improve(
+                choice, tour, range(0), job.budget, job.seed, job.threads, lambda _: None
+            )
+            return _staggered(problem.routing(tour), drones)
+    return None
+
+
+def _staggered(alone: Routing, drones: Sequence[int]) -> Routing:
+    launches, recoveries, count = alone.steps[::2], alone.steps[1::2], len(drones)
+    steps = list(launches[:count])
+    for number, recovery in enumerate(recoveries):
+        steps += recovery, *launches[number + count : number + count + 1]
+    flights = (flight._replace(drone=drones[n % count]) for n, flight in enumerate(alone.flights))
+    return Routing(tuple(steps), tuple(flights))

@@ -1,0 +1,206 @@
+"""Rounds of annealing over a finite set of places, with the points set free between them."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from drone_mothership_planner.jit import planning_clock
+from drone_mothership_planner.planners.contract import Job
+from drone_mothership_planner.planners.fleet.homecoming import Homecoming
+from drone_mothership_planner.planners.fleet.intercepts import at_intercepts
+from drone_mothership_planner.planners.fleet.seeds import seed_of
+from drone_mothership_planner.planners.fleet.starts import Start, fresh_starts, starts_from
+from drone_mothership_planner.planners.lines.pieces import in_pieces, jobs_for, joined
+from drone_mothership_planner.planners.placing.candidates import candidate_places
+from drone_mothership_planner.planners.placing.refinement import refine
+from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.steps.problem import Problem
+from drone_mothership_planner.planners.steps.routings import routing_of, state_of
+from drone_mothership_planner.planners.steps.search import Chain, improve
+from drone_mothership_planner.planners.steps.state import State, is_valid
+from drone_mothership_planner.planners.valuation import Valued, valued
+from drone_mothership_planner.schedule.paths import points_of
+from drone_mothership_planner.schedule.routing import Routing, Visit, Work
+from drone_mothership_planner.schedule.timing import NONE
+from drone_mothership_planner.world.ground import Place, coordinates
+
+# Each round's share of what is left, and its greatest heat.
+_ROUNDS = ((0.65, 1.0), (0.55, 0.2), (0.85, 0.1))
+_TRIAL_SHARE, _TRIAL_HEAT, _TRIAL_ITERATIONS_A_JOB, _TRIAL_SLICE = 0.1, 0.15, 3, 20
+_MOST_PLACES = 800
+_REFINING_ROUNDS, _REFINING_SECONDS_A_STEP = 6, 1.5e-3
+
+
+class _Leader(NamedTuple):
+    state: State
+    heat: float
+
+
+class FleetSearch:
+    """`best` is the best routing so far that serves every required target."""
+
+    def __init__(self, job: Job, home: Homecoming) -> None:
+        self._job, self._world, self._home = job, job.world, home
+        self._drones = [n for n in job.world.flying_drones if n not in home.stranded]
+        self._required = {t for t in job.targets if job.mission.requires(job.mission.targets[t])}
+        self._rng = np.random.default_rng(job.seed)
+        self._is_anywhere = job.mission.rendezvous == "anywhere" and bool(self._drones)
+        self._candidates: list[Place] | None = None
+        self._building_seconds = 0.0
+        self.best: Valued | None = None
+
+    def run(self) -> None:
+        job = self._job
+        self._consider(self._home.routing)
+        points = [(Visit(target),) for target in job.targets]
+        seed = seed_of(job, self._drones, lambda: self._places(points))
+        if seed and seed.routing is not job.start and not self._home.routing.steps:
+            self._consider(seed.routing)
+        if (
+            self.best
+            and (job.budget.is_out_of_time or not job.targets)
+            and not self._home.routing.steps
+        ):
+            return
+        problem, routing = self._problem(seed.routing if seed else Routing())
+        leader = None
+        if seed:
+            leader = self._most_promising(problem, starts_from(routing, seed.heat, self._home))
+        if not (seed and leader and is_valid(leader.state)) or seed.has_rivals:
+            leader = self._most_promising(problem, fresh_starts(problem, job, self._home), leader)
+        if leader:
+            self._anneal(problem, *leader)
+
+    def _anneal(self, problem: Problem, state: State, heat: float) -> None:
+        job = self._job
+        has_partial_rewards = (
+            problem.tables.rules["has_shared_rewards"] and job.mission.objective == "reward"
+        )
+        rounds = _ROUNDS if self._is_anywhere or has_partial_rewards else ((1.0, 1.0),)
+        for number, (share, most_heat) in enumerate(rounds, 1):
+            state = improve(
+                problem,
+                state,
+                job.part(share),
+                heat=min(heat, most_heat) if is_valid(state) else heat,
+            )
+            routing = self._finish(problem, state)
+            if number == len(rounds) or job.budget.is_spent:
+                return
+            if job.budget.seconds_left > 4 * self._building_seconds:
+                wider, routing = self._problem(routing)
+                if leader := self._most_promising(wider, [Start(routing)]):
+                    problem, state = wider, leader.state
+
+    def _problem(self, seed: Routing) -> tuple[Problem, Routing]:
+        """With the seed's own scans and places among its jobs and places."""
+        job, world, began = self._job, self._world, planning_clock()
+        seed, own = in_pieces(world, seed)
+        rest = [target for target in job.targets if target not in own]
+        if not self._drones:
+            rest = [target for target in rest if target not in world.edges]
+        works = [
+            *(w for pieces in own.values() for w in pieces),
+            *jobs_for(world, rest, new_dice(job.seed)),
+        ]
+        stops = [
+            s.place for r in (self._home.routing, seed) for s in r.steps if s.action != "serve"
+        ]
+        allowed = world.airspace.allow(coordinates(stops))
+        stops = [place for place, ok in zip(stops, allowed, strict=True) if ok]
+        problem = Problem.of(
+            world,
+            works,
+            [*self._places(works), *stops],
+            self._drones,
+            [s.place for s in seed.steps],
+        )
+        if self._meets_by_intercept:
+            # No finite set holds the exact intercepts, so the search lets these drones hover.
+            crafts = problem.tables.crafts
+            crafts["hover_drain"][~crafts["hovers"]] = np.maximum(
+                crafts["hover_drain"][~crafts["hovers"]], 1.0
+            )
+            crafts["hovers"] = True
+        self._building_seconds = planning_clock() - began
+        return problem, seed
+
+    @property
+    def _meets_by_intercept(self) -> bool:
+        return self._is_anywhere and self._job.mission.movement == "course"
+
+    def _places(self, works: Sequence[Work]) -> list[Place]:
+        world = self._world
+        if not self._is_anywhere or not works:
+            return world.rendezvous_places
+        if self._candidates is None:
+            ends = np.concatenate([points_of(world, work)[[0, -1]] for work in works])
+            self._candidates = candidate_places(
+                world, ends, min(100 + 4 * len(works), _MOST_PLACES)
+            )
+            if world.mission.mothership.serves_targets:
+                stands = [p for w in works for p in world.target_places[w[0].target]]
+                allowed = world.airspace.allow(coordinates(stands))
+                self._candidates += [p for p, ok in zip(stands, allowed, strict=True) if ok]
+        return self._candidates
+
+    def _most_promising(
+        self, problem: Problem, starts: Iterable[Start], best: _Leader | None = None
+    ) -> _Leader | None:
+        """Completes each start and anneals it briefly, for as long as that is affordable."""
+        job, count = self._job, len(problem.work)
+        budget = job.budget.part(_TRIAL_SHARE)
+        for start in starts:
+            state = state_of(problem, start.routing, self._home.back_by)
+            trial = Chain(problem, state, job.seed, 0, _TRIAL_HEAT)
+            trial.fill(np.arange(count) if start.order is None else start.order, job.budget)
+            own = budget.part(0.5)
+            for _ in range(_TRIAL_ITERATIONS_A_JOB * count // _TRIAL_SLICE + 1):
+                if not own.is_spent and trial.best_value < np.inf:
+                    trial.advance(_TRIAL_SLICE, 0.5)
+                    own.spend(_TRIAL_SLICE)
+            if trial.best_value < (best.state.totals["score"] if best else np.inf):
+                best = _Leader(trial.search.best, start.heat)
+            if best and (budget if is_valid(best.state) else job.budget).is_spent:
+                break
+        return best
+
+    def _finish(self, problem: Problem, state: State) -> Routing:
+        """Keeps the state if it is the best so far, and gives the routing to go on from."""
+        world, budget = self._world, self._job.budget
+        left_out = problem.tables.jobs["target"][state.links["carrier"] == NONE]
+        routing = joined(
+            routing_of(problem, state).without(
+                set(left_out.tolist()), self._job.mission.movement == "stations"
+            )
+        )
+        if not is_valid(state) and state.totals["missing"]:
+            return routing
+        found = self._consider(
+            at_intercepts(world, routing) if self._meets_by_intercept else routing
+        )
+
+        if self._is_anywhere and budget.seconds_left > _REFINING_SECONDS_A_STEP * len(
+            routing.steps
+        ):
+            urgent = [
+                i
+                for i, s in enumerate(routing.steps)
+                if s.action == "recover" and routing.flights[s.subject].on_reserve
+            ]
+            held = range(max(urgent, default=-1) + 1)
+            found = refine(world, found, budget.twin(0.5), self._rng, _REFINING_ROUNDS, held)
+            if self._meets_by_intercept and found.objective is None:
+                return routing
+            found = self._consider(found.routing)
+
+        return routing if found.objective is None else found.routing
+
+    def _consider(self, routing: Routing) -> Valued:
+        found = valued(self._world, routing)
+        is_whole = found.objective is not None and self._required <= routing.targets
+        if is_whole and (not self.best or found.rank < self.best.rank):
+            self.best = found
+            self._job.report(found.objective)
+        return found

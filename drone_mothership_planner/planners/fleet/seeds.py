@@ -1,0 +1,79 @@
+"""Routings that are good already: the previous one, or that of a search made for the mission."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from drone_mothership_planner.planners.contract import Job, Planner
+from drone_mothership_planner.planners.eosrp.planner import Eosrp
+from drone_mothership_planner.planners.fleet.relay import relay
+from drone_mothership_planner.planners.matheuristic.planner import Matheuristic
+from drone_mothership_planner.planners.placing.refinement import refine
+from drone_mothership_planner.planners.subtours.own_tour import own_tour
+from drone_mothership_planner.planners.valuation import valued
+from drone_mothership_planner.planners.vlsn.planner import Vlsn
+from drone_mothership_planner.schedule.routing import Routing
+from drone_mothership_planner.world.ground import Place
+
+_SPECIALISTS: tuple[Planner[Any], ...] = (Vlsn(), Matheuristic(), Eosrp())
+_MAIN_SHARE, _LESSER_SHARE, _RELAY_SHARE = 0.8, 0.3, 0.15
+_COOL, _RELAY_HEAT = 0.15, 0.7
+
+
+class Seed(NamedTuple):
+    """One that `has_rivals` must first do better than the fresh starts."""
+
+    routing: Routing
+    heat: float = _COOL
+    has_rivals: bool = False
+
+
+def seed_of(job: Job, drones: Sequence[int], places: Callable[[], list[Place]]) -> Seed | None:
+    mission = job.mission
+    if job.start and job.start.steps:
+        return Seed(job.start)
+    for planner in _SPECIALISTS:
+        if not planner.refusals(mission):
+            is_lesser = planner.leaves_unused(mission)
+            result = planner.plan(
+                job.part(_LESSER_SHARE if is_lesser else _MAIN_SHARE), planner.options()
+            )
+            return Seed(result.routing, _RELAY_HEAT if is_lesser else _COOL) if result else None
+    if not may_tour(job):
+        return None
+    if not mission.drones and mission.objective == "reward" and mission.mothership.serves_targets:
+        return Seed(own_tour(job.part(_MAIN_SHARE)))
+    serves_all = mission.objective != "reward" or not mission.max_duration
+    has_lines = any(target in job.world.edges for target in job.targets)
+    if (
+        drones
+        and job.targets
+        and serves_all
+        and not has_lines
+        and not mission.mothership.single_visit
+    ):
+        return _relay_seed(job.part(_RELAY_SHARE), drones, places())
+    return None
+
+
+def may_tour(job: Job) -> bool:
+    """Whether a short tour is a sensible order of work."""
+    has_windows = any(job.mission.targets[target].window for target in job.targets)
+    return job.mission.movement in ("free", "roads") and not has_windows
+
+
+def _relay_seed(job: Job, drones: Sequence[int], places: list[Place]) -> Seed | None:
+    world, mission = job.world, job.mission
+    if mission.mothership.serves_targets and mission.mothership.speed * 4 > max(
+        world.drones[n].speed for n in drones
+    ):
+        return None
+    if not places or not (routing := relay(job.part(0.7), places, drones)):
+        return None
+    if mission.rendezvous == "anywhere":
+        rng = np.random.default_rng(job.seed)
+        routing = refine(world, valued(world, routing), job.budget.twin(), rng).routing
+    kinds = {(world.drones[n].speed, world.drones[n].flight_energy) for n in drones}
+    has_rivals = len(kinds) > 1 or mission.objective == "cost" or mission.mothership.serves_targets
+    return Seed(routing, _RELAY_HEAT, has_rivals)

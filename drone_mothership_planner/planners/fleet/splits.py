@@ -1,0 +1,67 @@
+"""Starts in which each drone flies the best split of an order of jobs, one sortie after another."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from drone_mothership_planner.planners.ferries import Ferries
+from drone_mothership_planner.planners.fleet.homecoming import Homecoming
+from drone_mothership_planner.planners.vlsn.network import Problem, narrowed
+from drone_mothership_planner.planners.vlsn.split import split
+from drone_mothership_planner.schedule.paths import points_of
+from drone_mothership_planner.schedule.routing import Routing, Work, reversed_work
+from drone_mothership_planner.schedule.timetable import timetable
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.ground import Place
+from drone_mothership_planner.world.world import World
+
+_PLACES_NEAR = 10
+
+
+def one_drone_split(
+    world: World, works: Sequence[Work], places: Sequence[Place], drone: int
+) -> Routing | None:
+    problem = Problem.of_works(world, _facing_forwards(world, works), places, drone)
+    order = np.arange(len(works))
+    tour = split(narrowed(problem.network, _PLACES_NEAR), order) or split(problem.network, order)
+    return problem.routing(tour) if tour else None
+
+
+def shared_between_docks(
+    world: World, works: Sequence[Work], drones: Sequence[int], home: Homecoming
+) -> Routing:
+    """Each drone gets a stretch of the order, and hops there from the start and on to the end."""
+    docks, routing = world.rendezvous_places, home.routing
+    for drone, part in zip(drones, np.array_split(np.arange(len(works)), len(drones)), strict=True):
+        own = one_drone_split(world, [works[i] for i in part], docks, drone) if len(part) else None
+        if own and world.drones[drone].airborne_at:
+            ferries = Ferries(world, drone, docks)
+            routing = routing.then(Routing.in_sequence(ferries.hops(world.last, world.first)))
+        routing = routing.then(own or Routing())
+    return _side_by_side(world, routing)
+
+
+def _facing_forwards(world: World, works: Sequence[Work]) -> list[Work]:
+    """Each path is flown the way that leaves the shortest gaps to those before and after it."""
+    ends = np.array([points_of(world, work)[[0, -1]] for work in works])
+    metres, came_from = np.zeros(2), []
+    for before, own in zip(ends, ends[1:], strict=False):  # noqa: RUF007
+        options = metres[:, None] + lengths(before[::-1, None] - own[None])
+        came_from.append(options.argmin(axis=0))
+        metres = options.min(axis=0)
+    ways = [int(metres.argmin())]
+    for choices in reversed(came_from):
+        ways.append(int(choices[ways[-1]]))
+    return [reversed_work(w) if way else w for w, way in zip(works, ways[::-1], strict=True)]
+
+
+def _side_by_side(world: World, routing: Routing) -> Routing:
+    """The drones take the pads in the order in which they would want them if there were plenty."""
+    ship = world.mission.mothership
+    if not ship.pads:
+        return routing
+    table = timetable(World(world.mission.replace(mothership=ship.replace(pads=None))), routing)
+    if not table:
+        return routing
+    order = np.argsort(table.steps["begin"][:-1], kind="stable")
+    return Routing(tuple(routing.steps[index] for index in order), routing.flights)

@@ -1,0 +1,130 @@
+"""Where a drone that is in the air can meet the mothership, and on how much battery."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import brentq
+
+from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.world.geometry import distance_to_segments, lengths
+from drone_mothership_planner.world.ground import Place, coordinates
+from drone_mothership_planner.world.world import World
+
+_NEAREST, _SAMPLES, _ZOOM_SAMPLES, _ZOOMS = 60, 120, 17, 5
+
+
+class WayHome:
+    """For one airborne drone that is faster than the wind."""
+
+    def __init__(self, world: World, drone: Drone) -> None:
+        assert drone.airborne_at
+        self._world, self.drone = world, drone
+        self._origin = world.point(drone.airborne_at)
+        self.energy = drone.battery * drone.endurance - drone.recovery_energy
+        self.reserve = drone.reserve * drone.endurance
+
+    def flights(self, places: Sequence[Place]) -> Floats:
+        airspace, goals = self._world.airspace, coordinates(places)
+        return airspace.times(self.drone.speed, self._origin[None], goals)[0]
+
+    def energy_left(self, flights: Floats, begins: Floats) -> Floats:
+        """After recoveries that begin at these times, the reserve included."""
+        drain = 0.0 if self.drone.waiting == "land" else self.drone.hover_drain
+        left = np.full(len(flights), -np.inf)
+        can = np.isfinite(begins)
+        left[can] = self.energy - flights[can] - drain * (begins[can] - flights[can])
+        return left
+
+    def meetings(self, places: Sequence[Place]) -> tuple[Floats, Floats]:
+        """When a recovery can begin at each place if the mothership goes straight there, and the
+        energy then left.
+        """
+        world, flights = self._world, self.flights(places)
+        drives = np.zeros(len(places))
+        if world.mission.movement != "stations":
+            drives = world.ground.travel_times([world.first, *places])[0, 1:]
+        begins = np.maximum(flights, drives)
+        if world.mission.movement == "course":
+            is_over = drives + self.drone.recovery_time > world.course_time(world.last)
+            begins[(flights > drives) | is_over] = np.inf
+        return begins, self.energy_left(flights, begins)
+
+    def places(self) -> list[Place]:
+        """Those worth trying; for `anywhere` they hold the soonest and the thriftiest."""
+        world = self._world
+        if world.mission.rendezvous != "anywhere":
+            return self._fixed_places()
+        found = [*world.rendezvous_places, *[world.first] * world.ground.allows_stop(world.first)]
+        found += self._on_roads() if world.roads else self._in_the_open()
+        allowed = world.airspace.allow(coordinates(found))
+        return [place for place, ok in zip(found, allowed, strict=True) if ok]
+
+    def _fixed_places(self) -> list[Place]:
+        world, places = self._world, self._world.rendezvous_places
+        if len(places) <= 2 * _NEAREST:
+            return places
+        flights = self.flights(places)
+        drives = lengths(coordinates(places) - world.first.xy) / world.mission.mothership.speed
+        ranks = np.argsort(flights), np.argsort(np.maximum(flights, drives))
+        return [*places[:2], *(places[index] for rank in ranks for index in rank[:_NEAREST])]
+
+    def _in_the_open(self) -> list[Place]:
+        world, ship = self._world, np.array(self._world.first.xy)
+        speed, wind = world.mission.mothership.speed, world.mission.wind
+
+        def gap(time: float) -> Floats:
+            return self._origin + np.array([wind.east, wind.north]) * time - ship
+
+        # In the moving air, both vehicles head straight for each other.
+        closing = speed + self.drone.speed
+        latest = math.hypot(*gap(0)) / (closing - world.airspace.wind_speed) + 1
+        time = brentq(lambda t: math.hypot(*gap(t)) - closing * t, 0, latest)
+        soonest = ship + gap(time) * speed / closing
+        points = [
+            *np.linspace(ship, soonest, _ZOOM_SAMPLES),
+            *np.linspace(soonest, self._origin, _ZOOM_SAMPLES),
+        ]
+        corners = world.airspace.detours(self.drone.speed, np.array([self._origin, ship]))
+        way = [self._origin, *corners.get(0, ()), ship] if corners else []
+        for tail, head in zip(way, way[1:], strict=False):  # noqa: RUF007
+            points += [*np.linspace(tail, head, _ZOOM_SAMPLES)]
+        return world.ground.nearest_stops(np.array(points))
+
+    def _on_roads(self) -> list[Place]:
+        """Evenly spaced within its range, and ever closer round the best ones."""
+        world, drone = self._world, self.drone
+        assert world.roads
+        parts = world.roads.stoppable
+        found = world.roads.nearest_stops(self._origin[None])
+        away = distance_to_segments(self._origin, parts.tails, parts.heads)
+        seconds = self.energy
+        begins, left = self.meetings([*found, world.first])
+        is_known = (left >= self.reserve)[: len(found) + world.ground.allows_stop(world.first)]
+        if is_known.any():
+            seconds = begins[: len(is_known)][is_known].min()
+        metres = np.where(
+            away <= seconds * (drone.speed + world.airspace.wind_speed), parts.metres, 0
+        )
+        if not metres.any():
+            return found
+        kept = np.flatnonzero(metres)
+        ends = np.cumsum(metres[kept])
+
+        def places_at(marks: Floats) -> list[Place]:
+            index = np.minimum(ends.searchsorted(marks), len(kept) - 1)
+            shares = np.clip(1 - (ends[index] - marks) / metres[kept[index]], 0, 1)
+            return parts.places(kept[index], shares)
+
+        marks, spacing = np.linspace(0, ends[-1], _SAMPLES, retstep=True)
+        found += places_at(marks)
+        for _ in range(_ZOOMS):
+            begins, left = self.meetings(places_at(marks))
+            best = marks[[np.where(left >= 0, begins, np.inf).argmin(), left.argmax()]]
+            found += places_at(best)
+            marks = (
+                np.unique(best)[:, None] + np.linspace(-spacing, spacing, _ZOOM_SAMPLES)
+            ).ravel()
+            spacing *= 2 / (_ZOOM_SAMPLES - 1)
+        return found
