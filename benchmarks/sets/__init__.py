@@ -1,6 +1,7 @@
 """The named sets, a module for each kind of mission."""
 
 from benchmarks.sets import (
+    field,
     inspection,
     orienteering,
     replenishment,
@@ -16,4 +17,5 @@ SETS = {
     **swarm.SETS,
     **inspection.SETS,
     **truck_and_drone.SETS,
+    **field.SETS,
 }

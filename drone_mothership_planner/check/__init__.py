@@ -3,7 +3,15 @@
 It shares the map (`world`) with the planners, and none of their code for times or batteries.
 """
 
-from drone_mothership_planner.check import deck, drones, flights, mothership, summary, targets
+from drone_mothership_planner.check import (
+    deck,
+    drones,
+    flights,
+    homing,
+    mothership,
+    summary,
+    targets,
+)
 from drone_mothership_planner.check.case import Case, Violation
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
@@ -21,5 +29,5 @@ def check_in_world(world: World, plan: Plan) -> list[Violation]:
     if unreadable := Case.obstacles(world, plan):
         return unreadable
     case = Case(world, plan)
-    judges = (mothership, flights, drones, deck, targets, summary)
+    judges = (mothership, flights, drones, homing, deck, targets, summary)
     return [violation for judge in judges for violation in judge.violations(case)]

@@ -18,6 +18,8 @@ from drone_mothership_planner.world.ground import Place
 
 _SPECIALISTS: tuple[Planner[Any], ...] = (Vlsn(), Matheuristic(), Eosrp())
 _MAIN_SHARE, _LESSER_SHARE, _RELAY_SHARE = 0.8, 0.3, 0.15
+# A mothership with less than this share of its drones' speed does well to serve nothing itself.
+_SLOW_SHIP = 0.25
 _COOL, _RELAY_HEAT = 0.15, 0.7
 
 
@@ -65,9 +67,8 @@ def may_tour(job: Job) -> bool:
 
 def _relay_seed(job: Job, drones: Sequence[int], places: list[Place]) -> Seed | None:
     world, mission = job.world, job.mission
-    if mission.mothership.serves_targets and mission.mothership.speed * 4 > max(
-        world.drones[n].speed for n in drones
-    ):
+    ship, fastest = mission.mothership, max(world.drones[n].speed for n in drones)
+    if ship.serves_targets and ship.speed > _SLOW_SHIP * fastest:
         return None
     if not places or not (routing := relay(job.part(0.7), places, drones)):
         return None

@@ -1,0 +1,76 @@
+import pytest
+
+from drone_mothership_planner import check_plan, solve
+from support import assert_flyable, at, line, mission, plan, point, xy
+
+ROAD = [{"path": line((0, 0), (5000, 0))}]
+
+
+def flying(battery, ship=None, drone=None, **settings):
+    """1,500 m out, where it meets a van that drives towards it after 100 s."""
+    state = {"airborne_at": xy(1500), "battery": battery, "reserve": 0.2}
+    return mission(ship, {**state, **(drone or {})}, **settings)
+
+
+def planned(job):
+    found = solve(job, iterations=500, threads=1)
+    assert_flyable(job, found)
+    return found
+
+
+def test_with_battery_to_spare_it_works_on_its_way_back():
+    (sortie,) = planned(flying(0.9, targets=[point("t", 2000)])).sorties
+    assert (sortie.targets, sortie.on_reserve) == (("t",), False)
+
+
+@pytest.mark.parametrize(
+    "ground",
+    [{}, {"roads": ROAD}, {"ship": {"movement": "course", "path": ROAD[0]["path"]}}],
+)
+def test_on_its_reserve_it_makes_the_earliest_recovery_and_the_rest_is_still_done(ground):
+    first, second = planned(flying(0.25, targets=[point("t", 1400, 50)], **ground)).sorties
+    assert (first.on_reserve, first.targets, second.targets) == (True, (), ("t",))
+    assert first.end == pytest.approx(100, abs=0.01)
+
+
+def test_one_that_may_land_keeps_its_reserve_by_waiting_for_the_van():
+    (sortie,) = planned(flying(0.25, drone={"waiting": "land"})).sorties
+    assert not sortie.on_reserve
+
+
+def test_a_drone_that_cannot_get_back_is_stranded_and_another_takes_over():
+    job = flying(0.05, targets=[point("t", 500)])
+    spare = job.drones[0].replace(id="spare", airborne_at=None, battery=1.0)
+    found = planned(job.replace(drones=[*job.drones, spare]))
+    assert (found.stranded, [s.drone for s in found.sorties]) == (("hawk",), ["spare"])
+
+
+def test_the_van_stays_between_two_drones_if_going_to_one_would_lose_the_other():
+    east = flying(0.155).drones[0]
+    job = mission(drones=[east, east.replace(id="kite", airborne_at=xy(-1500))])
+    found = planned(job)
+    assert (found.stranded, [s.on_reserve for s in found.sorties]) == ((), [True, True])
+
+
+def test_from_a_far_dock_it_hops_on_to_the_end():
+    docks = [point("near", 800), point("far", 1600)]
+    job = flying(0.5, {"movement": "stations"}, {"endurance": 110}, locations=docks)
+    assert [s.waypoints[-1].position.x for s in planned(job).sorties] == [1600, 800, 0]
+
+
+def test_check_refuses_to_give_up_a_drone_or_a_reserve_without_need():
+    home = {"drone": "hawk", "waypoints": [at(1500, 0, 0), at(0, 0, 150, 150, "recover")]}
+    slow = plan([at(0, 0, 0, 150)], {**home, "on_reserve": True})
+    faults = [
+        check_plan(job, wrong)[0].message
+        for job, wrong in (
+            (flying(0.11), plan([at(0, 0, 0)], stranded=["hawk"])),
+            (flying(0.31), slow),
+            (flying(0.25), slow),
+        )
+    ]
+    assert faults == [
+        "is listed as stranded, but can be recovered at 100 s",
+        "can get back without its reserve",
+        "could be recovered sooner, at 100.0 s",
+    ]
