@@ -3,6 +3,7 @@
 from drone_mothership_planner.check import Violation, check_plan
 from drone_mothership_planner.formats.mission_file import load_mission, save_mission
 from drone_mothership_planner.formats.plan_file import load_plan, save_plan
+from drone_mothership_planner.live.rehearsal import Disturbances, rehearse
 from drone_mothership_planner.model.airframe import Airframe
 from drone_mothership_planner.model.errors import (
     CancelledError,
@@ -31,6 +32,7 @@ __all__ = [
     "XY",
     "Airframe",
     "CancelledError",
+    "Disturbances",
     "Drone",
     "InfeasibleError",
     "InvalidInputError",
@@ -62,6 +64,7 @@ __all__ = [
     "load_mission",
     "load_plan",
     "planner_names",
+    "rehearse",
     "save_mission",
     "save_plan",
     "solve",

@@ -28,11 +28,14 @@ _OVERDRAFT = 1e-3
 
 @dataclass(frozen=True)
 class Faults:
-    """`slowness` multiplies travel times, and `drain` battery use. `lost` gives times by drone."""
+    """From the time `since`, `slowness` divides speeds and `drain` multiplies battery use. `lost`
+    gives the time of loss by drone.
+    """
 
     slowness: float = 1.0
     drain: float = 1.0
     lost: Mapping[str, float] = field(default_factory=dict)
+    since: float = 0.0
 
 
 @dataclass
@@ -71,11 +74,13 @@ class _Aircraft(_Body):
 
 
 class Simulation:
-    """`time` runs on through changes of plan; `plan_time` is the time within the current one."""
+    """`time` runs on through changes of plan; `plan_time` is the time within the current one.
+    `ended` is when a vehicle last finished its part.
+    """
 
     def __init__(self, fleet: Fleet, plan: Plan, faults: Faults | None = None) -> None:
         self.faults = faults or Faults()
-        self.time = 0.0
+        self.time = self.ended = 0.0
         self.served: list[str] = []
         self.ran_flat: list[str] = []
         self.lowest_battery = 1.0
@@ -90,14 +95,22 @@ class Simulation:
         return self.time - self._began
 
     @property
+    def _slowness(self) -> float:
+        return self.faults.slowness if self.time >= self.faults.since else 1.0
+
+    @property
     def state(self) -> State:
         if any(body.script for body in self._bodies):
             return "running"
         return "failed" if self.troubles else "completed"
 
+    def check_fit(self, fleet: Fleet, plan: Plan) -> None:
+        """Raises unless `follow` can change to this plan."""
+        Itinerary.frame_for(fleet.replace(mothership=self._route.fleet.mothership), plan)
+
     def follow(self, fleet: Fleet, plan: Plan, since: float | None = None) -> None:
         """Changes to a plan whose time 0 was `since`, or is now, from where the vehicles are."""
-        Itinerary.frame_for(fleet.replace(mothership=self._route.fleet.mothership), plan)
+        self.check_fit(fleet, plan)
         route = Itinerary(fleet, plan, self._route.frame)
         here = self._ship_point()
         self._route, self._ship = route, _Body(here, here)
@@ -177,18 +190,22 @@ class Simulation:
                 times += craft.swapped_at, self.faults.lost.get(name, math.inf)
                 if rate := self._drain_rate(craft):
                     times.append(self.time + (craft.battery + 2 * _OVERDRAFT) / rate)
+        if self.time < self.faults.since:
+            times.append(self.faults.since)
         return min(times, default=math.inf)
 
     def _drain_rate(self, craft: _Aircraft) -> float:
-        return craft.drain * self.faults.drain / craft.drone.endurance
+        fault = self.faults.drain if self.time >= self.faults.since else 1.0
+        return craft.drain * fault / craft.drone.endurance
 
     def _pass_time(self, time: float) -> None:
+        rates = {name: self._drain_rate(craft) for name, craft in self._aircraft.items()}
         seconds, self.time = time - self.time, time
         for name, craft in self._aircraft.items():
             if craft.phase == "lost":
                 continue
             if craft.drain:
-                craft.battery -= seconds * self._drain_rate(craft)
+                craft.battery -= seconds * rates[name]
                 self.lowest_battery = min(self.lowest_battery, max(craft.battery, 0.0))
             if craft.swapped_at <= time:
                 craft.battery, craft.swapped_at = 1.0, math.inf
@@ -208,7 +225,7 @@ class Simulation:
                 ):
                     has_moved = True
                     if (awaits := next(body.script, None)) is None:
-                        body.script = None
+                        body.script, self.ended = None, self.time
                     else:
                         body.awaits = awaits
         if self.state == "running" and all(callable(b.awaits) for b in self._bodies if b.script):
@@ -239,8 +256,8 @@ class Simulation:
                 self._stop = -1
                 # The plan's own time for a leg holds the road's speed limit.
                 planned = point.arrive - waypoints[index - 1].depart if index else 0.0
-                seconds = max(math.dist(ship.goal, goal) / route.fleet.mothership.speed, planned)
-                yield ship.head_for(goal, self.time, seconds * self.faults.slowness)
+                seconds = math.dist(ship.goal, goal) / route.fleet.mothership.speed * self._slowness
+                yield ship.head_for(goal, self.time, max(seconds, planned))
                 self._stop = stop
             if point.action == "serve":
                 yield max(self.time, self._began + point.arrive) + point.depart - point.arrive
@@ -339,7 +356,7 @@ class Simulation:
         air = Air(craft.drone.speed, wind.east, wind.north)
         if math.hypot(wind.east, wind.north) >= air.speed:
             return 1e9
-        return flight_time(air, goal[0] - x, goal[1] - y) * self.faults.slowness
+        return flight_time(air, goal[0] - x, goal[1] - y) * self._slowness
 
     def _fly_to(self, craft: _Aircraft, goal: Point) -> Script:
         craft.drain = 1.0
@@ -352,7 +369,7 @@ class Simulation:
             return None
         wind = math.hypot(route.fleet.wind.east, route.fleet.wind.north)
         # The drone's lead cannot grow faster than this, so no step passes the first meeting.
-        rate = 1 + route.fleet.mothership.speed * self.faults.slowness / max(
+        rate = 1 + route.fleet.mothership.speed * self._slowness / max(
             craft.drone.speed - wind, 1e-3
         )
         while time <= route.course_ends + 0.01:

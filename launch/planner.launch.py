@@ -15,7 +15,12 @@ def planner(context: LaunchContext) -> list[Node]:
     # An argument that is left empty does not override the parameters file.
     overrides = {
         name: ParameterValue(LaunchConfiguration(name), value_type=kind)
-        for name, kind in (("mission_file", str), ("use_sim_time", bool))
+        for name, kind in (
+            ("mission_file", str),
+            ("use_sim_time", bool),
+            ("auto_replan", bool),
+            ("autostart", bool),
+        )
         if LaunchConfiguration(name).perform(context)
     }
     parameters_file = LaunchConfiguration("params_file").perform(context)
@@ -45,6 +50,10 @@ def generate_launch_description() -> LaunchDescription:
                 "mission_file", default_value="", description="The fleet and any starting data"
             ),
             DeclareLaunchArgument("use_sim_time", default_value="", description="Follow /clock"),
+            DeclareLaunchArgument("auto_replan", default_value="", description="Replan by itself"),
+            DeclareLaunchArgument(
+                "autostart", default_value="", description="False for a lifecycle manager"
+            ),
             OpaqueFunction(function=planner),
         ]
     )

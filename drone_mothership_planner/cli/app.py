@@ -6,7 +6,16 @@ from typing import Annotated
 import typer
 
 from drone_mothership_planner import __version__
-from drone_mothership_planner.cli import check, demo, plan, planners, terminal, warm_up
+from drone_mothership_planner.cli import (
+    check,
+    demo,
+    plan,
+    planners,
+    replay,
+    simulate,
+    terminal,
+    warm_up,
+)
 from drone_mothership_planner.model.errors import (
     InvalidPlanError,
     MothershipError,
@@ -21,7 +30,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (plan.plan, check.check, planners.planners, demo.demo, warm_up.warm_up):
+for command in (
+    plan.plan,
+    check.check,
+    simulate.simulate,
+    planners.planners,
+    demo.demo,
+    replay.replay,
+    warm_up.warm_up,
+):
     app.command()(command)
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from drone_mothership_planner.cli.terminal import say
+from drone_mothership_planner.model.errors import MothershipError
 
 _EXAMPLE = "power_towers/mission.yaml"
 _TIME_LIMIT = 2.0
@@ -16,6 +17,9 @@ def demo(
     mission_file: Annotated[
         Path | None,
         typer.Argument(metavar="[MISSION]", help="A mission to fly in place of the example."),
+    ] = None,
+    record: Annotated[
+        Path | None, typer.Option(metavar="BAG", help="A new folder for a rosbag2 of the flight.")
     ] = None,
 ) -> None:
     """Plan an example and fly it: through both ROS nodes, or in the simulator if there is no ROS."""
@@ -29,7 +33,9 @@ def demo(
     if all(map(importlib.util.find_spec, ("rclpy", "drone_mothership_planner.msg"))):
         from drone_mothership_planner.ros.demo import fly_through_nodes
 
-        plan, state, served = fly_through_nodes(mission, _TIME_LIMIT, say)
+        plan, state, served = fly_through_nodes(mission, _TIME_LIMIT, record, say)
+    elif record:
+        raise MothershipError("--record needs ROS: source a workspace, or use scripts/with-ros")
     else:
         say(
             "No ROS workspace is sourced, so the simulator flies the plan. `make demo` runs the nodes."

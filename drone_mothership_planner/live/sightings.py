@@ -1,5 +1,6 @@
 """The latest facts about each vehicle, each with its own age."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -37,5 +38,15 @@ class Sightings:
             state, **{name: value for name, (time, value) in facts.items() if time >= since}
         )
 
-    def forget(self) -> None:
-        self._facts.clear()
+    def knows(self, vehicle: str) -> bool:
+        return bool(self._facts.get(vehicle))
+
+    def located_at(self, vehicle: str) -> float:
+        """When its position, or else whether it flies, was last heard."""
+        facts = self._facts.get(vehicle, {})
+        return facts.get("position", facts.get("is_airborne", (-math.inf,)))[0]
+
+    def expire(self) -> None:
+        """Keeps the facts, but as too old to use."""
+        for facts in self._facts.values():
+            facts.update({name: (-math.inf, value) for name, (_, value) in facts.items()})

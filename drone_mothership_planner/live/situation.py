@@ -1,19 +1,42 @@
-"""What a planner knows: a mission, and the vehicles' latest states."""
+"""What a planner knows: a mission, the vehicles' latest states, and the plan under way."""
 
+import math
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
+from drone_mothership_planner.live.forecast import forecast
+from drone_mothership_planner.live.remainder import in_states, remainder, still_to_fly
+from drone_mothership_planner.live.replanning import Handover
 from drone_mothership_planner.live.sightings import Sightings
+from drone_mothership_planner.live.underway import Basis, Underway
 from drone_mothership_planner.model.errors import NoMissionError, StateUnknownError
 from drone_mothership_planner.model.fleet import VehicleState
 from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.validation import validated
-from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.projection import Projection
+
+# A drone that does not say whether it flies, and is further than this from any deck, does.
+_NEAR_DECK = 30.0
 
 
 class Situation:
+    """`now` is on the caller's clock, which may pause or jump back."""
+
     def __init__(self, mission: Mission | None) -> None:
         self._mission = mission
         self.sightings = Sightings()
+        self.underway: Underway | None = None
+        self.served: set[str] = set()
+        self.time_scale = 1.0
+        self._plan_ids: set[str] = set()
+        self._now, self._hears_status = -math.inf, False
+
+    @property
+    def has_mission(self) -> bool:
+        return self._mission is not None
 
     @property
     def mission(self) -> Mission:
@@ -25,21 +48,123 @@ class Situation:
         """Takes a whole new set of targets, locations or roads, or changes nothing if it is bad."""
         self._mission = validated(Mission, {**dict(self.mission), **sections})
 
-    def mission_from_states(self, since: float) -> Mission:
+    def set_clock(self, now: float) -> None:
+        """After a jump back nothing that was seen is fresh, and the plan goes on where it was."""
+        if now < self._now:
+            self.sightings.expire()
+            if self.underway:
+                self.underway.set_time(now, self.underway.time_at(self._now))
+        self._now = now
+
+    def begin(self, basis: Basis, plan: Plan, plan_id: str, start: float, continues: bool) -> None:
+        if not continues:
+            self._mission, self.served, self._plan_ids = basis.whole, set(), set()
+        self._plan_ids.add(plan_id)
+        self.underway = Underway(basis, plan, plan_id, start, self.time_scale)
+
+    def note_status(
+        self, plan_id: str, served: Iterable[str], stamp: float, elapsed: float, time_scale: float
+    ) -> None:
+        self.time_scale = time_scale
+        if self.underway and plan_id in self._plan_ids:
+            self.served.update(served)
+            self._hears_status = True
+            if plan_id == self.underway.id:
+                self.underway.set_time(stamp, elapsed or self.underway.time_at(stamp))
+                self.underway.time_scale = time_scale
+
+    def follow(self, timeout: float) -> dict[str, VehicleState]:
+        """Brings the plan's progress up to date, and gives each vehicle's fresh facts."""
+        mission, since = self.mission, self._now - timeout
+        ids = mission.mothership.id, *(drone.id for drone in mission.aircraft)
+        states = {name: self.sightings.fresh(name, since) for name in ids}
+        for name in ids[1:]:
+            states[name] = self._with_phase(states[name], states[ids[0]])
+        for name, state in states.items() if self.underway else ():
+            if (
+                self.underway
+                and not state.is_lost
+                and (seen := self.sightings.located_at(name)) >= since
+            ):
+                self.underway.observe(state, self.underway.time_at(seen), self.served)
+        return states
+
+    def fresh_basis(self, timeout: float) -> Basis:
+        """All the targets, from where the vehicles are."""
+        return Basis(self.mission, in_states(self.mission, self._known_states(timeout)))
+
+    def handover(self, timeout: float, lead: float) -> Handover:
+        """For a plan that will be ready in `lead` seconds of the clock."""
+        underway = self.underway
+        if not underway:
+            return Handover(self.fresh_basis(timeout), None, None)
+        states, now = self._known_states(timeout), underway.time_at(self._now)
+        ahead = forecast(underway, states, now, lead * underway.time_scale)
+        basis = remainder(
+            self.mission, underway, ahead, self.served if self._hears_status else None
+        )
+        return Handover(basis, still_to_fly(underway, ahead), ahead.time)
+
+    def _known_states(self, timeout: float) -> dict[str, VehicleState]:
+        """Of the vehicles that are not lost. One that may have moved must have been seen lately."""
+        states = {name: own for name, own in self.follow(timeout).items() if not own.is_lost}
+        ship = self.mission.mothership.id
+        for name, state in states.items():
+            if name == ship:
+                if (
+                    not state.position
+                    and self.mission.movement != "stations"
+                    and self._has_moved(name)
+                ):
+                    raise StateUnknownError(f"{name} is under way, and has no fresh position")
+            elif state.is_airborne is None and self._has_moved(name):
+                raise StateUnknownError(f"{name} may be in the air, and has no fresh state")
+            elif state.is_airborne and (state.position is None or state.battery is None):
+                raise StateUnknownError(
+                    f"{name} is in the air, and its position or battery is unknown"
+                )
+        return states
+
+    def _has_moved(self, vehicle: str) -> bool:
+        """A plan that no vehicle has reported on is taken not to have begun."""
+        last, underway = self.sightings.fresh(vehicle, -math.inf), self.underway
+        if last.is_airborne:
+            return True
+        followers = [underway.ship, *underway.drones.values()] if underway else []
+        if not underway or not any(own and own.seen_at for own in followers):
+            return False
+        now = underway.time_at(self._now)
+        if own := underway.drones.get(vehicle):
+            return any(s.start <= now and s.end > own.progress for s in own.sorties)
+        is_ship = vehicle == underway.basis.mission.mothership.id
+        return is_ship and bool(
+            underway.ship and underway.ship.progress < underway.plan.summary.makespan
+        )
+
+    def _with_phase(self, state: VehicleState, ship: VehicleState) -> VehicleState:
+        """A plain position does not say whether a drone flies."""
         mission = self.mission
-        ship = mission.mothership
-        if mission.movement != "stations" and (at := self.sightings.fresh(ship.id, since).position):
-            ship = ship.replace(at=at)
-        states = [(drone, self.sightings.fresh(drone.id, since)) for drone in mission.aircraft]
-        drones = [_in_state(drone, state) for drone, state in states if not state.is_lost]
-        return mission.replace(mothership=ship, drones=drones)
-
-
-def _in_state(drone: Drone, state: VehicleState) -> Drone:
-    if state.is_airborne and (state.position is None or state.battery is None):
-        raise StateUnknownError(f"{drone.id} is in the air, and its position or battery is unknown")
-    if state.is_airborne is not None:
-        drone = drone.replace(airborne_at=state.position if state.is_airborne else None)
-    if state.ready_in and not state.is_airborne:
-        return drone.replace(battery=1.0, ready_at=state.ready_in)
-    return drone if state.battery is None else drone.replace(battery=state.battery)
+        if state.is_airborne is not None or not state.position:
+            return state
+        decks = [ship.position] if ship.position else []
+        if mission.movement == "stations":
+            decks = [
+                mission.mothership.start,
+                mission.end,
+                *(dock.position for dock in mission.locations),
+            ]
+        elif not decks and not self._has_moved(ship.id):
+            decks = [mission.mothership.at or mission.mothership.start]
+        if not decks:
+            return state
+        here, *others = Projection.about(state.position).to_plane([state.position, *decks])
+        if lengths(others - here).min() > _NEAR_DECK:
+            return replace(state, is_airborne=True)
+        own = self.underway and self.underway.drones.get(state.id)
+        if not (self.underway and own):
+            return replace(state, is_airborne=False)
+        # Near the deck it is taken to do what the plan has it do, at its own pace.
+        progress = self.underway.time_at(self._now) - own.lateness
+        return replace(
+            state, is_airborne=bool(own.sortie_at(progress) and own.sortie_at(own.progress))
+        )

@@ -26,7 +26,7 @@ class Target(Model):
 
     id: Id
     position: Position | None = None
-    lines: tuple[Polyline, ...] | None = Field(None, min_length=1)
+    lines: tuple[Polyline, ...] | None = Field(default=None, min_length=1)
     reward: NonNegative = 1.0
     required: bool | None = None
     service_time: NonNegative = 0.0
@@ -52,6 +52,11 @@ class Target(Model):
         if isinstance(self.edge_coverage, float):
             return (self.edge_coverage,) * self.edge_count
         return self.edge_coverage
+
+    @property
+    def needs_work(self) -> bool:
+        """False for lines of which no share is asked."""
+        return any(self.edge_shares or (self.coverage,))
 
     @model_validator(mode="after")
     def _settings_fit_the_shape(self) -> Self:

@@ -4,15 +4,19 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from action_msgs.msg import GoalStatus
+from rclpy.action import ActionClient
 from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from std_srvs.srv import Trigger
 
-from drone_mothership_planner import msg, srv
+from drone_mothership_planner import action, msg, srv
 from drone_mothership_planner.model.errors import MothershipError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Location, Target
 from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.planners.budget import Cancel
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.conversions import from_message, to_message
 
@@ -35,12 +39,15 @@ class PlannerClient:
         self.timeout = timeout
         self.node = node = Node("planner_client", namespace=namespace or None)
         self.status: Any = None
-        self.plan_id = ""
+        self.plan_id = self._latest_plan = ""
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
         self._targets = node.create_publisher(msg.TargetArray, names.TARGETS, names.LATCHED)
         self._locations = node.create_publisher(msg.LocationArray, names.LOCATIONS, names.LATCHED)
         self._plan_mission = node.create_client(srv.PlanMission, names.PLAN_MISSION)
+        self._compute_plan = ActionClient(node, action.ComputePlan, names.COMPUTE_PLAN)
+        self._replan = node.create_client(Trigger, names.REPLAN)
+        node.create_subscription(msg.Plan, names.PLAN, self._on_plan, names.LATCHED)
         node.create_subscription(
             msg.MissionStatus, names.MISSION_STATUS, self._on_status, names.RELIABLE
         )
@@ -53,6 +60,7 @@ class PlannerClient:
 
     def close(self) -> None:
         self._executor.shutdown()
+        self._compute_plan.destroy()
         self.node.destroy_node()
 
     def wait_until(
@@ -79,24 +87,52 @@ class PlannerClient:
             self._locations, msg.LocationArray(locations=list(map(to_message, locations)))
         )
 
-    def plan(
+    def plan(self, mission: Mission | None = None, **fields: Any) -> Plan:
+        """Plans a mission, or what the node knows, and has it flown.
+
+        `fields` are those of a `PlanMission` request, with `options` as a dict and `start_from`
+        as a `Plan`.
+        """
+        request = _filled(srv.PlanMission.Request, mission, **fields)
+        self.wait_for_planner()
+        answer = self._answer(self._plan_mission.call_async(request), "a plan", request.time_limit)
+        return self._plan_in(answer)
+
+    def compute(
         self,
         mission: Mission | None = None,
-        options: Mapping[str, object] | None = None,
+        on_feedback: Callable[[Any], object] = lambda _: None,
+        cancel: Cancel | None = None,
         **fields: Any,
     ) -> Plan:
-        """Plans a mission, or what the node knows. `fields` are those of a `PlanMission` request."""
-        request = srv.PlanMission.Request(**fields)
-        request.time_limit = float(request.time_limit)
-        request.mission = [to_message(mission)] if mission else []
-        request.options = [msg.KeyValue(key=k, value=str(v)) for k, v in (options or {}).items()]
-        self.wait_for_planner()
-        answer = self._plan_mission.call_async(request)
-        self.wait_until(answer.done, "a plan", self.timeout + request.time_limit)
-        return self._plan_in(answer.result())
+        """The same through the action. Once `cancel` is set, the best plan so far comes back unflown."""
+        request = _filled(action.ComputePlan.Goal, mission, **fields)
+        self.wait_until(self._compute_plan.server_is_ready, "the planner node")
+        sent = self._compute_plan.send_goal_async(request, lambda news: on_feedback(news.feedback))
+        goal = self._answer(sent, "the goal to be accepted")
+        result = goal.get_result_async()
+        self.wait_until(
+            lambda: result.done() or (cancel and cancel.is_set()),
+            "a plan",
+            self.timeout + request.time_limit,
+        )
+        if not result.done():
+            goal.cancel_goal_async()
+        answer = self._answer(result, "a plan")
+        return self._plan_in(answer.result, is_flown=answer.status == GoalStatus.STATUS_SUCCEEDED)
+
+    def replan(self) -> str:
+        """Plans the rest of the mission under way. Returns the node's account of that."""
+        self.wait_until(self._replan.service_is_ready, "the planner node")
+        before = self._latest_plan
+        answer = self._answer(self._replan.call_async(Trigger.Request()), "a plan")
+        if not answer.success:
+            raise MothershipError(answer.message)
+        self.wait_until(lambda: self._latest_plan != before, "the new plan")
+        return str(answer.message)
 
     def wait_for_end(self, timeout: float | None = None) -> Any:
-        """The `MissionStatus` with which the last plan was completed, or failed."""
+        """The `MissionStatus` with which the last plan, or one that replaced it, was completed, or failed."""
 
         def has_ended() -> bool:
             status = self.status
@@ -107,10 +143,19 @@ class PlannerClient:
         self.wait_until(has_ended, "the mission to end", timeout)
         return self.status
 
-    def _plan_in(self, answer: Any) -> Plan:
+    def _answer(self, future: Any, what: str, extra_seconds: float = 0.0) -> Any:
+        self.wait_until(future.done, what, self.timeout + max(extra_seconds, 0.0))
+        return future.result()
+
+    def _on_plan(self, plan: Any) -> None:
+        self._latest_plan = plan.id
+        if plan.replaces or not self.plan_id:
+            self.plan_id = plan.id
+
+    def _plan_in(self, answer: Any, is_flown: bool = True) -> Plan:
         if answer.error_code:
             raise RequestFailedError(answer.error_code, answer.error_msg)
-        self.plan_id = answer.plan.id
+        self.plan_id = answer.plan.id if is_flown else self.plan_id
         return from_message(Plan, answer.plan)
 
     def _on_status(self, status: Any) -> None:
@@ -127,3 +172,20 @@ class PlannerClient:
         publisher.publish(message)
         if not publisher.wait_for_all_acked(Duration(seconds=self.timeout)):
             raise TimeoutError(f"gave up waiting for the planner to take {publisher.topic_name}")
+
+
+def _filled(
+    kind: Any,
+    mission: Mission | None,
+    options: Mapping[str, object] | None = None,
+    start_from: Plan | None = None,
+    time_limit: float = 0.0,
+    **fields: Any,
+) -> Any:
+    return kind(
+        mission=[to_message(mission)] if mission else [],
+        options=[msg.KeyValue(key=key, value=str(value)) for key, value in (options or {}).items()],
+        start_from=[to_message(start_from)] if start_from else [],
+        time_limit=float(time_limit),
+        **fields,
+    )

@@ -116,6 +116,10 @@ def to_seconds(stamp: Time) -> float:
     return stamp.sec + stamp.nanosec / 1e9
 
 
+def now_of(node: Any) -> float:
+    return node.get_clock().now().nanoseconds / 1e9
+
+
 def to_stamp(seconds: float) -> Time:
     whole, nanoseconds = divmod(round(min(max(seconds, 0), 2**31 - 1) * 1e9), 10**9)
     return Time(sec=whole, nanosec=nanoseconds)

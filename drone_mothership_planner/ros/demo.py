@@ -16,13 +16,14 @@ from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.wording import clock, counted
 from drone_mothership_planner.ros.client import PlannerClient
 from drone_mothership_planner.ros.processes import node_process
+from drone_mothership_planner.ros.recording import Recorder
 
 _FLIGHT_SECONDS = 8
 _PATIENCE = 300
 
 
 def fly_through_nodes(
-    mission: Mission, time_limit: float, say: Callable[[str], None]
+    mission: Mission, time_limit: float, bag: Path | None, say: Callable[[str], None]
 ) -> tuple[Plan, str, int]:
     """The plan, the state in which the mission ended, and the number of targets served."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
@@ -38,6 +39,8 @@ def fly_through_nodes(
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)
         client = stack.enter_context(PlannerClient(namespace, _PATIENCE))
+        if bag:
+            stack.callback(Recorder(client.node, bag).close)
         try:
             client.wait_until(
                 lambda: planner.poll() is not None or client.is_planner_ready, "the planner node"

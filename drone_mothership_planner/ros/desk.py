@@ -30,7 +30,14 @@ class Ticket:
     prepare: Callable[[], Task]
     finish: Callable[[Any], Any]
     on_progress: Callable[[Any], None] = lambda _: None
+    on_outcome: Callable[[Any], None] = lambda _: None
     outcome: Future = field(default_factory=Future)
+    is_cancelled: bool = False
+
+    def settle(self, outcome: Any) -> None:
+        if not self.outcome.done():
+            self.outcome.set_result(outcome)
+            self.on_outcome(outcome)
 
 
 class Desk:
@@ -48,13 +55,15 @@ class Desk:
     def is_broken(self) -> bool:
         return self.failed_starts >= _MOST_FAILED_STARTS
 
+    @property
+    def is_idle(self) -> bool:
+        return self.is_warm and not (self.current or self.waiting)
+
     def submit(self, ticket: Ticket, most_waiting: int) -> None:
         if self.is_broken:
-            ticket.outcome.set_result(
-                WorkerFailedError("the planning process cannot start; see the log")
-            )
+            ticket.settle(WorkerFailedError("the planning process cannot start; see the log"))
         elif len(self.waiting) + bool(self.current) > most_waiting:
-            ticket.outcome.set_result(
+            ticket.settle(
                 BusyError(
                     f"a request is running and {most_waiting} more wait (`max_queue`); try again later"
                 )
@@ -64,19 +73,20 @@ class Desk:
             self._start_next()
 
     def cancel(self, ticket: Ticket) -> None:
+        ticket.is_cancelled = True
         if ticket is self.current:
             self.worker.cancel()
         elif ticket in self.waiting:
             self.waiting.remove(ticket)
-            ticket.outcome.set_result(CancelledError("cancelled while it waited in the queue"))
+            ticket.settle(CancelledError("cancelled while it waited in the queue"))
 
     def turn_away(self, error: MothershipError) -> None:
         """Answers every open request with an error."""
         if self.current:
             self.worker.cancel()
         for ticket in (self.current, *self.waiting):
-            if ticket and not ticket.outcome.done():
-                ticket.outcome.set_result(error)
+            if ticket:
+                ticket.settle(error)
         self.waiting.clear()
 
     def close(self) -> None:
@@ -117,9 +127,9 @@ class Desk:
         ticket, self.current = self.current, None
         if ticket and not ticket.outcome.done():
             try:
-                ticket.outcome.set_result(ticket.finish(content) if is_result else content)
+                ticket.settle(ticket.finish(content) if is_result else content)
             except MothershipError as error:
-                ticket.outcome.set_result(error)
+                ticket.settle(error)
 
     def _start_next(self) -> None:
         while self.is_warm and self.waiting and not self.current:

@@ -1,38 +1,70 @@
 """The planner node's subscriptions. A message that cannot be used is logged and changes nothing."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from geographic_msgs.msg import RouteNetwork
+from nav_msgs.msg import Odometry
 from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from sensor_msgs.msg import BatteryState, NavSatFix
 
 from drone_mothership_planner import msg
 from drone_mothership_planner.live.situation import Situation
 from drone_mothership_planner.model.errors import InvalidInputError, MothershipError
+from drone_mothership_planner.model.fleet import VehicleState
+from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.wording import counted, unknown_name
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.conversions import (
+    now_of,
     plain_data,
     refuse_extras,
     state_from_message,
     to_seconds,
 )
+from drone_mothership_planner.ros.parameters import Parameters
+from drone_mothership_planner.ros.route_network import roads_of
+from drone_mothership_planner.ros.sensors import Sensors
+from drone_mothership_planner.world.frames import MapFrame
 
 # A message that was sent up to this long before the last one used is a late copy.
 _COPY_WINDOW_NS = 2 * 10**9
 
 
 class Inputs:
-    def __init__(self, node: Node, situation: Situation) -> None:
-        self._node, self._situation = node, situation
+    def __init__(self, node: Node, situation: Situation, settings: Parameters) -> None:
+        self._node, self._situation, self._settings = node, situation, settings
         self._subscriptions: list[Any] = []
         self._last_sent: dict[str, int] = {}
-        self._hear_everyone(msg.TargetArray, names.TARGETS, lambda m: self._replace("targets", m))
-        self._hear_everyone(
-            msg.LocationArray, names.LOCATIONS, lambda m: self._replace("locations", m)
-        )
+        self._complaints: dict[str, str] = {}
+        self._fleet: tuple[Mission, list[str]] | None = None
+        self._sensed: set[str] = set()
+        self._hear_everyone(msg.TargetArray, names.TARGETS, partial(self._replace, "targets"))
+        self._hear_everyone(msg.LocationArray, names.LOCATIONS, partial(self._replace, "locations"))
+        self._hear_everyone(RouteNetwork, names.ROAD_NETWORK, self._on_roads)
+        self._hear_everyone(msg.MissionStatus, names.MISSION_STATUS, self._on_status)
         self._subscribe(msg.VehicleState, names.VEHICLE_STATES, names.BEST_EFFORT, self._on_state)
+        self.listen_to_fleet()
+
+    def listen_to_fleet(self) -> None:
+        """Subscribes to the sensors of each vehicle that is new."""
+        for vehicle, space in names.vehicle_namespaces(self._vehicles()).items():
+            if vehicle in self._sensed:
+                continue
+            self._sensed.add(vehicle)
+            sensors = Sensors(vehicle)
+            for kind, topic, read in (
+                (NavSatFix, names.FIX, sensors.from_fix),
+                (Odometry, names.ODOMETRY, sensors.from_odometry),
+                (BatteryState, names.BATTERY, sensors.from_battery),
+            ):
+                self._subscribe(
+                    kind, f"{space}/{topic}", names.BEST_EFFORT, partial(self._on_sensor, read)
+                )
 
     def close(self) -> None:
         for subscription in self._subscriptions:
@@ -63,7 +95,10 @@ class Inputs:
             try:
                 use(message)
             except MothershipError as error:
-                self._node.get_logger().error(f"a message on {topic} was not used: {error}")
+                # A sensor repeats its fault many times a second.
+                if skips_copies or self._complaints.get(topic) != str(error):
+                    self._node.get_logger().error(f"a message on {topic} was not used: {error}")
+                self._complaints[topic] = str(error)
 
         quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
         self._subscriptions.append(
@@ -76,12 +111,55 @@ class Inputs:
         self._situation.replace(**{section: items})
         self._node.get_logger().info(f"received {counted(len(items), section[:-1])}")
 
+    def _on_roads(self, network: Any) -> None:
+        log = self._node.get_logger()
+        roads = roads_of(network, MapFrame(self._situation.mission), lambda text: log.warning(text))
+        self._situation.replace(roads=roads)
+        log.info(f"received {counted(len(roads), 'road segment')}")
+
+    def _on_status(self, status: Any) -> None:
+        if not (0 <= status.elapsed < 1e12 and 0 < status.time_scale < 1e12):
+            raise InvalidInputError("`elapsed` should be 0 or more, and `time_scale` above 0")
+        stamp = self._time_of(status)
+        self._situation.note_status(
+            status.plan_id, status.served, stamp, status.elapsed, status.time_scale
+        )
+
     def _on_state(self, message: Any) -> None:
-        state, mission = state_from_message(message), self._situation.mission
-        known = [mission.mothership.id, *(drone.id for drone in mission.aircraft)]
-        if state.id not in known:
-            raise InvalidInputError(unknown_name("vehicle", state.id, known))
+        self._add(state_from_message(message), self._time_of(message))
+
+    def _on_sensor(self, read: Callable[..., VehicleState | None], message: Any) -> None:
+        frame_id = self._settings["frame_id"]
+        if isinstance(message, Odometry) and message.header.frame_id not in ("", frame_id):
+            raise InvalidInputError(
+                f"its frame is {message.header.frame_id!r}, and `frame_id` is {frame_id!r}"
+            )
+        time = self._time_of(message)
+        if state := read(message, time, time - self._settings["state_timeout"]):
+            self._add(state, time)
+
+    def _add(self, state: VehicleState, time: float) -> None:
+        mission = self._situation.mission
+        if state.id not in self._vehicles():
+            raise InvalidInputError(unknown_name("vehicle", state.id, self._vehicles()))
+        if state.is_lost and state.id == mission.mothership.id:
+            raise InvalidInputError("only a drone can be lost")
         if state.position and type(state.position) is not type(mission.mothership.start):
-            raise InvalidInputError(f"{state.id}: its kind of position is not the mission's")
-        now = to_seconds(self._node.get_clock().now().to_msg())
-        self._situation.sightings.add(state, to_seconds(message.header.stamp) or now)
+            state = replace(state, position=MapFrame(mission).adopt(state.position))
+        self._situation.sightings.add(state, time)
+
+    def _vehicles(self) -> list[str]:
+        if not self._situation.has_mission:
+            return []
+        mission = self._situation.mission
+        if not self._fleet or self._fleet[0] is not mission:
+            self._fleet = (
+                mission,
+                [mission.mothership.id, *(drone.id for drone in mission.aircraft)],
+            )
+        return self._fleet[1]
+
+    def _time_of(self, message: Any) -> float:
+        """A stamp in the future would stay fresh for ever, and hide the true ones that follow."""
+        self._situation.set_clock(now := now_of(self._node))
+        return min(to_seconds(message.header.stamp) or now, now)

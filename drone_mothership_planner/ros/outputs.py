@@ -1,18 +1,23 @@
 """What the planner node publishes."""
 
 import uuid
+from collections.abc import Mapping
 from typing import Any
 
 from geographic_msgs.msg import GeoPath
 from nav_msgs.msg import Path
 from rclpy.node import Node
+from std_msgs.msg import Header
+from visualization_msgs.msg import MarkerArray
 
 from drone_mothership_planner import msg
-from drone_mothership_planner.model.fleet import Fleet
+from drone_mothership_planner.live.underway import Basis
+from drone_mothership_planner.model.fleet import Fleet, VehicleState
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.ros import names
-from drone_mothership_planner.ros.conversions import to_message, to_seconds, to_stamp
+from drone_mothership_planner.ros.conversions import to_message, to_stamp
+from drone_mothership_planner.ros.markers import plan_markers, vehicle_markers
 from drone_mothership_planner.ros.paths import paths_of, tracks_of
 from drone_mothership_planner.world.frames import MapFrame
 
@@ -22,29 +27,36 @@ class Outputs:
         self._node = node
         self._publishers: dict[str, Any] = {}
         self._publisher(msg.Plan, names.PLAN)
+        self._publisher(MarkerArray, names.MARKERS)
+        # A publisher of its own, since each keeps only its last message for late listeners.
+        self._vehicles = node.create_publisher(MarkerArray, names.MARKERS, names.LATCHED)
 
-    def publish(
-        self,
-        mission: Mission,
-        plan: Plan,
-        frame: MapFrame,
-        frame_id: str,
-        start_time: float | None = None,
-        replaces: str = "",
-    ) -> Any:
-        """Returns the plan's message. Without a `start_time`, the plan starts now."""
+    def message_of(self, basis: Basis, plan: Plan, frame_id: str) -> Any:
+        """Its fleet has the stated endurances, whatever the plan allows for."""
+        stated = {drone.id: drone.endurance for drone in basis.whole.aircraft}
+        fleet = Fleet.of(basis.mission)
+        drones = [drone.replace(endurance=stated[drone.id]) for drone in fleet.drones]
         message = to_message(plan)
-        message.id, message.replaces = str(uuid.uuid4()), replaces
-        message.fleet = to_message(Fleet.of(mission))
-        message.header.frame_id = frame_id
-        message.header.stamp = self._node.get_clock().now().to_msg()
-        message.start_time = message.header.stamp if start_time is None else to_stamp(start_time)
-        self._publishers[names.PLAN].publish(message)
+        message.id, message.fleet = str(uuid.uuid4()), to_message(fleet.replace(drones=drones))
+        message.header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame_id)
+        message.start_time = message.header.stamp
+        return message
 
-        tracks = tracks_of(mission, plan)
+    def show_vehicles(
+        self, mission: Mission, states: Mapping[str, VehicleState], frame_id: str
+    ) -> None:
+        if self._vehicles.get_subscription_count() and any(s.position for s in states.values()):
+            self._vehicles.publish(vehicle_markers(mission, states, Header(frame_id=frame_id)))
+
+    def publish(self, basis: Basis, plan: Plan, message: Any, start: float) -> None:
+        message.start_time = to_stamp(start)
+        self._publishers[names.PLAN].publish(message)
+        self._publishers[names.MARKERS].publish(plan_markers(basis.whole, plan, message.header))
+
+        tracks, frame = tracks_of(basis.whole, plan), MapFrame(basis.whole)
         paths = {}
         for vehicle, space in names.vehicle_namespaces(tracks).items():
-            both = paths_of(tracks[vehicle], frame, message.header, to_seconds(message.start_time))
+            both = paths_of(tracks[vehicle], frame, message.header, start)
             paths[f"{space}/path"], paths[f"{space}/geo_path"] = both
         # A vehicle that has left the fleet must not keep its old path.
         for topic, publisher in self._publishers.items():
@@ -52,10 +64,9 @@ class Outputs:
                 paths.setdefault(topic, publisher.msg_type(header=message.header))
         for topic, path in paths.items():
             self._publisher(type(path), topic).publish(path)
-        return message
 
     def close(self) -> None:
-        for publisher in self._publishers.values():
+        for publisher in (self._vehicles, *self._publishers.values()):
             self._node.destroy_publisher(publisher)
 
     def _publisher(self, kind: type, topic: str) -> Any:

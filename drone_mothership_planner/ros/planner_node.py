@@ -1,99 +1,106 @@
-"""The `planner` node."""
+"""The `planner` node: its lifecycle, and the parts that it is made of."""
 
-from functools import partial
 from typing import Any
 
-from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.node import Node
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.clock import Clock, ClockType
+from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
-from drone_mothership_planner import srv
 from drone_mothership_planner.formats.mission_file import load_mission
 from drone_mothership_planner.live.situation import Situation
-from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.model.plan import Plan
-from drone_mothership_planner.planners.registry import get_planner
-from drone_mothership_planner.planners.solving import DEFAULT_TIME_LIMIT, solve
-from drone_mothership_planner.ros import names
-from drone_mothership_planner.ros.codes import code_of
-from drone_mothership_planner.ros.conversions import from_message, refuse_extras, to_seconds
-from drone_mothership_planner.ros.desk import Desk, Ticket
+from drone_mothership_planner.model.errors import MothershipError, NotActiveError
+from drone_mothership_planner.ros.desk import Desk
+from drone_mothership_planner.ros.diagnostics import Diagnostics
+from drone_mothership_planner.ros.dispatch import Dispatch
 from drone_mothership_planner.ros.inputs import Inputs
 from drone_mothership_planner.ros.outputs import Outputs
-from drone_mothership_planner.ros.parameters import Parameters, Setting
+from drone_mothership_planner.ros.parameters import Parameters
+from drone_mothership_planner.ros.planner_settings import SETTINGS
 from drone_mothership_planner.ros.running import run_node
-from drone_mothership_planner.world.frames import MapFrame
+from drone_mothership_planner.ros.servers import Servers
 
-SETTINGS = {
-    "mission_file": Setting("", "The fleet and any starting data, in YAML or JSON"),
-    "default_planner": Setting("auto", "For a request that names none", check=get_planner),
-    "default_time_limit": Setting(
-        DEFAULT_TIME_LIMIT, "Seconds, for a request that gives no limit", (0.01, 86400)
-    ),
-    "threads": Setting(0, "For a request that gives none; 0 for one a core, up to 4", (0, 64)),
-    "max_queue": Setting(4, "Requests that may wait while one runs", (0, 100)),
-    "state_timeout": Setting(5.0, "Seconds after which a vehicle's state is stale", (0.01, 86400)),
-    "frame_id": Setting("map", "The frame of paths in metres"),
-}
+_WATCH_PERIOD = 0.05
 
 
-class PlannerNode(Node):
+class PlannerNode(LifecycleNode):
+    """Once configured it listens and compiles. Once active it also answers and replans."""
+
     def __init__(self) -> None:
         super().__init__("planner")
         self._settings = Parameters(self, SETTINGS)
+        self._diagnostics = Diagnostics(self, self._settings)
+        self._dispatch: Dispatch | None = None
+        self._inputs: Inputs | None = None
+        self._servers: Servers | None = None
+        self._failure: MothershipError | None = None
+        self.add_on_set_parameters_callback(self._judge)
+        # On the steady clock, so that a paused simulation stops no housekeeping.
+        self.create_timer(_WATCH_PERIOD, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        if self._settings["autostart"]:
+            self.trigger_configure()
+            if self._failure:
+                raise self._failure
+            self.trigger_activate()
+
+    def on_configure(self, _: Any) -> Any:
         path = self._settings["mission_file"]
-        mission = load_mission(path, on_notice=self.get_logger().warning) if path else None
-        self._situation = Situation(mission)
-        self._inputs, self._outputs = Inputs(self, self._situation), Outputs(self)
-        self._service = None
-        self._desk = Desk(self, self._open_service)
+        try:
+            mission = load_mission(path, on_notice=self.get_logger().warning) if path else None
+        except MothershipError as error:
+            self._failure = error
+            self.get_logger().error(f"cannot configure: {error}")
+            return TransitionCallbackReturn.FAILURE
+        situation = Situation(mission)
+        self._inputs = Inputs(self, situation, self._settings)
+        desk = Desk(self, self._open_servers)
+        self._dispatch = Dispatch(self, self._settings, situation, desk, Outputs(self))
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_activate(self, _: Any) -> Any:
+        assert self._dispatch
+        self._dispatch.is_active = True
+        self._open_servers()
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_deactivate(self, _: Any) -> Any:
+        if self._dispatch:
+            self._dispatch.is_active = False
+            self._dispatch.desk.turn_away(NotActiveError("the planner node was deactivated"))
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_cleanup(self, state: Any) -> Any:
+        self.on_deactivate(state)
+        for part in (self._dispatch, self._inputs):
+            if part:
+                part.close()
+        self._dispatch = self._inputs = None
+        return TransitionCallbackReturn.SUCCESS
+
+    on_shutdown = on_error = on_cleanup
 
     def destroy_node(self) -> None:
-        self._desk.close()
+        self.on_cleanup(None)
+        if self._servers:
+            self._servers.close()
         super().destroy_node()
 
-    def _open_service(self) -> None:
-        self._service = self._service or self.create_service(
-            srv.PlanMission,
-            names.PLAN_MISSION,
-            self._plan_mission,
-            callback_group=ReentrantCallbackGroup(),
-        )
-        self.get_logger().info("ready to plan")
+    def _judge(self, changes: list[Any]) -> Any:
+        if self._dispatch and any(change.name == "mission_file" for change in changes):
+            reason = "mission_file can be set only while the node is not configured"
+            return SetParametersResult(successful=False, reason=reason)
+        return SetParametersResult(successful=True)
 
-    async def _plan_mission(self, request: Any, response: Any) -> Any:
-        missions: list[Mission] = []
+    def _open_servers(self) -> None:
+        if self._dispatch and self._dispatch.is_active and self._dispatch.desk.is_warm:
+            # They outlive a deactivation, so that a caller gets an error and not silence.
+            self._servers = self._servers or Servers(self, lambda: self._dispatch)
+            self.get_logger().info("ready to plan")
 
-        def prepare() -> Any:
-            refuse_extras(request)
-            since = to_seconds(self.get_clock().now().to_msg()) - self._settings["state_timeout"]
-            given = [from_message(Mission, mission) for mission in request.mission]
-            missions.extend(given or [self._situation.mission_from_states(since)])
-            return partial(
-                solve,
-                missions[0],
-                request.planner or self._settings["default_planner"],
-                time_limit=request.time_limit
-                or (None if request.iterations else self._settings["default_time_limit"]),
-                iterations=request.iterations or None,
-                seed=request.seed,
-                threads=request.threads or self._settings["threads"] or None,
-                options={pair.key: pair.value for pair in request.options},
-                skip_unreachable=request.skip_unreachable,
-            )
-
-        def finish(plan: Plan) -> Any:
-            return self._outputs.publish(
-                missions[0], plan, MapFrame(missions[0]), self._settings["frame_id"]
-            )
-
-        ticket = Ticket(prepare, finish)
-        self._desk.submit(ticket, self._settings["max_queue"])
-        outcome = await ticket.outcome
-        if isinstance(outcome, Exception):
-            response.error_code, response.error_msg = code_of(outcome), str(outcome)
-        else:
-            response.plan = outcome
-        return response
+    def _tick(self) -> None:
+        if self._dispatch and self._inputs:
+            self._inputs.listen_to_fleet()
+            self._dispatch.watch()
+        self._diagnostics.publish_if_due(self._dispatch)
 
 
 def main() -> None:

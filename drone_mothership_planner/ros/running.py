@@ -3,17 +3,33 @@
 import signal
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import rclpy
-from rclpy.exceptions import ParameterException
+from rclpy.exceptions import InvalidNamespaceException, ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from drone_mothership_planner.model.errors import MothershipError
+from drone_mothership_planner.model.errors import InvalidOptionError, MothershipError
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+@contextmanager
+def lone_node(name: str, namespace: str) -> Iterator[Node]:
+    """For a command that only publishes, and that Ctrl-C may simply end."""
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = Node(name, namespace=namespace or None, start_parameter_services=False)
+    except InvalidNamespaceException as error:
+        raise InvalidOptionError(str(error)) from None
+    try:
+        yield node
+    finally:
+        node.destroy_node()
+        rclpy.try_shutdown()
 
 
 def run_node(make_node: Callable[[], Node]) -> None:

@@ -5,6 +5,10 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS: run the tests with `make test`")
 pytest.importorskip("drone_mothership_planner.msg", reason="needs our messages: run `make test`")
 
+from diagnostic_msgs.msg import DiagnosticArray
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+
 from drone_mothership_planner import save_mission
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.client import PlannerClient
@@ -24,6 +28,10 @@ class Stack:
         self.planner = self.run("planner", **parameters)
         self.client = exits.enter_context(PlannerClient(namespace, PATIENCE))
         self.node = self.client.node
+        self.stamp, self._health = 0.0, {}
+        self.node.create_subscription(
+            DiagnosticArray, names.DIAGNOSTICS, self._on_health, names.RELIABLE
+        )
 
     def run(self, executable, **parameters):
         output = self._exits.enter_context(self._log.open("a"))
@@ -63,6 +71,25 @@ class Stack:
         answer = client.call_async(kind.Request(**fields))
         self.wait(answer.done, service, PATIENCE)
         return answer.result()
+
+    def set(self, node, **values):
+        given = [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]
+        return self.call(SetParameters, f"{node}/set_parameters", parameters=given).results[0]
+
+    def health(self, part):
+        """The latest diagnostics of the planner's `planning` or `vehicles`."""
+        if part not in self._health:
+            self.wait(lambda: part in self._health, "diagnostics", PATIENCE)
+        return self._health[part]
+
+    def facts(self, part):
+        return {pair.key: pair.value for pair in self.health(part).values}
+
+    def _on_health(self, report):
+        for status in report.status:
+            if status.hardware_id == f"{self.namespace}/planner":
+                self.stamp = report.header.stamp.sec
+                self._health[status.name.rpartition(" ")[2]] = status
 
     def _show_log(self):
         print(self.log)

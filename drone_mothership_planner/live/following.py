@@ -1,0 +1,127 @@
+"""How far a vehicle has come along its part of a plan, and how its battery compares."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.model.plan import Sortie, Waypoint
+from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.world.geometry import lengths, share_along
+from drone_mothership_planner.world.projection import Projection
+
+_FOREVER = 1e12
+# Among places on the track that are equally near, time decides: a second counts as this many metres.
+_METRES_A_SECOND = 0.5
+_BACKWARDS = 5.0
+OFF_TRACK_METRES = 50.0
+# A drain is judged only once the plan has used this share of a battery.
+_TELLING_USE = 0.04
+
+
+class Follower:
+    """`progress` is the time at which the plan has the vehicle where it was at `seen_at`."""
+
+    def __init__(
+        self, frame: Projection, tracks: Sequence[Sequence[Waypoint]], is_ship: bool
+    ) -> None:
+        points = [point for track in tracks for point in track]
+        self._points = np.repeat(frame.to_plane([p.position for p in points]), 2, axis=0)
+        self._points = (
+            np.pad(self._points, ((1, 1), (0, 0)), "edge") if points else np.zeros((2, 2))
+        )
+        times = [time for point in points for time in (point.arrive, point.depart)]
+        self._times = np.maximum.accumulate([0.0, *times, _FOREVER])
+        # Leg `i` runs from knot `i` to the next. Before, between and after sorties a drone is aboard.
+        self._is_out = np.ones(len(self._times) - 1, bool)
+        self._is_out[np.cumsum([0, *(2 * len(track) for track in tracks)])] = is_ship
+        # A vehicle that is late makes up for it where it would only have waited.
+        self._is_slack = ~self._is_out
+        self._is_slack[1::2] = [point.action == "wait" for point in points]
+        self._is_slack[-1] = True
+        self._served_at = {p.target: p.depart for p in points if p.target}
+        self.progress = self.seen_at = 0.0
+        self.astray: Floats | None = None
+
+    @property
+    def lateness(self) -> float:
+        return self.seen_at - self.progress
+
+    def point_at(self, progress: float) -> Floats:
+        return np.array([np.interp(progress, self._times, axis) for axis in self._points.T])
+
+    def locate(
+        self, time: float, point: Floats | None, served: Collection[str], ready_in: float = 0.0
+    ) -> bool:
+        """`point` is None for a drone that is aboard. False if the plan has no such moment."""
+        done = (
+            when for target, when in self._served_at.items() if target in served and when <= time
+        )
+        floor = max([self.progress - _BACKWARDS, *done])
+        expected = max(self.progress + time - self.seen_at, floor)
+        begins, ends = self._times[:-1], self._times[1:]
+        legs = np.flatnonzero(
+            (begins <= time) & (ends >= floor) & (self._is_out == (point is not None))
+        )
+        self.seen_at, self.astray = time, point
+        if not len(legs):
+            return False
+        begins, ends = begins[legs], ends[legs]
+        tails, heads = self._points[legs], self._points[legs + 1]
+        found = np.clip(expected, begins, ends)
+        metres = np.zeros(len(legs))
+        if point is not None:
+            shares = share_along(point, tails, heads)
+            metres = lengths(tails + (heads - tails) * shares[:, None] - point)
+            is_moving = lengths(heads - tails) > 1e-3
+            found = np.where(is_moving, begins + (ends - begins) * shares, found)
+        best = (metres + _METRES_A_SECOND * abs(found - expected)).argmin()
+        if self._is_slack[legs[best]]:
+            found[best] = max(ends[best] - ready_in, begins[best])
+        self.progress = min(float(found[best]), time)
+        self.astray = point if metres[best] > OFF_TRACK_METRES else None
+        return True
+
+
+class DroneFollower(Follower):
+    """`shortfall` is the share of a battery by which it is below the plan, and `drain` the ratio
+    of the use that was seen to the use that was planned.
+    """
+
+    def __init__(self, frame: Projection, drone: Drone, sorties: Sequence[Sortie]) -> None:
+        super().__init__(frame, [sortie.waypoints for sortie in sorties], is_ship=False)
+        self.drone, self.sorties = drone, sorties
+        self.shortfall = 0.0
+        self.drain: float | None = None
+        self.is_unplanned = False
+
+    def sortie_at(self, progress: float) -> Sortie | None:
+        return next((s for s in self.sorties if s.start <= progress < s.end), None)
+
+    def next_handling(self, progress: float) -> Waypoint | None:
+        ends = (point for s in self.sorties for point in (s.waypoints[0], s.waypoints[-1]))
+        return next((p for p in ends if p.action != "pass" and p.depart > progress), None)
+
+    def planned_battery(self, sortie: Sortie, progress: float) -> float:
+        drone, first = self.drone, sortie.waypoints[0]
+        drain = drone.launch_drain if first.action == "launch" else drone.hover_drain
+        times = [first.arrive]
+        shares = [(first.battery or 0.0) + (first.depart - first.arrive) * drain / drone.endurance]
+        for point in sortie.waypoints:
+            times += point.arrive, point.depart
+            shares += (
+                shares[-1] - (point.arrive - times[-3]) / drone.endurance,
+                point.battery or 0.0,
+            )
+        return float(np.interp(progress, times, shares))
+
+    def weigh(self, battery: float | None) -> None:
+        sortie = self.sortie_at(self.progress)
+        if not sortie or self.is_unplanned:
+            self.shortfall = 0.0
+        elif battery is not None:
+            planned = self.planned_battery(sortie, self.progress)
+            used = self.planned_battery(sortie, sortie.start) - planned
+            self.shortfall = planned - battery
+            if used > _TELLING_USE:
+                self.drain = 1 + self.shortfall / used

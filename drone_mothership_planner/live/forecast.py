@@ -1,0 +1,100 @@
+"""Where the vehicles will be a little later, if they go on with the plan that they have."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from drone_mothership_planner.live.following import DroneFollower
+from drone_mothership_planner.live.underway import Underway
+from drone_mothership_planner.model.fleet import VehicleState
+
+# A new plan waits this long at most for a moment at which no drone is being launched or recovered.
+_LONGEST_DELAY, _STEP = 120.0, 1.0
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """For `time` in the plan under way. `progress` holds each vehicle's own, as `Follower` does."""
+
+    time: float
+    progress: Mapping[str, float]
+    states: Mapping[str, VehicleState]
+
+
+def forecast(
+    underway: Underway, states: Mapping[str, VehicleState], now: float, lead: float
+) -> Forecast:
+    """For at least `lead` seconds from now. `states` are the latest of the vehicles that are not lost."""
+    drones = {name: own for name, own in underway.drones.items() if name in states}
+    times = max(now + lead, 0.0) + np.arange(0, _LONGEST_DELAY, _STEP)
+    time = next(
+        (t for t in times.tolist() if _is_quiet(drones, _progress(underway, drones, t))),
+        float(times[0]),
+    )
+    progress = _progress(underway, drones, time)
+    later = dict(states)
+    ship = underway.basis.mission.mothership.id
+    if underway.ship:
+        point = (
+            underway.ship.point_at(progress[ship])
+            if underway.ship.astray is None
+            else underway.ship.astray
+        )
+        later[ship] = VehicleState(ship, underway.frame.to_positions(point)[0])
+    for name, own in drones.items():
+        later[name] = _drone_state(underway, own, states[name], progress[name], time)
+    return Forecast(time, progress, later)
+
+
+def _progress(
+    underway: Underway, drones: Mapping[str, DroneFollower], time: float
+) -> dict[str, float]:
+    """Each keeps its lateness, but a launch or a recovery waits for both vehicles."""
+    mission = underway.basis.mission
+    progress = {name: time - own.lateness for name, own in drones.items()}
+    ship = time - underway.ship.lateness if underway.ship else time
+    if mission.movement not in ("course", "stations"):
+        meetings = {name: own.next_handling(own.progress) for name, own in drones.items()}
+        due = {name: point.arrive for name, point in meetings.items() if point}
+        ship = min([ship, *(max(progress[name], begin) for name, begin in due.items())])
+        for name, begin in due.items():
+            progress[name] = min(progress[name], max(ship, begin - 1e-6))
+    return {**progress, mission.mothership.id: ship}
+
+
+def _is_quiet(drones: Mapping[str, DroneFollower], progress: Mapping[str, float]) -> bool:
+    handlings = (
+        (own.next_handling(progress[name] - _STEP), progress[name]) for name, own in drones.items()
+    )
+    return not any(point and point.arrive <= time for point, time in handlings)
+
+
+def _drone_state(
+    underway: Underway, own: DroneFollower, state: VehicleState, progress: float, time: float
+) -> VehicleState:
+    drone, seconds = own.drone, time - own.seen_at
+    sortie, drain = own.sortie_at(progress), max(underway.drain_of(drone.id), 1.0)
+    if own.is_unplanned or own.astray is not None:
+        used = seconds * drain / drone.endurance * bool(state.is_airborne)
+        return replace(state, battery=state.battery and max(state.battery - used, 0.0))
+    position = (
+        underway.frame.to_positions(own.point_at(progress))[0] if own.sorties else state.position
+    )
+    if sortie:
+        before, after = (own.planned_battery(sortie, t) for t in (own.progress, progress))
+        battery = before - (before - after) * drain
+        if sortie.start <= own.progress:
+            held = (seconds - (progress - own.progress)) * (drone.waiting != "land")
+            battery -= own.shortfall + max(held, 0.0) * drain * drone.hover_drain / drone.endurance
+        return VehicleState(drone.id, position, min(max(battery, 0.0), 1.0), is_airborne=True)
+    landed = max((s.end for s in own.sorties if s.end <= progress), default=-1.0)
+    if landed > own.progress:
+        return VehicleState(
+            drone.id, position, 1.0, False, ready_in=max(landed + drone.swap_time - progress, 0.0)
+        )
+    if state.ready_in:
+        return replace(
+            state, position=position, battery=1.0, ready_in=max(state.ready_in - seconds, 0.0)
+        )
+    return replace(state, position=position, is_airborne=False)

@@ -1,0 +1,182 @@
+"""What is left of a mission at some moment, as a mission of its own."""
+
+import math
+from collections.abc import Collection, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from drone_mothership_planner.live.forecast import Forecast
+from drone_mothership_planner.live.underway import Basis, Underway
+from drone_mothership_planner.model.fleet import VehicleState
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.places import Target
+from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.model.vehicles import Drone, Mothership
+from drone_mothership_planner.world.geometry import distance_to_segments, lengths
+from drone_mothership_planner.world.projection import Projection
+
+_SAME_PLACE = 30.0
+_SHORTEST_STRETCH = 1.0
+
+
+def in_states(mission: Mission, states: Mapping[str, VehicleState]) -> Mission:
+    """With the vehicles where they are. A drone that has no state is left out."""
+    ship, frame = mission.mothership, Projection.of(mission)
+    if mission.movement != "stations" and ship.id in states and states[ship.id].position:
+        ship = ship.replace(at=states[ship.id].position)
+    drones = []
+    for drone in (drone for drone in mission.aircraft if drone.id in states):
+        state = states[drone.id]
+        is_away = (
+            state.position
+            and math.dist(*frame.to_plane([state.position, ship.start])) > _SAME_PLACE
+        )
+        if mission.movement == "stations" and is_away and not state.is_airborne:
+            drones.append(_at_a_dock(drone, state))
+        else:
+            drones.append(_in_state(drone, state))
+    return mission.replace(mothership=ship, drones=drones)
+
+
+def remainder(
+    whole: Mission, underway: Underway, ahead: Forecast, served: Collection[str] | None
+) -> Basis:
+    """`whole` has the latest targets, locations and roads. `served` is None if no one reports it."""
+    basis, derating = underway.basis, underway.derating()
+    elapsed = basis.elapsed + ahead.time
+    rests = {**basis.rests, **_unscanned(underway, served or ())}
+    done = set() if served is None else {*served, *_about_to_be_served(underway, ahead)}
+    done |= {t.id for t, rest in rests.items() if not rest}
+    targets = [_shifted(rests.get(t) or t, elapsed) for t in whole.targets if t.id not in done]
+    stated = {drone.id: drone.endurance for drone in basis.whole.aircraft}
+    drones = []
+    for name, own in underway.drones.items():
+        progress = ahead.progress.get(name, math.inf)
+        flown = sum(sortie.end <= progress for sortie in own.sorties)
+        left = own.drone.max_sorties and own.drone.max_sorties - flown
+        if left != 0 and not _has_retired(underway, name, progress):
+            drones.append(
+                own.drone.replace(
+                    endurance=stated[name] / derating[name],
+                    max_sorties=left,
+                    ready_at=max(own.drone.ready_at - ahead.time, 0.0),
+                    battery=0.0 if flown else own.drone.battery,
+                )
+            )
+    mission = whole.replace(
+        mothership=_with_path_ahead(underway, ahead),
+        drones=drones,
+        targets=[*targets, *as_mere_stops(whole, done)],
+        max_duration=whole.max_duration and max(whole.max_duration - elapsed, 1e-3),
+    )
+    return Basis(whole, in_states(mission, ahead.states), elapsed, derating, rests)
+
+
+def as_mere_stops(mission: Mission, ids: Collection[str]) -> list[Target]:
+    """Under `rendezvous: targets`, a target with nothing to do is still a place to meet."""
+    if mission.rendezvous != "targets" or mission.mothership.single_visit:
+        return []
+    points = (target for target in mission.targets if target.id in ids and target.position)
+    return [Target(id=t.id, position=t.position, required=False, reward=0.0) for t in points]
+
+
+def still_to_fly(underway: Underway, ahead: Forecast) -> Plan:
+    sorties = underway.plan.sorties
+    return underway.plan.replace(
+        sorties=[s for s in sorties if s.end > ahead.progress.get(s.drone, math.inf)]
+    )
+
+
+def _in_state(drone: Drone, state: VehicleState) -> Drone:
+    if state.is_airborne is not None:
+        drone = drone.replace(airborne_at=state.position if state.is_airborne else None)
+    if state.ready_in and not state.is_airborne:
+        return drone.replace(battery=1.0, ready_at=max(state.ready_in, drone.ready_at))
+    return drone if state.battery is None else drone.replace(battery=state.battery)
+
+
+def _at_a_dock(drone: Drone, state: VehicleState) -> Drone:
+    """The format starts every drone at `start`, so one at another dock counts as hovering over it."""
+    charge = 1.0 if state.ready_in else state.battery or 0.0
+    to_land = drone.reserve + drone.recovery_energy / drone.endurance + 1e-3
+    battery = min(max(charge - drone.launch_energy / drone.endurance, to_land), 1.0)
+    return drone.replace(airborne_at=state.position, battery=battery)
+
+
+def _shifted(target: Target, elapsed: float) -> Target:
+    if not target.window:
+        return target
+    return target.replace(window=tuple(max(time - elapsed, 0.0) for time in target.window))
+
+
+def _about_to_be_served(underway: Underway, ahead: Forecast) -> set[str]:
+    """Between the last sighting and the forecast. Any that then are not, call for another plan."""
+    ship = underway.basis.mission.mothership.id
+    tracks = [(ship, underway.ship, underway.plan.mothership)]
+    tracks += [(s.drone, underway.drones[s.drone], s.waypoints) for s in underway.plan.sorties]
+    return {
+        point.target or ""
+        for name, own, track in tracks
+        if own and own.astray is None and name in ahead.progress
+        for point in track
+        if point.action == "serve" and own.progress <= point.depart <= ahead.progress[name]
+    }
+
+
+def _unscanned(underway: Underway, served: Collection[str]) -> dict[Target, Target | None]:
+    """For each target that is partly scanned, the stretches that no drone was seen to fly."""
+    stretches: dict[str, list[list[Position]]] = {}
+    begun = set()
+    for sortie in underway.plan.sorties:
+        own = underway.drones[sortie.drone]
+        for before, point in pairwise(sortie.waypoints):
+            if point.action != "scan" or not point.target:
+                continue
+            left, flown = stretches.setdefault(point.target, []), max(own.progress, before.depart)
+            if own.progress > before.depart:
+                begun.add(point.target)
+            if flown < point.arrive:
+                ends = np.array([own.point_at(flown), own.point_at(point.arrive)])
+                first = (
+                    underway.frame.to_positions(ends)[0]
+                    if flown > before.depart
+                    else before.position
+                )
+                if flown == before.depart or math.dist(*ends) > _SHORTEST_STRETCH:
+                    left.append([first, point.position])
+    rests: dict[Target, Target | None] = {}
+    for target in underway.basis.whole.targets:
+        if target.id in begun and target.id not in served and not target.one_sortie:
+            lines = [line for line in stretches[target.id] if line[0] != line[1]]
+            shape = {"lines": lines, "coverage": 1.0, "edge_coverage": None}
+            rests[target] = target.replace(**shape) if lines else None
+    return rests
+
+
+def _has_retired(underway: Underway, drone: str, progress: float) -> bool:
+    """It has landed at the base while the mothership is elsewhere."""
+    own, ship = underway.drones[drone], underway.ship
+    if not (ship and own.sorties and underway.basis.mission.mothership.end_is_base):
+        return False
+    end = own.sorties[-1].end
+    return end <= progress and math.dist(own.point_at(end), ship.point_at(end)) > _SAME_PLACE
+
+
+def _with_path_ahead(underway: Underway, ahead: Forecast) -> Mothership:
+    """Without the legs that are behind it, since `at` means the first pass by a point."""
+    ship = underway.basis.mission.mothership
+    if not (ship.path and underway.ship):
+        return ship
+    progress, corners = ahead.progress[ship.id], underway.frame.to_plane(ship.path)
+    times = [0.0, *(p.arrive for p in underway.plan.mothership if p.arrive < progress), progress]
+    way = np.array([underway.ship.point_at(time) for time in times])
+    away = distance_to_segments(way[0], corners[:-1], corners[1:])
+    leg = int((away <= away.min() + 1e-3).argmax())
+    sailed = math.dist(corners[leg], way[0]) + lengths(np.diff(way, axis=0)).sum()
+    passed = int(
+        (np.cumsum(lengths(np.diff(corners[leg:], axis=0))) < sailed - _SHORTEST_STRETCH).sum()
+    )
+    path = ship.path[min(leg + passed, len(ship.path) - 2) :]
+    return ship.replace(start=path[0], path=path) if len(set(path)) > 1 else ship

@@ -1,0 +1,103 @@
+"""A plan that is being flown, and how the vehicles keep to it."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from drone_mothership_planner.live.following import DroneFollower, Follower
+from drone_mothership_planner.model.fleet import VehicleState
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.places import Target
+from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.world.projection import Projection
+
+_MOST_DERATING = 2.0
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a plan is made from. `mission` is what was left of `whole`, `elapsed` seconds into it.
+
+    `derating` is how many times faster than stated each drone is taken to drain. `rests` holds
+    what is left of lines that are partly scanned, by the target as it was given; None for nothing.
+    """
+
+    whole: Mission
+    mission: Mission
+    elapsed: float = 0.0
+    derating: Mapping[str, float] = field(default_factory=dict)
+    rests: Mapping[Target, Target | None] = field(default_factory=dict)
+
+
+class Underway:
+    """Times are the plan's own. They run `time_scale` times as fast as the clock, from `start`."""
+
+    def __init__(
+        self, basis: Basis, plan: Plan, plan_id: str, start: float, time_scale: float
+    ) -> None:
+        self.basis, self.plan, self.id = basis, plan, plan_id
+        self.time_scale, self._anchor = time_scale, (start, 0.0)
+        self.frame = Projection.of(basis.mission)
+        self.ship = (
+            Follower(self.frame, [plan.mothership], is_ship=True) if plan.mothership else None
+        )
+        self.drones = {
+            drone.id: DroneFollower(
+                self.frame, drone, [s for s in plan.sorties if s.drone == drone.id]
+            )
+            for drone in basis.mission.aircraft
+            if drone.id not in plan.stranded
+        }
+
+    def time_at(self, clock: float) -> float:
+        return self._anchor[1] + (clock - self._anchor[0]) * self.time_scale
+
+    def set_time(self, clock: float, time: float) -> None:
+        self._anchor = clock, time
+
+    def observe(self, state: VehicleState, time: float, served: Collection[str]) -> None:
+        """For a state whose position, or whose being aboard, was seen at this time."""
+        point = self.frame.to_plane([state.position])[0] if state.position else None
+        if follower := self.drones.get(state.id):
+            if time > follower.seen_at and (point is not None or state.is_airborne is False):
+                point = point if state.is_airborne else None
+                follower.is_unplanned = not follower.locate(time, point, served, state.ready_in)
+                follower.weigh(state.battery if state.is_airborne else None)
+        elif self.ship and state.id == self.basis.mission.mothership.id:
+            if time > self.ship.seen_at and point is not None:
+                self.ship.locate(time, point, served)
+
+    def drain_of(self, drone: str) -> float:
+        """Against this plan. One that has not flown far yet is taken to be as bad as the worst."""
+        seen = {name: own.drain for name, own in self.drones.items() if own.drain is not None}
+        if drone in seen:
+            return seen[drone]
+        planned = self.basis.derating.get(drone, 1.0)
+        worst = max(
+            (drain * self.basis.derating.get(name, 1.0) for name, drain in seen.items()),
+            default=planned,
+        )
+        return max(worst / planned, 1.0)
+
+    def derating(self) -> dict[str, float]:
+        return {
+            name: min(
+                max(self.basis.derating.get(name, 1.0) * self.drain_of(name), 1.0), _MOST_DERATING
+            )
+            for name in self.drones
+        }
+
+    def endangered(self, lost: Collection[str], margin: float) -> list[str]:
+        """The drones that would land more than `margin` into their reserve if the plan went on."""
+        found = []
+        for name, own in self.drones.items():
+            drone, drain = own.drone, max(self.drain_of(name), 1.0)
+            waits = max((self.ship.lateness if self.ship else 0.0) - own.lateness, 0.0)
+            hovering = waits * drone.hover_drain / drone.endurance * (drone.waiting != "land")
+            for sortie in (s for s in own.sorties if s.end > own.progress and name not in lost):
+                now, end = (own.planned_battery(sortie, t) for t in (own.progress, sortie.end))
+                is_out = sortie.start <= own.progress
+                left = now - (now - end) * drain - (own.shortfall + hovering) * is_out
+                if left < max(min(drone.reserve, end) - margin, 0.0) - 1e-6:
+                    found.append(name)
+                    break
+        return found

@@ -1,0 +1,91 @@
+"""Decides when to plan again, and not too often."""
+
+from dataclasses import dataclass
+
+from drone_mothership_planner.live.situation import Situation
+from drone_mothership_planner.live.underway import Underway
+from drone_mothership_planner.model.wording import some_of
+
+_LONGEST_BACKOFF = 16
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """Times are seconds of the plan. `battery` is a share."""
+
+    lateness: float = 60.0
+    battery: float = 0.05
+    interval: float = 30.0
+
+
+class Watch:
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self._failed: tuple[Underway, float, int] | None = None
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether replanning has failed since the plan under way began."""
+        return bool(self._failed and self._failed[0] is self._situation.underway)
+
+    def note_failure(self, now: float) -> None:
+        if underway := self._situation.underway:
+            count = self._failed[2] if self._failed and self.has_failed else 0
+            self._failed = underway, underway.time_at(now), count + 1
+
+    def endangered(self, tolerances: Tolerances) -> list[str]:
+        underway = self._situation.underway
+        return (
+            underway.endangered(self._situation.sightings.lost, tolerances.battery)
+            if underway
+            else []
+        )
+
+    def reason(self, now: float, tolerances: Tolerances) -> str | None:
+        """A plan first runs for `interval`, and each failure doubles the wait. A loss does not wait."""
+        underway = self._situation.underway
+        if not underway or (time := underway.time_at(now)) < 0:
+            return None
+        if self._failed and self.has_failed:
+            _, since, count = self._failed
+            if time < since + tolerances.interval * min(2 ** (count - 1), _LONGEST_BACKOFF):
+                return None
+        for name in self._situation.sightings.lost & underway.drones.keys():
+            return f"{name} is lost"
+        if time < tolerances.interval:
+            return None
+        return (
+            self._change(underway) or _deviation(underway, tolerances) or self._omission(underway)
+        )
+
+    def _change(self, underway: Underway) -> str | None:
+        latest, planned = self._situation.mission, underway.basis.whole
+        for section in ("targets", "locations", "roads") if latest is not planned else ():
+            new, old = getattr(latest, section), getattr(planned, section)
+            if new != old and (changed := set(new) ^ set(old)):
+                if section != "targets" or {t.id for t in changed} - self._situation.served:
+                    return f"the {section} have changed"
+        return None
+
+    def _omission(self, underway: Underway) -> str | None:
+        """Targets that were expected to be served before this plan began, and were not."""
+        basis = underway.basis
+        covered = {
+            *self._situation.served,
+            *(t.id for t in basis.mission.targets if t.reward or basis.mission.requires(t)),
+        }
+        covered |= {target.id for target, rest in basis.rests.items() if not rest}
+        wanted = (t.id for t in basis.whole.targets if t.reward or basis.whole.requires(t))
+        missed = [name for name in wanted if name not in covered]
+        return f"not served as expected: {some_of(missed)}" if missed else None
+
+
+def _deviation(underway: Underway, tolerances: Tolerances) -> str | None:
+    for name, own in underway.drones.items():
+        if own.shortfall > tolerances.battery:
+            return f"{name} has {own.shortfall:.0%} less battery than planned"
+    vehicles = {underway.basis.mission.mothership.id: underway.ship, **underway.drones}
+    for name, vehicle in vehicles.items():
+        if vehicle and vehicle.lateness > tolerances.lateness:
+            return f"{name} is {vehicle.lateness:.0f} s late"
+    return None

@@ -1,0 +1,14 @@
+"""One colour for each vehicle, the same in every picture of a plan."""
+
+from itertools import cycle
+
+from drone_mothership_planner.model.mission import Mission
+
+# These stay apart for most kinds of colour blindness.
+_DRONES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b4fa3", "#8c8c00")
+_MOTHERSHIP = "#3b4252"
+
+
+def vehicle_colours(mission: Mission) -> dict[str, str]:
+    drones = zip((drone.id for drone in mission.aircraft), cycle(_DRONES))
+    return {mission.mothership.id: _MOTHERSHIP, **dict(drones)}

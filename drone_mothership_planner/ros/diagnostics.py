@@ -1,0 +1,85 @@
+"""The planner node's health, once a second and whenever its level changes."""
+
+import time
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from drone_mothership_planner.model.wording import some_of
+from drone_mothership_planner.ros import names
+from drone_mothership_planner.ros.dispatch import Dispatch
+from drone_mothership_planner.ros.parameters import Parameters
+
+_PERIOD = 1.0
+_OK, _WARN, _ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+
+class Diagnostics:
+    def __init__(self, node: Node, settings: Parameters) -> None:
+        self._node, self._settings = node, settings
+        self._publisher = node.create_publisher(DiagnosticArray, names.DIAGNOSTICS, names.RELIABLE)
+        self._due, self._level = 0.0, _OK
+
+    def publish_if_due(self, dispatch: Dispatch | None) -> None:
+        level, text = _planning(dispatch)
+        if time.monotonic() < self._due and level == self._level:
+            return
+        self._due, self._level = time.monotonic() + _PERIOD, level
+        report = DiagnosticArray()
+        report.header.stamp = self._node.get_clock().now().to_msg()
+        report.status.append(
+            self._status("planning", level, text, _facts(dispatch) if dispatch else {})
+        )
+        if dispatch and dispatch.situation.has_mission:
+            report.status.append(self._status("vehicles", *self._vehicles(dispatch)))
+        self._publisher.publish(report)
+
+    def _status(self, part: str, level: Any, text: str, values: dict[str, object]) -> Any:
+        name = self._node.get_fully_qualified_name()
+        pairs = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
+        return DiagnosticStatus(
+            level=level, name=f"{name}: {part}", message=text, hardware_id=name, values=pairs
+        )
+
+    def _vehicles(self, dispatch: Dispatch) -> tuple[Any, str, dict[str, object]]:
+        situation = dispatch.situation
+        underway, words = situation.underway, {}
+        for name, state in situation.follow(self._settings["state_timeout"]).items():
+            if state.is_lost:
+                words[name] = "lost"
+            elif underway and name in underway.plan.stranded:
+                words[name] = "stranded"
+            elif state.position or state.is_airborne is not None:
+                words[name] = "fresh"
+            else:
+                words[name] = "stale" if situation.sightings.knows(name) else "never heard"
+        for word, level in (("stranded", _ERROR), ("lost", _WARN), ("stale", _WARN)):
+            if own := [name for name in words if words[name] == word]:
+                return level, f"{word}: {some_of(own)}", {**words}
+        return _OK, "none is lost or stale", {**words}
+
+
+def _planning(dispatch: Dispatch | None) -> tuple[Any, str]:
+    if not dispatch:
+        return _WARN, "not configured"
+    if dispatch.desk.is_broken:
+        return _ERROR, "the planning process cannot start"
+    if dispatch.failure:
+        return _ERROR if dispatch.has_failed_to_replan else _WARN, dispatch.failure
+    if not dispatch.desk.is_warm:
+        return _WARN, "starting the planning process"
+    if not dispatch.is_active:
+        return _WARN, "not active"
+    return _OK, "planning" if dispatch.desk.current else "ready"
+
+
+def _facts(dispatch: Dispatch) -> dict[str, object]:
+    situation = dispatch.situation
+    return {
+        "requests waiting": len(dispatch.desk.waiting),
+        "worker process": dispatch.desk.worker.pid,
+        "targets": len(situation.mission.targets) if situation.has_mission else 0,
+        "targets served": len(situation.served),
+        "plan": situation.underway.id if situation.underway else "",
+    }

@@ -1,0 +1,113 @@
+"""A mission, its plan and its vehicles as markers for RViz."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from drone_mothership_planner.model.colours import vehicle_colours
+from drone_mothership_planner.model.fleet import VehicleState
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.ros.paths import tracks_of
+from drone_mothership_planner.world.frames import MapFrame
+
+_GREY, _GREEN, _RED, _WHITE = "#808080", "#2e9e5b", "#d62728", "#ffffff"
+_MOST_ROAD_POINTS = 50_000
+
+
+class _Pen:
+    """Sizes are in thousandths of the mission's width."""
+
+    def __init__(self, mission: Mission, header: Header) -> None:
+        self._frame, self._header, self._count = (
+            MapFrame(mission),
+            Header(frame_id=header.frame_id),
+            0,
+        )
+        self._unit = 1.0
+
+    def fit(self, positions: Sequence[Position]) -> None:
+        self._unit = (
+            max(float(np.ptp(self._frame.to_metres(positions), axis=0).max()), 100.0) / 1000
+        )
+
+    def draw(
+        self,
+        group: str,
+        kind: int,
+        positions: Sequence[Position],
+        colour: str,
+        size: float,
+        heights: Sequence[float] = (),
+    ) -> Any:
+        red, green, blue = (int(colour[at : at + 2], 16) / 255 for at in (1, 3, 5))
+        self._count += 1
+        marker = Marker(header=self._header, ns=group, id=self._count, type=kind)
+        marker.color = ColorRGBA(r=red, g=green, b=blue, a=1.0)
+        marker.scale.x = size * self._unit
+        if kind in (Marker.SPHERE_LIST, Marker.CUBE_LIST):
+            marker.scale.y = marker.scale.z = marker.scale.x
+        points = self._frame.to_metres(positions).tolist()
+        marker.points = [
+            Point(x=x, y=y, z=float(z))
+            for (x, y), z in zip(points, heights or [0] * len(points), strict=True)
+        ]
+        return marker
+
+
+def plan_markers(mission: Mission, plan: Plan, header: Header) -> Any:
+    pen = _Pen(mission, header)
+    pen.fit([position for _, own in mission.work_positions() for position in own])
+    drawn = [*_map(pen, mission, plan), *_routes(pen, mission, plan)]
+    return MarkerArray(markers=[Marker(action=Marker.DELETEALL), *(m for m in drawn if m.points)])
+
+
+def vehicle_markers(mission: Mission, states: Mapping[str, VehicleState], header: Header) -> Any:
+    pen, colours = _Pen(mission, header), vehicle_colours(mission)
+    pen.fit([mission.mothership.start, *(t.position for t in mission.targets[::10] if t.position)])
+    markers = []
+    for name, state in states.items():
+        kind = Marker.CUBE_LIST if name == mission.mothership.id else Marker.SPHERE_LIST
+        markers.append(
+            pen.draw(
+                "vehicles", kind, [state.position] if state.position else [], colours[name], 16
+            )
+        )
+        markers[-1].action = Marker.ADD if state.position else Marker.DELETE
+    return MarkerArray(markers=markers)
+
+
+def _map(pen: _Pen, mission: Mission, plan: Plan) -> Iterator[Any]:
+    roads = [end for road in mission.roads for pair in pairwise(road.path) for end in pair]
+    yield pen.draw("roads", Marker.LINE_LIST, roads[:_MOST_ROAD_POINTS], _GREY, 1)
+    for zone in mission.zones:
+        colour = _RED if zone.kind == "no_fly" else _GREEN
+        yield pen.draw("zones", Marker.LINE_STRIP, [*zone.polygon, zone.polygon[0]], colour, 2)
+    yield pen.draw(
+        "locations", Marker.CUBE_LIST, [own.position for own in mission.locations], _WHITE, 7
+    )
+    unserved = {entry.target for entry in plan.unserved}
+    for group, colour in (("targets", _GREEN), ("unserved", _RED)):
+        own = [t for t in mission.targets if (t.id in unserved) == (group == "unserved")]
+        yield pen.draw(
+            group, Marker.SPHERE_LIST, [t.position for t in own if t.position], colour, 6
+        )
+        edges = [
+            end for t in own for line in t.lines or () for pair in pairwise(line) for end in pair
+        ]
+        yield pen.draw(group, Marker.LINE_LIST, edges, colour, 4)
+
+
+def _routes(pen: _Pen, mission: Mission, plan: Plan) -> Iterator[Any]:
+    colours = vehicle_colours(mission)
+    for name, track in tracks_of(mission, plan).items():
+        # A drone's way from a recovery to its next launch is the mothership's.
+        legs = [end for pair in pairwise(track) if pair[0][0].action != "recover" for end in pair]
+        positions, heights = [point.position for point, _ in legs], [height for _, height in legs]
+        yield pen.draw(name, Marker.LINE_LIST, positions, colours[name], 2.5, heights)

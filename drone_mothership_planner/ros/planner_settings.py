@@ -1,0 +1,39 @@
+"""The parameters of the `planner` node."""
+
+from drone_mothership_planner.live.watch import Tolerances
+from drone_mothership_planner.planners.registry import get_planner
+from drone_mothership_planner.planners.solving import DEFAULT_TIME_LIMIT
+from drone_mothership_planner.ros.parameters import Parameters, Setting
+
+_USUAL = Tolerances()
+_DAY = 86400
+
+SETTINGS = {
+    "autostart": Setting(True, "Configure and activate itself", is_fixed=True),
+    "mission_file": Setting("", "The fleet and any starting data; read when configuring"),
+    "default_planner": Setting("auto", "For a request that names none", check=get_planner),
+    "default_time_limit": Setting(
+        DEFAULT_TIME_LIMIT, "Seconds, for a request that gives no limit", (0.01, _DAY)
+    ),
+    "threads": Setting(0, "For a request that gives none; 0 for one a core, up to 4", (0, 64)),
+    "max_queue": Setting(4, "Requests that may wait while one runs", (0, 100)),
+    "state_timeout": Setting(5.0, "Seconds after which a vehicle's state is stale", (0.01, _DAY)),
+    "frame_id": Setting("map", "The frame of paths, markers and odometry"),
+    "auto_replan": Setting(False, "Replan when the mission or the vehicles call for it"),
+    "replan_time_limit": Setting(1.0, "Seconds of search for a replan", (0.01, _DAY)),
+    "replan_interval": Setting(
+        _USUAL.interval,
+        "Seconds that a plan runs before it is replaced, but for a lost drone",
+        (0, _DAY),
+    ),
+    "late_tolerance": Setting(_USUAL.lateness, "Seconds by which a vehicle may be late", (0, _DAY)),
+    "battery_tolerance": Setting(
+        _USUAL.battery, "Share by which a battery may be below the plan", (0, 1)
+    ),
+}
+
+
+def tolerances_of(settings: Parameters) -> Tolerances:
+    return Tolerances(
+        settings["late_tolerance"], settings["battery_tolerance"], settings["replan_interval"]
+    )

@@ -1,0 +1,50 @@
+"""A vehicle's state from the standard sensor messages. What a message does not know is dropped."""
+
+import math
+from typing import Any
+
+from drone_mothership_planner.model.fleet import VehicleState
+from drone_mothership_planner.model.places import Location
+from drone_mothership_planner.model.validation import validated
+from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.ros.conversions import battery_share
+
+
+class Sensors:
+    """For one vehicle. `since` is the time before which a reading is stale."""
+
+    def __init__(self, vehicle: str) -> None:
+        self._vehicle = vehicle
+        self._packs: dict[str, tuple[float, float]] = {}
+        self._fixed_at = -math.inf
+
+    def from_fix(self, fix: Any, time: float, since: float) -> VehicleState | None:
+        # A receiver that has no fix yet reports (0, 0), whatever its status says.
+        if fix.status.status < 0 or not (fix.latitude or fix.longitude):
+            return None
+        state = self._at(lat=fix.latitude, lon=fix.longitude)
+        self._fixed_at = time if state else self._fixed_at
+        return state
+
+    def from_odometry(self, odometry: Any, time: float, since: float) -> VehicleState | None:
+        """A fix comes first, since odometry drifts and may have an origin of its own."""
+        point = odometry.pose.pose.position
+        return None if since <= self._fixed_at <= time + 1 else self._at(x=point.x, y=point.y)
+
+    def from_battery(self, battery: Any, time: float, since: float) -> VehicleState | None:
+        """Several packs may share the topic, and the emptiest counts."""
+        if (share := battery_share(battery.percentage)) is None:
+            return None
+        self._packs[battery.location] = time, share
+        self._packs = {
+            name: own for name, own in self._packs.items() if min(since, time) <= own[0] <= time + 1
+        }
+        return VehicleState(self._vehicle, battery=min(share for _, share in self._packs.values()))
+
+    def _at(self, **coordinates: float) -> VehicleState | None:
+        if any(map(math.isnan, coordinates.values())):
+            return None
+        position: Position = validated(
+            Location, {"id": self._vehicle, "position": coordinates}
+        ).position
+        return VehicleState(self._vehicle, position)

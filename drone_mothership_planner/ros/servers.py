@@ -1,0 +1,99 @@
+"""The planner node's services and its action."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from std_srvs.srv import Trigger
+
+from drone_mothership_planner import action, srv
+from drone_mothership_planner.model.errors import NotActiveError
+from drone_mothership_planner.planners.contract import Progress
+from drone_mothership_planner.ros import names
+from drone_mothership_planner.ros.codes import code_of
+from drone_mothership_planner.ros.desk import Ticket
+from drone_mothership_planner.ros.dispatch import Dispatch
+
+_NOT_ACTIVE = NotActiveError("the planner node is not active")
+
+
+class Servers:
+    def __init__(self, node: Node, dispatch: Callable[[], Dispatch | None]) -> None:
+        self._dispatch = dispatch
+        self._tickets: dict[bytes, Ticket] = {}
+        group = ReentrantCallbackGroup()
+        node.create_service(srv.PlanMission, names.PLAN_MISSION, self._plan, callback_group=group)
+        node.create_service(Trigger, names.REPLAN, self._replan, callback_group=group)
+        self._action = ActionServer(
+            node,
+            action.ComputePlan,
+            names.COMPUTE_PLAN,
+            self._compute,
+            cancel_callback=self._cancel,
+            callback_group=group,
+        )
+
+    def close(self) -> None:
+        self._action.destroy()
+
+    def _active(self) -> Dispatch | None:
+        dispatch = self._dispatch()
+        return dispatch if dispatch and dispatch.is_active else None
+
+    async def _plan(self, request: Any, response: Any) -> Any:
+        dispatch = self._active()
+        return _answer(
+            response, await dispatch.request(request).outcome if dispatch else _NOT_ACTIVE
+        )
+
+    async def _replan(self, _: Any, response: Any) -> Any:
+        dispatch = self._active()
+        outcome = await dispatch.replan("on request").outcome if dispatch else _NOT_ACTIVE
+        response.success, response.message = not isinstance(outcome, Exception), str(outcome)
+        return response
+
+    async def _compute(self, goal: Any) -> Any:
+        def tell(progress: Progress) -> None:
+            has_plan, best = progress.best is not None, float(progress.best or 0.0)
+            goal.publish_feedback(
+                action.ComputePlan.Feedback(
+                    elapsed=progress.elapsed, has_plan=has_plan, best_objective=best
+                )
+            )
+
+        outcome: Any = _NOT_ACTIVE
+        if dispatch := self._active():
+            ticket = self._tickets[_key(goal)] = dispatch.request(goal.request, tell)
+            if goal.is_cancel_requested:
+                dispatch.desk.cancel(ticket)
+            outcome = await ticket.outcome
+            del self._tickets[_key(goal)]
+        if goal.is_cancel_requested:
+            goal.canceled()
+        elif isinstance(outcome, Exception):
+            goal.abort()
+        else:
+            goal.succeed()
+        return _answer(action.ComputePlan.Result(), outcome)
+
+    def _cancel(self, goal: Any) -> Any:
+        ticket, dispatch = self._tickets.get(_key(goal)), self._dispatch()
+        if ticket and ticket.outcome.done():
+            return CancelResponse.REJECT
+        if ticket and dispatch:
+            dispatch.desk.cancel(ticket)
+        return CancelResponse.ACCEPT
+
+
+def _key(goal: Any) -> bytes:
+    return bytes(goal.goal_id.uuid)
+
+
+def _answer(response: Any, outcome: Any) -> Any:
+    if isinstance(outcome, Exception):
+        response.error_code, response.error_msg = code_of(outcome), str(outcome)
+    else:
+        response.plan = outcome
+    return response
