@@ -35,7 +35,7 @@ def summary_of(mission: Mission, plan: Plan) -> str:
     if plan.unserved:
         lines += ["", "Not served:", *_cut([f"  {u.target}: {u.reason}" for u in plan.unserved])]
     if plan.stranded:
-        lines += ["", f"Stranded, with too little battery to get back: {', '.join(plan.stranded)}"]
+        lines += ["", f"Stranded: {', '.join(plan.stranded)}"]
     return "\n".join([*lines, *(f"note: {notice}" for notice in plan.notices)])
 
 

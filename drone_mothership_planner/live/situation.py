@@ -91,25 +91,31 @@ class Situation:
 
     def fresh_basis(self, timeout: float) -> Basis:
         """All the targets, from where the vehicles are."""
-        return Basis(self.mission, in_states(self.mission, self._known_states(timeout)))
+        return Basis(self.mission, in_states(self.mission, self._known_states(timeout, False)))
 
     def handover(self, timeout: float, lead: float) -> Handover:
         """For a plan that will be ready in `lead` seconds of the clock."""
         underway = self.underway
-        if not underway:
-            return Handover(self.fresh_basis(timeout), None, None)
-        states, now = self._known_states(timeout), underway.time_at(self._now)
+        self.follow(timeout)
+        if not underway or not (underway.has_begun or self.served):
+            return Handover(self.fresh_basis(timeout), underway.plan if underway else None, None)
+        states, now = self._known_states(timeout, True), underway.time_at(self._now)
         ahead = forecast(underway, states, now, lead * underway.time_scale)
         basis = remainder(
             self.mission, underway, ahead, self.served if self._hears_status else None
         )
         return Handover(basis, still_to_fly(underway, ahead), ahead.time)
 
-    def _known_states(self, timeout: float) -> dict[str, VehicleState]:
-        """Of the vehicles that are not lost. One that may have moved must have been seen lately."""
+    def _known_states(self, timeout: float, is_replan: bool) -> dict[str, VehicleState]:
+        """Of the vehicles that are not lost. One that may have moved must have been seen lately.
+
+        For a fresh plan, one that has never been heard of is as the mission gives it.
+        """
         states = {name: own for name, own in self.follow(timeout).items() if not own.is_lost}
         ship = self.mission.mothership.id
         for name, state in states.items():
+            if not (is_replan or self.sightings.knows(name)):
+                continue
             if name == ship:
                 if (
                     not state.position
@@ -126,12 +132,12 @@ class Situation:
         return states
 
     def _has_moved(self, vehicle: str) -> bool:
-        """A plan that no vehicle has reported on is taken not to have begun."""
-        last, underway = self.sightings.fresh(vehicle, -math.inf), self.underway
-        if last.is_airborne:
-            return True
-        followers = [underway.ship, *underway.drones.values()] if underway else []
-        if not underway or not any(own and own.seen_at for own in followers):
+        ship, underway = self.mission.mothership.id, self.underway
+        if vehicle != ship:
+            last, deck = (self.sightings.fresh(name, -math.inf) for name in (vehicle, ship))
+            if self._with_phase(last, deck).is_airborne:
+                return True
+        if not underway or not (underway.has_begun or self.served):
             return False
         now = underway.time_at(self._now)
         if own := underway.drones.get(vehicle):

@@ -36,6 +36,7 @@ class Underway:
     ) -> None:
         self.basis, self.plan, self.id = basis, plan, plan_id
         self.time_scale, self._anchor = time_scale, (start, 0.0)
+        self._observed: dict[str, tuple[VehicleState, float]] = {}
         self.frame = Projection.of(basis.mission)
         self.ship = (
             Follower(self.frame, [plan.mothership], is_ship=True) if plan.mothership else None
@@ -48,6 +49,11 @@ class Underway:
             if drone.id not in plan.stranded
         }
 
+    @property
+    def has_begun(self) -> bool:
+        """A plan that no vehicle has reported on is taken not to have."""
+        return bool(self._observed or self.basis.elapsed)
+
     def time_at(self, clock: float) -> float:
         return self._anchor[1] + (clock - self._anchor[0]) * self.time_scale
 
@@ -56,14 +62,17 @@ class Underway:
 
     def observe(self, state: VehicleState, time: float, served: Collection[str]) -> None:
         """For a state whose position, or whose being aboard, was seen at this time."""
+        if time < 0 or self._observed.get(state.id) == (state, time):
+            return
+        self._observed[state.id] = state, time
         point = self.frame.to_plane([state.position])[0] if state.position else None
         if follower := self.drones.get(state.id):
-            if time > follower.seen_at and (point is not None or state.is_airborne is False):
+            if state.is_airborne is False or (state.is_airborne and point is not None):
                 point = point if state.is_airborne else None
                 follower.is_unplanned = not follower.locate(time, point, served, state.ready_in)
                 follower.weigh(state.battery if state.is_airborne else None)
         elif self.ship and state.id == self.basis.mission.mothership.id:
-            if time > self.ship.seen_at and point is not None:
+            if point is not None:
                 self.ship.locate(time, point, served)
 
     def drain_of(self, drone: str) -> float:

@@ -8,6 +8,7 @@ from drone_mothership_planner.model.plan import Plan, Status, Unserved
 from drone_mothership_planner.planners.contract import Result
 from drone_mothership_planner.schedule.timetable import timetable
 from drone_mothership_planner.schedule.waypoints import write_out
+from drone_mothership_planner.world.homing import beyond_saving
 from drone_mothership_planner.world.notices import notices
 from drone_mothership_planner.world.reach import needs_flight
 from drone_mothership_planner.world.world import World
@@ -44,7 +45,7 @@ def assemble(world: World, result: Result, planner: str, unreachable: Mapping[in
             for i in left_out
         ),
         stranded=tuple(world.drones[drone].id for drone in result.stranded),
-        notices=(*notices(world), *result.notices),
+        notices=(*notices(world), *_why_stranded(world, result), *result.notices),
     )
     if violations := check_in_world(world, plan):
         shown = "\n".join(f"  {violation}" for violation in violations[:10])
@@ -52,6 +53,14 @@ def assemble(world: World, result: Result, planner: str, unreachable: Mapping[in
             f"{planner} gave a plan that fails its check; this is a bug in it:\n{shown}"
         )
     return plan
+
+
+def _why_stranded(world: World, result: Result) -> list[str]:
+    usual = "no way was found to recover it that keeps the mission's rules and saves the others"
+    return [
+        f"{world.drones[drone].id} is stranded: {beyond_saving(world).get(drone, usual)}"
+        for drone in result.stranded
+    ]
 
 
 def _why_left_out(world: World, index: int) -> str:

@@ -18,7 +18,7 @@ from drone_mothership_planner.world.notices import notices
 from drone_mothership_planner.world.reach import mothership_can_serve
 from drone_mothership_planner.world.world import World
 
-_ON_EDGE = 0.01
+_ON_EDGE, _SURPLUS = 0.01, 0.01
 
 
 def still_valid(world: World, plan: Plan, skipped: set[str]) -> Plan | None:
@@ -133,7 +133,8 @@ def _lines_not_covered(world: World, flights: list[Flight]) -> set[int]:
                 reached = max(reached, high)
         lack = metres * (np.array(target.edge_shares or target.coverage) - covered)
         is_short = (lack.max() if target.edge_shares else lack.sum()) > _ON_EDGE
-        if is_short or (target.one_sortie and len(sorties[index]) > 1):
+        is_too_much = -lack.sum() > _SURPLUS * (metres * covered).sum()
+        if is_short or is_too_much or (target.one_sortie and len(sorties[index]) > 1):
             unfit.add(index)
     return unfit
 

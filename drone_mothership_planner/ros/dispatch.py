@@ -160,7 +160,7 @@ class Dispatch:
         self.situation.begin(basis, plan, message.id, start, continues=bool(message.replaces))
         self._outputs.publish(basis, plan, message, start)
         for drone in plan.stranded:
-            self._node.get_logger().error(f"{drone} has too little battery to get back")
+            self._node.get_logger().error(f"{drone} is stranded: it cannot get back")
         return message
 
     def _note_outcome(self, outcome: object) -> None:

@@ -67,11 +67,16 @@ class Routing:
 
     def without(self, targets: Collection[int], keeps_hops: bool) -> "Routing":
         """No drone visits these. A sortie with nothing left to do goes, unless it is a hop."""
-        launched = {step.subject for step in self.steps if step.action == "launch"}
+        launched = {step.subject: step.place for step in self.steps if step.action == "launch"}
+        landed = {step.subject: step.place for step in self.steps if step.action == "recover"}
         flights = {}
         for number, flight in enumerate(self.flights):
             visits = tuple(visit for visit in flight.visits if visit.target not in targets)
-            if visits or keeps_hops or number not in launched:
+            if (
+                visits
+                or number not in launched
+                or (keeps_hops and launched[number] != landed[number])
+            ):
                 flights[number] = flight._replace(visits=visits)
         return self._with_flights(flights)
 

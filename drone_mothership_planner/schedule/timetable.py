@@ -34,7 +34,8 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
     """The earliest times, or None if no times fit the batteries and the windows."""
     deck, crafts = timing.deck_of(world.mission), timing.craft_records(world.drones)
     places = [step.place for step in routing.steps]
-    places.append((places or [world.first])[-1] if deck.motion == timing.SAILS else world.last)
+    sails_on = deck.motion == timing.SAILS and not deck.end_is_base
+    places.append((places or [world.first])[-1] if sails_on else world.last)
     drives = world.ground.drives([world.first, *places])
     if not all(drive.seconds < np.inf for drive in drives):
         return None
@@ -62,7 +63,8 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
         sortie.spare += drone.reserve * drone.endurance * flight.on_reserve
 
     makespan = timing.earliest_times(steps, np.asarray(sorties).view(timing.SORTIE), crafts, deck)
-    if not makespan < np.inf:
+    is_course = deck.motion == timing.SAILS
+    if makespan == np.inf or (is_course and makespan > world.course_time(world.last) + 1e-6):
         return None
     if deck.motion == timing.DRIVES:
         _launch_late(steps, sorties)

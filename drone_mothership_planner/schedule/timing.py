@@ -85,7 +85,7 @@ def deck_of(mission: Mission) -> Deck:
     ship = mission.mothership
     motion = {"course": SAILS, "stations": DOCKED}.get(mission.movement, DRIVES)
     latest_step = np.zeros(sum(drone.count for drone in mission.drones), np.int64)
-    return Deck(motion, ship.pads or UNLIMITED, ship.end_is_base and motion == DRIVES, latest_step)
+    return Deck(motion, ship.pads or UNLIMITED, ship.end_is_base and motion != DOCKED, latest_step)
 
 
 def craft_records(drones: Sequence[Drone], dtype: np.dtype[np.void] = CRAFT) -> Records:
@@ -186,7 +186,7 @@ def time_steps(steps: Records, count: int, sorties: Records, crafts: Records, de
             )
 
         step.excess = 0.0
-        if deck.motion == SAILS and step.action != FINISH:
+        if deck.motion == SAILS and step.action != FINISH and not step.is_unaided:
             passing = step.arrive - step.duration if step.action == LAUNCH else step.arrive
             step.excess, begin = max(begin - passing, 0.0), max(passing, 0.0)
         step.excess += max(begin - step.deadline, 0.0)

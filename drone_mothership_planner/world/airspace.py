@@ -50,10 +50,14 @@ class Airspace:
         """Those seconds, and the metres over the ground of the same flights."""
         direct = self._straight(speed, origins, goals)
         if self.zones and len(self.zones.corners) and self.holds_against_wind(speed):
-            corners = self.zones.corners
-            to_last_corner = self._straight(speed, origins, corners)
-            _mend_by_relay(to_last_corner, _copy(to_last_corner), self._between_corners(speed)[0])
-            _mend_by_relay(direct, to_last_corner, self._straight(speed, corners, goals))
+            to_corner = self._to_corners(speed, origins)
+            _mend_by_relay(to_corner, _copy(to_corner), self._between_corners(speed)[0])
+            # The relay skips what is missing from its first table, so the sparse one goes first.
+            direct = _turned(direct)
+            _mend_by_relay(
+                direct, self._to_corners(speed, goals, is_reversed=True), _turned(to_corner)
+            )
+            direct = _turned(direct)
         return direct.seconds, direct.metres
 
     def detours(self, speed: float, path: Floats) -> dict[int, Floats]:
@@ -67,12 +71,14 @@ class Airspace:
         if not len(corners):
             return corners
         among, before = self._between_corners(speed)
-        out = self._straight(speed, origin[None], corners).seconds[0]
-        back = self._straight(speed, corners, goal[None]).seconds[:, 0]
-        total = out[:, None] + among.seconds + back[None, :]
-        first, corner = np.unravel_index(total.argmin(), total.shape)
-        if not np.isfinite(total[first, corner]):
+        out = self._to_corners(speed, origin[None]).seconds[0]
+        back = self._to_corners(speed, goal[None], is_reversed=True).seconds[0]
+        firsts, lasts = np.flatnonzero(out < np.inf), np.flatnonzero(back < np.inf)
+        total = out[firsts, None] + among.seconds[np.ix_(firsts, lasts)] + back[None, lasts]
+        if total.min(initial=np.inf) == np.inf:
             return corners[:0]
+        row, column = np.unravel_index(total.argmin(), total.shape)
+        first, corner = firsts[row], lasts[column]
         way = [corner]
         while way[-1] != first:
             way.append(before[first, way[-1]])
@@ -88,12 +94,22 @@ class Airspace:
             seconds[~self.zones.clear_legs(origins, goals)] = np.inf
         return _Legs(seconds, metres)
 
+    def _to_corners(self, speed: float, points: Floats | None, is_reversed: bool = False) -> _Legs:
+        """A row for each point, or each corner. Reversed, the times are for flying from the corners."""
+        assert self.zones
+        corners, air = self.zones.corners, self.air(speed)
+        origins = corners if points is None else np.ascontiguousarray(points)
+        air = air._replace(east=-air.east, north=-air.north) if is_reversed else air
+        seconds = flight_times(air, origins, corners)
+        seconds[~self.zones.ways_to_corners(points)] = np.inf
+        return _Legs(seconds, flight_times(_STILL, origins, corners))
+
     def _between_corners(self, speed: float) -> tuple[_Legs, Ints]:
         if speed not in self._corner_ways:
             assert self.zones
-            legs = self._straight(speed, self.zones.corners, self.zones.corners)
+            legs = self._to_corners(speed, None)
             graph = csgraph.csgraph_from_dense(legs.seconds, null_value=np.inf)
-            seconds, before = csgraph.shortest_path(graph, return_predecessors=True)
+            seconds, before = csgraph.dijkstra(graph, return_predecessors=True)
             metres = np.zeros_like(seconds)
             rows = np.arange(len(seconds))
             for goal in np.argsort(seconds, axis=1).T[1:]:
@@ -105,6 +121,10 @@ class Airspace:
 
 def _copy(legs: _Legs) -> _Legs:
     return _Legs(legs.seconds.copy(), legs.metres.copy())
+
+
+def _turned(legs: _Legs) -> _Legs:
+    return _Legs(np.ascontiguousarray(legs.seconds.T), np.ascontiguousarray(legs.metres.T))
 
 
 @kernel

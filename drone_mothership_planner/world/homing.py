@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.optimize import brentq
@@ -13,6 +14,30 @@ from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World
 
 _NEAREST, _SAMPLES, _ZOOM_SAMPLES, _ZOOMS = 60, 120, 17, 5
+
+
+_STRANDED: WeakKeyDictionary[World, dict[int, str]] = WeakKeyDictionary()
+
+
+def beyond_saving(world: World) -> dict[int, str]:
+    """Why each such drone cannot get back, even if the mothership thinks of nothing else."""
+    if world not in _STRANDED:
+        airborne = ((n, drone) for n, drone in enumerate(world.drones) if drone.airborne_at)
+        _STRANDED[world] = {n: why for n, drone in airborne if (why := _why_lost(world, drone))}
+    return _STRANDED[world]
+
+
+def _why_lost(world: World, drone: Drone) -> str | None:
+    point, zones = world.point(drone.airborne_at or world.mission.end), world.airspace.zones
+    if not world.airspace.holds_against_wind(drone.speed):
+        return "the wind is too strong for it"
+    if zones and not zones.allow(point[None])[0]:
+        return f"it is {zones.barring(point)}, where no valid flight begins"
+    way = WayHome(world, drone)
+    has_base = world.mission.mothership.end_is_base and way.flights([world.last])[0] <= way.energy
+    if has_base or (way.meetings(way.places())[1] >= -1e-8).any():
+        return None
+    return "its battery does not last to any place where it can be recovered"
 
 
 class WayHome:

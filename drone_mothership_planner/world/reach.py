@@ -14,6 +14,7 @@ from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.world.geometry import between, distance_to_segments, lengths
 from drone_mothership_planner.world.ground import Place, coordinates
+from drone_mothership_planner.world.homing import beyond_saving
 from drone_mothership_planner.world.wind import least_time_to_segments
 from drone_mothership_planner.world.world import World
 
@@ -52,7 +53,9 @@ def flight_margins(world: World, points: Floats) -> Floats:
 
 def _reaches(world: World) -> list["_Reach"]:
     kinds = dict.fromkeys(
-        world.drones[n].replace(id="drone", altitude=None) for n in world.flying_drones
+        world.drones[n].replace(id="drone", altitude=None)
+        for n in world.flying_drones
+        if n not in beyond_saving(world)
     )
     return [_Reach(world, drone) for drone in kinds]
 
@@ -167,6 +170,8 @@ class _Reach:
 def _why_no_drone_flies(world: World) -> str:
     if not world.drones:
         return "the mission has no drones, and the mothership cannot serve it"
+    if world.flying_drones:
+        return "every drone that could fly to it is stranded"
     return (
         f"the wind of {world.airspace.wind_speed:.3g} m/s is too strong for every drone; "
         f"the highest airspeed is {max(drone.speed for drone in world.drones):g} m/s"

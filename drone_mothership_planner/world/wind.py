@@ -50,10 +50,10 @@ def least_time_to_segments(air: Air, point: Floats, tails: Floats, heads: Floats
     margin = air.speed**2 - wind @ wind
     metric = margin * np.eye(2) + np.outer(wind, wind)
     offsets, steps = tails - point, heads - tails
-    step_size = np.maximum(np.einsum("ij,jk,ik->i", steps, metric, steps), 1e-300)
+    step_size = np.maximum(np.einsum("ij,jk,ik->i", steps, metric, steps), 1e-30)
     foot = -np.einsum("ij,jk,ik->i", offsets, metric, steps) / step_size
     nearest = offsets + steps * foot[:, None]
     gap = np.einsum("ij,jk,ik->i", nearest, metric, nearest)
     drift = steps @ wind
-    best = foot + drift * np.sqrt(gap / step_size / np.maximum(step_size - drift**2, 1e-300))
+    best = foot + drift * np.sqrt(gap / step_size / np.maximum(step_size - drift**2, 1e-30))
     return float(leg_times(air, offsets + steps * np.clip(best, 0, 1)[:, None]).min())

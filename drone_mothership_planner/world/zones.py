@@ -38,8 +38,12 @@ class Zones:
         self._allowed = self.region.buffer(_GRAZE, join_style="mitre")
         shapely.prepare(self._allowed)
         self.walls = _walls(_rings(self._allowed))
-        inset = _rings(self.region.buffer(-clearance, join_style="mitre"))
-        self.corners = np.concatenate([np.empty((0, 2)), *map(_jutting_vertices, inset)])
+        self._inset = self.region.buffer(-clearance, join_style="mitre")
+        shapely.prepare(self._inset)
+        self._bends = np.concatenate(
+            [np.empty((0, 3, 2)), *map(_jutting_vertices, _rings(self._inset))]
+        )
+        self.corners = np.ascontiguousarray(self._bends[:, 1])
 
     def allow(self, points: Floats) -> Flags:
         return np.asarray(shapely.contains_xy(self._allowed, points[:, 0], points[:, 1]))
@@ -56,6 +60,20 @@ class Zones:
         """Whether the straight line from each origin to each goal keeps to the zones."""
         clear = _crosses_no_wall(self.walls, origins, goals)
         return clear & self.allow(origins)[:, None] & self.allow(goals)[None, :]
+
+    def ways_to_corners(self, points: Floats | None = None) -> Flags:
+        """The clear legs from each point, or each corner, that a shortest detour could use.
+
+        Such a leg grazes its corner, unless it begins within the clearance of a zone.
+        """
+        if points is None:
+            ways = _grazing_legs(
+                self.walls, self.corners, np.zeros(len(self.corners), bool), self._bends
+            )
+            return ways & ways.T
+        is_close = ~shapely.contains_xy(self._inset, points[:, 0], points[:, 1])
+        ways = _grazing_legs(self.walls, np.ascontiguousarray(points), is_close, self._bends)
+        return ways & self.allow(points)[:, None]
 
     def blocked_legs(self, path: Floats) -> Ints:
         """Which legs of a path of allowed points cross a zone's boundary."""
@@ -85,9 +103,11 @@ def _rings(region: shapely.Geometry) -> list[Floats]:
 
 
 def _jutting_vertices(ring: Floats) -> Floats:
+    """Each between the vertices before and after it."""
     leaving = np.diff(ring, axis=0)
     coming = np.roll(leaving, 1, axis=0)
-    return ring[:-1][coming[:, 0] * leaving[:, 1] < coming[:, 1] * leaving[:, 0]]
+    bends = np.stack([ring[:-1] - coming, ring[:-1], ring[1:]], axis=1)
+    return bends[coming[:, 0] * leaving[:, 1] < coming[:, 1] * leaving[:, 0]]
 
 
 def _walls(rings: list[Floats]) -> Walls:
@@ -107,6 +127,10 @@ def crosses_wall(walls: Walls, ax: float, ay: float, bx: float, by: float) -> bo
         if max(ax, bx) < box[0] or max(ay, by) < box[1]:
             continue
         if min(ax, bx) > box[2] or min(ay, by) > box[3]:
+            continue
+        # The box lies wholly on one side of the line.
+        aside = (bx - ax) * (box[1] + box[3] - 2 * ay) - (by - ay) * (box[0] + box[2] - 2 * ax)
+        if abs(aside) > abs(bx - ax) * (box[3] - box[1]) + abs(by - ay) * (box[2] - box[0]):
             continue
         for edge in range(walls.first[ring], walls.first[ring + 1]):
             cx, cy = walls.tails[edge, 0], walls.tails[edge, 1]
@@ -131,6 +155,22 @@ def _crosses_no_wall(walls: Walls, origins: Floats, goals: Floats) -> Flags:
             ax, ay = origins[a, 0], origins[a, 1]
             clear[a, b] = not crosses_wall(walls, ax, ay, goals[b, 0], goals[b, 1])
     return clear
+
+
+@kernel
+def _grazing_legs(walls: Walls, points: Floats, is_close: Flags, bends: Floats) -> Flags:
+    ways = np.empty((len(points), len(bends)), np.bool_)
+    for a in range(len(points)):
+        for b in range(len(bends)):
+            ax, ay, bx, by = points[a, 0], points[a, 1], bends[b, 1, 0], bends[b, 1, 1]
+            before = (bx - ax) * (bends[b, 0, 1] - by) - (by - ay) * (bends[b, 0, 0] - bx)
+            after = (bx - ax) * (bends[b, 2, 1] - by) - (by - ay) * (bends[b, 2, 0] - bx)
+            rounding = 1e-7 * (abs(bx - ax) + abs(by - ay))
+            grazes = (
+                is_close[a] or min(before, after) >= -rounding or max(before, after) <= rounding
+            )
+            ways[a, b] = grazes and not crosses_wall(walls, ax, ay, bx, by)
+    return ways
 
 
 @kernel

@@ -1,7 +1,7 @@
 import pytest
 
 from drone_mothership_planner import InvalidInputError, load_mission, solve
-from support import EXAMPLES, assert_flyable, mission, point
+from support import EXAMPLES, assert_flyable, line, mission, point
 from support.replenishment import random_mission
 
 
@@ -23,6 +23,16 @@ def test_a_new_target_is_fitted_in_at_once(earlier):
     again = solve(more, iterations=30, threads=1, start_from=plan)
     assert_flyable(more, again)
     assert getattr(again.summary, job.objective) < 1.03 * getattr(plan.summary, job.objective)
+
+
+def test_scans_that_are_no_longer_asked_for_are_dropped():
+    wire = {"id": "wire", "lines": [line((0, 0), (4000, 0))]}
+    whole, tenth = (
+        mission({"rendezvous": "locations"}, targets=[{**wire, "coverage": share}])
+        for share in (1, 0.1)
+    )
+    again = solve(tenth, iterations=100, start_from=solve(whole, iterations=100))
+    assert again.summary.makespan == pytest.approx(80)
 
 
 def test_a_planner_that_cannot_search_from_it_says_so_and_keeps_it_if_better():

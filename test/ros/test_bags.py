@@ -45,10 +45,10 @@ def record(stack, job, bag):
     plans = stack.listen(msg.Plan, names.PLAN)
     stack.client.set_targets(job.targets)
     stack.client.set_locations(job.locations)
-    stack.client.plan(**REQUEST)
     stack.run("mock_executor", time_scale=1000.0)
-    stack.client.wait_for_end()
-    stack.wait(lambda: plans)
+    statuses = stack.listen(msg.MissionStatus, names.MISSION_STATUS)
+    stack.client.plan(**REQUEST)
+    stack.wait(lambda: plans and sum(own.state == own.COMPLETED for own in statuses) > 3)
     recorder.close()
 
 
@@ -101,9 +101,12 @@ def test_bags_from_elsewhere(start):
     stack = start(autostart=False)
     bag = shared_data("files/navsatfix_novatel_bestpos.db3")
     with Reader(bag) as reader:
-        fixes = stack.listen(NavSatFix, reader.connections[0].topic.lstrip("/"), names.BEST_EFFORT)
+        topic = next(own.topic for own in reader.connections if own.msgtype.endswith("NavSatFix"))
+    fixes = stack.listen(NavSatFix, topic.lstrip("/"), names.BEST_EFFORT)
     assert (
-        mothership("replay", bag, "--namespace", stack.namespace, "--wait", "--rate", 20).returncode
+        mothership(
+            "replay", bag, "--namespace", stack.namespace, "--topic", topic, "--wait", "--rate", 20
+        ).returncode
         == 0
     )
     stack.wait(lambda: len(fixes) == 11)

@@ -48,7 +48,7 @@ def test_with_a_drone_lost_a_target_added_and_more_drain_every_target_is_served(
     states = stack.listen(msg.VehicleState, names.VEHICLE_STATES, names.RELIABLE)
     plans = stack.listen(msg.Plan, names.PLAN)
     faults = {"drain": 1.2, "lost_drone": "hawk_2", "fault_time": 400.0, "drop_rate": 0.2}
-    stack.run("mock_executor", time_scale=80.0, rate=20.0, **faults)
+    stack.run("mock_executor", time_scale=120.0, rate=20.0, **faults)
     stack.wait(lambda: stack.node.count_publishers(f"{stack.namespace}/mission_status"))
     stack.client.plan(iterations=2000)
     stack.wait(lambda: any(state.state == state.LOST for state in states))

@@ -122,7 +122,7 @@ def test_parameters_are_described_and_checked(start):
     ).descriptors
     assert [bool(own.description) for own in described] == [True] * len(known)
     assert stack.set("planner", default_time_limit=2).successful
-    assert "from 0.01" in stack.set("planner", default_time_limit=-1.0).reason
+    assert "0.01" in stack.set("planner", default_time_limit=-1.0).reason
     assert "unknown planner" in stack.set("planner", default_planner="fast").reason
     assert "not configured" in stack.set("planner", mission_file="other.yaml").reason
 

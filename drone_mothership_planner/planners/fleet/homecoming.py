@@ -9,7 +9,8 @@ import numpy as np
 
 from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.planners.ferries import Ferries
-from drone_mothership_planner.schedule.routing import Flight, Routing, Step
+from drone_mothership_planner.schedule.paths import path_tables
+from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
 from drone_mothership_planner.world.ground import Place
 from drone_mothership_planner.world.homing import WayHome
 from drone_mothership_planner.world.reach import mothership_can_serve
@@ -50,7 +51,7 @@ class _Deck(NamedTuple):
 
 
 def homecoming(world: World, targets: Sequence[int]) -> Homecoming:
-    """`targets` are those that the mothership may serve, should `single_visit` make it."""
+    """`targets` are those that may be served on the way, should `single_visit` call for that."""
     airborne = [number for number, drone in enumerate(world.drones) if drone.airborne_at]
     if not airborne:
         return Homecoming()
@@ -72,9 +73,12 @@ class _Search:
     def __init__(self, world: World, drones: list[int], targets: Sequence[int]) -> None:
         self._world, self._movement = world, world.mission.movement
         self._ways = {number: WayHome(world, world.drones[number]) for number in drones}
-        self._services = self._due_services(targets)
+        due = self._due_targets(targets)
+        self._services = {p: t for p, t in due.items() if mothership_can_serve(world, t)}
+        self._visits = {p: t for p, t in due.items() if p not in self._services}
         self._places = self._usable_places()
-        self._flights = {number: way.flights(self._places) for number, way in self._ways.items()}
+        self._flights = {number: self._flights_of(way) for number, way in self._ways.items()}
+        self._has_visit = np.array([place in self._visits for place in self._places], bool)
         self._drives = np.zeros((len(self._places) + 1, len(self._places)))
         self._onward = dict.fromkeys(drones, self._drives[-1])
         self._ferries: dict[int, Ferries] = {}
@@ -105,16 +109,37 @@ class _Search:
                 steps.append(Step("serve", self._services[place], place))
             if self._ferries:
                 hops += self._ferries[landing.drone].hops(place, self._world.last)
-        flights = tuple(Flight(own.drone, (), own.on_reserve) for own in landings)
-        return Routing(tuple(steps), flights).then(Routing.in_sequence(hops))
+        flights, waiting = [], dict(self._visits)
+        for own in landings:
+            target = waiting.pop(self._places[own.place], None)
+            flights.append(
+                Flight(own.drone, () if target is None else (Visit(target),), own.on_reserve)
+            )
+        return Routing(tuple(steps), tuple(flights)).then(Routing.in_sequence(hops))
 
-    def _due_services(self, targets: Sequence[int]) -> dict[Place, int]:
+    def _flights_of(self, way: WayHome) -> Floats:
+        """By way of the target, where it must serve one to land."""
+        world, drone, flights = self._world, way.drone, way.flights(self._places)
+        for index, place in enumerate(self._places):
+            if (target := self._visits.get(place)) is not None:
+                point, service = (
+                    world.target_points[target],
+                    world.mission.targets[target].service_time,
+                )
+                path = np.array(
+                    [world.point(drone.airborne_at or world.mission.end), point, place.xy]
+                )
+                flights[index] = path_tables(world.airspace, drone.speed, path)[0]
+                flights[index] += service * drone.service_factor * max(drone.hover_drain, 1.0)
+        return flights
+
+    def _due_targets(self, targets: Sequence[int]) -> dict[Place, int]:
+        """Under `single_visit`, the target that must be served at each place to stop there."""
         world = self._world
         return {
             world.target_places[target][0]: target
             for target in (targets if world.mission.mothership.single_visit else ())
-            if mothership_can_serve(world, target)
-            and not world.mission.targets[target].window
+            if world.target_places[target]
             and world.target_places[target][0] not in (world.first, world.last)
         }
 
@@ -128,7 +153,8 @@ class _Search:
             own = way.places()
             places += own[:2] + own[2:-10][:: len(own) // most + 1] + own[-10:]
         if world.mission.mothership.single_visit:
-            places = [p for p in places if p in self._services or p in (world.first, world.last)]
+            stops = {*self._services, *self._visits, world.first, world.last}
+            places = [place for place in places if place in stops]
         return list(dict.fromkeys(places))
 
     def _ferry_seconds(self, drone: int) -> Floats:
@@ -182,7 +208,8 @@ class _Search:
         for drone, (arrive, own) in begins.items():
             way = self._ways[drone]
             on_reserve = bool(left[drone].max() < way.reserve - _ROUNDING)
-            can = np.flatnonzero(left[drone] >= way.reserve * (not on_reserve) - _ROUNDING)
+            is_possible = left[drone] >= way.reserve * (not on_reserve) - _ROUNDING
+            can = np.flatnonzero(is_possible & ~(self._has_visit & on_reserve))
             if on_reserve and (unaided := self._landing_alone(drone, not len(can))):
                 yield deck._replace(landings=(*deck.landings, unaided))
             if not len(can):
@@ -204,10 +231,7 @@ class _Search:
 
     def _landing_alone(self, drone: int, may_use_reserve: bool) -> _Landing | None:
         world, way = self._world, self._ways[drone]
-        has_base = world.mission.mothership.end_is_base and self._movement not in (
-            "stations",
-            "course",
-        )
+        has_base = world.mission.mothership.end_is_base and self._movement != "stations"
         if not has_base or world.last not in self._places:
             return None
         place = self._places.index(world.last)

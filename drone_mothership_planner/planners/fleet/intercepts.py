@@ -16,7 +16,8 @@ def at_intercepts(world: World, routing: Routing) -> Routing:
             continue
         flight, launch = routing.flights[step.subject], launches.get(step.subject)
         drone = world.drones[flight.drone]
-        if drone.waiting != "never" or not (launch or flight.visits):
+        lands_alone = world.mission.mothership.end_is_base and step.place == world.last
+        if drone.waiting != "never" or lands_alone or not (launch or flight.visits):
             continue
         origin = launch.xy if launch else tuple(world.point(drone.airborne_at or world.mission.end))
         left, landed = world.course_time(launch) if launch else 0.0, world.course_time(step.place)

@@ -15,8 +15,8 @@ from drone_mothership_planner.world.ground import Place
 _ENERGY_SHARE = 0.98
 
 
-def relay(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Routing | None:
-    """For point targets without windows. The result may still miss a battery's limit."""
+def one_for_all(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Routing | None:
+    """The weakest drone flies every sortie. For point targets without windows."""
     world = job.world
     weakest = min(drones, key=lambda n: world.drones[n].flight_energy * world.drones[n].speed)
     problem = Problem.of(world, job.targets, places, weakest)
@@ -32,11 +32,12 @@ def relay(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Routing |
             tour = improve(
                 choice, tour, range(0), job.budget, job.seed, job.threads, lambda _: None
             )
-            return _staggered(problem.routing(tour), drones)
+            return problem.routing(tour)
     return None
 
 
-def _staggered(alone: Routing, drones: Sequence[int]) -> Routing:
+def staggered(alone: Routing, drones: Sequence[int]) -> Routing:
+    """The result may still miss a battery's limit."""
     launches, recoveries, count = alone.steps[::2], alone.steps[1::2], len(drones)
     steps = list(launches[:count])
     for number, recovery in enumerate(recoveries):

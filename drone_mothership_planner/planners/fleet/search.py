@@ -57,6 +57,8 @@ class FleetSearch:
         seed = seed_of(job, self._drones, lambda: self._places(points))
         if seed and seed.routing is not job.start and not self._home.routing.steps:
             self._consider(seed.routing)
+            if seed.fallback and not self.best:
+                self._consider(seed.fallback)
         if (
             self.best
             and (job.budget.is_out_of_time or not job.targets)
@@ -162,7 +164,8 @@ class FleetSearch:
                     own.spend(_TRIAL_SLICE)
             if trial.best_value < (best.state.totals["score"] if best else np.inf):
                 best = _Leader(trial.search.best, start.heat)
-            if best and (budget if is_valid(best.state) else job.budget).is_spent:
+            has_plan = self.best or (best and is_valid(best.state))
+            if best and budget.is_spent and (has_plan or budget.is_cancelled):
                 break
         return best
 
@@ -200,7 +203,7 @@ class FleetSearch:
     def _consider(self, routing: Routing) -> Valued:
         found = valued(self._world, routing)
         is_whole = found.objective is not None and self._required <= routing.targets
-        if is_whole and (not self.best or found.rank < self.best.rank):
+        if is_whole and (not self.best or found.rank <= self.best.rank):
             self.best = found
             self._job.report(found.objective)
         return found

@@ -7,7 +7,7 @@ import numpy as np
 
 from drone_mothership_planner.planners.contract import Job, Planner
 from drone_mothership_planner.planners.eosrp.planner import Eosrp
-from drone_mothership_planner.planners.fleet.relay import relay
+from drone_mothership_planner.planners.fleet.relay import one_for_all, staggered
 from drone_mothership_planner.planners.matheuristic.planner import Matheuristic
 from drone_mothership_planner.planners.placing.refinement import refine
 from drone_mothership_planner.planners.subtours.own_tour import own_tour
@@ -24,11 +24,14 @@ _COOL, _RELAY_HEAT = 0.15, 0.7
 
 
 class Seed(NamedTuple):
-    """One that `has_rivals` must first do better than the fresh starts."""
+    """One that `has_rivals` must first do better than the fresh starts. A `fallback` is
+    slow, but valid.
+    """
 
     routing: Routing
     heat: float = _COOL
     has_rivals: bool = False
+    fallback: Routing | None = None
 
 
 def seed_of(job: Job, drones: Sequence[int], places: Callable[[], list[Place]]) -> Seed | None:
@@ -70,11 +73,12 @@ def _relay_seed(job: Job, drones: Sequence[int], places: list[Place]) -> Seed | 
     ship, fastest = mission.mothership, max(world.drones[n].speed for n in drones)
     if ship.serves_targets and ship.speed > _SLOW_SHIP * fastest:
         return None
-    if not places or not (routing := relay(job.part(0.7), places, drones)):
+    if not places or not (alone := one_for_all(job.part(0.7), places, drones)):
         return None
-    if mission.rendezvous == "anywhere":
+    routing = staggered(alone, drones)
+    if mission.rendezvous == "anywhere" and not job.budget.is_out_of_time:
         rng = np.random.default_rng(job.seed)
         routing = refine(world, valued(world, routing), job.budget.twin(), rng).routing
     kinds = {(world.drones[n].speed, world.drones[n].flight_energy) for n in drones}
     has_rivals = len(kinds) > 1 or mission.objective == "cost" or mission.mothership.serves_targets
-    return Seed(routing, _RELAY_HEAT, has_rivals)
+    return Seed(routing, _RELAY_HEAT, has_rivals, alone)

@@ -111,7 +111,7 @@ def _after(home: Homecoming, routing: Routing) -> Routing:
     """A landing at the base that needs no mothership stays the last step."""
     served = home.routing.targets
     steps = tuple(s for s in routing.steps if s.action != "serve" or s.subject not in served)
-    whole = home.routing.then(Routing(steps, routing.flights))
+    whole = home.routing.then(Routing(steps, routing.flights).without(served, keeps_hops=True))
     count = len(home.routing.steps)
     first = count - home.unaided
     return Routing(

@@ -8,7 +8,8 @@ import numpy as np
 
 from drone_mothership_planner.planners.lines.scan_paths import ScanPaths
 from drone_mothership_planner.planners.search.chance import Dice
-from drone_mothership_planner.schedule.routing import Routing, Visit, Work
+from drone_mothership_planner.schedule.routing import Point, Routing, Visit, Work
+from drone_mothership_planner.world.geometry import distance_to_segments
 from drone_mothership_planner.world.reach import flight_margins
 from drone_mothership_planner.world.world import World
 
@@ -22,7 +23,10 @@ def jobs_for(world: World, targets: Sequence[int], dice: Dice) -> list[Work]:
     """The jobs of one target are in a row. A target whose lines cannot be scanned in full has none."""
     lined = [target for target in targets if target in world.edges]
     effort = min(_FULL_EFFORT_TARGETS / max(len(lined), 1), 1.0) ** 2
-    paths = {target: ScanPaths(world, target, dice).search(None, effort) for target in lined}
+    paths = {
+        target: ScanPaths(world, target, dice).search(_approach(world, target, targets), effort)
+        for target in lined
+    }
     longest = _longest_piece(world, sum(scanned_metres(path) for path in paths.values()))
     jobs: list[Work] = []
     for target in targets:
@@ -76,6 +80,22 @@ def joined(routing: Routing) -> Routing:
             visits.append(visit)
         flights.append(flight._replace(visits=tuple(visits)))
     return Routing(routing.steps, tuple(flights))
+
+
+def _approach(world: World, target: int, targets: Sequence[int]) -> tuple[Point, Point] | None:
+    """Where a share is enough, it is taken near the place that the mission comes nearest anyway."""
+    mission, own = world.mission, world.mission.targets[target]
+    if min(own.edge_shares or (own.coverage,)) == 1:
+        return None
+    points = [t for t in targets if t not in world.edges and mission.requires(mission.targets[t])]
+    passed = [world.first.xy, world.last.xy, *world.target_points[points[:: len(points) // 50 + 1]]]
+    tails, heads = world.edges[target]
+    if mission.mothership.path:
+        passed = [
+            stop.xy for stop in world.ground.nearest_stops(tails[:: len(tails) // 50 + 1])
+        ] or passed
+    x, y = min(passed, key=lambda point: distance_to_segments(np.array(point), tails, heads).min())
+    return (float(x), float(y)), (float(x), float(y))
 
 
 def _longest_piece(world: World, total: float) -> float:

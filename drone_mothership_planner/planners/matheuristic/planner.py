@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from drone_mothership_planner.model.errors import PlanNotFoundError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.contract import Job, PaperOptions, Planner, Result
 from drone_mothership_planner.planners.features import features_beyond
@@ -52,17 +53,15 @@ class Matheuristic(Planner[PaperOptions]):
         if not job.targets:
             return Result(Routing())
         found = run_published(job) if options.preset == "paper" else best_inspection(job)
-        if (
-            found is None
-            or found.rank[0] == np.inf
-            or not set(job.targets) <= found.routing.targets
-        ):
-            return None
-        return (
-            Result(found.routing)
-            if len(found.routing.flights) <= (job.world.drones[0].max_sorties or np.inf)
-            else None
-        )
+        most = job.world.drones[0].max_sorties or np.inf
+        is_flown = found and found.rank[0] < np.inf and len(found.routing.flights) <= most
+        if options.preset == "paper" and not is_flown and not job.budget.is_spent:
+            raise PlanNotFoundError(
+                "no plan was found with `preset=paper`, which gives each target one sortie of its "
+                "own; a battery or `max_sorties` does not allow that, so try the default"
+            )
+        is_whole = found and is_flown and set(job.targets) <= found.routing.targets
+        return Result(found.routing) if found and is_whole else None
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
         wire = {

@@ -14,7 +14,10 @@ def passing_time(t: Tables, place: int) -> float:
 
 @inner
 def first_place_caught(t: Tables, drone: int, node: int, time: float, lag: int) -> int:
-    """Where a drone that leaves a node at a time can first land, after letting `lag` places pass."""
+    """Where a drone that leaves a node at a time can first land, after letting `lag` places pass.
+
+    Past the last of them, it lands at the base if there is one.
+    """
     craft, last = t.crafts[drone], t.rules.last
     low, high = 0, last
     while low < high:
@@ -34,8 +37,8 @@ def first_place_caught(t: Tables, drone: int, node: int, time: float, lag: int) 
             ):
                 lag -= 1
                 if lag < 0:
-                    break
-    return found
+                    return place
+    return last if t.deck.end_is_base else found
 
 
 @inner

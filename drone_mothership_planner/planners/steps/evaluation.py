@@ -145,7 +145,7 @@ def _keeps_stop_rules(t: Tables, s: State) -> bool:
 def _add_up(t: Tables, s: State) -> None:
     rules, totals = t.rules, s.totals
     effort, cost, seconds, metres = rules.per_makespan * totals.makespan, 0.0, 0.0, 0.0
-    steps, excess = s.steps, max(totals.makespan - rules.limit, 0.0)
+    steps, excess, breaks = s.steps, max(totals.makespan - rules.limit, 0.0), 0
     for index in range(1, totals.steps):
         step = steps[index]
         seconds, excess = seconds + step.drive, excess + step.excess
@@ -156,7 +156,8 @@ def _add_up(t: Tables, s: State) -> None:
             craft = t.crafts[sortie.drone]
             busy = sortie.seconds + craft.launch_time + craft.recovery_time + craft.swap_time
             effort += craft.per_second * busy + craft.per_metre * sortie.metres
-            cost += craft.cost_per_metre * sortie.metres
+            cost, breaks = cost + craft.cost_per_metre * sortie.metres, breaks + sortie.breaks
+    effort += rules.per_break * breaks
     totals.effort = effort + rules.per_drive_second * seconds + rules.per_drive_metre * metres
 
     totals.objective, totals.excess = totals.makespan, excess
@@ -173,7 +174,7 @@ def _add_up(t: Tables, s: State) -> None:
                 totals.effort + unearned / 2,
             )
     shortfall = totals.missing + (0.0 if is_feasible(totals) else 2 - 1 / (1 + totals.excess))
-    totals.score = totals.objective + _TIE * totals.makespan + rules.forfeit * shortfall
+    totals.score = totals.objective + _TIE * (totals.makespan + breaks) + rules.forfeit * shortfall
 
 
 @inner

@@ -39,12 +39,13 @@ def refresh(t: Tables, s: State, number: int) -> None:
 
     # A target whose jobs are not in a row counts more than once, which errs on the safe side.
     metres, targets, target, node, job = 0.0, 0, NONE, sortie.origin, sortie.first
+    sortie.breaks = 0
     while job != NONE:
-        targets, target = targets + (t.jobs[job].target != target), t.jobs[job].target
+        own, visit = t.jobs[job], s.links[job].visit
+        targets, target = targets + (own.target != target), own.target
+        sortie.breaks += own.metres > 0 and node != entry_of(t.jobs, visit)
         if t.rules.objective == COST:
-            visit = s.links[job].visit
-            metres += t.air_metres[craft.table, node, entry_of(t.jobs, visit)] + t.jobs[job].metres
-            node = exit_of(t.jobs, visit)
-        job = s.links[job].after
+            metres += t.air_metres[craft.table, node, entry_of(t.jobs, visit)] + own.metres
+        node, job = exit_of(t.jobs, visit), s.links[job].after
     sortie.metres = metres + t.air_metres[craft.table, node, sortie.goal]
     sortie.targets, sortie.is_stale = targets, False

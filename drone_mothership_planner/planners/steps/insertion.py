@@ -175,6 +175,8 @@ def _price_joining(t: Tables, s: State, job: int, number: int, before: int, thri
             sortie.spare - flight - service * craft.hover_drain,
         )
         cost = craft.per_second * (flight + service)
+        if own.metres > 0:
+            cost += rules.per_break * ((tail != entry) + (leave != head) - (tail != head))
         if craft.per_metre:
             cost += craft.per_metre * (
                 metres[tail, entry] + own.metres + metres[leave, head] - metres[tail, head]

@@ -69,7 +69,8 @@ class Problem:
             and (np.delete(place_records["job"], [first, last]) != NONE).all()
         )
         rules["places_tried"] = 0 if is_at_own_stops else 2
-        rules["limit"] = mission.max_duration or FAR
+        lasts = world.course_time(world.last) if mission.movement == "course" else FAR
+        rules["limit"] = min(mission.max_duration or FAR, lasts)
 
         usable = np.flatnonzero(place_records["is_rendezvous"])
         centres = (points[jobs["entry"]] + points[jobs["exit"]]) / 2

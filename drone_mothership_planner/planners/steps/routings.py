@@ -100,6 +100,8 @@ def state_of(
         has_left |= index != tables.rules["first"] or action == "recover"
         if has_left and place == problem.places[tables.rules["last"]]:
             index = tables.rules["last"]
+        if action == "recover" and index == tables.rules["last"] and tables.deck.end_is_base:
+            state.sorties["lag"][subject] = len(problem.places)
         if action != "serve":
             rows.append((LAUNCH if action == "launch" else RECOVER, subject, index))
         elif (

@@ -8,13 +8,20 @@ from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.search.annealing import anneal, cooled
 from drone_mothership_planner.planners.steps.annealing import Tuning, anneal_steps
 from drone_mothership_planner.planners.steps.problem import Problem
-from drone_mothership_planner.planners.steps.state import State, new_search, objective_of, overwrite
+from drone_mothership_planner.planners.steps.state import (
+    TOLERATED_EXCESS,
+    State,
+    new_search,
+    objective_of,
+    overwrite,
+)
 from drone_mothership_planner.planners.steps.tables import REWARD
 from drone_mothership_planner.schedule.timing import NONE
 
 _FILL_SLICE = 100
 # Temperatures, in units of the value of one job.
 _FIRST_HEAT, _LAST_HEAT, _REWARD_HEAT = 1.5, 0.05, 0.5
+_PENALTY_HEAT = 0.3
 _MOST_REMOVED, _SMALL_MOVES, _LAUNCH_GAPS, _BLINK = 10, 10, 2, 0.08
 # The weight on the drones' time only guides the search, so most of it is gone by the end.
 _FADING = 0.7
@@ -90,6 +97,9 @@ class Chain:
             if is_choosing
             else self._travel_share * totals["effort"] / max(len(jobs), 1)
         )
+        if self._heat >= 1 and self.search.best.totals["excess"] > TOLERATED_EXCESS:
+            # Until some solution keeps the limits, the penalty is what has to be annealed.
+            scale *= max(_PENALTY_HEAT * rules["per_excess"] / rules["least_per_excess"], 1.0)
         self.tables.crafts["per_second"] = self._busy_weights * (1 - _FADING * progress)
         self._run(
             iterations,

@@ -40,6 +40,7 @@ SORTIE = record_type(
     first=int,  # jobs
     last=int,
     targets=int,
+    breaks=int,  # how often it begins a new stretch of scanning
     launch=int,  # steps, as of the last evaluation
     recovery=int,
     origin=int,  # nodes

@@ -60,6 +60,7 @@ RULES = record_type(
     per_makespan=float,  # weights in the search's value
     per_drive_second=float,
     per_drive_metre=float,
+    per_break=float,  # a crew wants a line scanned in few stretches
     per_excess=float,
     least_per_excess=float,
     forfeit=float,  # added to the score for each required job left out, and for any excess

@@ -15,6 +15,7 @@ from drone_mothership_planner.world.world import World
 _LONE_DRONE, _DRIVING = 0.1, 0.03
 # Under the reward objective, the weight of time against the reward that it would earn.
 _TIME_FOR_REWARD = 0.1
+_BREAK_SECONDS = 2.0
 
 
 def set_weights(world: World, tables: Tables, drones: Sequence[Drone], points: Floats) -> None:
@@ -57,6 +58,7 @@ def set_weights(world: World, tables: Tables, drones: Sequence[Drone], points: F
         second = busy = rules["per_makespan"] = 1.0
     crafts["per_second"] = busy * (_LONE_DRONE if len(drones) < 2 else 1 / len(drones))
     rules["per_drive_second"] = busy * _DRIVING
+    rules["per_break"] = rules["per_makespan"] * _BREAK_SECONDS
     rules["least_per_excess"] = rules["per_excess"] = second
     rules["forfeit"] = 10 * (len(jobs) + 1) * (second * longest + jobs["reward"].max(initial=0))
     jobs["prize"] = np.where(jobs["is_required"], 1e5 * second * longest, jobs["reward"])

@@ -1,6 +1,6 @@
 import pytest
 
-from drone_mothership_planner import UnreachableTargetsError, load_mission, solve
+from drone_mothership_planner import NoPlanError, UnreachableTargetsError, load_mission, solve
 from support import EXAMPLES, assert_flyable, box, line, mission, point, xy
 
 AT_BASE = {"rendezvous": "locations"}
@@ -76,6 +76,33 @@ def test_half_a_line_earns_nothing_and_is_not_flown():
     job = mission(AT_BASE, targets=[wire, point("t", -500)], objective="reward", max_duration=400)
     plan = planned(job)
     assert ([s.targets for s in plan.sorties], plan.summary.reward) == ([("t",)], 1)
+
+
+@pytest.mark.parametrize("ends", [((10_000, 0), (0, 0)), ((0, 0), (10_000, 0))])
+def test_a_share_of_a_line_is_taken_near_the_mothership_and_in_one_stretch(ends):
+    wire = {"id": "wire", "lines": [line(*ends)], "coverage": 0.1}
+    plan = planned(mission(AT_BASE, targets=[wire]))
+    assert plan.summary.makespan == pytest.approx(200)
+    assert [point.action for point in plan.sorties[0].waypoints].count("scan") == 1
+
+
+def test_on_a_course_a_drone_may_end_at_the_base():
+    course = {"movement": "course", "path": line((0, 0), (4000, 0)), "end_is_base": True}
+    job = mission(course, {"waiting": "never"}, targets=[point("t", 4000, 300)])
+    assert planned(job).summary.makespan == pytest.approx((4011.23 + 300) / 10, abs=0.1)
+
+
+def test_no_recovery_outlasts_a_course():
+    ship = {"movement": "course", "path": line((0, 0), (1000, 0)), "rendezvous": "locations"}
+    with pytest.raises(NoPlanError):
+        solve(mission(ship, {"recovery_time": 30}, targets=[point("t", 500, 50)]), iterations=100)
+
+
+def test_a_course_that_is_over_has_no_plan_in_a_wind_either():
+    ship = {"movement": "course", "path": line((0, 0), (1000, 0)), "at": xy(1000)}
+    wire = {"id": "wire", "lines": [line((0, 4000), (500, 4000))]}
+    with pytest.raises(NoPlanError):
+        solve(mission(ship, targets=[wire], wind={"east": 4}), iterations=100)
 
 
 def test_wind_and_zones_are_named_where_they_rule_a_target_out():

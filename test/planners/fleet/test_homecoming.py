@@ -58,6 +58,27 @@ def test_from_a_far_dock_it_hops_on_to_the_end():
     assert [s.waypoints[-1].position.x for s in planned(job).sorties] == [1600, 800, 0]
 
 
+def test_what_only_a_stranded_drone_could_reach_is_skipped_with_the_reason():
+    found = solve(flying(0.05, targets=[point("t", 500)]), iterations=10, skip_unreachable=True)
+    assert (found.status, found.stranded) == ("partial", ("hawk",))
+    assert found.unserved[0].reason == "every drone that could fly to it is stranded"
+    assert "hawk is stranded: its battery does not last" in found.notices[0]
+
+
+def test_from_a_course_it_lands_at_a_base_that_is_nearer_than_the_ship():
+    ship = {"movement": "course", "path": line((0, 0), (1600, 0)), "end_is_base": True}
+    (sortie,) = planned(flying(0.22, ship)).sorties
+    assert (sortie.end, sortie.on_reserve) == (pytest.approx(10), False)
+
+
+@pytest.mark.parametrize("serves_targets", [True, False])
+def test_under_single_visit_it_lands_at_a_target_that_is_served_there(serves_targets):
+    ship = {"rendezvous": "targets", "single_visit": True, "serves_targets": serves_targets}
+    ship |= {"start": xy(9000), "at": xy(1200)}
+    found = planned(flying(0.3, ship, targets=[point("t", 1300, window=[0, 5000])]))
+    assert (found.stranded, found.sorties[0].waypoints[-1].position.x) == ((), 1300)
+
+
 def test_check_refuses_to_give_up_a_drone_or_a_reserve_without_need():
     home = {"drone": "hawk", "waypoints": [at(1500, 0, 0), at(0, 0, 150, 150, "recover")]}
     slow = plan([at(0, 0, 0, 150)], {**home, "on_reserve": True})

@@ -3,20 +3,20 @@ rosbag2_bagfile_information:
   compression_mode: ''
   custom_data: null
   duration:
-    nanoseconds: 1602226342
+    nanoseconds: 3416031605
   files:
   - duration:
-      nanoseconds: 1602226342
-    message_count: 4
+      nanoseconds: 3416031605
+    message_count: 14
     path: survey.mcap
     starting_time:
-      nanoseconds_since_epoch: 1797838950170210405
-  message_count: 4
+      nanoseconds_since_epoch: 1797839521133033197
+  message_count: 14
   relative_file_paths:
   - survey.mcap
   ros_distro: rosbags
   starting_time:
-    nanoseconds_since_epoch: 1797838950170210405
+    nanoseconds_since_epoch: 1797839521133033197
   storage_identifier: mcap
   topics_with_message_count:
   - message_count: 1
@@ -65,7 +65,7 @@ rosbag2_bagfile_information:
       type: drone_mothership_planner/msg/LocationArray
       type_description_hash: 
         RIHS01_165453115e073619922e438eb937c5fc8e8cf6c1410d25c955e34bbd2447c8b5
-  - message_count: 1
+  - message_count: 7
     topic_metadata:
       name: /vehicle_states
       offered_qos_profiles:
@@ -88,7 +88,7 @@ rosbag2_bagfile_information:
       type: drone_mothership_planner/msg/VehicleState
       type_description_hash: 
         RIHS01_9768dd08565d892da196595f8f0178ae716dab6f74df2fd4311135f240822219
-  - message_count: 0
+  - message_count: 4
     topic_metadata:
       name: /mission_status
       offered_qos_profiles:
