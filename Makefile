@@ -7,7 +7,8 @@ setup:
 	@scripts/setup
 
 demo: setup
-	@scripts/with-ros mothership demo
+	@mkdir -p demo
+	@scripts/with-ros mothership demo --report demo/report.html
 
 test:
 	@scripts/setup --with-test-tools

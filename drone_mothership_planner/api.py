@@ -1,8 +1,10 @@
 """The library's public names. Import them from the package itself."""
 
 from drone_mothership_planner.check import Violation, check_plan
+from drone_mothership_planner.formats.exports.writing import export_plan
 from drone_mothership_planner.formats.mission_file import load_mission, save_mission
 from drone_mothership_planner.formats.plan_file import load_plan, save_plan
+from drone_mothership_planner.formats.surveys import Survey
 from drone_mothership_planner.live.rehearsal import Disturbances, rehearse
 from drone_mothership_planner.model.airframe import Airframe
 from drone_mothership_planner.model.errors import (
@@ -27,6 +29,7 @@ from drone_mothership_planner.model.vehicles import Drone, Mothership
 from drone_mothership_planner.planners.contract import Progress
 from drone_mothership_planner.planners.registry import planner_names
 from drone_mothership_planner.planners.solving import solve, warm_up
+from drone_mothership_planner.report.page import write_report
 
 __all__ = [
     "XY",
@@ -51,6 +54,7 @@ __all__ = [
     "Road",
     "Sortie",
     "Summary",
+    "Survey",
     "Target",
     "UnknownPlannerError",
     "UnreachableTargetsError",
@@ -61,6 +65,7 @@ __all__ = [
     "Wind",
     "Zone",
     "check_plan",
+    "export_plan",
     "load_mission",
     "load_plan",
     "planner_names",
@@ -69,4 +74,5 @@ __all__ = [
     "save_plan",
     "solve",
     "warm_up",
+    "write_report",
 ]

@@ -13,6 +13,7 @@ from drone_mothership_planner.check import (
     targets,
 )
 from drone_mothership_planner.check.case import Case, Violation
+from drone_mothership_planner.model.errors import InvalidPlanError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.world.world import World
@@ -23,6 +24,11 @@ __all__ = ["Violation", "check_plan"]
 def check_plan(mission: Mission, plan: Plan) -> list[Violation]:
     """Every rule of the format that the plan breaks. A valid plan gives an empty list."""
     return check_in_world(World(mission), plan)
+
+
+def require_valid(mission: Mission, plan: Plan) -> None:
+    if violations := check_plan(mission, plan):
+        raise InvalidPlanError(f"the plan fails its check: {violations[0]}")
 
 
 def check_in_world(world: World, plan: Plan) -> list[Violation]:

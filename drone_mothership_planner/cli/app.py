@@ -9,9 +9,13 @@ from drone_mothership_planner import __version__
 from drone_mothership_planner.cli import (
     check,
     demo,
+    export,
+    init,
     plan,
     planners,
     replay,
+    report,
+    schema,
     simulate,
     terminal,
     warm_up,
@@ -31,13 +35,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    plan.plan,
-    check.check,
-    simulate.simulate,
-    planners.planners,
-    demo.demo,
-    replay.replay,
-    warm_up.warm_up,
+    *(init.init, plan.plan, check.check, simulate.simulate, report.report, export.export),
+    *(planners.planners, schema.schema, demo.demo, replay.replay, warm_up.warm_up),
 ):
     app.command()(command)
 

@@ -5,7 +5,13 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from drone_mothership_planner.cli.terminal import MissionFile, PlanFile, naming, say
+from drone_mothership_planner.cli.terminal import (
+    MissionFile,
+    PlanFile,
+    naming,
+    refuse_overwriting,
+    say,
+)
 
 if TYPE_CHECKING:
     from drone_mothership_planner import Mission, Plan
@@ -20,12 +26,17 @@ def check(mission_file: MissionFile, plan_file: PlanFile) -> None:
     )
 
 
-def load_checked(mission_file: Path, plan_file: Path) -> tuple["Mission", "Plan"]:
+def load_checked(
+    mission_file: Path, plan_file: Path, output: Path | None = None
+) -> tuple["Mission", "Plan"]:
     """Ends the command with exit code 1 unless the plan is valid."""
-    from drone_mothership_planner import check_plan, load_mission, load_plan
+    from drone_mothership_planner import check_plan, load_plan
+    from drone_mothership_planner.formats.mission_file import load_mission_and_files
     from drone_mothership_planner.model.wording import counted
 
-    mission, plan = load_mission(mission_file), load_plan(plan_file)
+    (mission, inputs), plan = load_mission_and_files(mission_file), load_plan(plan_file)
+    if output:
+        refuse_overwriting(output, plan_file, *inputs)
     with naming(mission_file):
         violations = check_plan(mission, plan)
     for violation in violations:

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from drone_mothership_planner.cli.terminal import say
+from drone_mothership_planner.cli.report import title_of
+from drone_mothership_planner.cli.terminal import refuse_overwriting, say
 from drone_mothership_planner.model.errors import MothershipError
 
 _EXAMPLE = "power_towers/mission.yaml"
@@ -18,18 +19,27 @@ def demo(
         Path | None,
         typer.Argument(metavar="[MISSION]", help="A mission to fly in place of the example."),
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="PAGE.html", help="Where to write the plan's report.")
+    ] = None,
     record: Annotated[
         Path | None, typer.Option(metavar="BAG", help="A new folder for a rosbag2 of the flight.")
     ] = None,
 ) -> None:
     """Plan an example and fly it: through both ROS nodes, or in the simulator if there is no ROS."""
-    from drone_mothership_planner import load_mission, solve
+    from drone_mothership_planner import solve, write_report
     from drone_mothership_planner.cli.summary import summary_of
+    from drone_mothership_planner.formats.files import check_writable
+    from drone_mothership_planner.formats.mission_file import load_mission_and_files
     from drone_mothership_planner.model.fleet import Fleet
     from drone_mothership_planner.resources import example
     from drone_mothership_planner.simulate import Simulation
 
-    mission = load_mission(mission_file or example(_EXAMPLE))
+    path = mission_file or example(_EXAMPLE)
+    mission, inputs = load_mission_and_files(path)
+    if report:
+        check_writable(report)
+        refuse_overwriting(report, *inputs)
     if all(map(importlib.util.find_spec, ("rclpy", "drone_mothership_planner.msg"))):
         from drone_mothership_planner.ros.demo import fly_through_nodes
 
@@ -46,5 +56,8 @@ def demo(
     print(
         f"\n{summary_of(mission, plan)}\n\n{state}: {served} of {len(mission.targets)} targets served"
     )
+    if report:
+        write_report(mission, plan, report, title=title_of(path))
+        say(f"The report is in {report}")
     if state != "COMPLETED":
         raise typer.Exit(1)

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from drone_mothership_planner.cli.report import title_of
 from drone_mothership_planner.cli.terminal import MissionFile, naming, refuse_overwriting, say
 from drone_mothership_planner.model.errors import InvalidOptionError
 
@@ -55,6 +56,9 @@ def plan(
             help="Standard output by default, unless that is a terminal.",
         ),
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="PAGE.html", help="Also write the plan's report.")
+    ] = None,
 ) -> None:
     """Plan a mission. Ctrl-C ends the search and keeps the best plan so far."""
     from drone_mothership_planner import load_plan, save_plan, solve
@@ -66,9 +70,10 @@ def plan(
     options = _parse_options(option or [])
     mission, inputs = load_mission_and_files(mission_file)
     previous = load_plan(start_from) if start_from else None
-    if output:
-        check_writable(output)
-        refuse_overwriting(output, *inputs)
+    for path, others in ((output, ()), (report, (output, start_from))):
+        if path:
+            check_writable(path)
+            refuse_overwriting(path, *inputs, *others)
     with _cancel_on_signal() as cancel:
         with naming(mission_file), _progress_display() as show:
             found = solve(
@@ -92,6 +97,11 @@ def plan(
             say("\nAdd `-o PLAN.json` to keep the plan.")
         else:
             sys.stdout.write(plan_text(found))
+    if report:
+        from drone_mothership_planner import write_report
+
+        write_report(mission, found, report, title=title_of(mission_file))
+        say(f"Wrote {report}")
 
 
 def _parse_options(pairs: list[str]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """What every map reader returns, and what it is told."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -8,9 +9,20 @@ from typing import Any, Literal
 from drone_mothership_planner.formats.files import Notify, decode
 from drone_mothership_planner.formats.properties import KNOWN_KEYS
 from drone_mothership_planner.model.errors import InvalidInputError
+from drone_mothership_planner.model.validation import ModelT, validated
+from drone_mothership_planner.model.wording import some_of
 
 Section = Literal["targets", "locations", "roads", "zones"]
 RawPosition = dict[str, Any]
+
+# The keys of an entry that say how to read its file, with their values where those are few.
+FILE_SETTINGS = {
+    "file": (),
+    "encoding": (),
+    "coordinates": ("xy", "lonlat"),
+    "only": ("points", "lines", "polygons"),
+}
+SHAPE_KEYS = ("id", "position", "lines", "path", "polygon", "holes")
 
 
 @dataclass
@@ -34,6 +46,7 @@ class Source:
     notify: Notify
     encoding: str | None = None
     coordinates: str | None = None
+    only: str | None = None
 
     @property
     def known_keys(self) -> tuple[str, ...]:
@@ -41,6 +54,16 @@ class Source:
 
     def text(self) -> str:
         return decode(self.content, self.path, self.notify, self.encoding)
+
+    def read_as(self, model: type[ModelT], data: object, where: str) -> ModelT:
+        try:
+            return validated(model, data)
+        except InvalidInputError as error:
+            raise self.fault(where, str(error)) from None
+
+    def left_out(self, what: str, names: Sequence[str]) -> None:
+        if names:
+            self.notify(f"{self.path}: not used: {what}: {some_of(names)}")
 
     def fault(self, where: str, cause: str) -> InvalidInputError:
         return InvalidInputError(f"{self.path}{', ' if where else ''}{where}: {cause}")

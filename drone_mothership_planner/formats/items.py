@@ -14,14 +14,19 @@ from drone_mothership_planner.model.wording import some_of
 Item = dict[str, Any]
 
 _SHAPES = {
-    "targets": ("point", "lines"),
+    "targets": ("point", "lines", "polygon"),
     "locations": ("point",),
     "roads": ("lines",),
     "zones": ("polygon",),
 }
 _ID_KEYS = ("id", "osm_id")
 _NAME_KEYS = ("name", "ref", "label")
-_MISFITS = {"point": LINE_SETTINGS, "lines": POINT_SETTINGS}
+_AREA_SETTINGS = ("spacing", "bearing")
+_MISFITS = {
+    "point": (*LINE_SETTINGS, *_AREA_SETTINGS),
+    "lines": (*POINT_SETTINGS, *_AREA_SETTINGS),
+    "polygon": POINT_SETTINGS,
+}
 _WORDS = {"point": "points", "lines": "lines", "polygon": "polygons"}
 
 
@@ -29,7 +34,7 @@ def items_from(
     features: list[Feature], defaults: Mapping[str, Any], source: Source
 ) -> list[tuple[str, Item]]:
     """Each item, with where in the file it comes from."""
-    usable = _usable(features, source)
+    usable = _usable(_shaped(features, "spacing" in defaults, source), source)
     names = {name: plain_name(name) for name in {key for f in usable for key in f.properties}}
     for feature in usable:
         given = feature.properties.items()
@@ -46,8 +51,37 @@ def items_from(
         misfits = _MISFITS.get(feature.shape, ()) if len(shapes) > 1 else ()
         item = {key: value for key, value in defaults.items() if key not in misfits}
         item |= {**settings_from(feature.properties, source.section), "id": name}
-        items.append((feature.where, item | _geometry(feature, source)))
+        items.append((feature.where, item | _geometry(feature, item.get("kind"), source)))
     return items
+
+
+def _shaped(features: list[Feature], has_spacing: bool, source: Source) -> list[Feature]:
+    """Without what the entry does not ask for, lines of no length, and areas that are no targets."""
+    kept, too_short, unspaced, fences = [], [], [], []
+    for feature in features:
+        if feature.shape == "lines":
+            lines = [line for line in feature.parts if any(point != line[0] for point in line)]
+            too_short += [feature.where] * (len(lines) < max(len(feature.parts), 1))
+            feature.parts = lines
+            if source.section == "zones" and len(lines) == 1 and lines[0][0] == lines[0][-1]:
+                feature.shape = "polygon"
+        if not feature.parts or source.only not in (None, _WORDS[feature.shape]):
+            continue
+        is_area = feature.shape == "polygon" and source.section == "targets"
+        if is_area and feature.properties.get("kind") in ("no_fly", "keep_in"):
+            fences.append(feature.where)
+        elif is_area and not (has_spacing or "spacing" in map(plain_name, feature.properties)):
+            unspaced.append(feature.where)
+        else:
+            kept.append(feature)
+    if unspaced and not kept:
+        raise source.fault(
+            "", "holds only areas; give its entry a `spacing` for the lines that cover them"
+        )
+    source.left_out("lines of no length", too_short)
+    source.left_out("zones, which belong under `zones`", fences)
+    source.left_out("areas, for want of a `spacing`", unspaced)
+    return kept
 
 
 def _usable(features: list[Feature], source: Source) -> list[Feature]:
@@ -60,7 +94,7 @@ def _usable(features: list[Feature], source: Source) -> list[Feature]:
     ]
     wanted = " or ".join(_WORDS[shape] for shape in shapes)
     if not usable:
-        found = f"only {' and '.join(left_out)}" if left_out else "nothing"
+        found = f"only {' and '.join(left_out)}" if left_out else "nothing that can be used"
         raise source.fault("", f"{source.section} are {wanted}, but it holds {found}")
     if left_out:
         source.notify(
@@ -69,13 +103,19 @@ def _usable(features: list[Feature], source: Source) -> list[Feature]:
     return usable
 
 
-def _geometry(feature: Feature, source: Source) -> Item:
+def _geometry(feature: Feature, kind: object, source: Source) -> Item:
     if feature.shape == "point":
         return {"position": feature.parts[0][0]}
     if feature.shape == "lines":
         return {"lines": feature.parts}
+    if source.section == "targets":
+        return {"polygon": feature.parts[0], "holes": feature.parts[1:]}
     if len(feature.parts) > 1:
-        raise source.fault(feature.where, "a zone cannot have a hole; split it into plain polygons")
+        if kind == "keep_in":
+            raise source.fault(
+                feature.where, "a keep-in zone cannot have a hole; add a no-fly zone there"
+            )
+        source.notify(f"{source.path}, {feature.where}: its holes count as part of the no-fly zone")
     return {"polygon": feature.parts[0]}
 
 

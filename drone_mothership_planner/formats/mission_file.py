@@ -8,7 +8,13 @@ import yaml
 
 from drone_mothership_planner import log
 from drone_mothership_planner.formats.documents import line_of, parse_json, parse_yaml
-from drone_mothership_planner.formats.features import Section, Source
+from drone_mothership_planner.formats.features import (
+    FILE_SETTINGS,
+    SHAPE_KEYS,
+    Feature,
+    Section,
+    Source,
+)
 from drone_mothership_planner.formats.files import (
     AnyPath,
     Notify,
@@ -18,12 +24,15 @@ from drone_mothership_planner.formats.files import (
 )
 from drone_mothership_planner.formats.items import items_from
 from drone_mothership_planner.formats.map_files import read_features
+from drone_mothership_planner.formats.surveys import Survey
+from drone_mothership_planner.formats.swaps import first_swapped
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.errors import InvalidInputError, LimitExceededError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.validation import KeyPath, spell_path, validated
+from drone_mothership_planner.model.values import LatLon
+from drone_mothership_planner.world.projection import Projection
 
-_SHAPE_KEYS = ("id", "position", "lines", "path", "polygon")
 _MOST_ITEMS = {"targets": limits.TARGETS, "locations": limits.LOCATIONS}
 
 
@@ -58,6 +67,7 @@ class _MissionReader:
         # For each item: the entry that it came from, and its place in that entry's file.
         self._origins: dict[KeyPath, tuple[KeyPath, str | None]] = {}
         self._defaults: dict[KeyPath, dict[str, Any]] = {}
+        self._survey_lines = 0
 
     def read(self) -> Mission:
         parse = parse_json if self._path.suffix.lower() == ".json" else parse_yaml
@@ -72,9 +82,49 @@ class _MissionReader:
             data[section] = self._items(section, data.get(section))
             self._refuse_repeated_ids(section, data[section])
         try:
-            return validated(Mission, data, self._locate)
+            data["targets"] = [self._surveyed(*pair) for pair in enumerate(data["targets"])]
+            mission = validated(Mission, data, self._locate)
         except LimitExceededError as error:
             raise LimitExceededError(f"{self._path}: {error}") from None
+        if swapped := first_swapped(mission):
+            raise InvalidInputError(
+                f"{self._locate(swapped[0])}: is {swapped[1] / 1000:,.0f} km from `mothership.start`; "
+                "latitude and longitude look swapped in one of the two"
+            )
+        return mission
+
+    def _surveyed(self, number: int, item: Any) -> Any:
+        """A target with a `polygon` becomes one with `lines`."""
+        if not isinstance(item, dict) or not item.keys() & Survey.model_fields.keys():
+            return item
+        at: KeyPath = ("targets", number)
+        if "polygon" not in item or item.keys() & {"position", "lines"}:
+            raise InvalidInputError(
+                f"{self._locate(at)}: an area to survey has a `polygon` and a `spacing`, and no other shape"
+            )
+        area = {key: value for key, value in item.items() if key in Survey.model_fields}
+        survey = validated(Survey, area, lambda keys: self._locate((*at, *keys)))
+        try:
+            lines = survey.lines()
+        except InvalidInputError as error:
+            raise type(error)(f"{self._locate(at)}: {error}") from None
+        self._survey_lines += len(lines)
+        limits.refuse_above(limits.LINE_EDGES, self._survey_lines, "survey lines")
+        return {**{key: item[key] for key in item.keys() - area.keys()}, "lines": lines}
+
+    def _bring_to_origin(self, features: list[Feature], source: Source) -> None:
+        """A mission in metres that has an `origin` may take files in degrees."""
+        parts = [(f, part) for f in features for part in f.parts if part and "lat" in part[0]]
+        if source.is_geographic or not parts:
+            return
+        if not self._data.get("origin"):
+            raise source.fault("", "is in lat/lon, but the mission is in x/y and has no `origin`")
+        frame = Projection(
+            validated(LatLon, self._data["origin"], lambda keys: self._here(("origin", *keys)))
+        )
+        for feature, part in parts:
+            points = frame.to_plane([source.read_as(LatLon, own, feature.where) for own in part])
+            part[:] = [{"x": x, "y": y} for x, y in points.tolist()]
 
     def _items(self, section: Section, entries: Any) -> list[Any]:
         is_list = isinstance(entries, list)
@@ -101,16 +151,18 @@ class _MissionReader:
         self, section: Section, entry: dict[str, Any], at: KeyPath
     ) -> list[tuple[str, Any]]:
         defaults = self._defaults[at] = dict(entry)
-        name, encoding, coordinates = (
-            defaults.pop(key, None) for key in ("file", "encoding", "coordinates")
-        )
+        name, encoding, coordinates, only = (defaults.pop(key, None) for key in FILE_SETTINGS)
         for key, is_fine, cause in (
             ("file", isinstance(name, str) and name, "should be a path"),
             ("encoding", isinstance(encoding, str | None), "should be a name, such as cp1250"),
-            ("coordinates", coordinates in (None, "xy", "lonlat"), "should be xy or lonlat"),
+            *(
+                (key, entry.get(key) in (None, *values), f"should be one of {', '.join(values)}")
+                for key, values in FILE_SETTINGS.items()
+                if values
+            ),
             *(
                 (key, key not in defaults, "comes from the file, not from its entry")
-                for key in _SHAPE_KEYS
+                for key in SHAPE_KEYS
             ),
         ):
             if not is_fine:
@@ -120,10 +172,26 @@ class _MissionReader:
             content = read_bytes(path)
         except InvalidInputError as error:
             raise type(error)(f"{self._here(at)}: {error}") from None
+        notices: list[str] = []
         source = Source(
-            path, content, section, self._is_geographic(), self._notify, encoding, coordinates
+            path,
+            content,
+            section,
+            self._is_geographic(),
+            notices.append,
+            encoding,
+            coordinates,
+            only,
         )
-        found = items_from(read_features(source), defaults, source)
+        try:
+            features = read_features(source)
+            self._bring_to_origin(features, source)
+            found = items_from(features, defaults, source)
+        except InvalidInputError as error:
+            # What was passed over may be why nothing is left.
+            raise type(error)("\n  ".join([str(error), *notices[:5]])) from None
+        for notice in notices:
+            self._notify(notice)
         return [(f"{path}, {where}", item) for where, item in found]
 
     def _is_geographic(self) -> bool:

@@ -12,13 +12,14 @@ NUMBER_KEYS = (
     "coverage",
     "speed",
     "spacing",
+    "bearing",
     "earliest",
     "latest",
 )
 KNOWN_KEYS = {
     "targets": (
         *("reward", "required", "service_time", "window", "earliest", "latest", "altitude"),
-        *("drone_only", "coverage", "edge_coverage", "one_sortie", "spacing"),
+        *("drone_only", "coverage", "edge_coverage", "one_sortie", "spacing", "bearing"),
     ),
     "locations": (),
     "roads": ("speed", "stopping"),

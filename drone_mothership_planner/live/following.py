@@ -103,17 +103,7 @@ class DroneFollower(Follower):
         return next((p for p in ends if p.action != "pass" and p.depart > progress), None)
 
     def planned_battery(self, sortie: Sortie, progress: float) -> float:
-        drone, first = self.drone, sortie.waypoints[0]
-        drain = drone.launch_drain if first.action == "launch" else drone.hover_drain
-        times = [first.arrive]
-        shares = [(first.battery or 0.0) + (first.depart - first.arrive) * drain / drone.endurance]
-        for point in sortie.waypoints:
-            times += point.arrive, point.depart
-            shares += (
-                shares[-1] - (point.arrive - times[-3]) / drone.endurance,
-                point.battery or 0.0,
-            )
-        return float(np.interp(progress, times, shares))
+        return float(np.interp(progress, *np.array(sortie.battery_curve(self.drone)).T))
 
     def weigh(self, battery: float | None) -> None:
         sortie = self.sortie_at(self.progress)

@@ -6,6 +6,7 @@ from drone_mothership_planner.model.mission import Mission
 
 # These stay apart for most kinds of colour blindness.
 _DRONES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b4fa3", "#8c8c00")
+NO_FLY, SERVED, UNUSED = "#d62728", "#2e9e5b", "#8a919c"
 _MOTHERSHIP = "#3b4252"
 
 

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from drone_mothership_planner.model.values import Id, Model, Position
+from drone_mothership_planner.model.vehicles import Drone
 
 Action = Literal["pass", "wait", "launch", "recover", "serve", "scan"]
 Status = Literal["feasible", "optimal", "partial"]
@@ -43,6 +44,19 @@ class Sortie(_PlanPart):
     def targets(self) -> tuple[str, ...]:
         """The targets that it serves or scans, each once, in order."""
         return tuple(dict.fromkeys(point.target for point in self.waypoints if point.target))
+
+    def battery_curve(self, drone: Drone) -> list[tuple[float, float]]:
+        """The time and the share left, on arriving at and on leaving each waypoint."""
+        first = self.waypoints[0]
+        drain = drone.launch_drain if first.action == "launch" else drone.hover_drain
+        time = first.arrive
+        share = (first.battery or 0.0) + (first.depart - time) * drain / drone.endurance
+        curve = []
+        for point in self.waypoints:
+            curve.append((point.arrive, share - (point.arrive - time) / drone.endurance))
+            time, share = point.depart, curve[-1][1] if point.battery is None else point.battery
+            curve.append((time, share))
+        return curve
 
 
 class Unserved(_PlanPart):

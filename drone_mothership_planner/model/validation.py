@@ -90,5 +90,11 @@ def _cause(finding: Any, owner: type[BaseModel]) -> str:
         bound = f"least {context['min_length']}" if kind == "too_short" else None
         return f"should have at {bound or 'most ' + str(context['max_length'])} entries"
     cause = _PLAIN_WORDS.get(kind) or finding["msg"].removeprefix("Input ")
+    if (
+        finding["loc"][-1:] == ("lat",)
+        and kind.endswith("than_equal")
+        and abs(finding["input"]) <= 180
+    ):
+        return f"{cause}, not {finding['input']}; latitude and longitude look swapped"
     given = "empty" if finding["input"] is None else repr(finding["input"])
     return f"{cause}, not {given if len(given) < 60 else given[:57] + '...'}"

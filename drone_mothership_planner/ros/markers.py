@@ -9,7 +9,7 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from drone_mothership_planner.model.colours import vehicle_colours
+from drone_mothership_planner.model.colours import NO_FLY, SERVED, UNUSED, vehicle_colours
 from drone_mothership_planner.model.fleet import VehicleState
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
@@ -17,7 +17,7 @@ from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.ros.paths import tracks_of
 from drone_mothership_planner.world.frames import MapFrame
 
-_GREY, _GREEN, _RED, _WHITE = "#808080", "#2e9e5b", "#d62728", "#ffffff"
+_WHITE = "#ffffff"
 _MOST_ROAD_POINTS = 50_000
 
 
@@ -85,15 +85,15 @@ def vehicle_markers(mission: Mission, states: Mapping[str, VehicleState], header
 
 def _map(pen: _Pen, mission: Mission, plan: Plan) -> Iterator[Any]:
     roads = [end for road in mission.roads for pair in pairwise(road.path) for end in pair]
-    yield pen.draw("roads", Marker.LINE_LIST, roads[:_MOST_ROAD_POINTS], _GREY, 1)
+    yield pen.draw("roads", Marker.LINE_LIST, roads[:_MOST_ROAD_POINTS], UNUSED, 1)
     for zone in mission.zones:
-        colour = _RED if zone.kind == "no_fly" else _GREEN
+        colour = NO_FLY if zone.kind == "no_fly" else SERVED
         yield pen.draw("zones", Marker.LINE_STRIP, [*zone.polygon, zone.polygon[0]], colour, 2)
     yield pen.draw(
         "locations", Marker.CUBE_LIST, [own.position for own in mission.locations], _WHITE, 7
     )
     unserved = {entry.target for entry in plan.unserved}
-    for group, colour in (("targets", _GREEN), ("unserved", _RED)):
+    for group, colour in (("targets", SERVED), ("unserved", NO_FLY)):
         own = [t for t in mission.targets if (t.id in unserved) == (group == "unserved")]
         yield pen.draw(
             group, Marker.SPHERE_LIST, [t.position for t in own if t.position], colour, 6

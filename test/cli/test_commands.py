@@ -88,3 +88,24 @@ def test_the_demo_completes(tmp_path):
     done = mothership("demo", cwd=tmp_path)
     assert done.returncode == 0
     assert "COMPLETED: 91 of 91" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "table", ["Name;Breite;Länge\nA;50,01;11,02\nB;50,02;11\n", "x,y\n0,9\n800,70\n"]
+)
+def test_from_a_file_of_targets_to_a_report_and_a_rehearsal(tmp_path, table):
+    (tmp_path / "my: masts.csv").write_text(table)
+    for command in (
+        ["init", "my: masts.csv"],
+        ["plan", "mission.yaml", "--iterations", 50, "-o", "plan.json", "--report", "page.html"],
+        ["plan", "mission.yaml", "--iterations", 5, "-o", "plan.json", "--start-from", "plan.json"],
+        ["export", "mission.yaml", "plan.json", "--format", "csv", "-o", "schedule.csv"],
+        ["simulate", "mission.yaml", "plan.json", "--runs", 3],
+    ):
+        done = mothership(*command, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+    assert done.stdout.startswith("3 of 3 runs complete (100%)\nlowest battery: ")
+    assert "2 of 2" in (tmp_path / "page.html").read_text()
+    for command in (["init"], ["report", "mission.yaml", "plan.json", "-o", "my: masts.csv"]):
+        assert mothership(*command, cwd=tmp_path).returncode == 2
+    assert (tmp_path / "my: masts.csv").read_text() == table

@@ -1,0 +1,53 @@
+"""The launches, recoveries and swaps as CSV."""
+
+import csv
+import io
+
+from drone_mothership_planner.formats.events import events_of
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.model.wording import clock
+from drone_mothership_planner.world.frames import MapFrame
+
+
+def schedule_text(mission: Mission, plan: Plan) -> str:
+    """Positions are in degrees wherever the mission is tied to the Earth."""
+    events, frame, text = events_of(mission, plan), MapFrame(mission), io.StringIO()
+    positions = [event.position for event in events]
+    places = frame.to_degrees(positions) or positions
+    table = csv.writer(text, lineterminator="\n")
+    axes, digits = (("lat", "lon"), 9) if frame.origin else (("x", "y"), 3)
+    table.writerow(
+        [
+            "time",
+            "begin_s",
+            "end_s",
+            "event",
+            "vehicle",
+            "sortie",
+            "place",
+            *axes,
+            "battery",
+            "targets",
+        ]
+    )
+    for event, place in zip(events, places, strict=True):
+        table.writerow(
+            [
+                *(clock(event.begin), f"{event.begin:.2f}", f"{event.end:.2f}", event.kind),
+                *(_as_text(event.vehicle), event.sortie or "", _as_text(event.place)),
+                *(f"{getattr(place, axis):.{digits}f}" for axis in axes),
+                "" if event.battery is None else f"{event.battery:.3f}",
+                _as_text(" | ".join(event.targets)),
+            ]
+        )
+    return text.getvalue()
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run what begins like a formula, even after a separator of its own."""
+    parts = (
+        f"'{part}" if part.lstrip(' "').startswith(tuple("=+-@")) else part
+        for part in cell.split(";")
+    )
+    return ";".join(parts)

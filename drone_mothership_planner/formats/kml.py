@@ -1,0 +1,122 @@
+"""Reads the placemarks of KML and KMZ files."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from drone_mothership_planner.formats.features import Feature, RawPosition, Source
+from drone_mothership_planner.formats.xml_documents import parse_xml, texts, xml_text
+from drone_mothership_planner.model import limits
+from drone_mothership_planner.model.errors import LimitExceededError
+from drone_mothership_planner.model.wording import some_of
+
+_NOT_READ = ("NetworkLink", "GroundOverlay", "ScreenOverlay", "PhotoOverlay", "Model", "Tour")
+
+
+def read_kml(source: Source) -> list[Feature]:
+    content = _unzipped(source) if source.content.startswith(b"PK") else source.content
+    root = parse_xml(xml_text(content, source), source)
+    if root.tag not in ("kml", "Document", "Folder", "Placemark"):
+        raise source.fault("", f"is not KML: it begins with <{root.tag}>")
+    features, without_shape = [], []
+    for number, placemark in enumerate(root.iter("Placemark"), 1):
+        properties = _properties(placemark)
+        where = f"placemark {number}" + (
+            f" ({properties['name'][:40]})" if "name" in properties else ""
+        )
+        shapes = list(_shapes(placemark, where, source))
+        lines = [line for shape in shapes if shape.shape == "lines" for line in shape.parts]
+        shapes = [shape for shape in shapes if shape.shape != "lines"]
+        shapes += [Feature(where, "lines", lines)] * bool(lines)
+        for shape in shapes:
+            shape.properties = properties
+        features += shapes
+        without_shape += [where] * (not shapes)
+    others = Counter(element.tag for element in root.iter() if element.tag in _NOT_READ)
+    source.left_out("placemarks with no shape", without_shape)
+    source.left_out("not read or followed", [f"{count} {tag}" for tag, count in others.items()])
+    return features
+
+
+def _unzipped(source: Source) -> bytes:
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+            names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
+            names = [name for name in names if not name.startswith("__MACOSX/")]
+            if not names:
+                raise source.fault("", "holds no KML file")
+            main = min(names, key=lambda name: (name.lower() != "doc.kml", name.count("/")))
+            if archive.getinfo(main).compress_type not in (
+                zipfile.ZIP_STORED,
+                zipfile.ZIP_DEFLATED,
+            ):
+                raise source.fault("", "is not a KMZ archive: it is not compressed by Deflate")
+            with archive.open(main) as file:
+                content = file.read(limits.FILE_BYTES + 1)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
+        raise source.fault("", f"is not a KMZ archive that can be read: {error}") from None
+    if len(content) > limits.FILE_BYTES:
+        raise LimitExceededError(f"{source.path}: unpacks to over {limits.FILE_BYTES // 10**6} MB")
+    if others := [name for name in names if name != main]:
+        source.notify(f"{source.path}: only {main} is read, not {some_of(others)}")
+    return content
+
+
+def _properties(placemark: Element) -> dict[str, str]:
+    found = {tag: text for tag in ("name", "description") for text in texts(placemark, tag)}
+    for data in placemark.iterfind("ExtendedData/Data"):
+        found[data.get("name", "")] = next(texts(data, "value"), "")
+    for data in placemark.iterfind("ExtendedData/SchemaData/SimpleData"):
+        found[data.get("name", "")] = (data.text or "").strip()
+    # A height in KML is above the sea or the ground, never above the launch point.
+    if any(
+        re.search(r",[^,\s]+,\s*-?[0.]*[1-9]", text) for text in texts(placemark, ".//coordinates")
+    ):
+        found["elevation"] = "given"
+    return {name: value for name, value in found.items() if value}
+
+
+def _shapes(parent: Element, where: str, source: Source) -> Iterator[Feature]:
+    def points(element: Element, path: str) -> list[list[RawPosition]]:
+        tuples = (re.sub(r"\s*,\s*", ",", text).split() for text in texts(element, path))
+        return [
+            [_position(own.split(","), where, source) for own in line] for line in tuples if line
+        ]
+
+    for element in parent:
+        if element.tag in ("MultiGeometry", "MultiTrack"):
+            yield from _shapes(element, where, source)
+        elif element.tag == "Point":
+            yield from (
+                Feature(where, "point", [[p]])
+                for line in points(element, "coordinates")
+                for p in line
+            )
+        elif element.tag in ("LineString", "LinearRing"):
+            yield Feature(where, "lines", points(element, "coordinates"))
+        elif element.tag == "Track":
+            yield Feature(
+                where,
+                "lines",
+                [[_position(t.split(), where, source) for t in texts(element, "coord") if t]],
+            )
+        elif element.tag == "Polygon" and (
+            outer := points(element, "outerBoundaryIs//coordinates")
+        ):
+            yield Feature(where, "polygon", outer + points(element, "innerBoundaryIs//coordinates"))
+
+
+def _position(cells: list[str], where: str, source: Source) -> RawPosition:
+    try:
+        lon, lat, *height = map(float, cells)
+    except ValueError:
+        height = [0.0] * 2
+    if len(height) > 1:
+        raise source.fault(
+            where, f"{','.join(cells)[:60]!r} is not longitude,latitude with decimal points"
+        )
+    return {"lat": lat, "lon": lon}

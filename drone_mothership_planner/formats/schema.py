@@ -1,0 +1,43 @@
+"""The JSON Schema of a mission file, for editors and other programs."""
+
+from typing import Any, get_args
+
+from drone_mothership_planner.formats.features import FILE_SETTINGS, SHAPE_KEYS, Section
+from drone_mothership_planner.formats.surveys import Survey
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.plan import Plan
+
+_DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+
+
+def plan_schema() -> dict[str, Any]:
+    return {**_DIALECT, **Plan.model_json_schema()}
+
+
+def mission_schema() -> dict[str, Any]:
+    """The model's own, with what only a file may hold: other files, and areas to survey."""
+    schema = Mission.model_json_schema()
+    kinds = schema["$defs"]
+    kinds["Target"]["properties"] |= Survey.model_json_schema()["properties"]
+    for kind in kinds.values():
+        if "id" in kind["properties"]:
+            kind["properties"]["id"]["type"] = ["string", "integer"]
+    for section in get_args(Section):
+        item = schema["properties"][section]["items"]
+        own = kinds[item["$ref"].rpartition("/")[2]]["properties"]
+        defaults = {key: value for key, value in own.items() if key not in SHAPE_KEYS}
+        settings = {
+            key: {"enum": list(values)} if values else {"type": "string"}
+            for key, values in FILE_SETTINGS.items()
+        }
+        file = {
+            "type": "object",
+            "required": ["file"],
+            "additionalProperties": False,
+            "properties": settings | defaults,
+        }
+        entry = [item, file, {"type": "string", "description": "The path of a file"}]
+        schema["properties"][section] = {
+            "anyOf": [{"type": "array", "items": {"anyOf": entry}}, *entry]
+        }
+    return {**_DIALECT, **schema}

@@ -1,0 +1,28 @@
+"""Reads the `QGC WPL` text of Mission Planner and QGroundControl."""
+
+from drone_mothership_planner.formats.features import Feature, Source
+from drone_mothership_planner.formats.mavlink import Item, features_of_items
+
+MARK = "QGC WPL"
+
+
+def read_waypoint_list(text: str, source: Source) -> list[Feature]:
+    lines = ((number, line.split()) for number, line in enumerate(text.split("\n"), 1))
+    rows = [(number, cells) for number, cells in lines if cells and not cells[0].startswith("#")]
+    header = " ".join(rows[0][1]) if rows else ""
+    if header not in (f"{MARK} 110", f"{MARK} 120"):
+        raise source.fault("line 1", f"should be `{MARK} 110` or `{MARK} 120`, not {header[:40]!r}")
+    items = []
+    for number, cells in rows[1:]:
+        try:
+            index, _, frame, command, *params, _ = (float(cell.replace(",", ".")) for cell in cells)
+            item = Item(int(command), int(frame), tuple(params))
+            name = f"wp{int(index)}"
+        except (ValueError, OverflowError):
+            params = []
+        if len(params) != 7:
+            raise source.fault(f"line {number}", "should be 12 numbers, separated by tabs")
+        items.append((name, f"line {number}", item))
+    has_home = header.endswith("110")
+    source.left_out("the home position", [where for _, where, _ in items[:has_home]])
+    return features_of_items(items[has_home:], source)

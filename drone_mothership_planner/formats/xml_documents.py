@@ -1,0 +1,49 @@
+"""XML as text and as a tree. Entities are refused, and nothing outside the file is fetched."""
+
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from drone_mothership_planner.formats.features import Source
+from drone_mothership_planner.formats.files import decode
+from drone_mothership_planner.model import limits
+from drone_mothership_planner.model.errors import LimitExceededError
+
+_DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
+_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
+
+
+def xml_text(content: bytes, source: Source) -> str:
+    """Without its declaration, which an editor leaves as it was when it changes the encoding."""
+    declared = found[1].decode() if (found := _ENCODING.match(content)) else ""
+    is_plain = declared.lower().startswith("utf") or not declared
+    encoding = source.encoding or (None if is_plain else declared)
+    return _DECLARATION.sub(r"\1", decode(content, source.path, source.notify, encoding))
+
+
+def parse_xml(text: str, source: Source) -> Element:
+    """Tags lose their namespaces."""
+    limits.refuse_above(limits.XML_TAGS, text.count("<"), f"tags in {source.path}")
+    try:
+        root: Element = ElementTree.fromstring(text)
+    except DefusedXmlException:
+        raise source.fault(
+            "", "declares XML entities, which are not followed; remove its DOCTYPE"
+        ) from None
+    except ParseError as error:
+        cause = str(error).partition(":")[0]
+        raise source.fault(f"line {error.position[0]}", f"is not valid XML: {cause}") from None
+    level = [root]
+    for _ in range(limits.NESTING):
+        for element in level:
+            element.tag = element.tag.rpartition("}")[2]
+        level = [child for element in level for child in element]
+    if level:
+        raise LimitExceededError(f"{source.path}: is nested too deeply")
+    return root
+
+
+def texts(element: Element, path: str) -> Iterator[str]:
+    return ((found.text or "").strip() for found in element.iterfind(path))

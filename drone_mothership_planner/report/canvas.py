@@ -1,0 +1,40 @@
+"""The map's own coordinates: Web Mercator where the mission is tied to the Earth, else metres."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.world.frames import MapFrame
+
+_RADIUS = 6_378_137.0
+_MERCATOR_LIMIT = 84.0
+
+
+class Canvas:
+    """`stretch` is how many of its units a metre takes."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._frame = MapFrame(mission)
+        origin = self._frame.origin
+        self._origin = origin if origin and abs(origin.lat) < _MERCATOR_LIMIT else None
+        self.has_tiles = self._origin is not None
+        self.stretch = 1 / float(np.cos(np.radians(self._origin.lat))) if self._origin else 1.0
+
+    def points(self, positions: Sequence[Position]) -> Floats:
+        if not self._origin:
+            return self._frame.to_metres(positions)
+        places = self._frame.to_degrees(positions)
+        lat, lon = np.array([[p.lat for p in places], [p.lon for p in places]], float)
+        # Longitudes run on past 180, so that a mission across it stays in one piece.
+        lon = self._origin.lon + (lon - self._origin.lon + 180) % 360 - 180
+        north = np.arcsinh(np.tan(np.radians(np.clip(lat, -89, 89))))
+        return _RADIUS * np.column_stack([np.radians(lon), north])
+
+    def lines(self, paths: Iterable[Sequence[Position]]) -> Floats:
+        """As one line with gaps, which draws much faster than many."""
+        own = list(paths)
+        points = self.points([position for path in own for position in path])
+        return np.insert(points, np.cumsum([len(path) for path in own], dtype=int), np.nan, axis=0)

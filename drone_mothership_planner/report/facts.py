@@ -1,0 +1,111 @@
+"""The figures and rows that the page shows, and the tracks that its script follows."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from drone_mothership_planner.formats.events import Stop
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.plan import Plan, Waypoint
+from drone_mothership_planner.model.wording import clock
+from drone_mothership_planner.report.canvas import Canvas
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.projection import Projection
+
+_DOING = {
+    "launch": "launching",
+    "recover": "landing",
+    "wait": "waiting",
+    "pass": "holding",
+    "scan": "scanning",
+}
+
+
+def headline_figures(mission: Mission, plan: Plan) -> dict[str, str]:
+    totals, wind = plan.summary, mission.wind
+    figures = {
+        "duration": clock(totals.makespan),
+        "targets served": f"{len(mission.targets) - len(plan.unserved):,} of {len(mission.targets):,}",
+        "sorties": f"{len(plan.sorties):,}",
+    }
+    if mission.objective != "makespan":
+        figures[mission.objective] = f"{getattr(totals, mission.objective):,.2f}".removesuffix(
+            ".00"
+        )
+    if plan.mothership:
+        figures["by the mothership"] = (
+            f"{_kilometres(Projection.of(mission), plan.mothership):,.1f} km"
+        )
+    if plan.sorties:
+        figures["lowest battery"] = f"{min(s.waypoints[-1].battery or 0 for s in plan.sorties):.0%}"
+    if wind.east or wind.north:
+        bearing = math.degrees(math.atan2(-wind.east, -wind.north)) % 360
+        figures[f"wind from {bearing:03.0f}°"] = f"{math.hypot(wind.east, wind.north):.1f} m/s"
+    return figures
+
+
+def sortie_rows(mission: Mission, plan: Plan, stops: Sequence[Stop]) -> list[dict[str, Any]]:
+    frame, heights = (
+        Projection.of(mission),
+        {drone.id: drone.altitude for drone in mission.aircraft},
+    )
+    stop_of = {(event.sortie, event.kind): stop for stop in stops for event in stop.events}
+    return [
+        {
+            "sortie": sortie,
+            "launch": stop_of.get((number, "launch")),
+            "recovery": stop_of[number, "recover"],
+            "kilometres": _kilometres(frame, sortie.waypoints),
+            "height": heights[sortie.drone],
+            "battery": sortie.waypoints[-1].battery or 0.0,
+        }
+        for number, sortie in enumerate(plan.sorties, 1)
+    ]
+
+
+def tracks(mission: Mission, plan: Plan, canvas: Canvas) -> list[dict[str, Any]]:
+    """For each vehicle, the mothership first: times, with where it is and what it does from each."""
+    ship = _track(canvas, [plan.mothership], "under way", "at the end")
+    ship["doing"] = ["stopped" if word == "waiting" else word for word in ship["doing"]]
+    found = [ship]
+    for drone in mission.aircraft:
+        own = [sortie for sortie in plan.sorties if sortie.drone == drone.id]
+        idle = (
+            "stranded" if drone.id in plan.stranded else "aboard" if plan.mothership else "docked"
+        )
+        track = _track(canvas, [sortie.waypoints for sortie in own], "flying", idle)
+        track["battery"] = [
+            round(share, 4) for sortie in own for _, share in sortie.battery_curve(drone)
+        ]
+        found.append(track | {"idle": idle})
+    return found
+
+
+def _track(
+    canvas: Canvas, parts: Sequence[Sequence[Waypoint]], moving: str, idle: str
+) -> dict[str, Any]:
+    points = [point for part in parts for point in part]
+    doing = []
+    for part in parts:
+        for point, after in zip(part, (*part[1:], None), strict=False):
+            doing.append(_DOING.get(point.action) or f"serving {point.target}")
+            doing.append(
+                idle
+                if not after
+                else f"scanning {after.target}"
+                if after.action == "scan"
+                else moving
+            )
+    x, y = (
+        np.repeat(canvas.points([point.position for point in points]), 2, axis=0)
+        .round(2)
+        .T.tolist()
+    )
+    times = [round(time, 2) for point in points for time in (point.arrive, point.depart)]
+    return {"times": times, "x": x, "y": y, "doing": doing, "idle": ""}
+
+
+def _kilometres(frame: Projection, track: Sequence[Waypoint]) -> float:
+    return float(lengths(np.diff(frame.to_plane([p.position for p in track]), axis=0)).sum()) / 1000

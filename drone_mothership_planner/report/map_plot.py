@@ -1,0 +1,234 @@
+"""The map. Models with a `name` are those that the page's script changes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, HoverTool, WMTSTileSource
+from bokeh.plotting import figure
+
+from drone_mothership_planner.formats.events import Stop
+from drone_mothership_planner.model.colours import NO_FLY, SERVED, UNUSED, vehicle_colours
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.model.wording import clock, some_of
+from drone_mothership_planner.report.canvas import Canvas
+
+OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
+_MOST_LABELS = 150
+
+
+def map_plot(
+    mission: Mission, plan: Plan, stops: Sequence[Stop], canvas: Canvas, tiles: str | None
+) -> Any:
+    plot: Any = figure(
+        name="map",
+        sizing_mode="stretch_both",
+        match_aspect=True,
+        tools="pan,wheel_zoom,reset,save",
+        active_scroll="wheel_zoom",
+        toolbar_location="right",
+        background_fill_color="#f7f8fa",
+    )
+    plot.toolbar.logo = None
+    plot.toolbar.active_scroll.zoom_on_axis = False
+    plot.axis.visible = plot.grid.visible = False
+    if tiles and canvas.has_tiles:
+        source = WMTSTileSource(
+            url=tiles, attribution=_CREDIT * (tiles == OPEN_STREET_MAP), max_zoom=19
+        )
+        plot.add_tile(source, name="tiles", visible=False, alpha=0.55)
+    drawing = _Drawing(plot, canvas)
+    drawing.surroundings(mission)
+    framed = [*drawing.targets(mission, plan), *drawing.routes(mission, plan)]
+    drawing.stops(mission, stops)
+    drawing.vehicles(mission)
+    plot.x_range.renderers = plot.y_range.renderers = framed
+    return plot
+
+
+class _Drawing:
+    def __init__(self, plot: Any, canvas: Canvas) -> None:
+        self._plot, self._canvas = plot, canvas
+
+    def surroundings(self, mission: Mission) -> None:
+        for zone in mission.zones:
+            x, y = self._canvas.points(zone.polygon).T
+            colour, fill = (NO_FLY, 0.18) if zone.kind == "no_fly" else (SERVED, 0.0)
+            source = ColumnDataSource(
+                {"xs": [x], "ys": [y], "text": [f"{zone.kind.replace('_', '-')} zone {zone.id}"]}
+            )
+            drawn = self._plot.patches(
+                "xs", "ys", source=source, color=colour, fill_alpha=fill, line_dash="dashed"
+            )
+            self._explain(*[drawn] * bool(fill))
+        path = mission.mothership.path
+        roads = self._canvas.lines(
+            [*(road.path for road in mission.roads), *([path] if path else [])]
+        )
+        self._plot.line(*roads.T, color=UNUSED, alpha=0.55, width=1)
+        places = [(own.position, f"location {own.id}") for own in mission.locations]
+        self._marks(places, marker="square", size=7, fill_color="white", line_color=UNUSED)
+
+    def targets(self, mission: Mission, plan: Plan) -> list[Any]:
+        reasons, colours = (
+            {own.target: own.reason for own in plan.unserved},
+            vehicle_colours(mission),
+        )
+        served = {p.target: (mission.mothership.id, p.arrive) for p in plan.mothership}
+        served |= {p.target: (s.drone, p.arrive) for s in plan.sorties for p in s.waypoints}
+        drawn = []
+        for is_left_out in (False, True):
+            own = [target for target in mission.targets if (target.id in reasons) == is_left_out]
+            lines = self._canvas.lines(line for target in own for line in target.lines or ())
+            drawn.append(
+                self._plot.line(
+                    *lines.T, color=NO_FLY if is_left_out else SERVED, width=7, alpha=0.22
+                )
+            )
+        done = [
+            (t.position, t.id, *served[t.id])
+            for t in mission.targets
+            if t.position and t.id in served
+        ]
+        marks = [(position, f"{name}: {by} at {clock(time)}") for position, name, by, time in done]
+        size = 7 if len(marks) < 200 else 5
+        drawn.append(
+            self._marks(
+                marks,
+                [colours[by] for _, _, by, _ in done],
+                size=size,
+                fill_color="colour",
+                line_color="white",
+                line_width=0.5,
+            )
+        )
+        missed = [
+            (t.position, f"{t.id}: {reasons[t.id]}")
+            for t in mission.targets
+            if t.position and t.id in reasons
+        ]
+        return [*drawn, self._marks(missed, marker="x", size=7, color=NO_FLY, line_width=1.5)]
+
+    def routes(self, mission: Mission, plan: Plan) -> list[Any]:
+        colours = vehicle_colours(mission)
+        paths = [self._canvas.points([p.position for p in s.waypoints]) for s in plan.sorties]
+        columns = {
+            "xs": [path[:, 0] for path in paths],
+            "ys": [path[:, 1] for path in paths],
+            "colour": [colours[sortie.drone] for sortie in plan.sorties],
+            "alpha": [0.85] * len(paths),
+            "width": [1.5] * len(paths),
+        }
+        way = self._canvas.points([point.position for point in plan.mothership])
+        return [
+            self._plot.multi_line(
+                "xs",
+                "ys",
+                source=ColumnDataSource(columns, name="sorties"),
+                line_color="colour",
+                line_alpha="alpha",
+                line_width="width",
+            ),
+            self._plot.line(
+                *way.T, color=colours[mission.mothership.id], width=3, line_join="round"
+            ),
+        ]
+
+    def stops(self, mission: Mission, stops: Sequence[Stop]) -> None:
+        at: dict[Position, list[Stop]] = {}
+        for stop in stops:
+            at.setdefault(stop.position, []).append(stop)
+        marks = [
+            (place, "; ".join(f"stop {s.number} at {clock(s.begin)}: {s.work}" for s in own[:8]))
+            for place, own in at.items()
+        ]
+        colour, is_labelled = (
+            vehicle_colours(mission)[mission.mothership.id],
+            len(at) <= _MOST_LABELS,
+        )
+        self._marks(
+            marks,
+            size=16 if is_labelled else 5,
+            fill_color="white",
+            line_color=colour,
+            line_width=1.5,
+        )
+        if is_labelled:
+            numbers = [str(own[0].number) for own in at.values()]
+            self._label(
+                list(at),
+                numbers,
+                text_align="center",
+                text_baseline="middle",
+                text_font_size="10px",
+            )
+            again = {place: own[1:] for place, own in at.items() if own[1:]}
+            later = ["also " + some_of([str(s.number) for s in own], 5) for own in again.values()]
+            self._label(list(again), later, x_offset=11, y_offset=18, text_font_size="10px")
+        ship = mission.mothership
+        ends = {
+            mission.end: "end",
+            ship.start: "start and end" if ship.start == mission.end else "start",
+        }
+        self._label(
+            list(ends),
+            list(ends.values()),
+            x_offset=12,
+            y_offset=-8,
+            text_font_size="12px",
+            background_fill_color="white",
+            background_fill_alpha=0.8,
+        )
+
+    def vehicles(self, mission: Mission) -> None:
+        colours = vehicle_colours(mission)
+        count = len(colours)
+        columns = {
+            "x": np.full(count, np.nan),
+            "y": np.full(count, np.nan),
+            "colour": list(colours.values()),
+            "marker": ["square", *["triangle"] * (count - 1)],
+        }
+        source = ColumnDataSource(columns, name="vehicles")
+        self._plot.scatter(
+            "x",
+            "y",
+            source=source,
+            marker="marker",
+            size=17,
+            fill_color="colour",
+            line_color="white",
+            line_width=2,
+        )
+
+    def _marks(
+        self, marks: Sequence[tuple[Position, str]], colours: Sequence[str] = (), **style: Any
+    ) -> Any:
+        x, y = self._canvas.points([position for position, _ in marks]).T
+        columns = {
+            "x": x,
+            "y": y,
+            "text": [text for _, text in marks],
+            "colour": list(colours) or [""] * len(x),
+        }
+        drawn = self._plot.scatter("x", "y", source=ColumnDataSource(columns), **style)
+        self._explain(drawn)
+        return drawn
+
+    def _label(self, positions: Sequence[Position], words: list[str], **style: Any) -> None:
+        self._plot.text(
+            *self._canvas.points(positions).T,
+            text=words,
+            text_color="#1d2330",
+            text_font_style="bold",
+            **style,
+        )
+
+    def _explain(self, *drawn: Any) -> None:
+        if not self._plot.select(HoverTool):
+            self._plot.add_tools(HoverTool(renderers=[], tooltips="@text", visible=False))
+        hover = self._plot.select_one({"type": HoverTool})
+        hover.renderers = [*hover.renderers, *drawn]

@@ -1,0 +1,99 @@
+"use strict";
+const motion = JSON.parse(document.getElementById("motion").textContent);
+const slider = document.getElementById("time");
+const playButton = document.getElementById("play");
+const PLAY_SECONDS = 40;
+const model = (name) => Bokeh.documents[0].get_model_by_name(name);
+
+function clock(time) {
+  const seconds = Math.round(time);
+  const two = (number) => String(number).padStart(2, "0");
+  return [Math.floor(seconds / 3600), two(Math.floor(seconds / 60) % 60), two(seconds % 60)].join(":");
+}
+
+function stateAt(track, time) {
+  const index = track.times.findLastIndex((own) => own <= time);
+  if (index < 0) return { x: NaN, y: NaN, doing: track.idle, isIdle: true };
+  const next = Math.min(index + 1, track.times.length - 1);
+  const span = track.times[next] - track.times[index];
+  const between = (values) => values[index] + (span && ((values[next] - values[index]) * (time - track.times[index])) / span);
+  const doing = track.doing[index];
+  return { x: between(track.x), y: between(track.y), doing, isIdle: doing === track.idle, battery: track.battery && between(track.battery) };
+}
+
+function show(time) {
+  const states = motion.tracks.map((track) => stateAt(track, time));
+  const vehicles = model("vehicles");
+  const column = (axis) => states.map((state) => (state.isIdle ? NaN : state[axis]));
+  vehicles.data = { ...vehicles.data, x: column("x"), y: column("y") };
+  model("timeline cursor").location = model("batteries cursor").location = time;
+  document.getElementById("clock").value = clock(time);
+  states.forEach((state, row) => {
+    const cells = document.getElementById("now").rows[row].cells;
+    cells[1].textContent = state.doing;
+    cells[2].textContent = state.isIdle || state.battery === undefined ? "" : Math.round(100 * state.battery) + "%";
+  });
+}
+
+function play(before) {
+  requestAnimationFrame((now) => {
+    if (playButton.textContent !== "Pause") return;
+    slider.valueAsNumber += ((now - (before ?? now)) / 1000 / PLAY_SECONDS) * slider.max;
+    show(slider.valueAsNumber);
+    if (slider.valueAsNumber >= slider.max - 1e-6) playButton.textContent = "Play";
+    play(now);
+  });
+}
+
+function choose(row) {
+  const isChosen = row.classList.toggle("chosen");
+  for (const other of row.parentElement.rows) if (other !== row) other.classList.remove("chosen");
+  const sorties = model("sorties");
+  const styled = (own, others, usual) => motion.sorties.map((_, index) => (!isChosen ? usual : index === row.sectionRowIndex ? own : others));
+  sorties.data = { ...sorties.data, alpha: styled(1, 0.15, 0.85), width: styled(4, 1, 1.5) };
+  if (!isChosen) return;
+  show((slider.valueAsNumber = motion.sorties[row.sectionRowIndex][0]));
+  document.getElementById("map").scrollIntoView({ behavior: "smooth", block: "nearest" });
+}
+
+function drawScale() {
+  const map = model("map");
+  const metresAPixel = (map.x_range.end - map.x_range.start) / motion.stretch / map.inner_width;
+  const power = 10 ** Math.floor(Math.log10(140 * metresAPixel));
+  const metres = [5, 2, 1].map((step) => step * power).find((own) => own <= 140 * metresAPixel);
+  const scale = document.getElementById("scale");
+  scale.style.width = metres / metresAPixel + "px";
+  scale.textContent = !metres ? "" : metres >= 1000 ? metres / 1000 + " km" : +metres.toPrecision(1) + " m";
+}
+
+// A browser may call itself online with no way out, so one tile is tried before all are asked for.
+function tryTiles() {
+  const tiles = model("tiles");
+  if (!tiles || !navigator.onLine) return;
+  const probe = new Image();
+  probe.onload = () => (tiles.visible = true);
+  probe.src = tiles.tile_source.url.replace(/\{[xyz]\}/gi, "0");
+}
+
+function begin() {
+  if (!Bokeh.documents[0] || !model("map") || model("map").properties.inner_width.is_unset) return setTimeout(begin, 20);
+  slider.addEventListener("input", () => show(slider.valueAsNumber));
+  playButton.addEventListener("click", () => {
+    playButton.textContent = playButton.textContent === "Play" ? "Pause" : "Play";
+    if (slider.valueAsNumber >= slider.max - 1e-6) slider.valueAsNumber = 0;
+    play();
+  });
+  for (const row of document.querySelectorAll("#sorties tbody tr")) {
+    row.addEventListener("click", (event) => event.target.closest("details") || choose(row));
+    row.addEventListener("keydown", (event) => event.key === "Enter" && event.target === row && choose(row));
+  }
+  window.addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((own) => (own.open = true)));
+  window.addEventListener("online", tryTiles);
+  tryTiles();
+  for (const changing of [model("map"), model("map").x_range]) changing.change.connect(drawScale);
+  drawScale();
+  show(slider.valueAsNumber);
+  document.body.dataset.ready = "true";
+}
+
+begin();

@@ -1,0 +1,119 @@
+"""The report in a real browser, which may fetch nothing."""
+
+import base64
+import json
+import shutil
+
+import pytest
+
+from drone_mothership_planner import load_mission, solve, write_report
+from support import EXAMPLES, mission, point
+
+sync_api = pytest.importorskip("playwright.sync_api", reason="needs Playwright: run `make test`")
+
+VEHICLES = """() => {
+    const data = Bokeh.documents[0].get_model_by_name("vehicles").data;
+    return [[...data.x], [...data.y]];
+}"""
+ONE_PIXEL = base64.b64decode("R0lGODlhAQABAAAAACwAAAAAAQABAAACAkQBADs=")
+MARKUP = "</script><img src=x onerror=alert(1)>$$x$$"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("needs Chromium on the PATH")
+    with sync_api.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a plan's page, and at the end fails on any error in it. `tiles` gets what it asked for."""
+    faults = []
+
+    def open_page(job, plan, tiles=None):
+        write_report(job, plan, tmp_path / "page.html")
+        page = browser.new_context(offline=tiles is None).new_page()
+        is_online = json.dumps(tiles is not None)
+        page.add_init_script(f"Object.defineProperty(navigator, 'onLine', {{value: {is_online}}})")
+
+        def answer(route):
+            (faults if tiles is None else tiles).append(route.request.url)
+            route.fulfill(body=ONE_PIXEL, headers={"access-control-allow-origin": "*"})
+
+        page.route("http*://**", answer)
+        page.on("console", lambda own: own.type == "error" and faults.append(own.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("dialog", lambda dialog: faults.append(dialog.message) or dialog.dismiss())
+        page.goto((tmp_path / "page.html").as_uri())
+        page.wait_for_selector("body[data-ready]")
+        return page
+
+    yield open_page
+    assert faults == []
+
+
+def slide_to(page, time):
+    page.eval_on_selector(
+        "#time", "(s, t) => { s.value = t; s.dispatchEvent(new Event('input')) }", time
+    )
+
+
+def test_the_slider_moves_the_vehicles_and_drains_the_battery(show):
+    job = mission(
+        {"rendezvous": "locations", "end": {"x": 0, "y": 500}}, targets=[point("t", 2000)]
+    )
+    page = show(job, solve(job, iterations=20))
+    pictures = []
+    for time in (50, 80):
+        slide_to(page, time)
+        assert page.evaluate(VEHICLES) == [
+            pytest.approx([0, 10 * time]),
+            pytest.approx([5 * time, 0]),
+        ]
+        pictures.append(page.locator("#map").screenshot())
+    assert pictures[0] != pictures[1]
+    assert page.inner_text("#now").split() == ["van", "under", "way", "hawk", "flying", "92%"]
+    page.click("#play")
+    page.wait_for_function("document.getElementById('time').valueAsNumber > 85")
+
+
+@pytest.mark.parametrize(
+    "example", sorted(file.parent.name for file in EXAMPLES.glob("*/mission.yaml"))
+)
+def test_each_example_shows_its_sorties_and_what_is_left_out(show, example):
+    job = load_mission(EXAMPLES / example / "mission.yaml")
+    plan = solve(job, iterations=100)
+    page = show(job, plan)
+    assert page.locator("#sorties tbody tr").count() == len(plan.sorties)
+    page.locator("#sorties tbody tr td").first.click()
+    assert page.locator("#sorties .chosen").count() == 1
+    text = page.inner_text("body")
+    assert all(entry.target in text and entry.reason in text for entry in plan.unserved)
+
+
+def test_tiles_are_asked_for_when_online(show):
+    job, asked = load_mission(EXAMPLES / "power_towers" / "mission.yaml"), []
+    page = show(job, solve(job, iterations=10), asked)
+    while len(asked) < 2:
+        page.wait_for_event("request")
+    assert asked[1].startswith("https://tile.openstreetmap.org/")
+
+
+def test_ids_are_never_markup(show):
+    targets = [point(MARKUP, 500), point(f"far {MARKUP}", 9e4)]
+    job = mission(
+        {"id": f"van {MARKUP}", "rendezvous": "locations"}, {"id": MARKUP}, targets=targets
+    )
+    page = show(job, solve(job, iterations=10, skip_unreachable=True))
+    assert page.locator("img").count() == 0
+    assert MARKUP in page.inner_text("#sorties")
+    assert f"far {MARKUP}" in page.inner_text("#unserved")
+
+
+@pytest.mark.parametrize(
+    "job", [mission(), mission({"movement": "stations"}, targets=[point("t", 9)])]
+)
+def test_a_plan_with_no_sorties_or_no_mothership(show, job):
+    assert "targets served" in show(job, solve(job, iterations=5)).inner_text("header")
