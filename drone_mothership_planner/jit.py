@@ -1,6 +1,7 @@
 """How the package uses Numba: two decorators, a safe cache, and a clock that skips compiling."""
 
 import functools
+import gc
 import hashlib
 import os
 import re
@@ -107,11 +108,15 @@ class _CompilerWatch(event.Listener):
         self._depth = 0
         self._since = 0.0
         self._total = 0.0
+        self._was_collecting = True
 
     def on_start(self, _: object) -> None:
         with self._lock:
             if not self._depth:
                 self._since = time.monotonic()
+                # The compiler makes millions of objects, and collecting them is much of its time.
+                self._was_collecting = gc.isenabled()
+                gc.disable()
             self._depth += 1
 
     def on_end(self, _: object) -> None:
@@ -119,6 +124,8 @@ class _CompilerWatch(event.Listener):
             self._depth -= 1
             if not self._depth:
                 self._total += time.monotonic() - self._since
+                if self._was_collecting:
+                    gc.enable()
 
     def clock(self) -> float:
         with self._lock:

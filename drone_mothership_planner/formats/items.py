@@ -34,17 +34,17 @@ def items_from(
     features: list[Feature], defaults: Mapping[str, Any], source: Source
 ) -> list[tuple[str, Item]]:
     """Each item, with where in the file it comes from."""
-    usable = _usable(_shaped(features, "spacing" in defaults, source), source)
-    names = {name: plain_name(name) for name in {key for f in usable for key in f.properties}}
-    for feature in usable:
+    names = {name: plain_name(name) for name in {key for f in features for key in f.properties}}
+    for feature in features:
         given = feature.properties.items()
         feature.properties = {names[key]: value for key, value in given if value not in (None, "")}
+    usable = _usable(_shaped(features, "spacing" in defaults, source), source)
     id_key = _id_key(usable)
     _name_unused_properties(usable, id_key, source)
     if source.section == "roads":
         return list(_roads(usable, defaults, source))
 
-    shapes = {feature.shape for feature in usable}
+    shapes = {feature.shape for feature in features}
     items = []
     for feature, name in zip(usable, _ids(usable, id_key, source), strict=True):
         # In a file of points and lines, each default goes to the shapes that it fits.
@@ -68,9 +68,9 @@ def _shaped(features: list[Feature], has_spacing: bool, source: Source) -> list[
         if not feature.parts or source.only not in (None, _WORDS[feature.shape]):
             continue
         is_area = feature.shape == "polygon" and source.section == "targets"
-        if is_area and feature.properties.get("kind") in ("no_fly", "keep_in"):
+        if is_area and plain_name(feature.properties.get("kind")) in ("no_fly", "keep_in"):
             fences.append(feature.where)
-        elif is_area and not (has_spacing or "spacing" in map(plain_name, feature.properties)):
+        elif is_area and not (has_spacing or "spacing" in feature.properties):
             unspaced.append(feature.where)
         else:
             kept.append(feature)

@@ -23,6 +23,7 @@ _NAMES = {
     DELAY: "delay",
     SPEED: "speed",
 }
+FIRST_FENCE = 5000
 _CIRCLE_CORNERS = 32
 
 
@@ -77,6 +78,8 @@ def features_of_items(items: Sequence[tuple[str, str, Item]], source: Source) ->
             rally.append(Feature(where, "point", [[position]], {"id": name}))
         else:
             unused.append(f"{where} ({_NAMES.get(item.command, f'command {item.command}')})")
+    if corners_due > 0:
+        raise source.fault(features[-1].where, "the fence has fewer corners than it says")
     source.left_out("items that are not waypoints", unused)
     source.left_out("heights that are not above the launch point", other_heights)
     return with_rally_points(features, rally, source)

@@ -55,6 +55,8 @@ def parse_degrees(text: str, hemispheres: str) -> float:
     cell = tidy(text).upper().replace(",", ".")
     if _PLAIN.fullmatch(cell):
         return float(cell)
+    if re.search(r"['m] ?[0-9.,]+ ?s$", tidy(text)):
+        raise ValueError(f'{text.strip()!r} may end in seconds or in south; mark seconds with "')
     letter = ""
     if cell[:1].isalpha():
         letter, cell = cell[0], cell[1:].strip()

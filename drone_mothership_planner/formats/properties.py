@@ -12,6 +12,7 @@ NUMBER_KEYS = (
     "coverage",
     "speed",
     "spacing",
+    "margin",
     "bearing",
     "earliest",
     "latest",
@@ -23,7 +24,7 @@ KNOWN_KEYS = {
     ),
     "locations": (),
     "roads": ("speed", "stopping"),
-    "zones": ("kind",),
+    "zones": ("kind", "margin"),
 }
 
 

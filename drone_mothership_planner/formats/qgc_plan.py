@@ -122,6 +122,8 @@ def _survey(name: str, where: str, kind: str, transects: _Transects, source: Sou
     path = [position for position, _ in groupby(item.position for item in items) if position]
     heights = {item.height for item in items}
     properties = {"id": name, "altitude": heights.pop() if len(heights) == 1 else None}
+    if not properties["altitude"] and source.section == "targets":
+        source.left_out("heights that vary, or are not above the launch point", [where])
     if kind != "survey" or transects.is_reflown or len(path) < 2:
         return Feature(where, "lines", [path], properties)
     places = [source.read_as(LatLon, own, where) for own in path]

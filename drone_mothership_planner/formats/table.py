@@ -73,6 +73,13 @@ def read_table(text: str, source: Source) -> list[Feature]:
     mark = decimal_mark(
         record.get(name, "") for _, record in records for name in (*numeric, *place)
     )
+    # An angle has no thousands, so a comma in one settles the matter.
+    if (
+        not mark
+        and place == ("lat", "lon")
+        and any("," in own.get("lat", "") for _, own in records)
+    ):
+        mark = ","
     features = [
         f for where, record in records for f in _features(record, place, mark, where, source)
     ]
@@ -101,21 +108,25 @@ def _rows(text: str, delimiter: str, source: Source) -> Iterator[_Row]:
 def _header_and_rows(text: str, source: Source) -> tuple[_Row, list[_Row]]:
     """The header is the first row that names a position, whichever separator shows it."""
     for delimiter in _DELIMITERS:
-        rows = _rows(text, delimiter, source)
+        rows, above = _rows(text, delimiter, source), []
         for header in islice(rows, _HEADER_SEARCHED):
             columns = set(map(_column, header.cells))
             if {"lat", "lon"} <= columns or {"x", "y"} <= columns or "wkt" in columns:
                 body = list(islice(rows, limits.ROAD_VERTICES + 1))
                 limits.refuse_above(limits.ROAD_VERTICES, len(body), f"rows in {source.path}")
+                source.left_out("rows of numbers above the header", above)
+                is_unclosed = text.count('"') % 2
                 for row in body:
                     if any(
-                        cell.count("\n") and cell.count(delimiter) >= len(columns)
+                        "\n" in cell and (is_unclosed or cell.count(delimiter) >= len(columns))
                         for cell in row.cells
                     ):
                         raise source.fault(
                             f"line {row.line}", "a quote opens here and swallows the rows after it"
                         )
                 return header, [row for row in body if not _is_comment(row)]
+            if sum(bool(re.match(r"[-+]?[0-9]", cell)) for cell in header.cells) > 1:
+                above.append(f"line {header.line}")
     first_line = text.strip().partition("\n")[0][:80]
     raise source.fault(
         "",
@@ -134,8 +145,9 @@ def _column(heading: str) -> str:
     if name in _COLUMN:
         return _COLUMN[name]
     for stem in (*_COLUMN, *_UNIT_OF):
-        key = _COLUMN.get(stem, stem)
-        if key in _UNIT_OF and re.fullmatch(rf"(gps_)?{stem}(_({_UNITS[_UNIT_OF[key]]}))*", name):
+        # A receiver's altitude is above the sea, and ours is above the launch point.
+        key, gps = _COLUMN.get(stem, stem), "(gps_)?" * (stem in _COLUMN)
+        if key in _UNIT_OF and re.fullmatch(rf"{gps}{stem}(_({_UNITS[_UNIT_OF[key]]}))*", name):
             return key
     return name
 
@@ -205,7 +217,8 @@ def _joined(points: list[Feature], source: Source) -> list[Feature]:
     """Rows that follow each other with one id, or with none, are the vertices of one shape."""
     joined = []
     for _, group in groupby(
-        points, lambda f: [f.properties.get(key) for key in ("id", "osm_id", "name", "ref")]
+        points,
+        lambda f: [f.properties.get(key) for key in ("id", "osm_id", "name", "ref", "label")],
     ):
         first, *rest = group
         for point in rest:

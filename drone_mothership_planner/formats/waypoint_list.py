@@ -1,7 +1,7 @@
 """Reads the `QGC WPL` text of Mission Planner and QGroundControl."""
 
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.mavlink import Item, features_of_items
+from drone_mothership_planner.formats.mavlink import FIRST_FENCE, Item, features_of_items
 
 MARK = "QGC WPL"
 
@@ -23,6 +23,7 @@ def read_waypoint_list(text: str, source: Source) -> list[Feature]:
         if len(params) != 7:
             raise source.fault(f"line {number}", "should be 12 numbers, separated by tabs")
         items.append((name, f"line {number}", item))
-    has_home = header.endswith("110")
+    # A file of fences or rally points has no home row, whatever its version.
+    has_home = header.endswith("110") and bool(items) and items[0][2].command < FIRST_FENCE
     source.left_out("the home position", [where for _, where, _ in items[:has_home]])
     return features_of_items(items[has_home:], source)

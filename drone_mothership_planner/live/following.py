@@ -14,7 +14,7 @@ _FOREVER = 1e12
 # Among places on the track that are equally near, time decides: a second counts as this many metres.
 _METRES_A_SECOND = 0.5
 _BACKWARDS = 5.0
-OFF_TRACK_METRES = 50.0
+_OFF_TRACK_METRES = 50.0
 # A drain is judged only once the plan has used this share of a battery.
 _TELLING_USE = 0.04
 
@@ -42,6 +42,7 @@ class Follower:
         self._served_at = {p.target: p.depart for p in points if p.target}
         self.progress = self.seen_at = 0.0
         self.astray: Floats | None = None
+        self.metres_off = 0.0
 
     @property
     def lateness(self) -> float:
@@ -79,7 +80,8 @@ class Follower:
         if self._is_slack[legs[best]]:
             found[best] = max(ends[best] - ready_in, begins[best])
         self.progress = min(float(found[best]), time)
-        self.astray = point if metres[best] > OFF_TRACK_METRES else None
+        self.metres_off = float(metres[best])
+        self.astray = point if self.metres_off > _OFF_TRACK_METRES else None
         return True
 
 

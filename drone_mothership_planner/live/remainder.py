@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from drone_mothership_planner.live.forecast import Forecast
+from drone_mothership_planner.live.on_the_map import onto_the_roads, out_of_the_zones
 from drone_mothership_planner.live.underway import Basis, Underway
 from drone_mothership_planner.model.fleet import VehicleState
 from drone_mothership_planner.model.mission import Mission
@@ -24,8 +25,8 @@ _SHORTEST_STRETCH = 1.0
 def in_states(mission: Mission, states: Mapping[str, VehicleState]) -> Mission:
     """With the vehicles where they are. A drone that has no state is left out."""
     ship, frame = mission.mothership, Projection.of(mission)
-    if mission.movement != "stations" and ship.id in states and states[ship.id].position:
-        ship = ship.replace(at=states[ship.id].position)
+    if mission.movement != "stations" and ship.id in states and (at := states[ship.id].position):
+        ship = ship.replace(at=onto_the_roads(mission, at))
     drones = []
     for drone in (drone for drone in mission.aircraft if drone.id in states):
         state = states[drone.id]
@@ -36,7 +37,7 @@ def in_states(mission: Mission, states: Mapping[str, VehicleState]) -> Mission:
         if mission.movement == "stations" and is_away and not state.is_airborne:
             drones.append(_at_a_dock(drone, state))
         else:
-            drones.append(_in_state(drone, state))
+            drones.append(out_of_the_zones(mission, _in_state(drone, state)))
     return mission.replace(mothership=ship, drones=drones)
 
 
@@ -65,6 +66,9 @@ def remainder(
                     battery=0.0 if flown else own.drone.battery,
                 )
             )
+    # One that was given up for lost, or as stranded, may be heard from again.
+    unplanned = (drone for drone in basis.whole.aircraft if drone.id not in underway.drones)
+    drones += [d for d in unplanned if d.id in ahead.states and ahead.states[d.id].is_airborne]
     mission = whole.replace(
         mothership=_with_path_ahead(underway, ahead),
         drones=drones,

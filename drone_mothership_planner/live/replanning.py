@@ -20,6 +20,7 @@ class Handover:
     basis: Basis
     previous: Plan | None
     time: float | None
+    notices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,17 @@ class Replanned:
 
 def replan(handover: Handover, is_last_safe: bool, planner: str, **search: Any) -> Replanned:
     """`search` holds arguments of `solve`."""
-    basis = handover.basis
     try:
         plan = solve(
-            basis.mission, planner, skip_unreachable=True, start_from=handover.previous, **search
+            handover.basis.mission,
+            planner,
+            skip_unreachable=True,
+            start_from=handover.previous,
+            **search,
         )
     except MothershipError as error:
         return Replanned(handover, None if is_last_safe else recovery(handover).plan, error)
-    return Replanned(handover, _explained(basis, plan))
+    return Replanned(handover, _explained(handover, plan))
 
 
 def recovery(
@@ -63,11 +67,12 @@ def recovery(
         unserved=[Unserved(target=target.id, reason=reason) for target in mission.targets],
         notices=(*plan.notices, reason),
     )
-    return Replanned(handover, _explained(handover.basis, plan))
+    return Replanned(handover, _explained(handover, plan))
 
 
-def _explained(basis: Basis, plan: Plan) -> Plan:
+def _explained(handover: Handover, plan: Plan) -> Plan:
     """Targets that are kept only as stops have been served, and are not listed."""
+    basis = handover.basis
     given = {target.id: target for target in basis.whole.targets}
     stops = {
         t.id
@@ -83,5 +88,5 @@ def _explained(basis: Basis, plan: Plan) -> Plan:
     ]
     return plan.replace(
         unserved=[entry for entry in plan.unserved if entry.target not in stops],
-        notices=(*plan.notices, *drains),
+        notices=(*plan.notices, *drains, *handover.notices),
     )

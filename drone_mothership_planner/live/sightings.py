@@ -42,9 +42,10 @@ class Sightings:
         return bool(self._facts.get(vehicle))
 
     def located_at(self, vehicle: str) -> float:
-        """When its position, or else whether it flies, was last heard."""
-        facts = self._facts.get(vehicle, {})
-        return facts.get("position", facts.get("is_airborne", (-math.inf,)))[0]
+        """When its position, or that it is aboard, was last heard."""
+        facts, never = self._facts.get(vehicle, {}), (-math.inf, None)
+        told_at, is_airborne = facts.get("is_airborne", never)
+        return max(facts.get("position", never)[0], -math.inf if is_airborne else told_at)
 
     def expire(self) -> None:
         """Keeps the facts, but as too old to use."""

@@ -57,6 +57,8 @@ class Situation:
         self._now = now
 
     def begin(self, basis: Basis, plan: Plan, plan_id: str, start: float, continues: bool) -> None:
+        if self._mission and self._mission.is_geographic != basis.whole.is_geographic:
+            self.sightings = Sightings()
         if not continues:
             self._mission, self.served, self._plan_ids = basis.whole, set(), set()
         self._plan_ids.add(plan_id)
@@ -91,28 +93,48 @@ class Situation:
 
     def fresh_basis(self, timeout: float) -> Basis:
         """All the targets, from where the vehicles are."""
-        return Basis(self.mission, in_states(self.mission, self._known_states(timeout, False)))
+        states, doubts = self._states_and_doubts(timeout, is_replan=False)
+        if doubts:
+            raise StateUnknownError("; ".join(doubts.values()))
+        return Basis(self.mission, in_states(self.mission, states))
 
-    def handover(self, timeout: float, lead: float) -> Handover:
-        """For a plan that will be ready in `lead` seconds of the clock."""
+    def handover(self, timeout: float, lead: float, is_emergency: bool = False) -> Handover:
+        """For a plan that will be ready in `lead` seconds of the clock.
+
+        In an emergency, a vehicle with no fresh state is taken to have kept to the plan.
+        """
         underway = self.underway
         self.follow(timeout)
         if not underway or not (underway.has_begun or self.served):
-            return Handover(self.fresh_basis(timeout), underway.plan if underway else None, None)
-        states, now = self._known_states(timeout, True), underway.time_at(self._now)
-        ahead = forecast(underway, states, now, lead * underway.time_scale)
+            notices = ("no vehicle has reported on the last plan, so it counts as not begun",)
+            return Handover(
+                self.fresh_basis(timeout),
+                underway.plan if underway else None,
+                None,
+                notices * bool(underway),
+            )
+        states, doubts = self._states_and_doubts(timeout, is_replan=True)
+        if doubts and not is_emergency:
+            raise StateUnknownError("; ".join(doubts.values()))
+        states |= {name: self._last_heard(name) for name in doubts}
+        ahead = forecast(underway, states, underway.time_at(self._now), lead * underway.time_scale)
         basis = remainder(
             self.mission, underway, ahead, self.served if self._hears_status else None
         )
-        return Handover(basis, still_to_fly(underway, ahead), ahead.time)
+        guesses = tuple(
+            f"{name} has no fresh state, and is taken to be as planned" for name in doubts
+        )
+        return Handover(basis, still_to_fly(underway, ahead), ahead.time, guesses)
 
-    def _known_states(self, timeout: float, is_replan: bool) -> dict[str, VehicleState]:
+    def _states_and_doubts(
+        self, timeout: float, is_replan: bool
+    ) -> tuple[dict[str, VehicleState], dict[str, str]]:
         """Of the vehicles that are not lost. One that may have moved must have been seen lately.
 
         For a fresh plan, one that has never been heard of is as the mission gives it.
         """
         states = {name: own for name, own in self.follow(timeout).items() if not own.is_lost}
-        ship = self.mission.mothership.id
+        ship, doubts = self.mission.mothership.id, {}
         for name, state in states.items():
             if not (is_replan or self.sightings.knows(name)):
                 continue
@@ -122,21 +144,25 @@ class Situation:
                     and self.mission.movement != "stations"
                     and self._has_moved(name)
                 ):
-                    raise StateUnknownError(f"{name} is under way, and has no fresh position")
+                    doubts[name] = f"{name} is under way, and has no fresh position"
             elif state.is_airborne is None and self._has_moved(name):
-                raise StateUnknownError(f"{name} may be in the air, and has no fresh state")
+                doubts[name] = f"{name} may be in the air, and has no fresh state"
             elif state.is_airborne and (state.position is None or state.battery is None):
-                raise StateUnknownError(
-                    f"{name} is in the air, and its position or battery is unknown"
-                )
-        return states
+                doubts[name] = f"{name} is in the air, and its position or battery is unknown"
+            elif state.battery is None and self._last_heard(name).battery not in (None, 1.0):
+                # Counting it as empty makes the plan begin with a swap.
+                states[name] = replace(state, battery=0.0)
+        return states, doubts
+
+    def _last_heard(self, vehicle: str) -> VehicleState:
+        ship = self.mission.mothership.id
+        last, deck = (self.sightings.fresh(name, -math.inf) for name in (vehicle, ship))
+        return last if vehicle == ship else self._with_phase(last, deck)
 
     def _has_moved(self, vehicle: str) -> bool:
-        ship, underway = self.mission.mothership.id, self.underway
-        if vehicle != ship:
-            last, deck = (self.sightings.fresh(name, -math.inf) for name in (vehicle, ship))
-            if self._with_phase(last, deck).is_airborne:
-                return True
+        underway = self.underway
+        if vehicle != self.mission.mothership.id and self._last_heard(vehicle).is_airborne:
+            return True
         if not underway or not (underway.has_begun or self.served):
             return False
         now = underway.time_at(self._now)

@@ -101,11 +101,12 @@ class Underway:
         for name, own in self.drones.items():
             drone, drain = own.drone, max(self.drain_of(name), 1.0)
             waits = max((self.ship.lateness if self.ship else 0.0) - own.lateness, 0.0)
-            hovering = waits * drone.hover_drain / drone.endurance * (drone.waiting != "land")
+            extra = waits * drone.hover_drain / drone.endurance * (drone.waiting != "land")
+            extra += own.metres_off / drone.speed / drone.endurance
             for sortie in (s for s in own.sorties if s.end > own.progress and name not in lost):
                 now, end = (own.planned_battery(sortie, t) for t in (own.progress, sortie.end))
                 is_out = sortie.start <= own.progress
-                left = now - (now - end) * drain - (own.shortfall + hovering) * is_out
+                left = now - (now - end) * drain - (own.shortfall + extra) * is_out
                 if left < max(min(drone.reserve, end) - margin, 0.0) - 1e-6:
                     found.append(name)
                     break

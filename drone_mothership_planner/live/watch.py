@@ -1,5 +1,6 @@
 """Decides when to plan again, and not too often."""
 
+import math
 from dataclasses import dataclass
 
 from drone_mothership_planner.live.situation import Situation
@@ -7,6 +8,7 @@ from drone_mothership_planner.live.underway import Underway
 from drone_mothership_planner.model.wording import some_of
 
 _LONGEST_BACKOFF = 16
+_FAR_OFF_METRES = 300.0
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Watch:
     def __init__(self, situation: Situation) -> None:
         self._situation = situation
         self._failed: tuple[Underway, float, int] | None = None
+        self._surprise_at_failure: str | None = None
 
     @property
     def has_failed(self) -> bool:
@@ -32,6 +35,7 @@ class Watch:
         if underway := self._situation.underway:
             count = self._failed[2] if self._failed and self.has_failed else 0
             self._failed = underway, underway.time_at(now), count + 1
+            self._surprise_at_failure = self._surprise(underway)
 
     def endangered(self, tolerances: Tolerances) -> list[str]:
         underway = self._situation.underway
@@ -46,17 +50,28 @@ class Watch:
         underway = self._situation.underway
         if not underway or (time := underway.time_at(now)) < 0:
             return None
-        if self._failed and self.has_failed:
+        surprise = self._surprise(underway)
+        if self._failed and self.has_failed and surprise == self._surprise_at_failure:
             _, since, count = self._failed
             if time < since + tolerances.interval * min(2 ** (count - 1), _LONGEST_BACKOFF):
                 return None
-        for name in self._situation.sightings.lost & underway.drones.keys():
-            return f"{name} is lost"
+        if surprise:
+            return surprise
         if time < tolerances.interval:
             return None
         return (
             self._change(underway) or _deviation(underway, tolerances) or self._omission(underway)
         )
+
+    def _surprise(self, underway: Underway) -> str | None:
+        sightings = self._situation.sightings
+        if lost := sorted(sightings.lost & underway.drones.keys()):
+            return f"{some_of(lost)} is lost"
+        known = {*underway.drones, *underway.plan.stranded, *sightings.lost}
+        for drone in underway.basis.whole.aircraft:
+            if drone.id not in known and sightings.fresh(drone.id, -math.inf).is_airborne:
+                return f"{drone.id} is in the air, and not in the plan"
+        return None
 
     def _change(self, underway: Underway) -> str | None:
         latest, planned = self._situation.mission, underway.basis.whole
@@ -86,6 +101,8 @@ def _deviation(underway: Underway, tolerances: Tolerances) -> str | None:
             return f"{name} has {own.shortfall:.0%} less battery than planned"
     vehicles = {underway.basis.mission.mothership.id: underway.ship, **underway.drones}
     for name, vehicle in vehicles.items():
+        if vehicle and vehicle.metres_off > _FAR_OFF_METRES:
+            return f"{name} is {vehicle.metres_off:,.0f} m off its track"
         if vehicle and vehicle.lateness > tolerances.lateness:
             return f"{name} is {vehicle.lateness:.0f} s late"
     return None

@@ -1,6 +1,6 @@
 """What lies on the map: targets, replenishment locations, roads and zones."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator, model_validator
 from typing_extensions import Self
@@ -98,8 +98,9 @@ class Road(Model):
 
 
 class Zone(Model):
-    """An area that drones stay out of, or stay inside."""
+    """An area that drones stay out of, or stay inside, by at least `margin` metres."""
 
     id: Id
     polygon: Ring
     kind: Literal["no_fly", "keep_in"] = "no_fly"
+    margin: Annotated[NonNegative, Field(le=1e5)] = 0.0

@@ -11,8 +11,11 @@ from typing_extensions import Self
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.values import Model
 from drone_mothership_planner.planners.budget import Budget
+from drone_mothership_planner.planners.features import features_beyond
 from drone_mothership_planner.schedule.routing import Routing
 from drone_mothership_planner.world.world import World
+
+__all__ = ["Job", "Options", "PaperOptions", "Planner", "Progress", "Result", "features_beyond"]
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ from drone_mothership_planner.world.world import World
 DEFAULT_TIME_LIMIT = 5.0
 _DEFAULT_THREADS, _MOST_THREADS = 4, 64
 _PROGRESS_PERIOD = 0.1
+_MOST_KEPT_BACK = 0.5
 
 
 def solve(
@@ -73,7 +74,7 @@ def solve(
     if required and not skip_unreachable:
         raise UnreachableTargetsError(required)
 
-    budget.deadline -= min(_finishing_seconds(world), budget.seconds_left / 4)
+    budget.deadline -= min(_finishing_seconds(world), _MOST_KEPT_BACK * budget.seconds_left)
     reporter = _Reporter(on_progress, budget, mission, chosen.name)
     targets = _worth_planning(world, unreachable)
     previous = still_valid(world, start_from, set(required)) if start_from else None
@@ -163,7 +164,10 @@ def _finishing_seconds(world: World) -> float:
     """About what scheduling and checking a plan will take, to be kept back from the search."""
     waypoints = len(world.mission.targets) + sum(len(e.tails) for e in world.edges.values())
     segments = len(world.roads.links.segments.link) if world.roads else 0
-    return 0.01 + 6e-5 * waypoints + 1e-4 * min(segments, 1500) + 1e-6 * segments
+    sorties = len(world.mission.targets) / max(
+        (d.max_targets or 10 for d in world.drones), default=10
+    )
+    return 0.01 + 5e-5 * waypoints + 6e-4 * sorties + 1e-4 * min(segments, 1500) + 1e-6 * segments
 
 
 class _Reporter:

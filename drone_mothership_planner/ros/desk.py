@@ -24,7 +24,7 @@ _MOST_FAILED_STARTS = 3
 @dataclass(eq=False)
 class Ticket:
     """`prepare` runs when its turn comes, so it sees the latest state. `finish` takes the task's
-    result before the next turn. `outcome` gets what that returns, or a `MothershipError`.
+    result before the next turn. `outcome` gets what that returns, or the error: no fault ends the node.
     """
 
     prepare: Callable[[], Task]
@@ -128,7 +128,7 @@ class Desk:
         if ticket and not ticket.outcome.done():
             try:
                 ticket.settle(ticket.finish(content) if is_result else content)
-            except MothershipError as error:
+            except Exception as error:
                 ticket.settle(error)
 
     def _start_next(self) -> None:
@@ -136,5 +136,5 @@ class Desk:
             self.current = self.waiting.popleft()
             try:
                 self.worker.start(self.current.prepare())
-            except MothershipError as error:
+            except Exception as error:
                 self._conclude(error, is_result=False)

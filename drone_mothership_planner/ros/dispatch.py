@@ -125,7 +125,9 @@ class Dispatch:
     def _replanning(self, only_recovers: bool) -> Task:
         self._read_clock()
         limit = self._settings["replan_time_limit"] * (not only_recovers)
-        handover = self.situation.handover(self._settings["state_timeout"], limit + _DELIVERY)
+        handover = self.situation.handover(
+            self._settings["state_timeout"], limit + _DELIVERY, only_recovers
+        )
         if only_recovers:
             return partial(recovery, handover)
         is_safe = not self._watch.endangered(tolerances_of(self._settings))

@@ -14,7 +14,7 @@ from sensor_msgs.msg import BatteryState, NavSatFix
 
 from drone_mothership_planner import msg
 from drone_mothership_planner.live.situation import Situation
-from drone_mothership_planner.model.errors import InvalidInputError, MothershipError
+from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.fleet import VehicleState
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.wording import counted, unknown_name
@@ -94,8 +94,8 @@ class Inputs:
             self._last_sent[topic] = sent
             try:
                 use(message)
-            except MothershipError as error:
-                # A sensor repeats its fault many times a second.
+            except Exception as error:
+                # Whatever a message holds, the node goes on. A sensor repeats its fault often.
                 if skips_copies or self._complaints.get(topic) != str(error):
                     self._node.get_logger().error(f"a message on {topic} was not used: {error}")
                 self._complaints[topic] = str(error)

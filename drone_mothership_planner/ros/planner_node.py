@@ -98,8 +98,13 @@ class PlannerNode(LifecycleNode):
 
     def _tick(self) -> None:
         if self._dispatch and self._inputs:
-            self._inputs.listen_to_fleet()
-            self._dispatch.watch()
+            try:
+                self._inputs.listen_to_fleet()
+                self._dispatch.watch()
+            except Exception as error:
+                # With drones in the air, a node that reports a fault is of more use than a dead one.
+                self._dispatch.failure = f"cannot follow the mission: {error!r}"
+                self.get_logger().error(self._dispatch.failure, throttle_duration_sec=5)
         self._diagnostics.publish_if_due(self._dispatch)
 
 

@@ -1,5 +1,6 @@
 """The path of one sortie through the air."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,7 @@ import numpy as np
 from drone_mothership_planner.model.plan import Action
 from drone_mothership_planner.schedule.flown import Flown, after_leg, after_service, leaving
 from drone_mothership_planner.schedule.routing import Flight, Point
-from drone_mothership_planner.world.geometry import lengths
-from drone_mothership_planner.world.wind import leg_times
+from drone_mothership_planner.world.wind import flight_time
 from drone_mothership_planner.world.world import World
 
 # A point that a drone only passes is left out if it is this near the one before.
@@ -36,15 +36,19 @@ def legs_of(world: World, flight: Flight, origin: Point, goal: Point) -> list[Le
     legs.append(Leg(goal, "recover"))
 
     speed = world.drones[flight.drone].speed
-    path = np.array([origin, *(leg.point for leg in legs)])
-    if detours := world.airspace.detours(speed, path):
+    if world.airspace.zones:
+        detours = world.airspace.detours(speed, np.array([origin, *(leg.point for leg in legs)]))
         for index in sorted(detours, reverse=True):
             legs[index:index] = [Leg((x, y), "pass") for x, y in detours[index].tolist()]
-        path = np.array([origin, *(leg.point for leg in legs)])
-    steps = np.diff(path, axis=0)
-    times = leg_times(world.airspace.air(speed), steps)
-    for leg, seconds, metres in zip(legs, times.tolist(), lengths(steps).tolist(), strict=True):
-        leg.seconds, leg.metres = seconds, metres
+    air, can_fly, (x, y) = (
+        world.airspace.air(speed),
+        world.airspace.holds_against_wind(speed),
+        origin,
+    )
+    for leg in legs:
+        east, north, (x, y) = leg.point[0] - x, leg.point[1] - y, leg.point
+        leg.seconds = flight_time(air, east, north) if can_fly else math.inf
+        leg.metres = math.hypot(east, north)
     return [leg for leg in legs if leg.action != "pass" or leg.metres > _SAME_POINT]
 
 

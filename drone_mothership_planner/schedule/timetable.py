@@ -1,6 +1,8 @@
 """A routing with a time for every step."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
@@ -43,12 +45,17 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
 
     launches = {s.subject: s.place.xy for s in routing.steps if s.action == "launch"}
     recoveries = {s.subject: s.place.xy for s in routing.steps if s.action == "recover"}
-    sorties = np.zeros(len(routing.flights), timing.SORTIE).view(np.recarray)
-    origins, legs = [], []
+    # The kernels' own code fills these in, and is slow on NumPy's records when Python runs it.
+    kinds: list[Any] = [
+        SimpleNamespace(**dict(zip(timing.CRAFT_FIELDS, row, strict=True)))
+        for row in crafts.tolist()
+    ]
+    origins, legs, rows = [], [], []
     for number, flight in enumerate(routing.flights):
-        drone, sortie = world.drones[flight.drone], sorties[number]
-        sortie.drone, sortie.is_airborne = flight.drone, number not in launches
-        sortie.back_by = np.inf
+        drone = world.drones[flight.drone]
+        sortie: Any = SimpleNamespace(
+            drone=flight.drone, is_airborne=number not in launches, back_by=np.inf
+        )
         if drone.airborne_at and sortie.is_airborne:
             origins.append(tuple(world.point(drone.airborne_at).tolist()))
         else:
@@ -56,13 +63,13 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
         legs.append(legs_of(world, flight, origins[-1], recoveries[number]))
         if not all(leg.seconds < np.inf for leg in legs[-1]):
             return None
-        flown = sum_up(world, flight, legs[-1], bool(sortie.is_airborne))
-        timing.record_flight(
-            sortie, crafts.view(np.recarray)[flight.drone], flown, not flight.visits
-        )
+        flown = sum_up(world, flight, legs[-1], sortie.is_airborne)
+        timing.record_flight(sortie, kinds[flight.drone], flown, not flight.visits)
         sortie.spare += drone.reserve * drone.endurance * flight.on_reserve
+        rows.append(tuple(getattr(sortie, name) for name in timing.SORTIE_FIELDS))
 
-    makespan = timing.earliest_times(steps, np.asarray(sorties).view(timing.SORTIE), crafts, deck)
+    sorties = np.array(rows, timing.SORTIE)
+    makespan = timing.earliest_times(steps, sorties, crafts, deck)
     is_course = deck.motion == timing.SAILS
     if makespan == np.inf or (is_course and makespan > world.course_time(world.last) + 1e-6):
         return None
@@ -89,21 +96,21 @@ def _step_records(world: World, routing: Routing, drives: list[Drive], motion: i
 
 def _launch_late(steps: Records, sorties: Records) -> None:
     """Moves each launch as late as delays nothing, since a drone waits more safely on deck."""
-    begin, duration = steps["begin"], steps["duration"]
-    latest_end = np.full(len(steps), np.inf)
-    stop_ends = np.inf
-    for index in reversed(range(len(steps))):
-        step = steps[index]
-        if index + 1 == len(steps) or steps["place"][index + 1] != step["place"]:
-            stop_ends = step["leave"]
-        if step["action"] == LAUNCH:
-            latest = min(min(latest_end[index], stop_ends) - duration[index], step["deadline"])
+    begin, flights = steps["begin"].tolist(), sorties["seconds"].tolist()
+    names = ["action", "subject", "place", "follows", "pad_from", "duration", "deadline", "leave"]
+    latest_end, stop_ends, later_place = [np.inf] * len(steps), np.inf, NONE
+    for index, row in reversed(list(enumerate(steps[names].tolist()))):
+        action, subject, place, follows, pad_from, duration, deadline, leave = row
+        if place != later_place:
+            stop_ends, later_place = leave, place
+        if action == LAUNCH:
+            latest = min(min(latest_end[index], stop_ends) - duration, deadline)
             begin[index] = max(begin[index], latest)
-        elif step["action"] == RECOVER and step["follows"] != NONE:
-            in_time = begin[index] - sorties["seconds"][step["subject"]]
-            latest_end[step["follows"]] = min(latest_end[step["follows"]], in_time)
-        if step["pad_from"] != NONE:
-            latest_end[step["pad_from"]] = min(latest_end[step["pad_from"]], begin[index])
+        elif action == RECOVER and follows != NONE:
+            latest_end[follows] = min(latest_end[follows], begin[index] - flights[subject])
+        if pad_from != NONE:
+            latest_end[pad_from] = min(latest_end[pad_from], begin[index])
+    steps["begin"] = begin
 
 
 def cost_of(world: World, table: Timetable) -> float:

@@ -93,7 +93,8 @@ def _shape(zone: Zone, projection: Projection) -> shapely.Polygon:
     shape = shapely.Polygon(projection.to_plane(zone.polygon))
     if not shape.is_valid or shape.area == 0:
         raise InvalidInputError(f"zone {zone.id}: its polygon crosses itself or has no area")
-    return shape
+    margin = zone.margin if zone.kind == "no_fly" else -zone.margin
+    return shape.buffer(margin, join_style="mitre", mitre_limit=2) if margin else shape
 
 
 def _rings(region: shapely.Geometry) -> list[Floats]:

@@ -25,7 +25,7 @@ JOB = mission(
     },
     origin={"lat": 50, "lon": 179.99},
     locations=[point("@lay-by", 1500)],
-    zones=[{"id": "pond", "polygon": box(200, 400, 700, 600)}],
+    zones=[{"id": "pond", "polygon": box(200, 400, 700, 600), "margin": 20}],
     targets=[
         *(point(f"-{x}", x, 1200, service_time=12.5) for x in (500, 1500, 2500)),
         {"id": "<wire>", "lines": [line((1000, -900), (2000, -900))], "altitude": 30},
@@ -160,6 +160,18 @@ def test_heights_are_warned_of(plan, tmp_path):
     assert [own.startswith("above 120 m") for own in heard] == [True, False]
     assert "share a height of 130 m" in heard[1]
     export_plan(JOB, plan, tmp_path, "qgc", on_notice=pytest.fail)
+
+
+def test_a_flight_along_a_fence_is_warned_of(tmp_path):
+    zones, heard = [JOB.zones[0].replace(margin=0.0)], []
+    job = JOB.replace(
+        zones=zones,
+        targets=[point("t", 450, 700)],
+        locations=[],
+        mothership=JOB.mothership.replace(rendezvous="locations", end=None),
+    )
+    export_plan(job, solve(job, iterations=10), tmp_path, "qgc", on_notice=heard.append)
+    assert [own.endswith("give these a `margin`: pond") for own in heard] == [True]
 
 
 def test_refusals_write_nothing(plan, tmp_path):

@@ -177,6 +177,10 @@ def test_a_mission_in_metres_takes_degrees_once_it_has_an_origin(read):
             r"mission.items\[0\]",
         ),
         ("targets", "a.csv", "lat,lon\n11.01,50.02\n", "line 2: is 5,.* km .* look swapped"),
+        ("zones", "a.waypoints", "QGC WPL 110\n0 0 3 5002 4 0 0 0 50 11 0 1\n", "fewer corners"),
+        ("targets", "a.csv", 'lat,lon,note\n50,11,"tall\n50,12,\n', "line 2: a quote opens"),
+        ("targets", "a.csv", "lat;lon;reward\n50,001;11,001;1.200\n", "may mean 1200 or 1.200"),
+        ("targets", "a.csv", "lat,lon\n50°00'30s,11\n", "seconds or in south"),
         ("targets", "a.csv", "lat,lon\n111.01,50.02\n", "look swapped"),
         ("zones", "a.csv", "lat,lon\n11,50\n11.1,50\n11,50.1\n", "look swapped"),
     ],
@@ -184,6 +188,24 @@ def test_a_mission_in_metres_takes_degrees_once_it_has_an_origin(read):
 def test_faults_are_named(read, section, name, content, words):
     with pytest.raises(InvalidInputError, match=words):
         read(section, name, content)
+
+
+def test_a_file_of_fences_has_no_home_row(read):
+    rows = (f"{n} 0 3 5002 4 0 0 0 {50 + n // 2} {11 + (n in (1, 2))} 0 1\n" for n in range(4))
+    (zone,) = read("zones", "a.waypoints", "QGC WPL 110\n" + "".join(rows), margin=10)
+    assert (len(zone.polygon), zone.margin) == (4, 10)
+
+
+def test_a_no_fly_zone_is_never_surveyed(read):
+    kind = '<ExtendedData><Data name="Kind"><value>No-fly</value></Data></ExtendedData>'
+    text = KML.replace("<name>field</name>", kind)
+    assert [target.id for target in read("targets", "a.kml", text, spacing=40)] == ["Mühle", "007"]
+
+
+def test_a_receivers_altitude_and_rows_above_the_header_are_named(read, notices):
+    (target,) = read("targets", "a.csv", "50.1,11,9\nlat,lon,GPS Altitude\n50,11,3.2\n")
+    assert target.altitude is None
+    assert [own.rpartition(": ")[2] for own in notices] == ["line 1", "gps_altitude"]
 
 
 def test_a_tiny_spacing_is_refused_before_the_lines_are_made(read):

@@ -1,6 +1,5 @@
 """The report in a real browser, which may fetch nothing."""
 
-import base64
 import json
 import shutil
 
@@ -15,7 +14,7 @@ VEHICLES = """() => {
     const data = Bokeh.documents[0].get_model_by_name("vehicles").data;
     return [[...data.x], [...data.y]];
 }"""
-ONE_PIXEL = base64.b64decode("R0lGODlhAQABAAAAACwAAAAAAQABAAACAkQBADs=")
+TILE = '<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>'
 MARKUP = "</script><img src=x onerror=alert(1)>$$x$$"
 
 
@@ -40,7 +39,11 @@ def show(browser, tmp_path):
 
         def answer(route):
             (faults if tiles is None else tiles).append(route.request.url)
-            route.fulfill(body=ONE_PIXEL, headers={"access-control-allow-origin": "*"})
+            route.fulfill(
+                body=TILE,
+                content_type="image/svg+xml",
+                headers={"access-control-allow-origin": "*"},
+            )
 
         page.route("http*://**", answer)
         page.on("console", lambda own: own.type == "error" and faults.append(own.text))
@@ -96,8 +99,10 @@ def test_each_example_shows_its_sorties_and_what_is_left_out(show, example):
 def test_tiles_are_asked_for_when_online(show):
     job, asked = load_mission(EXAMPLES / "power_towers" / "mission.yaml"), []
     page = show(job, solve(job, iterations=10), asked)
-    while len(asked) < 2:
-        page.wait_for_event("request")
+    for _ in range(600):
+        if len(asked) > 1:
+            break
+        page.wait_for_timeout(50)
     assert asked[1].startswith("https://tile.openstreetmap.org/")
 
 

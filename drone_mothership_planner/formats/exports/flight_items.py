@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
 
+import shapely
+
 from drone_mothership_planner.formats.mavlink import (
     ABOVE_HOME,
     DELAY,
@@ -26,7 +28,7 @@ from drone_mothership_planner.world.frames import MapFrame
 
 Autopilot = Literal["px4", "ardupilot"]
 
-_USUAL_CEILING, _SEPARATION = 120.0, 5.0
+_USUAL_CEILING, _SEPARATION, _GPS_ERROR = 120.0, 5.0, 5.0
 _SAME_POINT, _SAME_SPEED = 0.01, 0.05
 _GROUND_SPEED = 1.0
 
@@ -90,10 +92,27 @@ def cautions(mission: Mission, plan: Plan, has_fence: bool) -> Iterator[str]:
     yield from shared.values()
     if mission.movement == "course":
         yield "the ship never stops, so a landing at a fixed position meets it only if it is on time"
+    if close := _zones_grazed(mission, plan):
+        yield (
+            f"flights pass within {_GPS_ERROR:g} m of a zone, and a fence breach may send a drone back "
+            f"to its launch; give these a `margin`: {some_of(close)}"
+        )
     if mission.zones and not has_fence:
         yield "a .waypoints file holds no fence; the flights avoid the zones, but load those separately"
     if any(sortie.waypoints[0].action != "launch" for sortie in plan.sorties):
         yield "for a drone that is already in the air, heights are above its last launch"
+
+
+def _zones_grazed(mission: Mission, plan: Plan) -> list[str]:
+    metres = MapFrame(mission).to_metres
+    ways = shapely.MultiLineString(
+        [metres([p.position for p in s.waypoints]) for s in plan.sorties]
+    )
+    return [
+        z.id
+        for z in mission.zones
+        if shapely.LinearRing(metres(z.polygon)).distance(ways) < _GPS_ERROR
+    ]
 
 
 def _drone_of(mission: Mission, sortie: Sortie) -> Drone:

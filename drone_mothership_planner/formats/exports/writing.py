@@ -84,11 +84,10 @@ def _prepare_folder(folder: Path, files: dict[Path, str]) -> None:
         raise InvalidInputError(
             f"{folder}: cannot be used as a folder: {(error.strerror or '').lower()}"
         ) from None
-    stems = {file.stem for file in files}
     if stale := [
-        own.name for own in there if _SORTIE_FILE.fullmatch(own.name) and own.stem not in stems
+        own.name for own in there if _SORTIE_FILE.fullmatch(own.name) and own not in files
     ]:
         raise InvalidInputError(
-            f"{folder}: holds sorties of another plan, which could be flown by mistake "
+            f"{folder}: holds sorties of another plan or format, which could be flown by mistake "
             f"({some_of(stale, 3)}); remove them, or choose another folder"
         )

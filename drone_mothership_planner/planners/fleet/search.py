@@ -13,7 +13,7 @@ from drone_mothership_planner.planners.fleet.seeds import seed_of
 from drone_mothership_planner.planners.fleet.starts import Start, fresh_starts, starts_from
 from drone_mothership_planner.planners.lines.pieces import in_pieces, jobs_for, joined
 from drone_mothership_planner.planners.placing.candidates import candidate_places
-from drone_mothership_planner.planners.placing.refinement import refine
+from drone_mothership_planner.planners.placing.refinement import can_refine, refine
 from drone_mothership_planner.planners.search.chance import new_dice
 from drone_mothership_planner.planners.steps.problem import Problem
 from drone_mothership_planner.planners.steps.routings import routing_of, state_of
@@ -29,7 +29,7 @@ from drone_mothership_planner.world.ground import Place, coordinates
 _ROUNDS = ((0.65, 1.0), (0.55, 0.2), (0.85, 0.1))
 _TRIAL_SHARE, _TRIAL_HEAT, _TRIAL_ITERATIONS_A_JOB, _TRIAL_SLICE = 0.1, 0.15, 3, 20
 _MOST_PLACES = 800
-_REFINING_ROUNDS, _REFINING_SECONDS_A_STEP = 6, 1.5e-3
+_REFINING_ROUNDS = 6
 
 
 class _Leader(NamedTuple):
@@ -69,7 +69,8 @@ class FleetSearch:
         leader = None
         if seed:
             leader = self._most_promising(problem, starts_from(routing, seed.heat, self._home))
-        if not (seed and leader and is_valid(leader.state)) or seed.has_rivals:
+        # With a plan in hand, repairing the seed is a better use of the time than starting afresh.
+        if not (seed and leader and (self.best or is_valid(leader.state))) or seed.has_rivals:
             leader = self._most_promising(problem, fresh_starts(problem, job, self._home), leader)
         if leader:
             self._anneal(problem, *leader)
@@ -184,9 +185,7 @@ class FleetSearch:
             at_intercepts(world, routing) if self._meets_by_intercept else routing
         )
 
-        if self._is_anywhere and budget.seconds_left > _REFINING_SECONDS_A_STEP * len(
-            routing.steps
-        ):
+        if self._is_anywhere and can_refine(routing, budget.twin(0.5)):
             urgent = [
                 i
                 for i, s in enumerate(routing.steps)

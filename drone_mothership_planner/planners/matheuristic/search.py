@@ -11,7 +11,7 @@ from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.lines.scan_paths import ScanPaths
 from drone_mothership_planner.planners.matheuristic.chain_search import anneal_chain
 from drone_mothership_planner.planners.matheuristic.sorties import Sorties
-from drone_mothership_planner.planners.placing.refinement import refine
+from drone_mothership_planner.planners.placing.refinement import can_refine, refine
 from drone_mothership_planner.planners.search.annealing import anneal, cooled, in_parallel
 from drone_mothership_planner.planners.search.chance import new_dice
 from drone_mothership_planner.planners.search.sweeps import sweep_order
@@ -24,9 +24,10 @@ _FIRST_HEAT, _LAST_HEAT = 0.3, 0.005
 _MOVES_A_SCAN, _MOVES_A_PLACEMENT = 60, 100
 _STRAY = 0.5
 _SEARCH_SHARE = 0.95
+_SECONDS_A_SORTIE = 3e-4  # kept back to time the result
 _LAST_ROUNDS = 8
 # With more sorties than this, annealing is too slow to change the shape of the mothership's path.
-_MANY_SORTIES = 30
+_MANY_SORTIES, _MOST_SWEPT = 30, 500
 _SWEEP_SHARE, _SWEEP_MOVES, _SWEEP_HEAT = 0.4, 15, 0.03
 _SORTIES_A_CLUSTER = (3, 2, 4, 6, 1.5, 3, 4, 10, 2, 3, 4, 5)
 
@@ -39,16 +40,22 @@ def improve_sorties(
         _Chain(job, Sorties(job.world, works, places), stream) for stream in range(job.threads)
     ]
     job.report(known.objective if known else None)
-    if len(works) > _MANY_SORTIES and not job.world.roads:
+    if _MANY_SORTIES < len(works) <= _MOST_SWEPT and not job.world.roads:
         with in_parallel(len(chains)) as run_all:
             run_all([partial(own.try_sweeps, job.budget.twin(_SWEEP_SHARE)) for own in chains])
     leader = anneal(
         chains,
-        job.budget.part(_SEARCH_SHARE),
+        job.budget.part(
+            max(
+                _SEARCH_SHARE - _SECONDS_A_SORTIE * len(works) / (job.budget.seconds_left + 1e-3),
+                0.1,
+            )
+        ),
         3 * (len(works) + 3) ** 2,
         lambda chain: job.report(chain.placed.objective),
     )
-    leader.place_best()
+    if can_refine(leader.placed.routing, job.budget, range(1)):
+        leader.place_best()
     best = min(filter(None, (leader.placed, known)), key=lambda found: found.rank)
     return refine(job.world, best, job.budget, leader.rng, _LAST_ROUNDS)
 
@@ -82,7 +89,8 @@ class _Chain:
         self.value = self.best_value = self._placed_value = np.inf
         self.placed = valued(job.world, sorties.routing(self._chain))
         self._anneal(0, 0.0)
-        self.place_best()
+        if can_refine(self.placed.routing, job.budget.twin(0.2)):
+            self.place_best()
 
     def try_sweeps(self, budget: Budget) -> None:
         """Goes on from the best of several orders, each along a smoother or a finer path."""
@@ -102,7 +110,6 @@ class _Chain:
                     self._anneal(min(count, 300), self._unit * heat)
                     budget.spend(min(count, 300))
         self._chain[:], self._heat = self._best, _FIRST_HEAT * _MANY_SORTIES / count
-        self.place_best()
 
     def follow(self, leader: "_Chain") -> None:
         self._chain[:] = leader._chain

@@ -9,11 +9,14 @@ import numpy as np
 from drone_mothership_planner.planners.budget import Budget
 from drone_mothership_planner.planners.placing.placement import best_points
 from drone_mothership_planner.planners.valuation import Valued, valued
+from drone_mothership_planner.schedule.routing import Routing
 from drone_mothership_planner.world.world import World
 
 # A mission of one drone with more sorties than this is solved over windows of so many.
 _WINDOW = 100
 _GAIN = 1e-6
+# Seconds for each step of a routing.
+_SOLVING, _TIMING = 7e-4, 5e-5
 
 
 def refine(
@@ -29,7 +32,7 @@ def refine(
     for _ in range(rounds):
         routing = best.routing
         for window in _windows(world, best, rng):
-            if not budget.is_out_of_time:
+            if can_refine(routing, budget, window):
                 routing = (
                     best_points(world, routing, rng, budget.seconds_left, window, held) or routing
                 )
@@ -44,6 +47,13 @@ def refine(
         if fruitless >= (3 if world.roads else 1):
             break
     return best
+
+
+def can_refine(routing: Routing, budget: Budget, window: range | None = None) -> bool:
+    """Whether there is time to build and solve the programme, and to time the whole result."""
+    size = len(routing.steps) + sum(len(flight.visits) for flight in routing.flights) / 5
+    share = len(window) / len(routing.steps) if window else 1.0
+    return not budget.is_cancelled and budget.seconds_left > size * (share * _SOLVING + _TIMING)
 
 
 def _windows(world: World, current: Valued, rng: np.random.Generator) -> list[range | None]:

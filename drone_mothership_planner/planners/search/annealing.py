@@ -47,11 +47,18 @@ def cooled(first: float, last: float, progress: float) -> float:
 
 
 def anneal(
-    chains: Sequence[ChainT], budget: Budget, first_round: int, report: Callable[[ChainT], None]
+    chains: Sequence[ChainT],
+    budget: Budget,
+    first_round: int,
+    report: Callable[[ChainT], None],
+    least_slice: int = 1,
 ) -> ChainT:
-    """Cools the chains in ever longer rounds, and returns the one that found the best."""
+    """Cools the chains in ever longer rounds, and returns the one that found the best.
+
+    `least_slice` is for a chain whose every `advance` has a fixed cost that matters.
+    """
     with in_parallel(len(chains)) as run_all:
-        annealer = _Annealer(chains, budget, run_all, report)
+        annealer = _Annealer(chains, budget, run_all, report, least_slice)
         length, rounds, confirmations, fruitless = max(first_round, 1), 0, 0, 0
         while (
             not budget.is_spent and confirmations < _CONFIRMATIONS and fruitless < _FRUITLESS_ROUNDS
@@ -93,9 +100,10 @@ class _Annealer(Generic[ChainT]):
         budget: Budget,
         run_all: Callable[[Sequence[Callable[[], object]]], None],
         report: Callable[[ChainT], None],
+        least_slice: int,
     ) -> None:
         self._chains, self._budget, self._run_all, self._report = chains, budget, run_all, report
-        self._slice = 4
+        self._slice, self._least_slice = 4, least_slice
         self._iterations, self._seconds = 0, 0.0
 
     @property
@@ -111,7 +119,8 @@ class _Annealer(Generic[ChainT]):
             self._slice = min(max(length // _UNTIMED_SLICES, 1), _LONGEST_UNTIMED_SLICE)
         done, progress, next_selection = 0, 0.0, _FIRST_SELECTION
         while progress < 1 and not budget.is_spent:
-            count = int(min(self._slice, math.ceil(length / 40), budget.iterations_left))
+            wanted = max(min(self._slice, math.ceil(length / 40)), self._least_slice)
+            count = int(min(wanted, budget.iterations_left))
             self._advance(count, progress)
             done += count
             by_count = done / length

@@ -18,7 +18,13 @@ from drone_mothership_planner.planners.steps.job_moves import (
 )
 from drone_mothership_planner.planners.steps.ruin import mend, remove_strings, tidy
 from drone_mothership_planner.planners.steps.slack import find_slack
-from drone_mothership_planner.planners.steps.state import Search, State, copy_state
+from drone_mothership_planner.planners.steps.state import (
+    TOLERATED_EXCESS,
+    Search,
+    State,
+    copy_state,
+    is_handling,
+)
 from drone_mothership_planner.planners.steps.step_moves import (
     move_rendezvous,
     random_handling,
@@ -28,9 +34,10 @@ from drone_mothership_planner.planners.steps.step_moves import (
     split_sortie,
 )
 from drone_mothership_planner.planners.steps.tables import Tables
-from drone_mothership_planner.schedule.timing import NONE
+from drone_mothership_planner.schedule.timing import NONE, SERVE
 
 _LEFT_OUT_TRIED = 8
+_AIMED_SHARE = 0.5
 _PENALTY_RISE, _PENALTY_FALL = 1.02, 0.99
 
 
@@ -88,6 +95,8 @@ def _ruin(t: Tables, s: State, search: Search, most_removed: int) -> int:
         if s.links[centre].carrier == NONE and t.jobs[centre].is_required:
             break
         centre = (centre + 1) % len(t.jobs)
+    if not is_feasible(s.totals) and uniform(dice) < _AIMED_SHARE:
+        centre = _job_in_excess(s, dice, centre)
     for rank in range(-1, t.neighbours.shape[1] if s.totals.left_out else -1):
         job = centre if rank < 0 else t.neighbours[centre, rank]
         if (
@@ -99,6 +108,21 @@ def _ruin(t: Tables, s: State, search: Search, most_removed: int) -> int:
     count += remove_strings(t, s, centre, 1 + below(dice, most_removed), visits[count:], dice)
     tidy(t, s, dice)
     return count
+
+
+@inner
+def _job_in_excess(s: State, dice: Dice, otherwise: int) -> int:
+    """One that is done at, or at an end of the sortie of, a step that misses a limit."""
+    offset = below(dice, s.totals.steps)
+    for turn in range(s.totals.steps):
+        step = s.steps[(offset + turn) % s.totals.steps]
+        if step.excess > TOLERATED_EXCESS and step.action == SERVE:
+            return step.subject
+        if step.excess > TOLERATED_EXCESS and is_handling(step):
+            sortie = s.sorties[step.subject]
+            if sortie.first != NONE:
+                return sortie.first if uniform(dice) < 0.5 else sortie.last
+    return otherwise
 
 
 @inner

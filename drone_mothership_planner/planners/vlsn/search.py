@@ -25,6 +25,8 @@ from drone_mothership_planner.planners.vlsn.split import new_labels, split
 _PLACES_NEAR, _PLACES_NEAR_IN_DESCENT = 10, 16
 _NEIGHBOURS, _CLOSEST = 40, 10
 _ANNEALING_SHARE = 0.93
+# Each slice ends with a split of the whole order, which on a large mission must not be most of it.
+_LARGE, _LONGEST_SLICE = 300, 3000
 # Temperatures, in units of the mean time from one target to the next.
 _FIRST_HEAT, _LAST_HEAT, _REGROUPING_HEAT, _DETOUR = 0.7, 0.04, 2.0, 0.5
 # The split takes time in the square of a sortie's length, so long sorties are only regrouped.
@@ -76,6 +78,7 @@ def improve(
         budget.part(_ANNEALING_SHARE),
         size * size // 2,
         lambda chain: report(chain.best_value),
+        min(size, _LONGEST_SLICE) if size > _LARGE else 1,
     )
     wider = narrowed(network, _PLACES_NEAR_IN_DESCENT)
     tour = min(tour, split(wider, leader.best_order) or tour, key=lambda found: found.makespan)

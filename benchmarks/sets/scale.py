@@ -1,0 +1,69 @@
+"""Each planner on a generated mission of its own kind, at any size."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from benchmarks.cases import xy
+from drone_mothership_planner import Mission
+
+_METRES_APART = 400
+_DRONE = {
+    "id": "drone",
+    "speed": 15,
+    "endurance": 1800,
+    "launch_time": 30,
+    "recovery_time": 45,
+    "swap_time": 120,
+}
+
+
+def _side(count: int) -> float:
+    return _METRES_APART * math.sqrt(count)
+
+
+def _mission(count: int, ship: dict[str, Any], drone: dict[str, Any], **settings: Any) -> Mission:
+    """Targets at the same density whatever their number, in a square with the start at a corner."""
+    rng = np.random.default_rng(count)
+    points, rewards = rng.uniform(0, _side(count), (count, 2)), rng.integers(1, 10, count)
+    targets = [
+        {"id": f"t{n}", "position": xy(point), "service_time": 30, "reward": int(rewards[n])}
+        for n, point in enumerate(points)
+    ]
+    mothership = {"id": "ship", "start": xy((0, 0)), "speed": 10, **ship}
+    data = {"mothership": mothership, "drones": [{**_DRONE, **drone}], "targets": targets}
+    return Mission.model_validate(data | settings)
+
+
+def _at_locations(count: int, drones: int) -> Mission:
+    marks = np.arange(0, _side(count) + 1, 2000)
+    locations = [{"id": f"{x:g},{y:g}", "position": xy((x, y))} for x in marks for y in marks]
+    return _mission(count, {"pads": 1}, {"count": drones}, locations=locations)
+
+
+def _at_targets(count: int, **settings: Any) -> Mission:
+    ship = {"serves_targets": True, "rendezvous": "targets", "cost_per_metre": 1e-3}
+    return _mission(count, ship, {"count": 3, "cost_per_metre": 1e-4}, **settings)
+
+
+def _swarm(count: int) -> Mission:
+    course = {"movement": "course", "speed": 2, "path": [xy((0, 0)), xy([_side(count)] * 2)]}
+    return _mission(count, course, {"count": 4, "max_sorties": 1}, objective="reward")
+
+
+MISSIONS: dict[str, tuple[str, Callable[[int], Mission]]] = {
+    "vlsn": ("vlsn", partial(_at_locations, drones=1)),
+    "asa": ("asa", lambda count: _at_targets(count, objective="reward", max_duration=8 * count)),
+    "asaln": ("asaln", partial(_at_targets, objective="cost")),
+    "eosrp": ("eosrp", _swarm),
+    "matheuristic": ("matheuristic", lambda count: _mission(count, {}, {})),
+    "matheuristic, one a sortie": (
+        "matheuristic",
+        lambda count: _mission(count, {}, {"max_targets": 1}),
+    ),
+    "fleet": ("fleet", partial(_at_locations, drones=3)),
+    "fleet, anywhere": ("fleet", lambda count: _mission(count, {"pads": 1}, {"count": 3})),
+}

@@ -1,0 +1,50 @@
+"""Real vehicles stray. A plan must begin on the roads and outside the zones, so they are moved there."""
+
+import math
+
+import shapely
+from shapely.ops import nearest_points
+
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.world.projection import Projection
+from drone_mothership_planner.world.zones import Zones
+
+_CLEAR_METRES = 2.0
+
+
+def onto_the_roads(mission: Mission, position: Position) -> Position:
+    ship = mission.mothership
+    paths = (
+        [ship.path]
+        if ship.path
+        else [road.path for road in mission.roads] * (mission.movement == "roads")
+    )
+    if not paths:
+        return position
+    frame = Projection.about(position)
+    points = frame.to_plane([point for path in paths for point in path])
+    owners = [number for number, path in enumerate(paths) for _ in path]
+    roads = shapely.multilinestrings(shapely.linestrings(points, indices=owners))
+    here = shapely.Point(frame.to_plane([position])[0])
+    nearest = nearest_points(roads, here)[0]
+    is_near = nearest.distance(here) < ship.snap_distance / 2
+    return position if is_near else frame.to_positions(nearest.coords[:])[0]
+
+
+def out_of_the_zones(mission: Mission, drone: Drone) -> Drone:
+    """By the shortest way, which its battery pays for."""
+    if not (drone.airborne_at and mission.zones):
+        return drone
+    frame = Projection.about(drone.airborne_at)
+    zones, point = Zones(mission.zones, frame, _CLEAR_METRES), frame.to_plane([drone.airborne_at])
+    allowed = zones.region.buffer(-_CLEAR_METRES)
+    if zones.allow(point)[0] or allowed.is_empty:
+        return drone
+    way_out = nearest_points(allowed, shapely.Point(point[0]))[0].coords[0]
+    against_wind = max(drone.speed - math.hypot(mission.wind.east, mission.wind.north), 1e-3)
+    used = math.dist(point[0], way_out) / against_wind / drone.endurance
+    return drone.replace(
+        airborne_at=frame.to_positions([way_out])[0], battery=max(drone.battery - used, 0.0)
+    )
