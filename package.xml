@@ -31,6 +31,7 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <!-- Clarabel has no rosdep key; the README says how to get it. -->
   <exec_depend>python3-bokeh-pip</exec_depend>
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-gpxpy</exec_depend>
@@ -40,6 +41,7 @@
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-rich</exec_depend>
+  <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-typer</exec_depend>
@@ -48,6 +50,9 @@
 
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-jsonschema</test_depend>
+  <test_depend>python3-pymavlink-pip</test_depend>
+  <test_depend>unique_identifier_msgs</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>

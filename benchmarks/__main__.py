@@ -5,9 +5,7 @@ import math
 import sys
 from dataclasses import replace
 
-import numpy as np
-
-from benchmarks.cases import Entrant
+from benchmarks.cases import Entrant, evenly
 from benchmarks.running import run_apart
 from benchmarks.sets import SETS
 from benchmarks.table import case_table, summary_table
@@ -15,7 +13,7 @@ from drone_mothership_planner import MothershipError
 
 
 def _arguments() -> argparse.Namespace:
-    listing = "\n".join(f"  {name:22}{group.about}" for name, group in SETS.items())
+    listing = "\n".join(f"  {name:30}{group.about}" for name, group in SETS.items())
     parser = argparse.ArgumentParser(
         "python -m benchmarks",
         epilog=f"sets:\n{listing}",
@@ -48,8 +46,7 @@ def main() -> None:
     group = SETS[given.set]
     group = replace(group, time_limit=given.time_limit or group.time_limit)
     cases = group.cases()
-    if given.sample and given.sample < len(cases):
-        cases = [cases[round(index)] for index in np.linspace(0, len(cases) - 1, given.sample)]
+    cases = evenly(cases, given.sample) if given.sample else cases
     outcomes = []
     for entrant in map(_entrant, given.planner) if given.planner else group.entrants:
         print(f"running {entrant.label}", file=sys.stderr)

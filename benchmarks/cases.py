@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from drone_mothership_planner import InvalidInputError, Mission, Plan
 from drone_mothership_planner.planners.contract import Planner
 
@@ -44,6 +46,11 @@ class BenchmarkSet:
     entrants: Sequence[Entrant]
     metrics: Mapping[str, Callable[[Mission, Plan], float]] = field(default_factory=dict)
     tolerance: float = 1e-6
+    has_one_objective: bool = True
+
+
+def evenly(cases: list[Case], count: int) -> list[Case]:
+    return [cases[round(at)] for at in np.linspace(0, len(cases) - 1, min(count, len(cases)))]
 
 
 def data_path(name: str) -> Path:

@@ -14,7 +14,7 @@ def summary_table(group: BenchmarkSet, cases: list[Case], outcomes: list[Outcome
         [
             "",
             "plans",
-            f"mean {cases[0].mission.objective}",
+            f"mean {cases[0].mission.objective if group.has_one_objective else 'objective'}",
             *(f"against {name}" for name in references),
             *group.metrics,
             "s",

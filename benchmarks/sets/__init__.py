@@ -2,9 +2,11 @@
 
 from benchmarks.sets import (
     field,
+    general,
     inspection,
     orienteering,
     replenishment,
+    scale,
     surveillance,
     swarm,
     truck_and_drone,
@@ -18,4 +20,6 @@ SETS = {
     **inspection.SETS,
     **truck_and_drone.SETS,
     **field.SETS,
+    **scale.SETS,
 }
+SETS |= general.sets_beside(SETS)

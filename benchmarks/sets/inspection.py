@@ -186,5 +186,6 @@ SETS = {
         5,
         (Entrant("exact", "exact", time_limit=120, is_reference=True), *_ENTRANTS),
         tolerance=1e-4,
+        has_one_objective=False,
     ),
 }

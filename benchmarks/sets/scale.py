@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.cases import xy
+from benchmarks.cases import BenchmarkSet, Case, Entrant, xy
 from drone_mothership_planner import Mission
 
 _METRES_APART = 400
@@ -66,4 +66,29 @@ MISSIONS: dict[str, tuple[str, Callable[[int], Mission]]] = {
     ),
     "fleet": ("fleet", partial(_at_locations, drones=3)),
     "fleet, anywhere": ("fleet", lambda count: _mission(count, {"pads": 1}, {"count": 3})),
+}
+
+
+def _of_its_kind(label: str, usual: Mission) -> Mission:
+    return MISSIONS[label][1](len(usual.targets))
+
+
+def _cases(count: int) -> list[Case]:
+    return [Case(f"{count} targets", _mission(count, {}, {}))]
+
+
+_ENTRANTS = [
+    Entrant(label, planner, variant=partial(_of_its_kind, label))
+    for label, (planner, _) in MISSIONS.items()
+]
+
+SETS = {
+    f"scale-{count}": BenchmarkSet(
+        f"each planner on {count:,} targets, generated here",
+        partial(_cases, count),
+        seconds,
+        _ENTRANTS,
+        has_one_objective=False,
+    )
+    for count, seconds in ((200, 3), (2000, 3), (5000, 29))
 }

@@ -30,6 +30,8 @@ def parse_json(text: str, name: object) -> Any:
             raise InvalidInputError(f"{name}: the key {repeated!r} is given twice in one object")
         return mapping
 
+    # Counted first, since each value takes many times its bytes in memory.
+    limits.refuse_above(limits.VALUES, sum(map(text.count, ",[{")), f"values in {name}")
     try:
         return json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
@@ -133,9 +135,9 @@ class _YamlReader:
 
     def _count(self, values: int) -> None:
         self._values += values
-        if self._values > limits.YAML_VALUES:
+        if self._values > limits.VALUES:
             raise LimitExceededError(
-                f"{self.name}: holds over {limits.YAML_VALUES:,} values, with its aliases spelled out"
+                f"{self.name}: holds over {limits.VALUES:,} values, with its aliases spelled out"
             )
 
     def _fault(self, event: Any, cause: str) -> InvalidInputError:

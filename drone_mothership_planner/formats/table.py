@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import groupby, islice
 from typing import Any
 
+import numpy as np
 import shapely
 
 from drone_mothership_planner.formats import osm_tags
@@ -108,7 +109,8 @@ def _rows(text: str, delimiter: str, source: Source) -> Iterator[_Row]:
 def _header_and_rows(text: str, source: Source) -> tuple[_Row, list[_Row]]:
     """The header is the first row that names a position, whichever separator shows it."""
     for delimiter in _DELIMITERS:
-        rows, above = _rows(text, delimiter, source), []
+        rows = _rows(text, delimiter, source)
+        above: list[str] = []
         for header in islice(rows, _HEADER_SEARCHED):
             columns = set(map(_column, header.cells))
             if {"lat", "lon"} <= columns or {"x", "y"} <= columns or "wkt" in columns:
@@ -200,7 +202,8 @@ def _from_wkt(record: dict[str, str], where: str, source: Source) -> list[Featur
     # GEOS reads nested collections by recursion.
     is_shallow = text.upper().count("GEOMETRYCOLLECTION") < limits.NESTING
     try:
-        geometry = shapely.from_wkt(text if is_shallow else "").__geo_interface__
+        with np.errstate(all="ignore"):
+            geometry = shapely.from_wkt(text if is_shallow else "").__geo_interface__
     except (shapely.errors.ShapelyError, ValueError, NotImplementedError):
         raise source.fault(where, f"{text[:40]!r} is not a shape in WKT") from None
     keys = (

@@ -76,9 +76,9 @@ def test_a_van_off_the_road_and_a_drone_in_a_zone_are_still_planned_for(flying):
     flying.hear(101, flying.at("van", 300, 70), flying.at(flying.north, 90, 1000, 0.9))
     _, plan = flying.replanned()
     assert (plan.stranded, plan.mothership[0].position) == ((), XY(x=300.0, y=0.0))
-    assert [s.waypoints[0].position.x for s in plan.sorties if s.drone == flying.north][
-        0
-    ] == pytest.approx(28)
+    assert next(
+        s.waypoints[0].position.x for s in plan.sorties if s.drone == flying.north
+    ) == pytest.approx(28)
 
 
 def test_a_drone_that_was_given_up_and_is_heard_again_is_brought_home(flying):

@@ -1,0 +1,138 @@
+"""Input past a limit is refused under a memory cap, and degenerate input gets a plan or an error."""
+
+import io
+import json
+import resource
+import signal
+import subprocess
+import zipfile
+
+import pytest
+
+from drone_mothership_planner import (
+    Plan,
+    UnsupportedMissionError,
+    load_mission,
+    planner_names,
+    solve,
+)
+from support import EXAMPLES, assert_flyable, line, mission, point
+from support.command import COMMAND, mothership
+
+FLEET = "mothership: {id: van, start: {x: 0, y: 0}, speed: 5}\n"
+HAWK = "drones: [{id: hawk, speed: 10, endurance: 900}]\n"
+_CAP_BYTES = 1_500_000_000
+
+
+def capped():
+    resource.setrlimit(resource.RLIMIT_DATA, (_CAP_BYTES, _CAP_BYTES))
+
+
+def packed_spaces():
+    with (
+        zipfile.ZipFile(
+            buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
+        ) as archive,
+        archive.open("doc.kml", "w") as file,
+    ):
+        for _ in range(200):
+            file.write(b" " * 10**6)
+    return buffer.getvalue()
+
+
+def rows(count):
+    return ("x,y\n" + "".join(f"{n},1\n" for n in range(count))).encode()
+
+
+ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40))
+
+
+@pytest.mark.parametrize(
+    ("text", "content", "words"),
+    [
+        ("targets: f.csv", lambda: rows(10_001), "limit of 10,000 targets"),
+        ("targets: f.csv", lambda: rows(3_000_000), "limit of"),
+        ("locations: f.csv", lambda: rows(2_001), "limit of 2,000 locations"),
+        ("targets: f.csv", lambda: bytes(100_000_001), "limit of 100 MB"),
+        ("targets: f.kmz", packed_spaces, "unpacks to over 100 MB"),
+        ("targets: f.kml", lambda: b"<kml>" + b"<a/>" * 5_000_000, "tags in"),
+        ("targets: f.json", lambda: b"[" * 100_000, "nested too deeply"),
+        ("targets: f.json", lambda: b"[" + b"{}," * 30_000_000 + b"{}]", "values in"),
+        ("drones: [{id: d, count: 1000000, speed: 1, endurance: 1}]", None, "limit of 64"),
+        (ALIASES, None, "aliases spelled out"),
+    ],
+    ids=range(10),
+)
+def test_past_a_limit(tmp_path, text, content, words):
+    (tmp_path / "m.yaml").write_text(FLEET + text)
+    if content:
+        (tmp_path / text.split()[-1]).write_bytes(content())
+    done = mothership("plan", tmp_path / "m.yaml", preexec_fn=capped)
+    assert (done.returncode, words in done.stderr) == (2, True), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "words"),
+    [
+        (FLEET.replace("speed: 5", "speed: 0"), 2, "mothership.speed: should be greater"),
+        (FLEET + HAWK.replace("speed: 10", "speed: 0"), 2, "drones[0].speed: should be greater"),
+        (
+            FLEET + "targets: [{id: t, position: {x: .nan, y: 0}}]",
+            2,
+            "position.x: should be a number",
+        ),
+        (
+            FLEET + "targets: [{id: t, position: {x: 1, y: 0}}, {id: t, position: {x: 2, y: 0}}]",
+            2,
+            "already used",
+        ),
+        (
+            FLEET + "roads: [{path: [{x: 900, y: 0}, {x: 950, y: 0}]}]",
+            2,
+            "900 m from the nearest road",
+        ),
+    ],
+)
+def test_nonsense_is_named(tmp_path, text, code, words):
+    (tmp_path / "m.yaml").write_text(text)
+    done = mothership("plan", tmp_path / "m.yaml")
+    assert (done.returncode, words in done.stderr) == (code, True), done.stderr
+
+
+@pytest.mark.parametrize(
+    "targets", [[], [point("t", 0)], [point("t", 300)], [point(f"t{n}", 300) for n in range(4)]]
+)
+def test_no_target_one_target_and_repeated_ones(targets):
+    serving = {"serves_targets": True, "rendezvous": "targets"}
+    course = {"movement": "course", "path": line((0, 0), (900, 0))}
+    kinds = [
+        ({"rendezvous": "locations"}, "makespan"),
+        ({}, "makespan"),
+        (serving, "reward"),
+        (serving, "cost"),
+        (course, "reward"),
+    ]
+    planned = set()
+    for job in (mission(ship, targets=targets, objective=objective) for ship, objective in kinds):
+        for name in planner_names():
+            try:
+                plan = solve(job, name, iterations=50, time_limit=2)
+            except UnsupportedMissionError:
+                continue
+            assert_flyable(job, plan)
+            assert plan.unserved == ()
+            planned.add(name)
+    assert planned == set(planner_names())
+
+
+def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
+    file = EXAMPLES / "power_towers" / "mission.yaml"
+    command = [*COMMAND, "plan", file, "--time-limit", "3600", "-o", tmp_path / "plan.json"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        next(own for own in process.stderr if "makespan" in own)
+        process.send_signal(signal.SIGINT)
+        process.communicate(timeout=300)
+    assert process.returncode == 0
+    assert_flyable(
+        load_mission(file), Plan.model_validate(json.loads((tmp_path / "plan.json").read_text()))
+    )

@@ -1,0 +1,153 @@
+"""The manual's snippets run, and its tables say what the code does.
+
+Blocks marked `bash`, `python` and `yaml` are run here. Those marked `sh` need make, colcon or ROS.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+from drone_mothership_planner import Drone, Mission, Mothership, Target, load_mission, solve
+from drone_mothership_planner.model import limits
+from drone_mothership_planner.planners.registry import all_planners, get_planner
+from support import EXAMPLES, ROOT, assert_flyable, box, line, mission, point, xy
+
+PAGES = {page.name: page for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
+
+
+def blocks(language, *names):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
+    return [
+        block
+        for name in names or sorted(PAGES)
+        for block in pattern.findall(PAGES[name].read_text())
+    ]
+
+
+def table_after(name, heading):
+    rows = re.search(r"(^\|.*\n)+", PAGES[name].read_text().partition(heading)[2], re.MULTILINE)[0]
+    header, _, *body = (
+        [cell.strip(" `") for cell in row.split("|")[1:-1]] for row in rows.splitlines()
+    )
+    return header, body
+
+
+@pytest.mark.parametrize(
+    ("program", "block"),
+    [
+        *((["bash", "-ec"], own) for own in blocks("bash")),
+        *(([sys.executable, "-c"], own) for own in blocks("python")),
+    ],
+)
+def test_commands_and_code_run(tmp_path, program, block):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    folders = ROOT / "scripts", os.path.dirname(sys.executable), os.environ["PATH"]
+    environment = {**os.environ, "PATH": os.pathsep.join(map(str, folders))}
+    done = subprocess.run(
+        [*program, block], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("block", blocks("yaml"))
+def test_missions_can_be_planned(tmp_path, block):
+    base = yaml.safe_load(blocks("yaml", "modelling.md")[0])
+    (tmp_path / "m.yaml").write_text(yaml.safe_dump(base | yaml.safe_load(block)))
+    job = load_mission(tmp_path / "m.yaml", on_notice=pytest.fail)
+    plan = solve(job, iterations=100)
+    assert_flyable(job, plan)
+    assert (bool(plan.sorties), plan.notices) == (True, ())
+
+
+def test_links_lead_somewhere():
+    for page in PAGES.values():
+        for path, _, anchor in (
+            link.partition("#") for link in re.findall(r"\]\(([^):]+)\)", page.read_text())
+        ):
+            assert (page.parent / path).exists(), path
+            assert (
+                not anchor
+                or f"# {anchor.replace('-', ' ')}" in (page.parent / path).read_text().lower()
+            )
+
+
+def test_every_key_and_option_is_described():
+    keys = {
+        *Mission.model_fields,
+        *Mothership.model_fields,
+        *Drone.model_fields,
+        *Target.model_fields,
+    }
+    options = {name for planner in all_planners() for name in planner.options.model_fields}
+    for names, page in ((keys, "mission-format.md"), (options, "planners.md")):
+        assert [
+            name for name in names if not re.search(f"`{name}[`=]", PAGES[page].read_text())
+        ] == []
+
+
+def test_the_limits_and_the_error_codes_are_the_codes_own():
+    stated = [
+        int(value.replace(",", "")) for _, value in table_after("mission-format.md", "## Limits")[1]
+    ]
+    assert sorted(stated) == sorted(value for name, value in vars(limits).items() if name.isupper())
+    codes = re.findall(r"uint16 (\w+)=(\d+)", (ROOT / "msg" / "ErrorCode.msg").read_text())
+    assert [(name, code) for code, name, _ in table_after("ros.md", "## Requests")[1]] == codes
+
+
+PATH = {"path": line((0, 0), (900, 0))}
+SERVING = {"serves_targets": True, "rendezvous": "targets"}
+# For each planner, a mission of its own kind: the mothership, the drone and the rest.
+OWN_KIND = {
+    "vlsn": ({"rendezvous": "locations"}, {}, {}),
+    "asa": (SERVING, {}, {"objective": "reward"}),
+    "asaln": (SERVING, {}, {"objective": "cost"}),
+    "eosrp": ({"movement": "course", **PATH}, {}, {"objective": "reward"}),
+    "matheuristic": ({}, {}, {}),
+    "fleet": ({}, {}, {}),
+}
+CHANGES = {
+    **{f"objective: {own}": ({}, {}, {"objective": own}) for own in ("makespan", "cost", "reward")},
+    "movement: free": ({"movement": "free", "path": None}, {}, {}),
+    "movement: roads": ({"movement": "roads", "path": None}, {}, {"roads": [PATH]}),
+    **{f"movement: {own}": ({"movement": own, **PATH}, {}, {}) for own in ("route", "course")},
+    "movement: stations": (
+        {"movement": "stations", "path": None, "rendezvous": None, "serves_targets": False},
+        {},
+        {},
+    ),
+    **{
+        f"rendezvous: {own}": ({"rendezvous": own}, {}, {})
+        for own in ("locations", "targets", "anywhere")
+    },
+    "several drones": ({"pads": 1}, {"count": 2, "launch_time": 5}, {}),
+    "serves_targets": ({"serves_targets": True}, {}, {}),
+    "single_visit": ({"single_visit": True, "rendezvous": "targets"}, {}, {}),
+    "end_is_base": ({"end_is_base": True}, {}, {}),
+    "recoveries_per_stop": ({"recoveries_per_stop": 1}, {}, {}),
+    "max_sorties": ({}, {"max_sorties": 1}, {}),
+    "airborne_at": ({}, {"airborne_at": xy(5)}, {}),
+    "lines": ({}, {}, {"targets": [{"id": "l", "lines": [PATH["path"]]}]}),
+    "window": ({}, {}, {"targets": [point("t", 9, window=[0, 99])]}),
+    "wind": ({}, {}, {"wind": {"east": 1}}),
+    "zones": ({}, {}, {"zones": [{"id": "z", "polygon": box(5, 5, 9, 9)}]}),
+}
+
+
+def accepts(planner, setting):
+    ship, drone, rest = (
+        own | change for own, change in zip(OWN_KIND[planner], CHANGES[setting], strict=True)
+    )
+    return not get_planner(planner).refusals(mission(ship, drone, **rest))
+
+
+def test_the_table_of_what_each_planner_supports():
+    (_, *planners), rows = table_after("planners.md", "## Choosing")
+    assert planners == list(OWN_KIND)
+    assert rows == [
+        [own, *("yes" * accepts(planner, own) for planner in planners)] for own in CHANGES
+    ]
