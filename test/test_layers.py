@@ -53,7 +53,7 @@ def test_every_part_is_in_a_layer():
     assert parts == {*RANK, "__init__"}
 
 
-@pytest.mark.parametrize("part", RANK)
+@pytest.mark.parametrize("part", sorted(RANK))
 def test_no_part_imports_from_above_and_only_ros_imports_ros(part):
     names = {name for file in files_of(part) for name in imports_of(file)}
     ours = {name.split(".")[1] for name in names if name.startswith(f"{PACKAGE}.")}

@@ -39,6 +39,8 @@ class Follower:
         self._is_slack = ~self._is_out
         self._is_slack[1::2] = [point.action == "wait" for point in points]
         self._is_slack[-1] = True
+        self._is_on_deck = np.zeros_like(self._is_out)
+        self._is_on_deck[1::2] = [point.action in ("launch", "recover") for point in points]
         self._served_at = {p.target: p.depart for p in points if p.target}
         self.progress = self.seen_at = 0.0
         self.astray: Floats | None = None
@@ -76,11 +78,16 @@ class Follower:
             metres = lengths(tails + (heads - tails) * shares[:, None] - point)
             is_moving = lengths(heads - tails) > 1e-3
             found = np.where(is_moving, begins + (ends - begins) * shares, found)
-        best = (metres + _METRES_A_SECOND * abs(found - expected)).argmin()
+        is_due = self._is_on_deck[legs] & (begins <= expected) & (expected <= ends)
+        best = (
+            np.where(is_due, np.minimum(metres, _OFF_TRACK_METRES), metres)
+            + _METRES_A_SECOND * abs(found - expected)
+        ).argmin()
         if self._is_slack[legs[best]]:
             found[best] = max(ends[best] - ready_in, begins[best])
         self.progress = min(float(found[best]), time)
-        self.metres_off = float(metres[best])
+        # On a deck that moves, a launch or a recovery does not stay at its waypoint.
+        self.metres_off = 0.0 if self._is_on_deck[legs[best]] else float(metres[best])
         self.astray = point if self.metres_off > _OFF_TRACK_METRES else None
         return True
 

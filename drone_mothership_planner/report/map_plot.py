@@ -167,7 +167,15 @@ class _Drawing:
             )
             again = {place: own[1:] for place, own in at.items() if own[1:]}
             later = ["also " + some_of([str(s.number) for s in own], 5) for own in again.values()]
-            self._label(list(again), later, x_offset=11, y_offset=18, text_font_size="10px")
+            self._label(
+                list(again),
+                later,
+                y_offset=23,
+                text_align="center",
+                text_font_size="10px",
+                background_fill_color="white",
+                background_fill_alpha=0.8,
+            )
         ship = mission.mothership
         ends = {
             mission.end: "end",

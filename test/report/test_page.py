@@ -1,6 +1,7 @@
 """The report in a real browser, which may fetch nothing."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -23,7 +24,10 @@ def browser():
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("needs Chromium on the PATH")
     with sync_api.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
+        yield driver.chromium.launch(
+            executable_path=chromium,
+            args=["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND"],
+        )
 
 
 @pytest.fixture
@@ -45,7 +49,7 @@ def show(browser, tmp_path):
                 headers={"access-control-allow-origin": "*"},
             )
 
-        page.route("http*://**", answer)
+        page.route(re.compile("^https?:"), answer)
         page.on("console", lambda own: own.type == "error" and faults.append(own.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("dialog", lambda dialog: faults.append(dialog.message) or dialog.dismiss())

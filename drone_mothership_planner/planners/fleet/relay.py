@@ -6,6 +6,7 @@ import numpy as np
 
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.valuation import valued
 from drone_mothership_planner.planners.vlsn.network import FAR, Problem
 from drone_mothership_planner.planners.vlsn.search import first_tour, improve
 from drone_mothership_planner.schedule.routing import Routing
@@ -13,6 +14,8 @@ from drone_mothership_planner.world.ground import Place
 
 # A drone needs some battery to wait while the mothership sees to the others.
 _ENERGY_SHARE = 0.98
+# The main search changes these sorties again, so a long time limit is not spent here.
+_ITERATIONS_A_TARGET = 2000
 
 
 def one_for_all(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Routing | None:
@@ -29,9 +32,13 @@ def one_for_all(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Rou
     )
     for choice in (shared, network):
         if tour := first_tour(choice, new_dice(job.seed), job.budget.twin(0.3)):
-            tour = improve(
-                choice, tour, range(0), job.budget, job.seed, job.threads, lambda _: None
+            if not any(drone.airborne_at for drone in world.drones):
+                job.report(valued(world, problem.routing(tour)).objective)
+            budget = job.budget.part(1.0)
+            budget.iterations_left = min(
+                budget.iterations_left, _ITERATIONS_A_TARGET * len(job.targets)
             )
+            tour = improve(choice, tour, range(0), budget, job.seed, job.threads, lambda _: None)
             return problem.routing(tour)
     return None
 
