@@ -1,5 +1,6 @@
 """Gathers the commands, and turns errors into messages and exit codes."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -63,6 +64,9 @@ def _about(
 
 def main() -> None:
     terminal.show_log()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # An id may hold letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="mothership")
     except MothershipError as error:
