@@ -15,7 +15,7 @@ test:
 	scripts/with-ros ruff check .
 	scripts/with-ros ruff format --check .
 	scripts/with-ros mypy
-	scripts/with-ros pytest -n 2 --dist loadfile
+	scripts/with-ros pytest -n 3 --dist loadfile
 
 clean:
 	rm -rf .ros .venv demo

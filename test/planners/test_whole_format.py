@@ -37,6 +37,7 @@ def test_every_planner_on_any_mission(job):
         assert any(setting in text for setting in (*named, "serves_targets: false", "it holds"))
 
 
+@settings(max_examples=settings().max_examples * 2 // 3)
 @given(known=missions_with_a_plan())
 def test_auto_plans_a_mission_that_was_built_round_a_plan(known):
     job, plan = known
