@@ -1,5 +1,7 @@
 """Gathers the commands, and turns errors into messages and exit codes."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -63,6 +65,9 @@ def _about(
 
 
 def main() -> None:
+    # The libraries load some 100,000 objects for good, and collecting among them takes a second.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     terminal.show_log()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # An id may hold letters that the terminal's encoding lacks.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.vehicles import Drone
@@ -105,7 +105,7 @@ class WayHome:
         # In the moving air, both vehicles head straight for each other.
         closing = speed + self.drone.speed
         latest = math.hypot(*gap(0)) / (closing - world.airspace.wind_speed) + 1
-        time = brentq(lambda t: math.hypot(*gap(t)) - closing * t, 0, latest)
+        time = scipy.optimize.brentq(lambda t: math.hypot(*gap(t)) - closing * t, 0, latest)
         soonest = ship + gap(time) * speed / closing
         points = [
             *np.linspace(ship, soonest, _ZOOM_SAMPLES),

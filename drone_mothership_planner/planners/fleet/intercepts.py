@@ -1,6 +1,6 @@
 """On a course, a drone that never waits lands at the very point where it catches the ship."""
 
-from scipy.optimize import brentq
+import scipy
 
 from drone_mothership_planner.schedule.legs import legs_of, sum_up
 from drone_mothership_planner.schedule.routing import Flight, Point, Routing
@@ -23,7 +23,7 @@ def at_intercepts(world: World, routing: Routing) -> Routing:
         left, landed = world.course_time(launch) if launch else 0.0, world.course_time(step.place)
         given = world, flight, origin, left
         if _lateness(landed, *given) < 0 < _lateness(left, *given):
-            time = brentq(_lateness, left, landed, args=given, xtol=1e-10)
+            time = scipy.optimize.brentq(_lateness, left, landed, args=given, xtol=1e-10)
             steps[index] = step._replace(place=world.course_place(time))
     return Routing(tuple(sorted(steps, key=lambda step: step.place.offset)), routing.flights)
 

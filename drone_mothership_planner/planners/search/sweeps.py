@@ -2,7 +2,6 @@
 
 import numpy as np
 import shapely
-from scipy.cluster.vq import kmeans
 
 from drone_mothership_planner.arrays import Floats, Ints
 from drone_mothership_planner.planners.budget import Budget
@@ -15,6 +14,8 @@ def sweep_order(
     points: Floats, ends: Floats, clusters: int, rng: np.random.Generator, budget: Budget
 ) -> Ints:
     """The points as they lie along a short path, between two ends, through their clusters."""
+    from scipy.cluster.vq import kmeans  # slow to import, and most missions do without it
+
     guess = points[rng.choice(len(points), max(clusters, 1), replace=False)]
     centres = kmeans(points, guess)[0]
     table = distance_table(np.concatenate([centres, ends]))
