@@ -16,7 +16,7 @@ from sensor_msgs.msg import BatteryState, NavSatFix
 from unique_identifier_msgs.msg import UUID
 from visualization_msgs.msg import MarkerArray
 
-from drone_mothership_planner import XY, MothershipError, Plan, Target, msg
+from drone_mothership_planner import XY, MothershipError, Plan, Target, msg, srv
 from drone_mothership_planner.model.fleet import VehicleState
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.client import RequestFailedError
@@ -104,7 +104,10 @@ def test_plain_sensors_give_the_state_and_what_they_do_not_know_is_no_fact(start
         def has_moved():
             for publisher, message in (*pairs, (odometry, moved)):
                 publisher.publish(message)
-            return stack.client.plan(iterations=10).mothership[0].position.x == fleet_after.x
+            # Until both its fix and its battery have arrived, the drone's state is unknown.
+            answer = stack.call(srv.PlanMission, names.PLAN_MISSION, iterations=10)
+            assert answer.error_code in (0, msg.ErrorCode.STATE_UNKNOWN)
+            return not answer.error_code and answer.plan.mothership[0].position.x == fleet_after.x
 
         stack.wait(has_moved)
         return stack.latest(msg.Plan, names.PLAN).fleet.drones[0]
@@ -119,9 +122,9 @@ def test_plain_sensors_give_the_state_and_what_they_do_not_know_is_no_fact(start
         BatteryState(percentage=share, location=name)
         for share, name in ((0.5, "id0"), (0.75, "id1"))
     ]
-    fleet_after(*((batteries, own) for own in packs))
-    fleet_after((fixes, fix(50.009, 11)))
-    hawk = fleet_after()
+    readings = (fixes, fix(50.009, 11)), *((batteries, own) for own in packs)
+    fleet_after(*readings)
+    hawk = fleet_after(*readings)
     assert (hawk.battery, hawk.airborne_at[0].y) == (0.5, pytest.approx(1001, abs=1))
 
     stack.set("planner", state_timeout=0.01)
