@@ -57,7 +57,9 @@ def _cancel_seconds() -> float:
     from drone_mothership_planner.ros.processes import node_process
 
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    namespace, mission, waits = f"/benchmark_{os.getpid()}", MISSIONS["fleet"][1](400), []
+    namespace = f"/benchmark_{os.getpid()}"
+    mission = MISSIONS["fleet"][1](400)
+    waits = []
     rclpy.init(args=[])
     with node_process("planner", namespace, {}), PlannerClient(namespace, 600) as client:
         for turn in range(5):

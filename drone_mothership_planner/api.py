@@ -5,7 +5,7 @@ from drone_mothership_planner.formats.exports.writing import export_plan
 from drone_mothership_planner.formats.mission_file import load_mission, save_mission
 from drone_mothership_planner.formats.plan_file import load_plan, save_plan
 from drone_mothership_planner.formats.surveys import Survey
-from drone_mothership_planner.live.rehearsal import Disturbances, rehearse
+from drone_mothership_planner.live.rehearsal import rehearse
 from drone_mothership_planner.model.airframe import Airframe
 from drone_mothership_planner.model.errors import (
     CancelledError,
@@ -30,6 +30,7 @@ from drone_mothership_planner.planners.contract import Progress
 from drone_mothership_planner.planners.registry import planner_names
 from drone_mothership_planner.planners.solving import solve, warm_up
 from drone_mothership_planner.report.page import write_report
+from drone_mothership_planner.simulate.faults import Disturbances
 
 __all__ = [
     "XY",

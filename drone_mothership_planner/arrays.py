@@ -1,10 +1,11 @@
-"""Names for the kinds of NumPy array that the package passes around."""
+"""Names for the kinds of point and NumPy array that the package passes around."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+Point = tuple[float, float]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]

@@ -13,7 +13,7 @@ LAYERS = [
     {"world"},
     {"schedule", "check"},
     {"planners"},
-    {"formats", "simulate", "itinerary"},
+    {"formats", "simulate"},
     {"live", "report"},
     {"ros"},
     {"api"},

@@ -2,7 +2,8 @@ import pytest
 
 from drone_mothership_planner import InvalidInputError
 from drone_mothership_planner.model.fleet import Fleet
-from drone_mothership_planner.simulate import Faults, Simulation
+from drone_mothership_planner.simulate.faults import Faults
+from drone_mothership_planner.simulate.simulation import Simulation
 from support import at, line, mission, plan, xy
 
 TRACK = [at(0, 0, 0, 0), at(500, 0, 100, 150, "wait")]

@@ -28,10 +28,8 @@ class SerialSwarm(Planner[Options]):
         drones = len(team.vehicles)
         generations, size = (total // drones for total in published_sizes(len(team.stops)))
         for drone in range(drones):
-            budget, remaining = (
-                job.budget.part(1 / (drones - drone)),
-                np.flatnonzero(solution.links["vehicle"] < 0),
-            )
+            budget = job.budget.part(1 / (drones - drone))
+            remaining = np.flatnonzero(solution.links["vehicle"] < 0)
             population = Population(
                 team._replace(vehicles=team.vehicles[[drone]]),
                 remaining,

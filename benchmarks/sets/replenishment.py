@@ -38,7 +38,8 @@ _SIDES = {16: (600, 1000, 1400), 100: (1500, 2500, 3500)}
 def table3_mission(setting: str, size: int, seed: int) -> Mission:
     """The rover's Manhattan metric is a grid of roads through the locations."""
     relative_speed, battery, locations, density = _SETTINGS[setting]
-    rng, side = np.random.default_rng([size, seed]), _SIDES[size][density] * _METRES_PER_UNIT
+    rng = np.random.default_rng([size, seed])
+    side = _SIDES[size][density] * _METRES_PER_UNIT
     columns, rows = (np.linspace(0, side, count) for count in _GRIDS[size][locations])
     grid = np.array([(x, y) for x in columns for y in rows])
     endurance, targets = battery * _SECONDS_PER_UNIT, []

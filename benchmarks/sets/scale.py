@@ -28,7 +28,8 @@ def _side(count: int) -> float:
 def _mission(count: int, ship: dict[str, Any], drone: dict[str, Any], **settings: Any) -> Mission:
     """Targets at the same density whatever their number, in a square with the start at a corner."""
     rng = np.random.default_rng(count)
-    points, rewards = rng.uniform(0, _side(count), (count, 2)), rng.integers(1, 10, count)
+    points = rng.uniform(0, _side(count), (count, 2))
+    rewards = rng.integers(1, 10, count)
     targets = [
         {"id": f"t{n}", "position": xy(point), "service_time": 30, "reward": int(rewards[n])}
         for n, point in enumerate(points)

@@ -52,10 +52,8 @@ def _energy_used(case: Case, sortie: SortieTrack) -> Floats:
     """The running total on departure from each waypoint."""
     drone = sortie.drone
     drains = np.full(len(sortie.waypoints), drone.hover_drain)
-    drains[0], drains[-1] = (
-        drone.launch_drain if sortie.is_launched else drains[0],
-        drone.recovery_drain,
-    )
+    drains[0] = drone.launch_drain if sortie.is_launched else drains[0]
+    drains[-1] = drone.recovery_drain
     if drone.waiting == "land":
         drains[waits_for_recovery(case, sortie)] = 0.0
     return np.cumsum((sortie.depart - sortie.arrive) * drains + np.append(0.0, sortie.seconds))

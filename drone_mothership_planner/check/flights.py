@@ -56,10 +56,8 @@ def _speed(case: Case, sortie: SortieTrack) -> Violations:
     """Solves the wind triangle along each leg's bearing."""
     wind, speed = case.mission.wind, sortie.drone.speed
     east, north = (sortie.steps / np.maximum(sortie.metres, 1e-300)[:, None]).T
-    tailwind, crosswind = (
-        wind.east * east + wind.north * north,
-        wind.east * north - wind.north * east,
-    )
+    tailwind = wind.east * east + wind.north * north
+    crosswind = wind.east * north - wind.north * east
     ground_speed = tailwind + np.sqrt(np.maximum(speed**2 - crosswind**2, 0))
     is_possible = (abs(crosswind) <= speed) & (ground_speed > 0)
     due = sortie.metres / np.where(is_possible, ground_speed, np.inf)

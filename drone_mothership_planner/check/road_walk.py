@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.world.geometry import distance_to_segments
 from drone_mothership_planner.world.links import Links
-
-Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,8 @@ class RoadWalker:
             link = links.segments.link[segment]
             tail = tuple(links.segments.tails[segment].tolist())
             head = tuple(links.segments.heads[segment].tolist())
-            speed, oneway = float(links.speed[link]), obey_oneway and links.oneway[link]
+            speed = float(links.speed[link])
+            oneway = obey_oneway and links.oneway[link]
             to_head = math.dist(entry, head)
             if _off_segment(b, tail, head) <= near and not (
                 oneway and math.dist(b, head) > to_head + near

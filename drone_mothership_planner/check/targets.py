@@ -9,7 +9,7 @@ from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.check.case import Case, SortieTrack, Track, Violation, Violations
 from drone_mothership_planner.check.mothership import stands_at
 from drone_mothership_planner.world.geometry import distance_to_segments, share_along
-from drone_mothership_planner.world.reach import unreachable_targets
+from drone_mothership_planner.world.proofs import unreachable_targets
 
 
 def violations(case: Case) -> Violations:
@@ -80,7 +80,8 @@ def _measure_scans(
     """Adds the metres flown along each edge to `scanned`, counting no stretch twice."""
     tails, heads = case.world.edges[index]
     metres = case.world.edges[index].metres
-    low, high = np.minimum(tails, heads) - case.near, np.maximum(tails, heads) + case.near
+    low = np.minimum(tails, heads) - case.near
+    high = np.maximum(tails, heads) + case.near
     stretches: dict[int, list[tuple[float, float]]] = defaultdict(list)
     for sortie, number in scans:
         ends = sortie.points[number - 1 : number + 1, None]
@@ -110,13 +111,13 @@ def _measure_scans(
 def _shortfall(case: Case, index: int, scanned: Floats) -> tuple[str, str] | None:
     target, metres = case.mission.targets[index], case.world.edges[index].metres
     if target.edge_shares is None:
-        flown, wanted, rule = (
-            scanned.sum(keepdims=True),
-            metres.sum(keepdims=True) * target.coverage,
-            "coverage",
-        )
+        flown = scanned.sum(keepdims=True)
+        wanted = metres.sum(keepdims=True) * target.coverage
+        rule = "coverage"
     else:
-        flown, wanted, rule = scanned, metres * np.array(target.edge_shares), "edge_coverage"
+        flown = scanned
+        wanted = metres * np.array(target.edge_shares)
+        rule = "edge_coverage"
     is_short = flown < wanted * (1 - case.relative) - 2 * case.near
     # Rounding excuses a little of a line, but never all of it.
     if not scanned.any():

@@ -34,7 +34,8 @@ def load_checked(
     from drone_mothership_planner.formats.mission_file import load_mission_and_files
     from drone_mothership_planner.model.wording import counted
 
-    (mission, inputs), plan = load_mission_and_files(mission_file), load_plan(plan_file)
+    mission, inputs = load_mission_and_files(mission_file)
+    plan = load_plan(plan_file)
     if output:
         refuse_overwriting(output, plan_file, *inputs)
     with naming(mission_file):

@@ -33,7 +33,7 @@ def demo(
     from drone_mothership_planner.formats.mission_file import load_mission_and_files
     from drone_mothership_planner.model.fleet import Fleet
     from drone_mothership_planner.resources import example
-    from drone_mothership_planner.simulate import Simulation
+    from drone_mothership_planner.simulate.simulation import Simulation
 
     path = mission_file or example(_EXAMPLE)
     mission, inputs = load_mission_and_files(path)

@@ -58,7 +58,8 @@ class Stop:
 
 def events_of(mission: Mission, plan: Plan) -> list[Event]:
     """In the order of time."""
-    places, drones = _PlaceNames(mission), {drone.id: drone for drone in mission.aircraft}
+    places = _PlaceNames(mission)
+    drones = {drone.id: drone for drone in mission.aircraft}
     service = {target.id: target.service_time for target in mission.targets}
     events = [
         Event(
@@ -143,7 +144,8 @@ class _PlaceNames:
         named += [(own.id, own.position) for own in mission.locations]
         if mission.rendezvous == "targets" or ship.serves_targets:
             named += [(own.id, own.position) for own in mission.targets if own.position]
-        self._frame, self._names = Projection.of(mission), [name for name, _ in named]
+        self._frame = Projection.of(mission)
+        self._names = [name for name, _ in named]
         self._tree = KDTree(self._frame.to_plane([position for _, position in named]))
         self._reach = _SAME_PLACE + ship.snap_distance * (
             mission.movement not in ("free", "stations")

@@ -11,11 +11,9 @@ from drone_mothership_planner.world.projection import Projection
 WAYPOINT, LOITER, RETURN, LAND, TAKEOFF, SPLINE, DELAY, SPEED = 16, 19, 20, 21, 22, 82, 93, 178
 ABOVE_SEA, NO_POSITION, ABOVE_HOME = 0, 2, 3
 _GLOBAL_FRAMES, _RELATIVE_FRAMES = (0, 3, 5, 6, 10, 11), (3, 6)
-_POLYGONS, _CIRCLES, _RALLY = (
-    {5001: "keep_in", 5002: "no_fly"},
-    {5003: "keep_in", 5004: "no_fly"},
-    5100,
-)
+_POLYGONS = {5001: "keep_in", 5002: "no_fly"}
+_CIRCLES = {5003: "keep_in", 5004: "no_fly"}
+_RALLY = 5100
 _NAMES = {
     RETURN: "return to launch",
     LAND: "landing",

@@ -137,11 +137,9 @@ def _survey(name: str, where: str, kind: str, transects: _Transects, source: Sou
         range(len(steps)), lambda leg: np.sign(along[leg]) * (abs(along[leg]) > _STRAIGHT)
     ):
         legs = list(run)
-        tail, head, inset = (
-            points[legs[0]],
-            points[legs[-1] + 1],
-            transects.turnaround * headings[legs[0]],
-        )
+        tail = points[legs[0]]
+        head = points[legs[-1] + 1]
+        inset = transects.turnaround * headings[legs[0]]
         if way and math.dist(tail, head) > 2 * transects.turnaround:
             passes.append([dict(end) for end in frame.to_positions([tail + inset, head - inset])])
     return Feature(where, "lines", passes, properties)
@@ -174,9 +172,7 @@ def _fences(fence: _Fence, source: Source) -> Iterator[Feature]:
 def _rally_points(rally: Any, source: Source) -> Iterator[Feature]:
     points = rally.get("points") if isinstance(rally, dict) else None
     for number, point in enumerate(points if isinstance(points, list) else (), 1):
-        where, given = (
-            f"rally point {number}",
-            point if isinstance(point, dict) else {"coordinate": point},
-        )
+        where = f"rally point {number}"
+        given = point if isinstance(point, dict) else {"coordinate": point}
         own = source.read_as(_RallyPoint, given, where)
         yield Feature(where, "point", [[_at(own.coordinate)]], {"id": f"rally{number}"})

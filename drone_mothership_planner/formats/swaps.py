@@ -16,10 +16,8 @@ def first_swapped(mission: Mission) -> tuple[KeyPath, float] | None:
     start = mission.mothership.start
     for path, position in _first_positions(mission):
         if isinstance(start, LatLon) and isinstance(position, LatLon) and abs(position.lon) <= 90:
-            metres, swapped = (
-                _apart(start, position.lat, position.lon),
-                _apart(start, position.lon, position.lat),
-            )
+            metres = _apart(start, position.lat, position.lon)
+            swapped = _apart(start, position.lon, position.lat)
             if metres > limits.RADIUS_METRES > 2 * swapped:
                 return path, metres
     return None
@@ -34,6 +32,8 @@ def _first_positions(mission: Mission) -> Iterator[tuple[KeyPath, Position | Non
 
 
 def _apart(start: LatLon, lat: float, lon: float) -> float:
-    a, b, turn = math.radians(start.lat), math.radians(lat), math.radians(lon - start.lon)
+    a = math.radians(start.lat)
+    b = math.radians(lat)
+    turn = math.radians(lon - start.lon)
     cosine = math.sin(a) * math.sin(b) + math.cos(a) * math.cos(b) * math.cos(turn)
     return _EARTH_RADIUS * math.acos(min(max(cosine, -1.0), 1.0))

@@ -1,57 +1,23 @@
 """Reads CSV and other tables, as people and spreadsheets save them."""
 
-import csv
-import io
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import shapely
 
 from drone_mothership_planner.formats import osm_tags
-from drone_mothership_planner.formats.features import Feature, RawPosition, Source, plain_name
+from drone_mothership_planner.formats.features import Feature, RawPosition, Source
 from drone_mothership_planner.formats.geojson import features_of_geometry, refuse_degrees_as_metres
 from drone_mothership_planner.formats.numbers import decimal_mark, parse_degrees, parse_number
 from drone_mothership_planner.formats.properties import NUMBER_KEYS
+from drone_mothership_planner.formats.table_layout import Row, column_key, header_and_rows
 from drone_mothership_planner.model import limits
-
-_DELIMITERS = (",", ";", "\t", "|", " ")
-_HEADER_SEARCHED = 50
-_SPELLINGS = {
-    "lat": ("lat", "latitude", "breite", "breitengrad", "latitud"),
-    "lon": ("lon", "lng", "long", "longitude", "länge", "längengrad", "longitud"),
-    "x": ("x", "east", "easting"),
-    "y": ("y", "north", "northing"),
-    "wkt": ("wkt", "geometry", "geom", "wkt_geom"),
-}
-_COLUMN = {spelling: column for column, spellings in _SPELLINGS.items() for spelling in spellings}
-_UNITS = {
-    "degrees": r"deg|degrees?|dd|dms|wgs_?84|decimal",
-    "m": r"m|metres|meters",
-    "s": r"s|sec|seconds",
-}
-_UNIT_OF = {
-    "lat": "degrees",
-    "lon": "degrees",
-    "x": "m",
-    "y": "m",
-    "altitude": "m",
-    "service_time": "s",
-}
-
-
-@dataclass
-class _Row:
-    line: int
-    cells: list[str]
 
 
 def read_table(text: str, source: Source) -> list[Feature]:
-    header, rows = _header_and_rows(text, source)
-    columns = [_column(cell) for cell in header.cells]
+    header, rows = header_and_rows(text, source)
+    columns = [column_key(cell) for cell in header.cells]
     for number, name in enumerate(columns):
         if name and name in columns[:number]:
             first, second = header.cells[columns.index(name)], header.cells[number]
@@ -91,70 +57,7 @@ def read_table(text: str, source: Source) -> list[Feature]:
     return features
 
 
-def _rows(text: str, delimiter: str, source: Source) -> Iterator[_Row]:
-    # The csv module's own limit is too small for a road in WKT.
-    csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            trimmed = [cell.strip().strip("\u200b") for cell in cells]
-            if any(trimmed):
-                yield _Row(line, trimmed)
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise source.fault(f"line {line}", f"is not a table: {error}") from None
-
-
-def _header_and_rows(text: str, source: Source) -> tuple[_Row, list[_Row]]:
-    """The header is the first row that names a position, whichever separator shows it."""
-    for delimiter in _DELIMITERS:
-        rows = _rows(text, delimiter, source)
-        above: list[str] = []
-        for header in islice(rows, _HEADER_SEARCHED):
-            columns = set(map(_column, header.cells))
-            if {"lat", "lon"} <= columns or {"x", "y"} <= columns or "wkt" in columns:
-                body = list(islice(rows, limits.ROAD_VERTICES + 1))
-                limits.refuse_above(limits.ROAD_VERTICES, len(body), f"rows in {source.path}")
-                source.left_out("rows of numbers above the header", above)
-                is_unclosed = text.count('"') % 2
-                for row in body:
-                    if any(
-                        "\n" in cell and (is_unclosed or cell.count(delimiter) >= len(columns))
-                        for cell in row.cells
-                    ):
-                        raise source.fault(
-                            f"line {row.line}", "a quote opens here and swallows the rows after it"
-                        )
-                return header, [row for row in body if not _is_comment(row)]
-            if sum(bool(re.match(r"[-+]?[0-9]", cell)) for cell in header.cells) > 1:
-                above.append(f"line {header.line}")
-    first_line = text.strip().partition("\n")[0][:80]
-    raise source.fault(
-        "",
-        "no row names the position's columns (`lat` and `lon`, `x` and `y`, or `wkt`); "
-        + (f"the first is {first_line!r}" if first_line else "the file is empty"),
-    )
-
-
-def _is_comment(row: _Row) -> bool:
-    return row.cells[0].startswith("#") and not any(re.search(r"[0-9]", c) for c in row.cells[1:])
-
-
-def _column(heading: str) -> str:
-    """A heading's key. A unit in it is dropped only if it is ours, so feet never pass as metres."""
-    name = plain_name(heading)
-    if name in _COLUMN:
-        return _COLUMN[name]
-    for stem in (*_COLUMN, *_UNIT_OF):
-        # A receiver's altitude is above the sea, and ours is above the launch point.
-        key, gps = _COLUMN.get(stem, stem), "(gps_)?" * (stem in _COLUMN)
-        if key in _UNIT_OF and re.fullmatch(rf"{gps}{stem}(_({_UNITS[_UNIT_OF[key]]}))*", name):
-            return key
-    return name
-
-
-def _place_columns(columns: list[str], header: _Row, source: Source) -> tuple[str, ...]:
+def _place_columns(columns: list[str], header: Row, source: Source) -> tuple[str, ...]:
     choices: list[tuple[str, ...]] = [("lat", "lon"), ("wkt",), ("x", "y")]
     for choice in choices if source.is_geographic else reversed(choices):
         if set(choice) <= set(columns):

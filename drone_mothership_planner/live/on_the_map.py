@@ -38,7 +38,8 @@ def out_of_the_zones(mission: Mission, drone: Drone) -> Drone:
     if not (drone.airborne_at and mission.zones):
         return drone
     frame = Projection.about(drone.airborne_at)
-    zones, point = Zones(mission.zones, frame, _CLEAR_METRES), frame.to_plane([drone.airborne_at])
+    zones = Zones(mission.zones, frame, _CLEAR_METRES)
+    point = frame.to_plane([drone.airborne_at])
     allowed = zones.region.buffer(-_CLEAR_METRES)
     if zones.allow(point)[0] or allowed.is_empty:
         return drone

@@ -2,48 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from drone_mothership_planner.live.replanning import replan
 from drone_mothership_planner.live.situation import Situation
 from drone_mothership_planner.live.underway import Basis
 from drone_mothership_planner.live.watch import Tolerances, Watch
-from drone_mothership_planner.model.errors import InvalidOptionError, MothershipError
+from drone_mothership_planner.model.errors import MothershipError
 from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
-from drone_mothership_planner.simulate import Faults, Simulation
+from drone_mothership_planner.simulate.faults import Disturbances, Faults
+from drone_mothership_planner.simulate.simulation import Simulation
 
 _REPORT_PERIOD, _LEAD, _STATE_TIMEOUT = 10.0, 5.0, 60.0
 _ITERATIONS = 500
 _MOST_REPLANS = 200
-
-
-@dataclass(frozen=True)
-class Disturbances:
-    """A run is up to `slower` and `drain` (shares) worse than planned, and loses one drone with the
-    chance `loss`.
-    """
-
-    slower: float = 0.1
-    drain: float = 0.1
-    loss: float = 0.0
-
-    def __post_init__(self) -> None:
-        for name, most in (("slower", 10), ("drain", 10), ("loss", 1)):
-            if not 0 <= getattr(self, name) <= most:
-                raise InvalidOptionError(
-                    f"{name} should be from 0 to {most}, not {getattr(self, name)}"
-                )
-
-    def draw(self, plan: Plan, rng: np.random.Generator) -> Faults:
-        slowness, drain = (1 + rng.uniform(0, share) for share in (self.slower, self.drain))
-        if not plan.sorties or rng.random() >= self.loss:
-            return Faults(slowness, drain)
-        sortie = plan.sorties[rng.integers(len(plan.sorties))]
-        return Faults(slowness, drain, {sortie.drone: rng.uniform(sortie.start, sortie.end)})
 
 
 @dataclass(frozen=True)
@@ -85,11 +61,11 @@ class ClosedLoop:
     """The simulator, with the planner node's way of watching it and planning again."""
 
     def __init__(self, mission: Mission, plan: Plan, faults: Faults) -> None:
-        self.flight, self.situation = (
-            Simulation(Fleet.of(mission), plan, faults),
-            Situation(mission),
-        )
-        self._first, self._watch, self._tolerances = plan, Watch(self.situation), Tolerances()
+        self.flight = Simulation(Fleet.of(mission), plan, faults)
+        self.situation = Situation(mission)
+        self._first = plan
+        self._watch = Watch(self.situation)
+        self._tolerances = Tolerances()
         self._reasons: list[str] = []
         self.situation.begin(Basis(mission, mission), plan, "0", 0.0, continues=False)
 
@@ -102,8 +78,9 @@ class ClosedLoop:
             flight.advance_to(flight.time + _REPORT_PERIOD)
             self._report()
             on_report(self)
-            if reason := self._watch.reason(flight.time, self._tolerances):
-                self._replan(reason)
+            emergency = self._watch.emergency(self._tolerances)
+            if reason := emergency or self._watch.reason(flight.time, self._tolerances):
+                self._replan(reason, is_emergency=bool(emergency))
             idle_since = math.inf if flight.state == "running" else min(idle_since, flight.time)
         return _outcome(self.situation.mission, self._first, flight, tuple(self._reasons))
 
@@ -118,21 +95,27 @@ class ClosedLoop:
         )
         situation.follow(_STATE_TIMEOUT)
 
-    def _replan(self, reason: str) -> None:
-        flight, situation = self.flight, self.situation
+    def _replan(self, reason: str, is_emergency: bool) -> None:
+        flight, found = self.flight, None
         self._reasons.append(reason)
-        is_safe = not self._watch.endangered(self._tolerances)
-        try:
-            handover = situation.handover(_STATE_TIMEOUT, _LEAD)
-            plan = replan(handover, is_safe, "fleet", iterations=_ITERATIONS, threads=1).plan
-        except MothershipError:
-            plan = None
-        if not plan:
+        with suppress(MothershipError):
+            found = self._watch.replanning(
+                self._tolerances,
+                _STATE_TIMEOUT,
+                _LEAD,
+                is_emergency,
+                iterations=_ITERATIONS,
+                threads=1,
+            )()
+        if found and found.plan:
+            basis = found.handover.basis
+            flight.advance_to(flight.time + (found.handover.time or 0.0) - flight.plan_time)
+            flight.follow(Fleet.of(basis.mission), found.plan)
+            self.situation.begin(
+                basis, found.plan, str(len(self._reasons)), flight.time, continues=True
+            )
+        if not found or found.failure:
             self._watch.note_failure(flight.time)
-            return
-        flight.advance_to(flight.time + (handover.time or 0.0) - flight.plan_time)
-        flight.follow(Fleet.of(handover.basis.mission), plan)
-        situation.begin(handover.basis, plan, str(len(self._reasons)), flight.time, continues=True)
 
 
 def _outcome(mission: Mission, plan: Plan, flight: Simulation, reasons: tuple[str, ...]) -> Run:

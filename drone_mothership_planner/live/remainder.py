@@ -138,7 +138,8 @@ def _unscanned(underway: Underway, served: Collection[str]) -> dict[Target, Targ
         for before, point in pairwise(sortie.waypoints):
             if point.action != "scan" or not point.target:
                 continue
-            left, flown = stretches.setdefault(point.target, []), max(own.progress, before.depart)
+            left = stretches.setdefault(point.target, [])
+            flown = max(own.progress, before.depart)
             if own.progress > before.depart:
                 begun.add(point.target)
             if flown < point.arrive:

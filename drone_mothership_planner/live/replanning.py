@@ -32,12 +32,12 @@ class Replanned:
     failure: MothershipError | None = None
 
 
-def replan(handover: Handover, is_last_safe: bool, planner: str, **search: Any) -> Replanned:
+def replan(handover: Handover, is_last_safe: bool, **search: Any) -> Replanned:
     """`search` holds arguments of `solve`."""
     try:
+        # Only `fleet` plans for drones in the air, and `auto` turns to it when there is a last plan.
         plan = solve(
             handover.basis.mission,
-            planner,
             skip_unreachable=True,
             start_from=handover.previous,
             **search,

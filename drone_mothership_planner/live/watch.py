@@ -1,8 +1,12 @@
 """Decides when to plan again, and not too often."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
+from drone_mothership_planner.live.replanning import Replanned, recovery, replan
 from drone_mothership_planner.live.situation import Situation
 from drone_mothership_planner.live.underway import Underway
 from drone_mothership_planner.model.wording import some_of
@@ -44,6 +48,28 @@ class Watch:
             if underway
             else []
         )
+
+    def emergency(self, tolerances: Tolerances) -> str | None:
+        """Why the drones must come home now: a replan has failed, and the plan that stayed is not safe."""
+        drones = self.endangered(tolerances) if self.has_failed else []
+        return f"the last plan is no longer safe for {some_of(drones)}" if drones else None
+
+    def replanning(
+        self,
+        tolerances: Tolerances,
+        state_timeout: float,
+        lead: float,
+        is_emergency: bool,
+        **search: Any,
+    ) -> Callable[..., Replanned]:
+        """The work of a replan from the present state, for a plan that is due in `lead` seconds.
+
+        `search` holds arguments of `solve`.
+        """
+        handover = self._situation.handover(state_timeout, lead, is_emergency)
+        if is_emergency:
+            return partial(recovery, handover)
+        return partial(replan, handover, not self.endangered(tolerances), **search)
 
     def reason(self, now: float, tolerances: Tolerances) -> str | None:
         """A plan first runs for `interval`, and each failure doubles the wait. A loss does not wait."""

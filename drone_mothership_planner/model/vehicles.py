@@ -87,6 +87,11 @@ class Drone(Model):
         return self.usable_energy - self.launch_energy - self.recovery_energy
 
     @property
+    def flight_range(self) -> float:
+        """The metres that this lasts for, in still air."""
+        return self.flight_energy * self.speed
+
+    @property
     def ready_with_full_battery(self) -> float:
         """Its earliest launch, if it swaps a part-used battery first."""
         return max(self.ready_at, self.swap_time if self.battery < 1 else 0.0)

@@ -70,12 +70,19 @@ class Job:
     def mission(self) -> Mission:
         return self.world.mission
 
+    @property
+    def required(self) -> set[int]:
+        """Those of `targets` that every plan must serve."""
+        return {t for t in self.targets if self.mission.requires(self.mission.targets[t])}
+
     def part(self, share: float) -> "Job":
         return replace(self, budget=self.budget.part(share))
 
-    def beside(self, share: float) -> "Job":
+    def briefly(self, share: float, iterations: int) -> "Job":
         """With a share of the time, and iterations of its own."""
-        return replace(self, budget=self.budget.twin(share))
+        budget = self.budget.twin(share)
+        budget.iterations_left = iterations
+        return replace(self, budget=budget)
 
 
 @dataclass(frozen=True)

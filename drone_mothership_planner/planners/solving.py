@@ -1,34 +1,29 @@
 """A planning request from end to end."""
 
-import math
-import os
-import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from drone_mothership_planner.model.errors import (
     CancelledError,
-    InvalidInputError,
-    InvalidOptionError,
     PlanNotFoundError,
     UnreachableTargetsError,
     UnsupportedMissionError,
 )
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
-from drone_mothership_planner.model.validation import validated
-from drone_mothership_planner.model.wording import unknown_name
+from drone_mothership_planner.planners.adoption import routing_from
+from drone_mothership_planner.planners.arguments import check_limits, default_threads, options_for
 from drone_mothership_planner.planners.assembly import assemble
 from drone_mothership_planner.planners.budget import Budget, Cancel
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Progress
-from drone_mothership_planner.planners.previous import is_better, routing_from, still_valid
+from drone_mothership_planner.planners.previous import is_better, still_valid
+from drone_mothership_planner.planners.progress import Reporter
 from drone_mothership_planner.planners.registry import all_planners, get_planner, planners_accepting
-from drone_mothership_planner.world.reach import needs_flight, unreachable_targets
+from drone_mothership_planner.world.proofs import unreachable_targets
+from drone_mothership_planner.world.reach import needs_flight
 from drone_mothership_planner.world.world import World
 
 DEFAULT_TIME_LIMIT = 5.0
-_DEFAULT_THREADS, _MOST_THREADS = 4, 64
-_PROGRESS_PERIOD = 0.1
 _MOST_KEPT_BACK = 0.5
 
 
@@ -53,9 +48,9 @@ def solve(
     `threads` defaults to one for each core, up to four. Setting `cancel` returns the best so far.
     The result is no worse than `start_from` if that is still valid, and `fleet` searches on from it.
     """
-    _check_limits(time_limit, iterations, seed, threads)
+    check_limits(time_limit, iterations, seed, threads)
     chosen = get_planner(planner) if isinstance(planner, str) else planner
-    settings = _options_for(chosen, options)
+    settings = options_for(chosen, options)
     if refusals := chosen.refusals(mission):
         accepting = ", ".join(planners_accepting(mission)) or "none"
         raise UnsupportedMissionError(
@@ -75,11 +70,11 @@ def solve(
         raise UnreachableTargetsError(required)
 
     budget.deadline -= min(_finishing_seconds(world), _MOST_KEPT_BACK * budget.seconds_left)
-    reporter = _Reporter(on_progress, budget, mission, chosen.name)
+    reporter = Reporter(on_progress, budget, mission, chosen.name)
     targets = _worth_planning(world, unreachable)
     previous = still_valid(world, start_from, set(required)) if start_from else None
     start = routing_from(world, start_from, targets) if start_from else None
-    job = Job(world, targets, budget, seed, threads or _default_threads(), reporter.report, start)
+    job = Job(world, targets, budget, seed, threads or default_threads(), reporter.report, start)
     try:
         plan = _planned(chosen, settings, job, unreachable)
     except (PlanNotFoundError, CancelledError):
@@ -114,36 +109,6 @@ def warm_up() -> None:
             solve(mission, planner.name, iterations=200, threads=2, options=options)
 
 
-def _check_limits(
-    time_limit: float | None, iterations: int | None, seed: int, threads: int | None
-) -> None:
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InvalidOptionError(f"the time limit should be above 0 seconds, not {time_limit}")
-    for name, value, least, most in (
-        ("iterations", iterations, 1, 2**63 - 1),
-        ("seed", seed, 0, 2**63 - 1),
-        ("threads", threads, 1, _MOST_THREADS),
-    ):
-        if value is not None and not (hasattr(value, "__index__") and least <= value <= most):
-            bounds = f"from {least} to {most}" if value > most else f"of at least {least}"
-            raise InvalidOptionError(f"{name} should be a whole number {bounds}, not {value}")
-
-
-def _options_for(planner: Planner[Any], given: Options | Mapping[str, Any] | None) -> Any:
-    values = (
-        given.model_dump(exclude_unset=True) if isinstance(given, Options) else dict(given or {})
-    )
-    known = planner.options.model_fields
-    for name in values:
-        if name not in known:
-            hint = "" if known else "; choose a planner to set its options"
-            raise InvalidOptionError(f"{planner.name}: {unknown_name('option', name, known)}{hint}")
-    try:
-        return validated(planner.options, values)
-    except InvalidInputError as error:
-        raise InvalidOptionError(f"{planner.name}: option {error}") from None
-
-
 def _worth_planning(world: World, unreachable: Mapping[int, str]) -> tuple[int, ...]:
     mission = world.mission
     return tuple(
@@ -155,11 +120,6 @@ def _worth_planning(world: World, unreachable: Mapping[int, str]) -> tuple[int, 
     )
 
 
-def _default_threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _DEFAULT_THREADS)
-
-
 def _finishing_seconds(world: World) -> float:
     """About what scheduling and checking a plan will take, to be kept back from the search."""
     waypoints = len(world.mission.targets) + sum(len(e.tails) for e in world.edges.values())
@@ -168,34 +128,3 @@ def _finishing_seconds(world: World) -> float:
         (d.max_targets or 10 for d in world.drones), default=10
     )
     return 0.01 + 5e-5 * waypoints + 6e-4 * sorties + 1e-4 * min(segments, 1500) + 1e-6 * segments
-
-
-class _Reporter:
-    """Passes on the best objective, at a pace that a display can follow."""
-
-    def __init__(
-        self,
-        listener: Callable[[Progress], object] | None,
-        budget: Budget,
-        mission: Mission,
-        planner: str,
-    ) -> None:
-        self._listener, self._budget, self._planner = listener, budget, planner
-        self._objective = mission.objective
-        self._best: float | None = None
-        self._due = 0.0
-        self._lock = threading.Lock()
-
-    def report(self, value: float | None) -> None:
-        with self._lock:
-            if value is not None:
-                better = max if self._objective == "reward" else min
-                self._best = value if self._best is None else better(value, self._best)
-            if self._listener and (elapsed := self._budget.elapsed) >= self._due:
-                self._due = elapsed + _PROGRESS_PERIOD
-                self._listener(Progress(elapsed, self._best, self._objective, self._planner))
-
-    def finish(self, plan: Plan) -> None:
-        if self._listener:
-            best = getattr(plan.summary, self._objective)
-            self._listener(Progress(self._budget.elapsed, best, self._objective, plan.planner))

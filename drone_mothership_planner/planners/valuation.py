@@ -32,6 +32,18 @@ def valued(world: World, routing: Routing) -> Valued:
     return Valued(routing, None if overtime else objective, (overtime, -reward, spent))
 
 
+def objective_rates(world: World) -> tuple[float, float, float]:
+    """With one drone: what a second of the makespan, of flying and of driving adds."""
+    ship, drone = world.mission.mothership, world.drones[0]
+    if world.mission.objective != "cost":
+        return 1.0, 0.0, 0.0
+    return (
+        ship.cost_per_second,
+        drone.cost_per_metre * drone.speed,
+        ship.cost_per_metre * ship.speed,
+    )
+
+
 def _has_sound_stops(world: World, routing: Routing) -> bool:
     """The two rules that moving a point can break, and that the timetable does not see."""
     handlings = [step for step in routing.steps if step.action != "serve"]

@@ -109,10 +109,8 @@ def _bars(mission: Mission, plan: Plan, events: Sequence[Event]) -> Iterator[_Ba
 
 
 def _batteries(mission: Mission, plan: Plan, times: Any) -> Any:
-    plot, colours = (
-        _chart("batteries", times, y_range=(0, 1.04), height=190),
-        vehicle_colours(mission),
-    )
+    plot = _chart("batteries", times, y_range=(0, 1.04), height=190)
+    colours = vehicle_colours(mission)
     plot.yaxis.formatter = NumeralTickFormatter(format="0%")
     for drone in mission.aircraft:
         own = [sortie.battery_curve(drone) for sortie in plan.sorties if sortie.drone == drone.id]

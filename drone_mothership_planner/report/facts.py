@@ -47,10 +47,8 @@ def headline_figures(mission: Mission, plan: Plan) -> dict[str, str]:
 
 
 def sortie_rows(mission: Mission, plan: Plan, stops: Sequence[Stop]) -> list[dict[str, Any]]:
-    frame, heights = (
-        Projection.of(mission),
-        {drone.id: drone.altitude for drone in mission.aircraft},
-    )
+    frame = Projection.of(mission)
+    heights = {drone.id: drone.altitude for drone in mission.aircraft}
     stop_of = {(event.sortie, event.kind): stop for stop in stops for event in stop.events}
     return [
         {

@@ -73,10 +73,8 @@ class _Drawing:
         self._marks(places, marker="square", size=7, fill_color="white", line_color=UNUSED)
 
     def targets(self, mission: Mission, plan: Plan) -> list[Any]:
-        reasons, colours = (
-            {own.target: own.reason for own in plan.unserved},
-            vehicle_colours(mission),
-        )
+        reasons = {own.target: own.reason for own in plan.unserved}
+        colours = vehicle_colours(mission)
         served = {p.target: (mission.mothership.id, p.arrive) for p in plan.mothership}
         served |= {p.target: (s.drone, p.arrive) for s in plan.sorties for p in s.waypoints}
         drawn = []
@@ -145,10 +143,8 @@ class _Drawing:
             (place, "; ".join(f"stop {s.number} at {clock(s.begin)}: {s.work}" for s in own[:8]))
             for place, own in at.items()
         ]
-        colour, is_labelled = (
-            vehicle_colours(mission)[mission.mothership.id],
-            len(at) <= _MOST_LABELS,
-        )
+        colour = vehicle_colours(mission)[mission.mothership.id]
+        is_labelled = len(at) <= _MOST_LABELS
         self._marks(
             marks,
             size=16 if is_labelled else 5,

@@ -7,7 +7,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from drone_mothership_planner.live.replanning import Replanned, recovery, replan
+from drone_mothership_planner.live.replanning import Replanned
 from drone_mothership_planner.live.situation import Situation
 from drone_mothership_planner.live.underway import Basis
 from drone_mothership_planner.live.watch import Watch
@@ -71,11 +71,11 @@ class Dispatch:
         self.desk.submit(ticket, self._settings["max_queue"])
         return ticket
 
-    def replan(self, reason: str, only_recovers: bool = False) -> Ticket:
+    def replan(self, reason: str, is_emergency: bool = False) -> Ticket:
         """The outcome is a line for the caller, or the error."""
         self._node.get_logger().info(f"replanning: {reason}")
         ticket = Ticket(
-            partial(self._replanning, only_recovers), self._take_over, on_outcome=self._note_replan
+            partial(self._replanning, is_emergency), self._take_over, on_outcome=self._note_replan
         )
         self.desk.submit(ticket, self._settings["max_queue"])
         return ticket
@@ -91,12 +91,10 @@ class Dispatch:
         if not (self.is_active and self.desk.is_idle):
             return
         tolerances = tolerances_of(self._settings)
-        endangered = self._watch.endangered(tolerances) if self._watch.has_failed else []
-        if endangered and time.monotonic() >= self._recovery_due:
+        reason = self._watch.emergency(tolerances)
+        if reason and time.monotonic() >= self._recovery_due:
             self._recovery_due = time.monotonic() + _RECOVERY_RETRY
-            self.replan(
-                f"the last plan is no longer safe for {some_of(endangered)}", only_recovers=True
-            )
+            self.replan(reason, is_emergency=True)
         elif self._settings["auto_replan"] and (reason := self._watch.reason(now, tolerances)):
             self.replan(reason)
 
@@ -122,21 +120,14 @@ class Dispatch:
             start_from=from_message(Plan, request.start_from[0]) if request.start_from else None,
         )
 
-    def _replanning(self, only_recovers: bool) -> Task:
+    def _replanning(self, is_emergency: bool) -> Task:
         self._read_clock()
-        limit = self._settings["replan_time_limit"] * (not only_recovers)
-        handover = self.situation.handover(
-            self._settings["state_timeout"], limit + _DELIVERY, only_recovers
-        )
-        if only_recovers:
-            return partial(recovery, handover)
-        is_safe = not self._watch.endangered(tolerances_of(self._settings))
-        # Only `fleet` plans for drones in the air, and `auto` turns to it when there is a last plan.
-        return partial(
-            replan,
-            handover,
-            is_safe,
-            "auto",
+        limit = self._settings["replan_time_limit"] * (not is_emergency)
+        return self._watch.replanning(
+            tolerances_of(self._settings),
+            self._settings["state_timeout"],
+            limit + _DELIVERY,
+            is_emergency,
             time_limit=limit,
             threads=self._settings["threads"] or None,
         )

@@ -21,7 +21,8 @@ from drone_mothership_planner.ros.conversions import (
 )
 from drone_mothership_planner.ros.parameters import Parameters, Setting
 from drone_mothership_planner.ros.running import run_node
-from drone_mothership_planner.simulate import Faults, Simulation
+from drone_mothership_planner.simulate.faults import Faults
+from drone_mothership_planner.simulate.simulation import Simulation
 
 SETTINGS = {
     "time_scale": Setting(1.0, "Seconds of the plan in each second of the ROS clock", (0.001, 1e6)),
@@ -71,11 +72,13 @@ class MockExecutor(Node):
         if message.id == self._plan_id and self._flight:
             return
         self._advance()
-        start, made = to_seconds(message.start_time), to_seconds(message.header.stamp)
+        start = to_seconds(message.start_time)
+        made = to_seconds(message.header.stamp)
         # If the clock has jumped back since the plan was made, it has not been waiting.
         lead = (start - max(now_of(self), made)) * self._settings["time_scale"]
         try:
-            fleet, plan = from_message(Fleet, message.fleet), from_message(Plan, message)
+            fleet = from_message(Fleet, message.fleet)
+            plan = from_message(Plan, message)
             if self._flight and message.replaces:
                 self._flight.check_fit(fleet, plan)
                 begins = self._flight.time + lead
@@ -115,7 +118,8 @@ class MockExecutor(Node):
         self._clock_read = now
         if not flight:
             return
-        flight.faults, goal = self._faults(), flight.time + seconds * self._settings["time_scale"]
+        flight.faults = self._faults()
+        goal = flight.time + seconds * self._settings["time_scale"]
         while self._orders and self._orders[0].begins <= goal:
             order = self._orders.pop(0)
             flight.advance_to(max(order.begins, flight.time))

@@ -25,11 +25,9 @@ class _Pen:
     """Sizes are in thousandths of the mission's width."""
 
     def __init__(self, mission: Mission, header: Header) -> None:
-        self._frame, self._header, self._count = (
-            MapFrame(mission),
-            Header(frame_id=header.frame_id),
-            0,
-        )
+        self._frame = MapFrame(mission)
+        self._header = Header(frame_id=header.frame_id)
+        self._count = 0
         self._unit = 1.0
 
     def fit(self, positions: Sequence[Position]) -> None:

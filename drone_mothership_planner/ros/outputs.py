@@ -37,7 +37,8 @@ class Outputs:
         fleet = Fleet.of(basis.mission)
         drones = [drone.replace(endurance=stated[drone.id]) for drone in fleet.drones]
         message = to_message(plan)
-        message.id, message.fleet = str(uuid.uuid4()), to_message(fleet.replace(drones=drones))
+        message.id = str(uuid.uuid4())
+        message.fleet = to_message(fleet.replace(drones=drones))
         message.header = Header(stamp=self._node.get_clock().now().to_msg(), frame_id=frame_id)
         message.start_time = message.header.stamp
         return message

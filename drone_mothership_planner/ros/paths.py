@@ -39,23 +39,21 @@ def paths_of(
 ) -> tuple[Any, Any]:
     """The `Path`, and the `GeoPath`, which is empty where the frame is not tied to the Earth."""
     positions = [point.position for point, _ in track]
-    points, places = frame.to_metres(positions).tolist(), frame.to_degrees(positions)
-    path, geo_path = (
-        Path(header=header),
-        GeoPath(header=Header(stamp=header.stamp, frame_id="wgs84")),
-    )
+    points = frame.to_metres(positions).tolist()
+    places = frame.to_degrees(positions)
+    path = Path(header=header)
+    geo_path = GeoPath(header=Header(stamp=header.stamp, frame_id="wgs84"))
     heading = 0.0
     for index, (point, height) in enumerate(track):
-        (x, y), (next_x, next_y) = points[index], points[min(index + 1, len(points) - 1)]
+        x, y = points[index]
+        next_x, next_y = points[min(index + 1, len(points) - 1)]
         if (x, y) != (next_x, next_y):
             heading = math.atan2(next_y - y, next_x - x)
         stamp = to_stamp(start_time + point.arrive)
         pose = PoseStamped(header=Header(stamp=stamp, frame_id=header.frame_id))
         pose.pose.position.x, pose.pose.position.y, pose.pose.position.z = x, y, height
-        pose.pose.orientation.z, pose.pose.orientation.w = (
-            math.sin(heading / 2),
-            math.cos(heading / 2),
-        )
+        pose.pose.orientation.z = math.sin(heading / 2)
+        pose.pose.orientation.w = math.cos(heading / 2)
         path.poses.append(pose)
         if places:
             geo_path.poses.append(_geo_pose(places[index], pose))

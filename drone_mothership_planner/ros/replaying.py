@@ -48,7 +48,8 @@ def replay(node: Node, path: Path, playback: Playback, notify: Callable[[str], N
 
         began, count, ticked = time.monotonic(), 0, -_CLOCK_PERIOD
         for own, nanoseconds, data in bag.messages(connections) if connections else ():
-            message, due = readers[own.id](data), (nanoseconds - bag.start_time) / 1e9
+            message = readers[own.id](data)
+            due = (nanoseconds - bag.start_time) / 1e9
             while (now := (time.monotonic() - began) * playback.rate) < due or not count:
                 if now - ticked >= _CLOCK_PERIOD * playback.rate or not count:
                     clock.publish(

@@ -51,7 +51,8 @@ class Servers:
     async def _replan(self, _: Any, response: Any) -> Any:
         dispatch = self._active()
         outcome = await dispatch.replan("on request").outcome if dispatch else _NOT_ACTIVE
-        response.success, response.message = not isinstance(outcome, Exception), str(outcome)
+        response.success = not isinstance(outcome, Exception)
+        response.message = str(outcome)
         return response
 
     async def _compute(self, goal: Any) -> Any:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.model.plan import Action
 from drone_mothership_planner.schedule.flown import Flown, after_leg, after_service, leaving
-from drone_mothership_planner.schedule.routing import Flight, Point
+from drone_mothership_planner.schedule.routing import Flight
 from drone_mothership_planner.world.wind import flight_time
 from drone_mothership_planner.world.world import World
 
@@ -40,11 +41,9 @@ def legs_of(world: World, flight: Flight, origin: Point, goal: Point) -> list[Le
         detours = world.airspace.detours(speed, np.array([origin, *(leg.point for leg in legs)]))
         for index in sorted(detours, reverse=True):
             legs[index:index] = [Leg((x, y), "pass") for x, y in detours[index].tolist()]
-    air, can_fly, (x, y) = (
-        world.airspace.air(speed),
-        world.airspace.holds_against_wind(speed),
-        origin,
-    )
+    air = world.airspace.air(speed)
+    can_fly = world.airspace.holds_against_wind(speed)
+    x, y = origin
     for leg in legs:
         east, north, (x, y) = leg.point[0] - x, leg.point[1] - y, leg.point
         leg.seconds = flight_time(air, east, north) if can_fly else math.inf

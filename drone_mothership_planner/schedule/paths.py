@@ -1,5 +1,7 @@
 """The time and the length of one flight along given points."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from drone_mothership_planner.arrays import Floats
@@ -14,6 +16,12 @@ def points_of(world: World, work: Work) -> Floats:
     return np.array(
         [point for visit in work for point in visit.scan or (world.target_points[visit.target],)]
     )
+
+
+def ends_of(world: World, works: Sequence[Work]) -> Floats:
+    """Where each begins and where it ends, by [work, end, axis]."""
+    ends = [points_of(world, (work[0], work[-1]))[[0, -1]] for work in works]
+    return np.array(ends).reshape(-1, 2, 2)
 
 
 def path_tables(airspace: Airspace, speed: float, path: Floats) -> tuple[float, float]:

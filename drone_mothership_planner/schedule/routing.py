@@ -4,9 +4,8 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.world.ground import Place
-
-Point = tuple[float, float]
 
 
 class Visit(NamedTuple):

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Records
+from drone_mothership_planner.arrays import Point, Records
 from drone_mothership_planner.schedule import timing
 from drone_mothership_planner.schedule.legs import Leg, legs_of, sum_up
-from drone_mothership_planner.schedule.routing import Point, Routing
+from drone_mothership_planner.schedule.routing import Routing
 from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER, SERVE
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Drive, Place

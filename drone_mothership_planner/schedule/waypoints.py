@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from itertools import groupby
 
+from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.model.plan import Action, Sortie, Summary, Waypoint
-from drone_mothership_planner.schedule.routing import Point
 from drone_mothership_planner.schedule.timetable import Timetable, cost_of
 from drone_mothership_planner.schedule.timing import NONE, RECOVER, SERVE
 from drone_mothership_planner.world.world import World
@@ -109,11 +109,9 @@ def _sortie_marks(world: World, table: Timetable, recovery_index: int) -> list[_
         arrive = marks[-1].depart + leg.seconds
         opens, duration, drain, wait_drain = 0.0, 0.0, drone.hover_drain, drone.hover_drain
         if leg.action == "recover":
-            opens, duration, drain = (
-                float(recovery["begin"]),
-                drone.recovery_time,
-                drone.recovery_drain,
-            )
+            opens = float(recovery["begin"])
+            duration = drone.recovery_time
+            drain = drone.recovery_drain
             wait_drain *= drone.waiting != "land"
         elif leg.action == "serve" and leg.target is not None:
             target = world.mission.targets[leg.target]

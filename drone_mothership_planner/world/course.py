@@ -114,11 +114,9 @@ def best_departure(
     first_time, first_off = _beside(leg, air, first[0], first[1])
     last_time, last_off = _beside(leg, air, last[0], last[1])
     margin = air.speed**2 - air.east**2 - air.north**2
-    pace, ahead, off = (
-        _product(air, leg.east, leg.north, leg.east, leg.north),
-        last_time - first_time,
-        first_off + last_off,
-    )
+    pace = _product(air, leg.east, leg.north, leg.east, leg.north)
+    ahead = last_time - first_time
+    off = first_off + last_off
     rate = 1 + (air.east * leg.east + air.north * leg.north) / margin
     drift = (air.east * (first[0] - last[0]) + air.north * (first[1] - last[1])) / margin - between
     flight = _least_root(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -28,7 +29,8 @@ def beyond_saving(world: World) -> dict[int, str]:
 
 
 def _why_lost(world: World, drone: Drone) -> str | None:
-    point, zones = world.point(drone.airborne_at or world.mission.end), world.airspace.zones
+    point = world.point(drone.airborne_at or world.mission.end)
+    zones = world.airspace.zones
     if not world.airspace.holds_against_wind(drone.speed):
         return "the wind is too strong for it"
     if zones and not zones.allow(point[None])[0]:
@@ -83,8 +85,7 @@ class WayHome:
             return self._fixed_places()
         found = [*world.rendezvous_places, *[world.first] * world.ground.allows_stop(world.first)]
         found += self._on_roads() if world.roads else self._in_the_open()
-        allowed = world.airspace.allow(coordinates(found))
-        return [place for place, ok in zip(found, allowed, strict=True) if ok]
+        return world.open_to_drones(found)
 
     def _fixed_places(self) -> list[Place]:
         world, places = self._world, self._world.rendezvous_places
@@ -113,7 +114,7 @@ class WayHome:
         ]
         corners = world.airspace.detours(self.drone.speed, np.array([self._origin, ship]))
         way = [self._origin, *corners.get(0, ()), ship] if corners else []
-        for tail, head in zip(way, way[1:], strict=False):  # noqa: RUF007
+        for tail, head in pairwise(way):
             points += [*np.linspace(tail, head, _ZOOM_SAMPLES)]
         return world.ground.nearest_stops(np.array(points))
 

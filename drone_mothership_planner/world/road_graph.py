@@ -25,7 +25,8 @@ class RoadGraph:
 
         forward = np.flatnonzero(link[1:] == link[:-1])
         two_way = forward[~links.oneway[link[forward]]]
-        leave, reach = np.append(forward, two_way + 1), np.append(forward + 1, two_way)
+        leave = np.append(forward, two_way + 1)
+        reach = np.append(forward + 1, two_way)
         metres = np.abs(offset[reach] - offset[leave])
         seconds = metres / links.speed[link[leave]]
 
@@ -52,7 +53,8 @@ class RoadGraph:
         for batch in self._batches(nodes):
             times, before = csgraph.dijkstra(self.arcs, indices=batch, return_predecessors=True)
             seconds.append(times[:, nodes])
-            rows, columns = self.arcs.indptr.astype(np.int64), self.arcs.indices.astype(np.int64)
+            rows = self.arcs.indptr.astype(np.int64)
+            columns = self.arcs.indices.astype(np.int64)
             metres.append(_metres_along(before, nodes, rows, columns, self._metres))
         pairs = np.ix_(row_of, row_of)
         return np.concatenate(seconds)[pairs], np.concatenate(metres)[pairs]

@@ -1,6 +1,7 @@
 """A mission turned into numbers, once."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -96,6 +97,10 @@ class World:
             places += [place for own in self.location_places for place in own]
         elif self.mission.rendezvous == "targets":
             places += [place for own in self.target_places for place in own]
+        return self.open_to_drones(places)
+
+    def open_to_drones(self, places: Sequence[Place]) -> list[Place]:
+        """Those that the zones allow, each once."""
         allowed = self.airspace.allow(coordinates(places))
         return list(dict.fromkeys(p for p, ok in zip(places, allowed, strict=True) if ok))
 

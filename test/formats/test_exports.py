@@ -132,7 +132,8 @@ def test_the_map_formats_hold_the_positions_and_ids_stay_text(plan, tmp_path):
 
 def test_the_schedule_has_every_launch_recovery_and_swap_and_no_formula(plan, tmp_path):
     (file,) = export_plan(JOB, plan, tmp_path / "s.csv", "csv")
-    rows, count = list(csv.DictReader(file.read_text().splitlines())), len(plan.sorties)
+    rows = list(csv.DictReader(file.read_text().splitlines()))
+    count = len(plan.sorties)
     kinds = [row["event"] for row in rows]
     assert [kinds.count(kind) for kind in ("launch", "recover", "swap")] == [
         count,

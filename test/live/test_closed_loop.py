@@ -5,7 +5,7 @@ import pytest
 
 from drone_mothership_planner import Disturbances, load_mission, rehearse, solve
 from drone_mothership_planner.live.rehearsal import ClosedLoop
-from drone_mothership_planner.simulate import Faults
+from drone_mothership_planner.simulate.faults import Faults
 from support import EXAMPLES, line, mission, point
 from support.faults import SURVEY, troubled_run
 
@@ -38,6 +38,28 @@ def test_replanning_saves_drones_that_would_run_flat(survey):
     heavy = Faults(drain=1.5)
     assert ClosedLoop(SURVEY, survey, heavy).run().is_complete
     assert any(run.ran_flat for run in rehearse(SURVEY, survey, 10, Disturbances(0, 0.6)))
+
+
+def test_a_plan_that_stays_after_a_failed_replan_is_ended_once_it_is_unsafe():
+    targets = [point(f"t{y}", 0, y, service_time=150) for y in (100, 200, 300, 400)]
+    job = mission(
+        drone={"endurance": 1000, "reserve": 0.2},
+        targets=targets,
+        locations=[point("l", 0)],
+        max_duration=700,
+    )
+    plan = solve(job, iterations=200, threads=1)
+    # Each could be served in the time that is left, but not all of them.
+    extra = [point(f"extra{x}", x, 400, service_time=150) for x in (10, 20)]
+
+    def add_targets(loop):
+        if loop.situation.mission is job:
+            loop.situation.replace(targets=[*job.targets, *extra])
+
+    run = ClosedLoop(job, plan, Faults(drain=3, since=200)).run(add_targets)
+    assert run.replans[0] == "the targets have changed"
+    assert any("no longer safe" in reason for reason in run.replans)
+    assert (run.ran_flat, run.lowest_battery > 0.2) == ((), True)
 
 
 def test_slow_vehicles_are_noticed_and_the_planner_does_not_thrash(survey):

@@ -51,7 +51,7 @@ class Flying:
 
     def replanned(self):
         handover = self.situation.handover(5, 0)
-        return handover, replan(handover, True, "fleet", iterations=100).plan
+        return handover, replan(handover, True, iterations=100).plan
 
 
 @pytest.fixture

@@ -81,7 +81,8 @@ def test_the_kept_bag_still_opens_whole_and_gives_its_plan(start):
 
 
 def test_fields_are_matched_by_name(start, tmp_path):
-    kind, store = "drone_mothership_planner/msg/VehicleState", get_typestore(Stores.EMPTY)
+    kind = "drone_mothership_planner/msg/VehicleState"
+    store = get_typestore(Stores.EMPTY)
     store.register(get_types_from_msg("float32 battery\nstring colour\nstring id", kind))
     with Writer(tmp_path / "old", version=8) as bag:
         connection = bag.add_connection("/vehicle_states", kind, typestore=store)

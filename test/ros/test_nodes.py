@@ -35,7 +35,8 @@ def test_topics_in_and_a_late_subscriber_gets_the_plan_and_its_paths(start):
     assert_flyable(TOWERS, plan)
 
     assert stack.latest(msg.Plan, names.PLAN) == answer.plan
-    path, geo_path = stack.latest(Path, "van/path"), stack.latest(GeoPath, "van/geo_path")
+    path = stack.latest(Path, "van/path")
+    geo_path = stack.latest(GeoPath, "van/geo_path")
     began = to_seconds(answer.plan.start_time)
     arrivals = [to_seconds(pose.header.stamp) - began for pose in path.poses]
     assert arrivals == pytest.approx([p.arrive for p in plan.mothership], abs=1e-3)

@@ -7,7 +7,7 @@ import pytest
 
 from drone_mothership_planner import Mission, Plan, check_plan
 from drone_mothership_planner.model.fleet import Fleet
-from drone_mothership_planner.simulate import Simulation
+from drone_mothership_planner.simulate.simulation import Simulation
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"

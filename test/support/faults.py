@@ -3,7 +3,7 @@
 import numpy as np
 
 from drone_mothership_planner.live.rehearsal import ClosedLoop
-from drone_mothership_planner.simulate import Faults
+from drone_mothership_planner.simulate.faults import Faults
 from support import line, mission, point
 
 SURVEY = mission(

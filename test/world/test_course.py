@@ -23,11 +23,9 @@ def sailing(speed, *path):
 def test_the_intercept_is_the_first_numerical_root(ship_speed, seed):
     rng = np.random.default_rng(seed)
     world, legs = sailing(ship_speed, (2000, 0), (2000, 1500), (-3000, 2500))
-    air, (x, y), start = (
-        Air(10.0, *rng.uniform(-4, 4, 2) * (seed % 2)),
-        rng.uniform(-1500, 2500, 2),
-        rng.uniform(0, 300),
-    )
+    air = Air(10.0, *rng.uniform(-4, 4, 2) * (seed % 2))
+    x, y = rng.uniform(-1500, 2500, 2)
+    start = rng.uniform(0, 300)
 
     def lead(time):
         ship = world.course_place(time)
@@ -43,11 +41,9 @@ def test_the_intercept_is_the_first_numerical_root(ship_speed, seed):
 def test_no_other_departure_gives_a_shorter_flight(seed):
     rng = np.random.default_rng(seed)
     _, legs = sailing(4, (90_000, 30_000))
-    air, (first, last), between = (
-        Air(10.0, *rng.uniform(-3, 3, 2)),
-        rng.uniform(-1500, 1500, (2, 2)) + np.array([9000, 3000]),
-        500.0,
-    )
+    air = Air(10.0, *rng.uniform(-3, 3, 2))
+    first, last = rng.uniform(-1500, 1500, (2, 2)) + np.array([9000, 3000])
+    between = 500.0
 
     def flight(leaves):
         return (

@@ -1,6 +1,6 @@
 import pytest
 
-from drone_mothership_planner.world.reach import unreachable_targets
+from drone_mothership_planner.world.proofs import unreachable_targets
 from drone_mothership_planner.world.world import World
 from support import box, line, mission, point
 

@@ -146,10 +146,8 @@ def _corners(mission: Mission, sortie: Sortie, drone: Drone) -> list[_Corner]:
             drone.waiting == "land" and point.action == "wait" and index == len(points) - 2
         )
         is_held = point.action not in ("launch", "recover") and not lands_to_wait
-        hold, step = (
-            (point.depart - point.arrive) * is_held,
-            math.dist(metres[index - 1], metres[index]),
-        )
+        hold = (point.depart - point.arrive) * is_held
+        step = math.dist(metres[index - 1], metres[index])
         if corners and step < _SAME_POINT:
             corners[-1].hold += hold
             corners[-1].height = height if point.target else corners[-1].height

@@ -57,7 +57,8 @@ def geojson_text(mission: Mission, plan: Plan) -> str:
 
 def kml_text(mission: Mission, plan: Plan) -> str:
     """Users' text goes only into names and data, since a viewer reads a description as HTML."""
-    frame, root = MapFrame(mission), Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    frame = MapFrame(mission)
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     for layer, shapes in groupby(_shapes(mission, plan), lambda shape: shape.layer):
         folder = SubElement(document, "Folder")
@@ -94,7 +95,9 @@ def gpx_text(mission: Mission, plan: Plan) -> str:
 
 
 def _shapes(mission: Mission, plan: Plan) -> Iterator[_Shape]:
-    colours, frame, ship = vehicle_colours(mission), MapFrame(mission), mission.mothership.id
+    colours = vehicle_colours(mission)
+    frame = MapFrame(mission)
+    ship = mission.mothership.id
     if len(plan.mothership) > 1:
         times = {"times": [point.arrive for point in plan.mothership]}
         yield _Shape(
@@ -154,10 +157,8 @@ def _shapes(mission: Mission, plan: Plan) -> Iterator[_Shape]:
 def _placemark(shape: _Shape, frame: MapFrame) -> Element:
     placemark = Element("Placemark")
     SubElement(placemark, "name").text = shape.name
-    style, reversed_colour = (
-        SubElement(placemark, "Style"),
-        shape.colour[5:] + shape.colour[3:5] + shape.colour[1:3],
-    )
+    style = SubElement(placemark, "Style")
+    reversed_colour = shape.colour[5:] + shape.colour[3:5] + shape.colour[1:3]
     for tag, opacity in (("IconStyle", "ff"), ("LineStyle", "ff"), ("PolyStyle", "40")):
         SubElement(SubElement(style, tag), "color").text = opacity + reversed_colour
     data = SubElement(placemark, "ExtendedData")

@@ -4,14 +4,14 @@ import numpy as np
 
 from drone_mothership_planner.jit import inner
 from drone_mothership_planner.planners.search.chance import Dice, uniform
-from drone_mothership_planner.planners.steps.pricing import may_add_stop, recoveries_left
-from drone_mothership_planner.planners.steps.state import (
-    State,
+from drone_mothership_planner.planners.steps.edits import (
     give_to_ship,
     give_to_sortie,
     insert_step,
     open_sortie,
 )
+from drone_mothership_planner.planners.steps.pricing import may_add_stop, recoveries_left
+from drone_mothership_planner.planners.steps.state import State
 from drone_mothership_planner.planners.steps.tables import Tables
 from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER
 
@@ -67,7 +67,9 @@ def add_best_to_route(t: Tables, s: State, room: float) -> bool:
                 and own_gap != NONE
                 and t.jobs[job].prize / max(seconds, 1e-9) > rate
             ):
-                rate, best, gap = t.jobs[job].prize / max(seconds, 1e-9), job, own_gap
+                rate = t.jobs[job].prize / max(seconds, 1e-9)
+                best = job
+                gap = own_gap
     if best != NONE:
         give_to_ship(t.jobs, s, best, gap)
     return best != NONE
@@ -80,7 +82,9 @@ def add_best_to_trip(t: Tables, s: State, number: int, room: float, barred: int)
         if s.links[job].carrier == NONE and t.jobs[job].is_for_drones and job != barred:
             seconds, own_before = best_position(t, s, job, number)
             if seconds <= room and t.jobs[job].prize / max(seconds, 1e-9) > rate:
-                rate, best, before = t.jobs[job].prize / max(seconds, 1e-9), job, own_before
+                rate = t.jobs[job].prize / max(seconds, 1e-9)
+                best = job
+                before = own_before
     if best != NONE:
         give_to_sortie(t.jobs, s, 2 * best, number, before)
     return best != NONE

@@ -11,18 +11,15 @@ from drone_mothership_planner.planners.asa.gains import (
     recovery_job,
 )
 from drone_mothership_planner.planners.search.chance import Dice, below, uniform
-from drone_mothership_planner.planners.steps.evaluation import evaluate
-from drone_mothership_planner.planners.steps.job_moves import exchange_jobs, hand_over
-from drone_mothership_planner.planners.steps.state import (
-    SHIP,
-    State,
+from drone_mothership_planner.planners.steps.edits import (
     give_to_ship,
     give_to_sortie,
-    is_handling,
-    stop_bounds,
     sweep_dropped,
     take_out,
 )
+from drone_mothership_planner.planners.steps.evaluation import evaluate
+from drone_mothership_planner.planners.steps.job_moves import exchange_jobs, hand_over
+from drone_mothership_planner.planners.steps.state import SHIP, State, is_handling, stop_bounds
 from drone_mothership_planner.planners.steps.tables import Tables
 from drone_mothership_planner.schedule.timing import LAUNCH, NONE
 
@@ -80,7 +77,10 @@ def random_job(s: State, carrier: int, or_carrier: int, dice: Dice) -> int:
 @inner
 def _job_in_trip(t: Tables, s: State, number: int, dice: Dice) -> int:
     """One between its launch and its recovery."""
-    chosen, seen, job, kept_last = NONE, 0, s.sorties[number].first, recovery_job(t, s, number)
+    chosen = NONE
+    seen = 0
+    job = s.sorties[number].first
+    kept_last = recovery_job(t, s, number)
     while job != NONE and job != kept_last:
         seen += 1
         chosen, job = job if below(dice, seen) == 0 else chosen, s.links[job].after

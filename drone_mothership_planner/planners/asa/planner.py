@@ -47,8 +47,7 @@ class Asa(Planner[AsaOptions]):
         is_paper = options.preset == "paper"
         if not is_paper and not job.mission.drones:
             tour = own_tour(job)
-            required = {t for t in job.targets if job.mission.requires(job.mission.targets[t])}
-            return Result(tour) if required <= {step.subject for step in tour.steps} else None
+            return Result(tour) if job.required <= tour.targets else None
         problem = problem_at_targets(job)
         problem.tables.rules["serves_at_recovery"] = options.serve_at_recovery
         if is_paper:

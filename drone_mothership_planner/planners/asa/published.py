@@ -26,6 +26,7 @@ from drone_mothership_planner.planners.search.weights import (
     reward_operator,
     spin_wheel,
 )
+from drone_mothership_planner.planners.steps.edits import give_to_ship
 from drone_mothership_planner.planners.steps.evaluation import evaluate, is_feasible
 from drone_mothership_planner.planners.steps.problem import Problem
 from drone_mothership_planner.planners.steps.search import improve
@@ -34,7 +35,6 @@ from drone_mothership_planner.planners.steps.state import (
     State,
     copy_state,
     empty_state,
-    give_to_ship,
     is_valid,
     new_search,
     objective_of,
@@ -60,8 +60,7 @@ def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
 
     @cache
     def with_required_targets() -> State:
-        quick = job.beside(0.3)
-        quick.budget.iterations_left = _RESCUE_ITERATIONS
+        quick = job.briefly(0.3, _RESCUE_ITERATIONS)
         return improve(problem, empty_state(problem.tables), quick)
 
     def construct() -> None:
@@ -131,10 +130,8 @@ def _advance(
             else:
                 is_taken = _construct(t, trial, stage, search)
             is_taken = is_taken and evaluate(t, trial) and is_feasible(trial.totals)
-        gain, lead = (
-            current.totals.forgone - trial.totals.forgone,
-            best.totals.forgone - trial.totals.forgone,
-        )
+        gain = current.totals.forgone - trial.totals.forgone
+        lead = best.totals.forgone - trial.totals.forgone
         is_taken = is_taken and -gain <= tolerated_rise(dice, temperature) + 1e-9
         if operator != NONE:
             reward_operator(operators, operator, _score(gain, lead) if is_taken else 0.1)

@@ -5,11 +5,12 @@ import numpy as np
 from drone_mothership_planner.arrays import Ints
 from drone_mothership_planner.jit import inner
 from drone_mothership_planner.planners.search.chance import Dice, below
+from drone_mothership_planner.planners.steps.edits import take_out
 from drone_mothership_planner.planners.steps.insertion import Effort, insert_chosen, price_job
 from drone_mothership_planner.planners.steps.pricing import detour_cost
 from drone_mothership_planner.planners.steps.ruin import mend, tidy
 from drone_mothership_planner.planners.steps.slack import find_slack
-from drone_mothership_planner.planners.steps.state import SHIP, State, stop_bounds, take_out
+from drone_mothership_planner.planners.steps.state import SHIP, State, stop_bounds
 from drone_mothership_planner.planners.steps.tables import Tables
 from drone_mothership_planner.schedule.timing import NONE
 

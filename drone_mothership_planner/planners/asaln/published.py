@@ -50,7 +50,8 @@ def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
     least, most = (
         min(math.ceil(share * size), _REMOVAL_CAP) for share in (_LEAST_REMOVED, _MOST_REMOVED)
     )
-    removals, repairs = new_operators(2).view(np.recarray), new_operators(2).view(np.recarray)
+    removals = new_operators(2).view(np.recarray)
+    repairs = new_operators(2).view(np.recarray)
     first = temperature = _WARMTH * search.current.totals["objective"] / math.log(2)
     dice = np.random.default_rng(job.seed)
     while temperature > first / _TEMPERATURE_RANGE:
@@ -59,10 +60,8 @@ def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
             if job.budget.is_spent:
                 return search.best
             job.budget.spend(1)
-            removal, insertion = (
-                spin_wheel(removals, dice.random()),
-                spin_wheel(repairs, dice.random()),
-            )
+            removal = spin_wheel(removals, dice.random())
+            insertion = spin_wheel(repairs, dice.random())
             rise = _rebuild(
                 tables, search, NONE, removal, int(dice.integers(least, most + 1)), insertion
             )
@@ -122,7 +121,8 @@ def _nearest_neighbour_order(tables: Tables) -> Ints:
     while len(waiting):
         nearest = tables.drive[place, tables.jobs["place"][waiting]].argmin()
         order.append(waiting[nearest])
-        place, waiting = tables.jobs["place"][waiting[nearest]], np.delete(waiting, nearest)
+        place = tables.jobs["place"][waiting[nearest]]
+        waiting = np.delete(waiting, nearest)
     return np.array(order, np.int64)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from drone_mothership_planner.arrays import Ints, Records, record_type
 from drone_mothership_planner.jit import inner
 from drone_mothership_planner.planners.search.chance import Dice, below
-from drone_mothership_planner.planners.subtours.team import NONE, Team, time_trip
+from drone_mothership_planner.planners.subtours.team import NONE, Team
+from drone_mothership_planner.planners.subtours.trip_times import time_trip
 from drone_mothership_planner.planners.subtours.trips import added_hops
 
 FITNESS = record_type(prize=float, energy=float, squares=float)
@@ -45,11 +46,9 @@ def store(team: Team, bench: Bench, pool: Pool, member: int) -> None:
     for drone in range(len(bench.trips)):
         pool.trips[member, drone], prize = bench.trips[drone], 0.0
         for target in bench.tours[drone, : bench.trips[drone].size]:
-            pool.genes[member, gene], gene, prize = (
-                target,
-                gene + 1,
-                prize + team.stops[target].prize,
-            )
+            pool.genes[member, gene] = target
+            gene += 1
+            prize = prize + team.stops[target].prize
         fitness.prize, fitness.squares = fitness.prize + prize, fitness.squares + prize * prize
         fitness.energy += bench.trips[drone].energy
 
@@ -70,7 +69,8 @@ def gene_at(bench: Bench, drone: int, position: int) -> int:
 @inner
 def added_by(team: Team, bench: Bench, drone: int, position: int) -> float:
     """The seconds that a target adds to its subtour."""
-    before, after = gene_at(bench, drone, position - 1), gene_at(bench, drone, position + 1)
+    before = gene_at(bench, drone, position - 1)
+    after = gene_at(bench, drone, position + 1)
     return added_between(team, drone, before, bench.tours[drone, position], after)
 
 

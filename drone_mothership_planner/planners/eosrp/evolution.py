@@ -64,7 +64,10 @@ class Population:
         self, team: Team, allowed: Ints, size: int, rates: Rates, dice: Dice, budget: Budget
     ) -> None:
         targets, drones = len(team.stops), len(team.vehicles)
-        self._team, self._allowed, self._size, self._rates = team, allowed.copy(), size, rates
+        self._team = team
+        self._allowed = allowed.copy()
+        self._size = size
+        self._rates = rates
         self._dice, self._budget = dice, budget
         rows = 5 * size + 1
         self.pool = Pool(
@@ -186,18 +189,14 @@ def _give_birth(
     dice: Dice,
 ) -> int:
     """Writes offspring into the free `rows`, and returns how many."""
-    team, pool, donors, bench = (
-        by_reference(team),
-        by_reference(pool),
-        by_reference(donors),
-        by_reference(bench),
-    )
+    team = by_reference(team)
+    pool = by_reference(pool)
+    donors = by_reference(donors)
+    bench = by_reference(bench)
     born, drones = 0, len(team.vehicles)
     for _ in range(turns):
-        parent, mate = (
-            members[below(dice, len(members))],
-            donor_members[below(dice, len(donor_members))],
-        )
+        parent = members[below(dice, len(members))]
+        mate = donor_members[below(dice, len(donor_members))]
         drone, mate_drone = below(dice, drones), below(dice, donors.trips.shape[1])
         crosses = uniform(dice) < rates.crossover
         for child in range(4 if stage == _BREEDING else 1):

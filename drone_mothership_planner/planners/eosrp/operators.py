@@ -68,7 +68,9 @@ def mutate(team: Team, bench: Bench, dice: Dice) -> None:
             _cost_aware_swap(team, bench, drone, other, dice)
     elif size > 1:
         i, j, k = below(dice, size), below(dice, size), below(dice, size)
-        first, middle, last = min(i, j, k), i + j + k - min(i, j, k) - max(i, j, k), max(i, j, k)
+        first = min(i, j, k)
+        middle = i + j + k - min(i, j, k) - max(i, j, k)
+        last = max(i, j, k)
         kind = below(dice, 4)
         if kind == 0:  # displacement
             exchange_blocks(tour, first, middle, last)
@@ -84,13 +86,11 @@ def mutate(team: Team, bench: Bench, dice: Dice) -> None:
 def _inbreed_crossover(team: Team, bench: Bench, drone: int, other: int, dice: Dice) -> None:
     """Two subtours exchange their tails, where random sets of their targets come closest."""
     ours, theirs = bench.tours[drone], bench.tours[other]
-    size, other_size, least, cut, other_cut = (
-        bench.trips[drone].size,
-        bench.trips[other].size,
-        np.inf,
-        0,
-        0,
-    )
+    size = bench.trips[drone].size
+    other_size = bench.trips[other].size
+    least = np.inf
+    cut = 0
+    other_cut = 0
     for _ in range(_INBREED_SUBSET):
         i = below(dice, size)
         for _ in range(_INBREED_SUBSET):
@@ -105,7 +105,8 @@ def _inbreed_crossover(team: Team, bench: Bench, drone: int, other: int, dice: D
 @inner
 def _cost_aware_swap(team: Team, bench: Bench, receiver: int, sender: int, dice: Dice) -> None:
     position = 1 + below(dice, bench.trips[receiver].size)
-    before, after = gene_at(bench, receiver, position - 1), gene_at(bench, receiver, position)
+    before = gene_at(bench, receiver, position - 1)
+    after = gene_at(bench, receiver, position)
     least, best = np.inf, 0
     for index in range(bench.trips[sender].size):
         added = added_between(team, receiver, before, bench.tours[sender, index], after)
@@ -120,7 +121,8 @@ def insert_nearest(team: Team, bench: Bench, allowed: Ints, dice: Dice) -> None:
     mark_owners(bench)
     drone = below(dice, len(bench.trips))
     position = below(dice, bench.trips[drone].size + 1)
-    before, after = gene_at(bench, drone, position - 1), gene_at(bench, drone, position)
+    before = gene_at(bench, drone, position - 1)
+    after = gene_at(bench, drone, position)
     remaining = 0
     for target in allowed:
         if bench.owner[target] == NONE:
@@ -138,11 +140,9 @@ def insert_nearest(team: Team, bench: Bench, allowed: Ints, dice: Dice) -> None:
 @inner
 def two_opt(team: Team, bench: Bench, drone: int) -> None:
     """The first and the last target stay, since they fix the launch and the recovery."""
-    tour, size, hop = (
-        bench.tours[drone],
-        bench.trips[drone].size,
-        team.hop[team.vehicles[drone].table],
-    )
+    tour = bench.tours[drone]
+    size = bench.trips[drone].size
+    hop = team.hop[team.vehicles[drone].table]
     has_gained = True
     while has_gained:
         has_gained = False

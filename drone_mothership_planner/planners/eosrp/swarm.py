@@ -29,14 +29,13 @@ class Swarm:
     def of(cls, job: Job, leaves_abeam: bool) -> "Swarm":
         world, mission = job.world, job.mission
         numbers = world.flying_drones
-        drones, targets = (
-            [world.drones[n] for n in numbers],
-            [mission.targets[t] for t in job.targets],
-        )
+        drones = [world.drones[n] for n in numbers]
+        targets = [mission.targets[t] for t in job.targets]
         points, legs = world.target_points[list(job.targets)], legs_of_course(world)
         rewards = np.array([target.reward for target in targets])
 
-        stops, vehicles = np.zeros(len(targets), STOP), np.zeros(len(drones), VEHICLE)
+        stops = np.zeros(len(targets), STOP)
+        vehicles = np.zeros(len(drones), VEHICLE)
         stops["x"], stops["y"] = points.T
         stops["prize"] = prizes(rewards, np.array([mission.requires(target) for target in targets]))
         stops["service"] = [target.service_time for target in targets]

@@ -53,8 +53,7 @@ def plan(job: Job) -> Result | None:
     world, inexact = job.world, _inexact(job.mission)
     if not job.targets:
         return verdict(Routing(), True, inexact)
-    quick = job.beside(0.3)
-    quick.budget.iterations_left = _HEURISTIC_ITERATIONS
+    quick = job.briefly(0.3, _HEURISTIC_ITERATIONS)
     known = best_inspection(quick)
     candidates = [known] if known and set(job.targets) <= known.routing.targets else []
 

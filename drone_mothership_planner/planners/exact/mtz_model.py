@@ -1,8 +1,6 @@
 """The MTZ formulation of Amorosi et al. (sections 4.1.3 and 4.2.1), for SCIP.
 
-Each target has one sortie, and each edge at most one scanned stretch. Lengths are in units of the
-mission's size and times in those of the drone's flight across it. It runs in its own process, and
-so reads only the plain data below.
+Each target has one sortie, and each edge at most one scanned stretch.
 """
 
 import math
@@ -11,69 +9,15 @@ from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
-from drone_mothership_planner.arrays import Floats
-
-Point = tuple[float, float]
+from drone_mothership_planner.arrays import Point
+from drone_mothership_planner.planners.exact.mtz_instance import (
+    Instance,
+    Outcome,
+    Sortie,
+)
 
 GAP = 1e-4
 _MARGIN = 0.3
-
-
-@dataclass(frozen=True)
-class Graph:
-    """A point is one edge of no length. `shares` has one for each edge, or is empty for `length`."""
-
-    tails: Floats
-    heads: Floats
-    shares: list[float]
-    length: float
-    service: float
-
-
-@dataclass(frozen=True)
-class Network:
-    """Straight pieces; the last two, of no length, are the start and the end."""
-
-    tails: Floats
-    heads: Floats
-    seconds: Floats
-    oneway: list[bool]
-    can_stop: list[bool]
-    between: Floats  # [2 * piece + end, 2 * piece + end]
-
-
-@dataclass(frozen=True)
-class Instance:
-    graphs: list[Graph]
-    network: Network | None
-    first: Point
-    last: Point
-    ship_speed: float
-    handling: float
-    swap: float
-    ready: float
-    energy: float
-    hover_drain: float
-    wait_drain: float
-    horizon: float
-    weights: tuple[float, float, float]  # of the makespan, of flying and of driving
-
-
-@dataclass(frozen=True)
-class Sortie:
-    """A spot is a point and its piece of the network. A scan is an edge and two shares of it."""
-
-    graph: int
-    launch: tuple[Point, int]
-    recovery: tuple[Point, int]
-    scans: list[tuple[int, float, float]]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    sorties: list[Sortie] | None
-    bound: float
-    is_infeasible: bool
 
 
 def solve_instance(instance: Instance, start: list[Sortie], deadline: float) -> Outcome:
@@ -93,7 +37,9 @@ class _Model:
     def __init__(self, instance: Instance) -> None:
         import pyscipopt
 
-        self._in, self._scip, self._sum = instance, pyscipopt.Model(), pyscipopt.quicksum
+        self._in = instance
+        self._scip = pyscipopt.Model()
+        self._sum = pyscipopt.quicksum
         self._sqrt = pyscipopt.sqrt
         graphs = range(len(instance.graphs))
         self._launch, self._recovery = ([self._spot() for _ in graphs] for _ in range(2))
@@ -105,10 +51,8 @@ class _Model:
         times, flights = [self._largest(drives[0], instance.ready)], []
         for graph in graphs:
             flight, service = self._flight(graph), instance.graphs[graph].service
-            during, after = (
-                self._drive(self._launch[graph], self._recovery[graph]),
-                self._drive(self._recovery[graph], self._next_launch(graph)),
-            )
+            during = self._drive(self._launch[graph], self._recovery[graph])
+            after = self._drive(self._recovery[graph], self._next_launch(graph))
             wait = self._largest(during - flight - service, 0)
             self._scip.addCons(
                 flight + instance.hover_drain * service + instance.wait_drain * wait
@@ -157,7 +101,9 @@ class _Model:
         return largest
 
     def _distance(self, a: tuple[Any, Any], b: tuple[Any, Any]) -> Any:
-        east, north, length = self._variable(-4, 4), self._variable(-4, 4), self._variable(0, 6)
+        east = self._variable(-4, 4)
+        north = self._variable(-4, 4)
+        length = self._variable(0, 6)
         self._scip.addCons(east == a[0] - b[0])
         self._scip.addCons(north == a[1] - b[1])
         self._scip.addCons(self._sqrt(east * east + north * north) <= length)
@@ -182,7 +128,9 @@ class _Model:
         return arcs
 
     def _spot(self, must_stop: bool = True) -> _Spot:
-        x, y, network = self._variable(-1.5, 1.5), self._variable(-1.5, 1.5), self._in.network
+        x = self._variable(-1.5, 1.5)
+        y = self._variable(-1.5, 1.5)
+        network = self._in.network
         if not network:
             return _Spot(x, y, [], [])
         on = [self._binary(allowed or not must_stop) for allowed in network.can_stop]
@@ -191,10 +139,8 @@ class _Model:
         for chosen, share in zip(on, along, strict=True):
             self._scip.addCons(share <= chosen)
         for axis, coordinate in enumerate((x, y)):
-            tails, steps = (
-                network.tails[:, axis].tolist(),
-                (network.heads - network.tails)[:, axis].tolist(),
-            )
+            tails = network.tails[:, axis].tolist()
+            steps = (network.heads - network.tails)[:, axis].tolist()
             self._scip.addCons(
                 coordinate
                 == self._sum(
@@ -223,11 +169,9 @@ class _Model:
 
     def _drive(self, a: _Spot, b: _Spot) -> Any:
         """On a network: straight along one piece, or out by one of its ends and in by another's."""
-        straight, network, scip = (
-            self._distance((a.x, a.y), (b.x, b.y)) / self._in.ship_speed,
-            self._in.network,
-            self._scip,
-        )
+        straight = self._distance((a.x, a.y), (b.x, b.y)) / self._in.ship_speed
+        network = self._in.network
+        scip = self._scip
         if not network:
             return straight
         pieces, seconds = range(len(network.can_stop)), network.seconds.tolist()
@@ -271,14 +215,16 @@ class _Model:
 
     def _flight(self, number: int) -> Any:
         graph, scip = self._in.graphs[number], self._scip
-        edges, corners = range(len(graph.tails)), [*graph.tails.tolist(), *graph.heads.tolist()]
+        edges = range(len(graph.tails))
+        corners = [*graph.tails.tolist(), *graph.heads.tolist()]
         box = [(min(own), max(own)) for own in zip(*corners, strict=True)]
         used = [self._binary() for _ in edges]
         arcs = self._path(len(edges), used)
         entries, exits, scanned, shares = [], [], [], []
         for edge in edges:
             begin, end, forwards, backwards = (self._variable(0, 1) for _ in range(4))
-            is_forward, step = self._binary(), (graph.heads - graph.tails)[edge].tolist()
+            is_forward = self._binary()
+            step = (graph.heads - graph.tails)[edge].tolist()
             for constraint in (
                 end - begin == forwards - backwards,
                 forwards <= is_forward,
@@ -354,7 +300,8 @@ class _Model:
         value = self._scip.getVal
 
         def follow(arcs: dict[tuple[int, int], Any]) -> list[int]:
-            onward, nodes = dict(pair for pair, arc in arcs.items() if value(arc) > 0.5), [-1]
+            onward = dict(pair for pair, arc in arcs.items() if value(arc) > 0.5)
+            nodes = [-1]
             while onward[nodes[-1]] >= 0:
                 nodes.append(onward[nodes[-1]])
             return nodes[1:]

@@ -7,14 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
-from drone_mothership_planner.planners.exact.mtz_model import (
-    Graph,
-    Instance,
-    Network,
-    Point,
-    Sortie,
-)
+from drone_mothership_planner.arrays import Floats, Point
+from drone_mothership_planner.planners.exact.mtz_instance import Graph, Instance, Network, Sortie
+from drone_mothership_planner.planners.valuation import objective_rates
 from drone_mothership_planner.schedule.routing import Flight, Routing, Visit
 from drone_mothership_planner.world.geometry import between, distance_to_segments, share_along
 from drone_mothership_planner.world.ground import Place, coordinates
@@ -41,15 +36,8 @@ class Scaling:
         self._centre = (points.min(axis=0) + points.max(axis=0)) / 2
         self._metres = float(np.ptp(points, axis=0).max()) or 1.0
         self._seconds = self._metres / world.drones[0].speed
-        ship, drone = world.mission.mothership, world.drones[0]
-        rates = (1.0, 0.0, 0.0)
-        if world.mission.objective == "cost":
-            rates = (
-                ship.cost_per_second,
-                drone.cost_per_metre * drone.speed,
-                ship.cost_per_metre * ship.speed,
-            )
-        self._rates, self.value_unit = rates, self._seconds * (max(rates) or 1)
+        self._rates = objective_rates(world)
+        self.value_unit = self._seconds * (max(self._rates) or 1)
 
     def instance(self) -> Instance:
         world, unit = self._world, self._seconds
@@ -134,10 +122,8 @@ class Scaling:
         return x, y
 
     def _graph(self, index: int) -> Graph:
-        target, (tails, heads) = (
-            self._world.mission.targets[index],
-            map(self._scaled, self._edges(index)),
-        )
+        target = self._world.mission.targets[index]
+        tails, heads = map(self._scaled, self._edges(index))
         length = (
             0.0
             if target.edge_shares

@@ -42,8 +42,7 @@ def refusals(mission: Mission) -> list[str]:
 
 def plan(job: Job) -> Result | None:
     problem, mission = problem_at_targets(job), job.mission
-    quick = job.beside(0.2)
-    quick.budget.iterations_left = _HEURISTIC_ITERATIONS
+    quick = job.briefly(0.2, _HEURISTIC_ITERATIONS)
     known = improve(problem, empty_state(problem.tables), quick)
     routing = routing_of(problem, known) if is_valid(known) else None
     reward = float(known.totals["reward"]) if routing else -math.inf

@@ -31,8 +31,7 @@ def plan(job: Job) -> Result | None:
     network, limit = problem.network, job.mission.max_duration
     tour = first_tour(network, new_dice(job.seed), job.budget)
     if tour:
-        quick = job.budget.twin(0.2)
-        quick.iterations_left = _HEURISTIC_ITERATIONS
+        quick = job.briefly(0.2, _HEURISTIC_ITERATIONS).budget
         tour = improve(network, tour, range(0), quick, job.seed, 1, job.report)
     is_finished = True
     if job.targets:

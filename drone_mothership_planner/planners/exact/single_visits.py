@@ -304,11 +304,9 @@ class SingleVisits:
                     -1,
                 )
         for stop in self._place:
-            launch, recover, leave = (
-                ("launch", drone, stop),
-                ("recover", drone, stop),
-                (("leave", stop), 1),
-            )
+            launch = ("launch", drone, stop)
+            recover = ("recover", drone, stop)
+            leave = (("leave", stop), 1)
             launches, recoveries = ({"drone": drone, name: stop} for name in ("launch", "recovery"))
             require([(launch, 1), (("arrive", stop), -1)], 0)
             require([(launch, 1), (("ready", drone, stop), -1)], 0)

@@ -122,10 +122,8 @@ class _Search:
         world, drone, flights = self._world, way.drone, way.flights(self._places)
         for index, place in enumerate(self._places):
             if (target := self._visits.get(place)) is not None:
-                point, service = (
-                    world.target_points[target],
-                    world.mission.targets[target].service_time,
-                )
+                point = world.target_points[target]
+                service = world.mission.targets[target].service_time
                 path = np.array(
                     [world.point(drone.airborne_at or world.mission.end), point, place.xy]
                 )

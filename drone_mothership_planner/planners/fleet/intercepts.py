@@ -2,8 +2,9 @@
 
 import scipy
 
+from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.schedule.legs import legs_of, sum_up
-from drone_mothership_planner.schedule.routing import Flight, Point, Routing
+from drone_mothership_planner.schedule.routing import Flight, Routing
 from drone_mothership_planner.world.world import World
 
 
@@ -20,7 +21,8 @@ def at_intercepts(world: World, routing: Routing) -> Routing:
         if drone.waiting != "never" or lands_alone or not (launch or flight.visits):
             continue
         origin = launch.xy if launch else tuple(world.point(drone.airborne_at or world.mission.end))
-        left, landed = world.course_time(launch) if launch else 0.0, world.course_time(step.place)
+        left = world.course_time(launch) if launch else 0.0
+        landed = world.course_time(step.place)
         given = world, flight, origin, left
         if _lateness(landed, *given) < 0 < _lateness(left, *given):
             time = scipy.optimize.brentq(_lateness, left, landed, args=given, xtol=1e-10)

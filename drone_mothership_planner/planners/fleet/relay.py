@@ -21,7 +21,7 @@ _ITERATIONS_A_TARGET = 2000
 def one_for_all(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Routing | None:
     """The weakest drone flies every sortie. For point targets without windows."""
     world = job.world
-    weakest = min(drones, key=lambda n: world.drones[n].flight_energy * world.drones[n].speed)
+    weakest = min(drones, key=lambda n: world.drones[n].flight_range)
     problem = Problem.of(world, job.targets, places, weakest)
     network, battery = problem.network, problem.network.battery
     # The mothership has only a share of its time for each drone.

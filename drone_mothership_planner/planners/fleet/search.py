@@ -20,15 +20,14 @@ from drone_mothership_planner.planners.steps.routings import routing_of, state_o
 from drone_mothership_planner.planners.steps.search import Chain, improve
 from drone_mothership_planner.planners.steps.state import State, is_valid
 from drone_mothership_planner.planners.valuation import Valued, valued
-from drone_mothership_planner.schedule.paths import points_of
+from drone_mothership_planner.schedule.paths import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Visit, Work
 from drone_mothership_planner.schedule.timing import NONE
-from drone_mothership_planner.world.ground import Place, coordinates
+from drone_mothership_planner.world.ground import Place
 
 # Each round's share of what is left, and its greatest heat.
 _ROUNDS = ((0.65, 1.0), (0.55, 0.2), (0.85, 0.1))
 _TRIAL_SHARE, _TRIAL_HEAT, _TRIAL_ITERATIONS_A_JOB, _TRIAL_SLICE = 0.1, 0.15, 3, 20
-_MOST_PLACES = 800
 _REFINING_ROUNDS = 6
 
 
@@ -43,7 +42,6 @@ class FleetSearch:
     def __init__(self, job: Job, home: Homecoming) -> None:
         self._job, self._world, self._home = job, job.world, home
         self._drones = [n for n in job.world.flying_drones if n not in home.stranded]
-        self._required = {t for t in job.targets if job.mission.requires(job.mission.targets[t])}
         self._rng = np.random.default_rng(job.seed)
         self._is_anywhere = job.mission.rendezvous == "anywhere" and bool(self._drones)
         self._candidates: list[Place] | None = None
@@ -70,7 +68,8 @@ class FleetSearch:
         if seed:
             leader = self._most_promising(problem, starts_from(routing, seed.heat, self._home))
         # With a plan in hand, repairing the seed is a better use of the time than starting afresh.
-        if not (seed and leader and (self.best or is_valid(leader.state))) or seed.has_rivals:
+        is_in_hand = self.best and self.best.routing.targets
+        if not (seed and leader and (is_in_hand or is_valid(leader.state))) or seed.has_rivals:
             leader = self._most_promising(problem, fresh_starts(problem, job, self._home), leader)
         if leader:
             self._anneal(problem, *leader)
@@ -110,12 +109,10 @@ class FleetSearch:
         stops = [
             s.place for r in (self._home.routing, seed) for s in r.steps if s.action != "serve"
         ]
-        allowed = world.airspace.allow(coordinates(stops))
-        stops = [place for place, ok in zip(stops, allowed, strict=True) if ok]
         problem = Problem.of(
             world,
             works,
-            [*self._places(works), *stops],
+            [*self._places(works), *world.open_to_drones(stops)],
             self._drones,
             [s.place for s in seed.steps],
         )
@@ -138,14 +135,11 @@ class FleetSearch:
         if not self._is_anywhere or not works:
             return world.rendezvous_places
         if self._candidates is None:
-            ends = np.concatenate([points_of(world, work)[[0, -1]] for work in works])
-            self._candidates = candidate_places(
-                world, ends, min(100 + 4 * len(works), _MOST_PLACES)
-            )
+            ends = ends_of(world, works).reshape(-1, 2)
+            self._candidates = candidate_places(world, ends, len(works))
             if world.mission.mothership.serves_targets:
                 stands = [p for w in works for p in world.target_places[w[0].target]]
-                allowed = world.airspace.allow(coordinates(stands))
-                self._candidates += [p for p, ok in zip(stands, allowed, strict=True) if ok]
+                self._candidates += world.open_to_drones(stands)
         return self._candidates
 
     def _most_promising(
@@ -201,7 +195,7 @@ class FleetSearch:
 
     def _consider(self, routing: Routing) -> Valued:
         found = valued(self._world, routing)
-        is_whole = found.objective is not None and self._required <= routing.targets
+        is_whole = found.objective is not None and self._job.required <= routing.targets
         if is_whole and (not self.best or found.rank <= self.best.rank):
             self.best = found
             self._job.report(found.objective)

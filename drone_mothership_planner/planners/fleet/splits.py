@@ -1,6 +1,7 @@
 """Starts in which each drone flies the best split of an order of jobs, one sortie after another."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from drone_mothership_planner.planners.ferries import Ferries
 from drone_mothership_planner.planners.fleet.homecoming import Homecoming
 from drone_mothership_planner.planners.vlsn.network import Problem, narrowed
 from drone_mothership_planner.planners.vlsn.split import split
-from drone_mothership_planner.schedule.paths import points_of
+from drone_mothership_planner.schedule.paths import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Work, reversed_work
 from drone_mothership_planner.schedule.timetable import timetable
 from drone_mothership_planner.world.geometry import lengths
@@ -43,9 +44,9 @@ def shared_between_docks(
 
 def _facing_forwards(world: World, works: Sequence[Work]) -> list[Work]:
     """Each path is flown the way that leaves the shortest gaps to those before and after it."""
-    ends = np.array([points_of(world, work)[[0, -1]] for work in works])
+    ends = ends_of(world, works)
     metres, came_from = np.zeros(2), []
-    for before, own in zip(ends, ends[1:], strict=False):  # noqa: RUF007
+    for before, own in pairwise(ends):
         options = metres[:, None] + lengths(before[::-1, None] - own[None])
         came_from.append(options.argmin(axis=0))
         metres = options.min(axis=0)

@@ -10,14 +10,13 @@ from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.fleet.homecoming import Homecoming
 from drone_mothership_planner.planners.fleet.seeds import may_tour
 from drone_mothership_planner.planners.fleet.splits import one_drone_split, shared_between_docks
-from drone_mothership_planner.planners.matheuristic.published import first_order
 from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.search.sweeps import sweep_order
+from drone_mothership_planner.planners.search.orders import first_order, sweep_order
 from drone_mothership_planner.planners.steps.problem import Problem
 from drone_mothership_planner.planners.steps.routings import routing_of
 from drone_mothership_planner.planners.steps.starts import ship_tour
 from drone_mothership_planner.planners.subtours.own_tour import own_tour
-from drone_mothership_planner.schedule.paths import points_of
+from drone_mothership_planner.schedule.paths import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Step
 from drone_mothership_planner.world.ground import coordinates
 
@@ -55,11 +54,11 @@ def starts_from(seed: Routing, heat: float, home: Homecoming) -> Iterator[Start]
 def fresh_starts(problem: Problem, job: Job, home: Homecoming) -> Iterator[Start]:
     """The likeliest first, since there may be no time for the others."""
     world, mission, jobs = job.world, job.mission, problem.tables.jobs
-    centres = np.array([points_of(world, work)[[0, -1]].mean(axis=0) for work in problem.work])
+    centres = ends_of(world, problem.work).mean(axis=1)
     if not len(centres):
         yield Start(home.routing)
         return
-    order = _by_windows(problem, np.array(first_order(world, centres, job)))
+    order = _by_windows(problem, np.array(first_order(job, centres)))
     if mission.mothership.serves_targets and mission.objective == "reward" and may_tour(job):
         yield Start(_after(home, own_tour(job.part(_OWN_TOUR_SHARE))))
     elif (jobs["is_for_ship"] & jobs["is_required"]).any() and may_tour(job):
@@ -94,9 +93,7 @@ def _splits(problem: Problem, job: Job, home: Homecoming, order: Ints) -> Iterat
     works = [problem.work[index] for index in order[wanted]]
     if not works or job.mission.movement == "course":
         return
-    strongest = max(
-        problem.drones, key=lambda n: world.drones[n].flight_energy * world.drones[n].speed
-    )
+    strongest = max(problem.drones, key=lambda n: world.drones[n].flight_range)
     if job.mission.movement == "stations":
         for drones in dict.fromkeys([tuple(problem.drones), (strongest,)]):
             yield Start(shared_between_docks(world, works, drones, home), order)

@@ -6,9 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
+from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.planners.lines.scan_paths import ScanPaths
 from drone_mothership_planner.planners.search.chance import Dice
-from drone_mothership_planner.schedule.routing import Point, Routing, Visit, Work
+from drone_mothership_planner.schedule.routing import Routing, Visit, Work
 from drone_mothership_planner.world.geometry import distance_to_segments
 from drone_mothership_planner.world.reach import flight_margins
 from drone_mothership_planner.world.world import World

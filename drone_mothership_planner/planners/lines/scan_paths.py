@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Flags, Floats, Ints, Records
+from drone_mothership_planner.arrays import Flags, Floats, Ints, Point, Records
 from drone_mothership_planner.planners.lines.scanning import (
     STRETCH,
     Errand,
@@ -10,7 +10,7 @@ from drone_mothership_planner.planners.lines.scanning import (
     chain_nearest,
 )
 from drone_mothership_planner.planners.search.chance import Dice
-from drone_mothership_planner.schedule.routing import Point, Visit, Work
+from drone_mothership_planner.schedule.routing import Visit, Work
 from drone_mothership_planner.world.geometry import between, lengths
 from drone_mothership_planner.world.reach import flight_margins
 from drone_mothership_planner.world.world import World

@@ -74,16 +74,8 @@ def _turn_round(stretches: Records, first: int, last: int) -> None:
     while first < last:
         a, b = stretches[first], stretches[last]
         a.edge, b.edge, a.is_reversed, b.is_reversed = b.edge, a.edge, b.is_reversed, a.is_reversed
-        a.x, b.x, a.y, b.y, a.east, b.east, a.north, b.north = (
-            b.x,
-            a.x,
-            b.y,
-            a.y,
-            b.east,
-            a.east,
-            b.north,
-            a.north,
-        )
+        a.x, b.x, a.y, b.y = b.x, a.x, b.y, a.y
+        a.east, b.east, a.north, b.north = b.east, a.east, b.north, a.north
         a.metres, b.metres, a.share, b.share = b.metres, a.metres, b.share, a.share
         a.first, b.first, a.last, b.last = b.first, a.first, b.last, a.last
         first, last = first + 1, last - 1
@@ -94,7 +86,9 @@ def _change(stretches: Records, errand: Errand, dice: Dice) -> None:
     count, used = len(stretches), 1
     while used < count and stretches[used].last > stretches[used].first:
         used += 1
-    i, j, pick = below(dice, min(used + 1, count)), below(dice, count), uniform(dice)
+    i = below(dice, min(used + 1, count))
+    j = below(dice, count)
+    pick = uniform(dice)
     first, last = min(i, j), max(i, j)
     if errand.metres > 0 and pick < 0.2:
         stretches[0].first = max(1.2 * uniform(dice) - 0.2, 0.0)
@@ -160,11 +154,10 @@ def _best_slide(s: Record, origin: tuple[float, float], goal: tuple[float, float
     """Where a stretch of fixed length begins, for the shortest way through it: by reflection."""
     squared = s.east * s.east + s.north * s.north
     ax, ay, bx, by = origin[0] - s.x, origin[1] - s.y, goal[0] - s.x, goal[1] - s.y
-    along_a, along_b = (
-        (ax * s.east + ay * s.north) / squared,
-        (bx * s.east + by * s.north) / squared - s.share,
-    )
-    off_a, off_b = abs(ax * s.north - ay * s.east) + 1e-12, abs(bx * s.north - by * s.east) + 1e-12
+    along_a = (ax * s.east + ay * s.north) / squared
+    along_b = (bx * s.east + by * s.north) / squared - s.share
+    off_a = abs(ax * s.north - ay * s.east) + 1e-12
+    off_b = abs(bx * s.north - by * s.east) + 1e-12
     return min(max(along_a + (along_b - along_a) * off_a / (off_a + off_b), 0.0), 1 - s.share)
 
 
@@ -175,18 +168,16 @@ def chain_nearest(stretches: Records, x: float, y: float) -> None:
         least, best, is_backwards = np.inf, index, False
         for other in range(index, len(stretches)):
             s = stretches[other]
-            to_tail, to_head = (
-                _length(s.x - x, s.y - y),
-                _length(s.x + s.east - x, s.y + s.north - y),
-            )
+            to_tail = _length(s.x - x, s.y - y)
+            to_head = _length(s.x + s.east - x, s.y + s.north - y)
             if min(to_tail, to_head) < least:
-                least, best, is_backwards = min(to_tail, to_head), other, to_head < to_tail
+                least = min(to_tail, to_head)
+                best = other
+                is_backwards = to_head < to_tail
             if least == 0:
                 break
         if not is_backwards:
             _turn_round(stretches, best, best)
         _turn_round(stretches, index, best)
-        x, y = (
-            stretches[index].x + stretches[index].east,
-            stretches[index].y + stretches[index].north,
-        )
+        x = stretches[index].x + stretches[index].east
+        y = stretches[index].y + stretches[index].north

@@ -43,7 +43,8 @@ def anneal_chain(
     for move in range(moves + 1):
         copy_range(chain, trial, 0, size)
         joints = _change(setting, chain, trial, dice, stray) if move else (1, 1, size - 1)
-        allowed, found = value + (tolerated_rise(dice, temperature) if move else 0.0), 0.0
+        allowed = value + (tolerated_rise(dice, temperature) if move else 0.0)
+        found = 0.0
         for blur in (_COARSE, _FINE):
             _settle(setting, trial, joints, _REACH if move else size, blur)
             found = chain_value(setting, trial)
@@ -85,16 +86,8 @@ def _turn_round(chain: Records, first: int, last: int) -> None:
         a, b = chain[first], chain[last]
         a.sortie, b.sortie, a.way, b.way = b.sortie, a.sortie, b.way, a.way
         a.launch, b.launch, a.recovery, b.recovery = b.launch, a.launch, b.recovery, a.recovery
-        a.x, b.x, a.y, b.y, a.to_x, b.to_x, a.to_y, b.to_y = (
-            b.x,
-            a.x,
-            b.y,
-            a.y,
-            b.to_x,
-            a.to_x,
-            b.to_y,
-            a.to_y,
-        )
+        a.x, b.x, a.y, b.y = b.x, a.x, b.y, a.y
+        a.to_x, b.to_x, a.to_y, b.to_y = b.to_x, a.to_x, b.to_y, a.to_y
         first, last = first + 1, last - 1
 
 
@@ -137,10 +130,8 @@ def _reorder(setting: Setting, chain: Records, dice: Dice) -> tuple[int, int, in
     count = len(chain) - 2
     here = 1 + below(dice, count)
     link = chain[here]
-    neighbour, there = (
-        setting.neighbours[link.sortie, skewed_below(dice, setting.neighbours.shape[1])],
-        1,
-    )
+    neighbour = setting.neighbours[link.sortie, skewed_below(dice, setting.neighbours.shape[1])]
+    there = 1
     while chain[there].sortie != neighbour:
         there += 1
     if uniform(dice) * count < 1:
@@ -156,7 +147,8 @@ def _reorder(setting: Setting, chain: Records, dice: Dice) -> tuple[int, int, in
     if last <= first:
         return here, here + 1, here + 1
     size = 1 + skewed_below(dice, min(last - first, 6) if uniform(dice) < 0.6 else last - first)
-    middle, keeps_way = first + size if here < there else last + 1 - size, uniform(dice) < 0.5
+    middle = first + size if here < there else last + 1 - size
+    keeps_way = uniform(dice) < 0.5
     if here > there or keeps_way:
         _turn_round(chain, first, middle - 1)
     if here < there or keeps_way:

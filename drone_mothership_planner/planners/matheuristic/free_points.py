@@ -32,11 +32,9 @@ class _Smooth(NamedTuple):
 @inner
 def _seconds(air: Air, east: float, north: float, blur: float) -> _Smooth:
     margin = air.speed**2 - air.east**2 - air.north**2
-    xx, xy, yy = (
-        (margin + air.east**2) / margin**2,
-        air.east * air.north / margin**2,
-        (margin + air.north**2) / margin**2,
-    )
+    xx = (margin + air.east**2) / margin**2
+    xy = air.east * air.north / margin**2
+    yy = (margin + air.north**2) / margin**2
     x, y = xx * east + xy * north, xy * east + yy * north
     size = math.sqrt(x * east + y * north + blur * blur)
     x, y = x / size, y / size
@@ -112,10 +110,8 @@ def _smooth_value(
         way = setting.ways[chain[index].sortie, chain[index].way]
         out = _seconds(terms.air, way.x - points[at], way.y - points[at + 1], blur)
         back = _seconds(terms.air, points[at + 2] - way.to_x, points[at + 3] - way.to_y, blur)
-        flight, lack = (
-            out.value + back.value + way.flight,
-            terms.hover_drain * way.service - terms.energy,
-        )
+        flight = out.value + back.value + way.flight
+        lack = terms.hover_drain * way.service - terms.energy
         per_flight, per_drive = terms.per_second + terms.per_flight, terms.per_drive
         value += per_flight * flight + per_drive * drive.value
         # The wait, and the battery without and with that wait.
@@ -134,14 +130,10 @@ def _smooth_value(
             )
             value += weight * excess
             if derives:
-                per_flight, per_drive = (
-                    per_flight + weight * slope * by_flight,
-                    per_drive + weight * slope * by_drive,
-                )
-                ax, ay = (
-                    -by_flight * out.x - by_drive * drive.x,
-                    -by_flight * out.y - by_drive * drive.y,
-                )
+                per_flight = per_flight + weight * slope * by_flight
+                per_drive = per_drive + weight * slope * by_drive
+                ax = -by_flight * out.x - by_drive * drive.x
+                ay = -by_flight * out.y - by_drive * drive.y
                 _add_curvature(
                     scratch,
                     at,
@@ -220,9 +212,7 @@ def settle_freely(
         blur *= _SHARPENING
     for index in range(first, last + 1):
         at, link = 4 * (index - first), chain[index]
-        link.x, link.y, link.to_x, link.to_y = (
-            points[at + 2],
-            points[at + 3],
-            points[at + 4],
-            points[at + 5],
-        )
+        link.x = points[at + 2]
+        link.y = points[at + 3]
+        link.to_x = points[at + 4]
+        link.to_y = points[at + 5]

@@ -9,17 +9,18 @@ from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.contract import Job, PaperOptions, Planner, Result
 from drone_mothership_planner.planners.features import features_beyond
 from drone_mothership_planner.planners.lines.pieces import jobs_for
-from drone_mothership_planner.planners.matheuristic.published import first_order, run_published
+from drone_mothership_planner.planners.matheuristic.published import run_published
 from drone_mothership_planner.planners.matheuristic.search import improve_sorties
 from drone_mothership_planner.planners.placing.candidates import candidate_places
 from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.search.orders import first_order
 from drone_mothership_planner.planners.small_missions import small_mission
 from drone_mothership_planner.planners.steps.problem import Problem
 from drone_mothership_planner.planners.steps.routings import routing_of
 from drone_mothership_planner.planners.steps.search import improve
 from drone_mothership_planner.planners.steps.state import empty_state
 from drone_mothership_planner.planners.valuation import Valued, valued
-from drone_mothership_planner.schedule.paths import points_of
+from drone_mothership_planner.schedule.paths import ends_of
 from drone_mothership_planner.schedule.routing import Routing
 
 SUPPORTED = (
@@ -77,9 +78,9 @@ def best_inspection(job: Job) -> Valued | None:
     works = jobs_for(world, job.targets, new_dice(job.seed))
     if not works:
         return None
-    ends = np.array([points_of(world, work)[[0, -1]] for work in works])
-    order = first_order(world, ends.mean(axis=1), job)
-    places = candidate_places(world, ends.reshape(-1, 2), min(100 + 4 * len(works), 800))
+    ends = ends_of(world, works)
+    order = first_order(job, ends.mean(axis=1))
+    places = candidate_places(world, ends.reshape(-1, 2), len(works))
     if not places:
         return None
     if world.drones[0].max_targets == 1 and len(works) == len(job.targets):

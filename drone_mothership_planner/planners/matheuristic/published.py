@@ -10,10 +10,9 @@ from drone_mothership_planner.planners.lines.scan_paths import ScanPaths
 from drone_mothership_planner.planners.placing.cones import Affine, Cones, total
 from drone_mothership_planner.planners.placing.placement import best_points
 from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.search.tours import short_path
+from drone_mothership_planner.planners.search.orders import first_order
 from drone_mothership_planner.planners.valuation import Valued, valued
 from drone_mothership_planner.schedule.routing import Flight, Routing, Visit
-from drone_mothership_planner.world.geometry import distance_table
 from drone_mothership_planner.world.ground import Place
 from drone_mothership_planner.world.world import World
 
@@ -24,12 +23,14 @@ Sortie = tuple[Place, Flight, Place]
 
 
 def run_published(job: Job) -> Valued:
-    world, dice, rng = job.world, new_dice(job.seed), np.random.default_rng(job.seed)
+    world = job.world
+    dice = new_dice(job.seed)
+    rng = np.random.default_rng(job.seed)
     scans = {
         target: ScanPaths(world, target, dice) for target in job.targets if target in world.edges
     }
     centroids = np.array([_centroid(world, target) for target in job.targets])
-    order = first_order(world, centroids, job)
+    order = first_order(job, centroids)
     passing = dict(zip(order, _through_neighbourhoods(world, centroids[order]), strict=True))
     found: list[Valued] = []
     seen: set[tuple[int, ...]] = set()
@@ -62,16 +63,6 @@ def run_published(job: Job) -> Valued:
         job.report(found[-1].objective)
         order = [order[position] for position in better]
     return min(found, key=lambda own: own.rank)
-
-
-def first_order(world: World, centroids: Floats, job: Job) -> list[int]:
-    """Step 2. Along a route, the order in which it passes them."""
-    if world.mission.mothership.path:
-        return np.argsort(
-            [place.offset for place in world.ground.nearest_stops(centroids)], kind="stable"
-        ).tolist()
-    table = distance_table(np.concatenate([centroids, [world.first.xy, world.last.xy]]))
-    return short_path(table, new_dice(job.seed), job.budget.twin(0.2)).tolist()
 
 
 def _centroid(world: World, target: int) -> Floats:
@@ -149,7 +140,8 @@ def _reordered(world: World, sorties: list[Sortie]) -> list[int]:
     order = np.array([count, *range(count), count])
     for size in [1, 2, 3] * 3:
         for first in range(1, count + 2 - size):
-            run, rest = order[first : first + size], np.delete(order, slice(first, first + size))
+            run = order[first : first + size]
+            rest = np.delete(order, slice(first, first + size))
             added = (
                 drives[rest[:-1], run[0]] + drives[run[-1], rest[1:]] - drives[rest[:-1], rest[1:]]
             )

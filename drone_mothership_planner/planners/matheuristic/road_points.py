@@ -16,10 +16,8 @@ def settle_on_roads(setting: Setting, chain: Records, first: int, last: int) -> 
     landed, ready, back = setting.scratch[_LANDED], setting.scratch[_READY], setting.scratch[_BACK]
     count = setting.near.shape[1]
     for index in range(first, last + 1):
-        near, way = (
-            setting.near[chain[index].sortie],
-            setting.ways[chain[index].sortie, chain[index].way],
-        )
+        near = setting.near[chain[index].sortie]
+        way = setting.ways[chain[index].sortie, chain[index].way]
         for rank in range(count):
             back[rank] = flight_time(
                 terms.air, places[near[rank], 0] - way.to_x, places[near[rank], 1] - way.to_y
@@ -30,12 +28,10 @@ def settle_on_roads(setting: Setting, chain: Records, first: int, last: int) -> 
         for rank in range(count):
             landed[rank] = np.inf
         for launch in range(count):
-            out, drives = (
-                flight_time(
-                    terms.air, way.x - places[near[launch], 0], way.y - places[near[launch], 1]
-                ),
-                drive[near[launch]],
+            out = flight_time(
+                terms.air, way.x - places[near[launch], 0], way.y - places[near[launch], 1]
             )
+            drives = drive[near[launch]]
             for rank in range(count):
                 value = ready[launch] + sortie_value(
                     terms, way, out + back[rank], drives[near[rank]]
@@ -45,10 +41,8 @@ def settle_on_roads(setting: Setting, chain: Records, first: int, last: int) -> 
     _, rank = _best_arrival(setting, chain, first, last + 1, chain[last + 1].launch)
     for index in range(last, first - 1, -1):
         link, launch = chain[index], trail[2 * index + 1, rank]
-        link.launch, link.recovery = (
-            setting.near[link.sortie, launch],
-            setting.near[link.sortie, rank],
-        )
+        link.launch = setting.near[link.sortie, launch]
+        link.recovery = setting.near[link.sortie, rank]
         link.x, link.y = places[link.launch, 0], places[link.launch, 1]
         link.to_x, link.to_y = places[link.recovery, 0], places[link.recovery, 1]
         rank = trail[2 * index, launch]
@@ -62,12 +56,10 @@ def _best_arrival(
     swaps = 1 < index < len(chain) - 1
     if index == first:
         return leg_value(setting.terms, setting.drive[chain[index - 1].recovery, place], swaps), 0
-    near, landed, least, best = (
-        setting.near[chain[index - 1].sortie],
-        setting.scratch[_LANDED],
-        np.inf,
-        0,
-    )
+    near = setting.near[chain[index - 1].sortie]
+    landed = setting.scratch[_LANDED]
+    least = np.inf
+    best = 0
     for rank in range(len(near)):
         value = landed[rank] + leg_value(setting.terms, setting.drive[near[rank], place], swaps)
         if value < least:

@@ -14,7 +14,7 @@ from drone_mothership_planner.planners.matheuristic.sorties import Sorties
 from drone_mothership_planner.planners.placing.refinement import can_refine, refine
 from drone_mothership_planner.planners.search.annealing import anneal, cooled, in_parallel
 from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.search.sweeps import sweep_order
+from drone_mothership_planner.planners.search.orders import sweep_order
 from drone_mothership_planner.planners.valuation import Valued, valued
 from drone_mothership_planner.schedule.routing import Work
 from drone_mothership_planner.world.ground import Place, coordinates
@@ -63,10 +63,8 @@ def improve_sorties(
 class _Chain:
     def __init__(self, job: Job, sorties: Sorties, stream: int) -> None:
         self._job, self._sorties = job, sorties
-        self._dice, self.rng = (
-            new_dice(job.seed, 1 + stream),
-            np.random.default_rng([job.seed, stream]),
-        )
+        self._dice = new_dice(job.seed, 1 + stream)
+        self.rng = np.random.default_rng([job.seed, stream])
         self._chain = sorties.chain(range(len(sorties.pools)))
         self._best, self._trial = self._chain.copy(), self._chain.copy()
         # Only a sortie that scans a whole target, and nothing else, is free to scan it another way.

@@ -9,7 +9,8 @@ from drone_mothership_planner.arrays import Floats, Records
 from drone_mothership_planner.planners.matheuristic.chain import LINK, WAY, Setting, Terms
 from drone_mothership_planner.planners.matheuristic.free_points import SCRATCH_ROWS
 from drone_mothership_planner.planners.search.neighbours import nearest_points
-from drone_mothership_planner.schedule.paths import path_tables, points_of
+from drone_mothership_planner.planners.valuation import objective_rates
+from drone_mothership_planner.schedule.paths import ends_of, path_tables, points_of
 from drone_mothership_planner.schedule.routing import Flight, Routing, Work, reversed_work
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
@@ -26,7 +27,7 @@ class Sorties:
         self._world, self._places = world, [*places, world.first, world.last] if world.roads else []
         self.pools: list[list[Work]] = [[] for _ in works]
         count = len(works)
-        centres = np.array([points_of(world, work)[[0, -1]].mean(axis=0) for work in works])
+        centres = ends_of(world, works).mean(axis=1)
         self.centres = centres
         near = np.zeros((count, 0), np.int64)
         if world.roads:
@@ -52,12 +53,10 @@ class Sorties:
 
     def add_way(self, sortie: int, work: Work, in_use: Sequence[int]) -> int:
         """A full pool gives up its longest way that is not in use. Returns the new way's number."""
-        world, drone, pool, ways = (
-            self._world,
-            self._world.drones[0],
-            self.pools[sortie],
-            self.setting.ways[sortie],
-        )
+        world = self._world
+        drone = self._world.drones[0]
+        pool = self.pools[sortie]
+        ways = self.setting.ways[sortie]
         path = points_of(world, work)
         there, back = (
             path_tables(world.airspace, drone.speed, own)[0] for own in (path, path[::-1])
@@ -105,7 +104,8 @@ class Sorties:
             inner["x"], inner["y"] = inner["to_x"], inner["to_y"] = self.setting.places[
                 inner["launch"]
             ].T
-            chain[0]["recovery"], chain[-1]["launch"] = len(self._places) - 2, len(self._places) - 1
+            chain[0]["recovery"] = len(self._places) - 2
+            chain[-1]["launch"] = len(self._places) - 1
         return chain
 
     def routing(self, chain: Records) -> Routing:
@@ -123,13 +123,7 @@ class Sorties:
 
 def _terms(world: World, centres: Floats) -> Terms:
     ship, drone = world.mission.mothership, world.drones[0]
-    weights = 1.0, 0.0, 0.0
-    if world.mission.objective == "cost":
-        weights = (
-            ship.cost_per_second,
-            drone.cost_per_metre * drone.speed,
-            ship.cost_per_metre * ship.speed,
-        )
+    weights = objective_rates(world)
     points = np.concatenate([centres, [world.first.xy, world.last.xy]])
     gaps = lengths(points[nearest_points(points, None, 3)] - points[:, None])
     # A little weight on everything keeps the value from being flat in any direction.

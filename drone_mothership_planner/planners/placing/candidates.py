@@ -8,14 +8,16 @@ from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World
 
+_LEAST_PLACES, _PLACES_A_JOB, _MOST_PLACES = 100, 4, 800
 # The shortest ways on a large network are found for at most this many places times junctions.
 _ROAD_EFFORT = 3_000_000
 
 
-def candidate_places(world: World, points: Floats, count: int) -> list[Place]:
-    """The mission's own places or, for `anywhere`, about `count` that serve these points well."""
+def candidate_places(world: World, points: Floats, jobs: int) -> list[Place]:
+    """The mission's own places or, for `anywhere`, some that serve the points of so many jobs."""
     if world.mission.rendezvous != "anywhere":
         return world.rendezvous_places
+    count = min(_LEAST_PLACES + _PLACES_A_JOB * jobs, _MOST_PLACES)
     if world.roads:
         count = max(min(count, _ROAD_EFFORT // world.roads.links.junction_count), 30)
     points = np.concatenate([points, [world.first.xy, world.last.xy]])
@@ -28,12 +30,7 @@ def candidate_places(world: World, points: Floats, count: int) -> list[Place]:
         *nearest,
         *_thinned(spread, count - len(nearest)),
     ]
-    allowed = world.airspace.allow(coordinates(places))
-    return list(
-        dict.fromkeys(
-            [*world.rendezvous_places, *(p for p, ok in zip(places, allowed, strict=True) if ok)]
-        )
-    )
+    return world.open_to_drones([*world.rendezvous_places, *places])
 
 
 def _thinned(places: list[Place], count: int) -> list[Place]:
@@ -73,7 +70,7 @@ def _over_the_plane(world: World, points: Floats, count: int) -> list[Place]:
     _, near = KDTree(points).query(points[own], k=list(range(1, min(len(points), 12) + 1)))
     others = points[near[np.arange(count), rng.integers(near.shape[1], size=count)]]
     inwards = points.mean(axis=0) - points[own]
-    reach = min((drone.speed * drone.flight_energy / 2 for drone in world.drones), default=0.0)
+    reach = min((drone.flight_range / 2 for drone in world.drones), default=0.0)
     inwards *= np.minimum(reach / np.maximum(lengths(inwards), 1e-9), 1)[:, None]
     spread = (
         points[own]

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.arrays import Floats, Point
 from drone_mothership_planner.planners.placing.cones import Affine, Cones, Vector, total
 from drone_mothership_planner.planners.placing.scans import Scans
 from drone_mothership_planner.planners.placing.stops import Stops
-from drone_mothership_planner.schedule.routing import Point, Routing
+from drone_mothership_planner.schedule.routing import Routing
 from drone_mothership_planner.world.ground import coordinates
 from drone_mothership_planner.world.world import World
 
@@ -105,11 +105,9 @@ class _Placement:
         return self._moved(solution)
 
     def _moved(self, solution: Floats) -> Routing:
-        places, steps, flights = (
-            self._stops.places(solution),
-            list(self._routing.steps),
-            list(self._routing.flights),
-        )
+        places = self._stops.places(solution)
+        steps = list(self._routing.steps)
+        flights = list(self._routing.flights)
         for index, stop in self._stop_of.items():
             steps[index] = steps[index]._replace(place=places[stop])
         for number in self._recovery:
@@ -245,10 +243,8 @@ class _Placement:
         if number in self._launch:
             left = self._end(self._launch[number])
         else:
-            left, energy = (
-                Affine(),
-                energy + drone.launch_energy - (1 - drone.battery) * drone.endurance,
-            )
+            left = Affine()
+            energy = energy + drone.launch_energy - (1 - drone.battery) * drone.endurance
         clock, flown, at_least, service = left, [], [], 0.0
         for ((a, now_a), _), ((b, now_b), served) in pairwise(self._path(number)):
             seconds, tangent = self._leg(
@@ -270,10 +266,8 @@ class _Placement:
                     )
                     cones.at_least(start, clock)
                     clock = start
-                clock, service = (
-                    clock + target.service_time * drone.service_factor,
-                    service + target.service_time * drone.service_factor,
-                )
+                clock += target.service_time * drone.service_factor
+                service += target.service_time * drone.service_factor
         cones.at_least(
             self._begin[recovery],
             clock + _MARGIN * self._seconds * (self._is_course and drone.waiting != "never"),
@@ -336,10 +330,8 @@ class _Placement:
         strength = math.hypot(wind.east, wind.north)
         east, north = (wind.east / strength, wind.north / strength) if strength else (1.0, 0.0)
         margin = speed**2 - strength**2
-        along, across = (
-            (east * speed / margin, north * speed / margin),
-            (-north / margin**0.5, east / margin**0.5),
-        )
+        along = (east * speed / margin, north * speed / margin)
+        across = (-north / margin**0.5, east / margin**0.5)
         stretched = (
             step[0] * along[0] + step[1] * along[1],
             step[0] * across[0] + step[1] * across[1],

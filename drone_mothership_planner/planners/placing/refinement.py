@@ -40,10 +40,8 @@ def refine(
         has_gained = found.rank < best.rank and not math.isclose(
             found.rank[-1], best.rank[-1], rel_tol=_GAIN
         )
-        best, fruitless = (
-            min(best, found, key=lambda own: own.rank),
-            0 if has_gained else fruitless + 1,
-        )
+        best = min(best, found, key=lambda own: own.rank)
+        fruitless = 0 if has_gained else fruitless + 1
         if fruitless >= (3 if world.roads else 1):
             break
     return best

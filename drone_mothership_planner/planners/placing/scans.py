@@ -55,7 +55,8 @@ class Scans:
                 first = cones.variable(1.0, 0.0, 1 - abs(end - begin))
                 self._stretches[visit] = _Stretch(origin, step, first, first + abs(end - begin))
             elif target.coverage < 1:
-                first, last = cones.variable(1.0, low=0.0), cones.variable(1.0, high=1.0)
+                first = cones.variable(1.0, low=0.0)
+                last = cones.variable(1.0, high=1.0)
                 cones.at_least(last, first)
                 self._stretches[visit] = _Stretch(origin, step, first, last)
                 metres = float(np.hypot(*step))

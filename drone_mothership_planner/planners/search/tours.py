@@ -125,7 +125,10 @@ def _two_opt(tour: _Tour, a: int, way: int) -> float:
 @inner
 def _or_opt(tour: _Tour, first: int, way: int) -> float:
     """Moves up to three nodes, from `first` on, to between a neighbour and the node beside it."""
-    table, order, position, size = tour.table, tour.order, tour.position, len(tour.order)
+    table = tour.table
+    order = tour.order
+    position = tour.position
+    size = len(tour.order)
     before, last = _next(order, position, first, -way), first
     for length in range(1, min(_LONGEST_MOVED, size - 3) + 1):
         after = _next(order, position, last, way)

@@ -11,7 +11,6 @@ from drone_mothership_planner.planners.steps.problem import Problem
 from drone_mothership_planner.planners.steps.routings import routing_of
 from drone_mothership_planner.planners.steps.state import State, is_valid
 from drone_mothership_planner.schedule.routing import Visit
-from drone_mothership_planner.world.ground import coordinates
 
 _SUPPORTED = (
     *("movement: free", "movement: roads", "rendezvous: targets", "rendezvous: anywhere"),
@@ -49,8 +48,7 @@ def problem_at_targets(job: Job) -> Problem:
     ):
         own += world.ground.nearest_stops(world.target_points[away])
     ends = [place for place in world.rendezvous_places if place in (world.start, world.last)]
-    allowed = world.airspace.allow(coordinates(own))
-    places = [*ends, *(place for place, ok in zip(own, allowed, strict=True) if ok)]
+    places = world.open_to_drones([*ends, *own])
     return Problem.of(world, [(Visit(target),) for target in targets], places)
 
 

@@ -1,8 +1,9 @@
 """On a course a place fixes a time, so steps go in the order of their places, which are sorted."""
 
 from drone_mothership_planner.jit import inner
+from drone_mothership_planner.planners.steps.edits import move_step
 from drone_mothership_planner.planners.steps.flights import fly
-from drone_mothership_planner.planners.steps.state import State, is_handling, move_step
+from drone_mothership_planner.planners.steps.state import State, is_handling
 from drone_mothership_planner.planners.steps.tables import Tables, exit_of
 from drone_mothership_planner.schedule.timing import LAUNCH, NONE, ROUNDING
 

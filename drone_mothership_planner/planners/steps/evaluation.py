@@ -169,10 +169,8 @@ def _add_up(t: Tables, s: State) -> None:
         totals.objective = -totals.reward
         if rules.has_shared_rewards:
             unearned = _unearned_reward(t, s)
-            totals.objective, totals.effort = (
-                totals.objective + unearned,
-                totals.effort + unearned / 2,
-            )
+            totals.objective += unearned
+            totals.effort += unearned / 2
     shortfall = totals.missing + (0.0 if is_feasible(totals) else 2 - 1 / (1 + totals.excess))
     totals.score = totals.objective + _TIE * (totals.makespan + breaks) + rules.forfeit * shortfall
 

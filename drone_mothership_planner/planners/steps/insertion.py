@@ -7,6 +7,12 @@ import numpy as np
 from drone_mothership_planner.jit import inner
 from drone_mothership_planner.planners.search.chance import Dice, below, skewed_below, uniform
 from drone_mothership_planner.planners.steps.course import passing_time
+from drone_mothership_planner.planners.steps.edits import (
+    give_to_ship,
+    give_to_sortie,
+    insert_step,
+    open_sortie,
+)
 from drone_mothership_planner.planners.steps.flights import fly
 from drone_mothership_planner.planners.steps.new_sorties import (
     gap_on_course,
@@ -26,16 +32,7 @@ from drone_mothership_planner.planners.steps.pricing import (
     overrun_cost,
     presence_at,
 )
-from drone_mothership_planner.planners.steps.state import (
-    NEW,
-    SHIP,
-    State,
-    give_to_ship,
-    give_to_sortie,
-    insert_step,
-    open_sortie,
-    step_near,
-)
+from drone_mothership_planner.planners.steps.state import NEW, SHIP, State, step_near
 from drone_mothership_planner.planners.steps.tables import Tables, entry_of, exit_of
 from drone_mothership_planner.schedule.timing import (
     DOCKED,
@@ -170,10 +167,8 @@ def _price_joining(t: Tables, s: State, job: int, number: int, before: int, thri
         flight = (
             air[tail, entry] + t.work[craft.table, visit] + air[leave, head] - air[tail, head]
         ) * craft.pace
-        seconds, spare = (
-            sortie.seconds + flight + service,
-            sortie.spare - flight - service * craft.hover_drain,
-        )
+        seconds = sortie.seconds + flight + service
+        spare = sortie.spare - flight - service * craft.hover_drain
         cost = craft.per_second * (flight + service)
         if own.metres > 0:
             cost += rules.per_break * ((tail != entry) + (leave != head) - (tail != head))
@@ -181,10 +176,8 @@ def _price_joining(t: Tables, s: State, job: int, number: int, before: int, thri
             cost += craft.per_metre * (
                 metres[tail, entry] + own.metres + metres[leave, head] - metres[tail, head]
             )
-        excess, arrival = (
-            battery_excess(craft, seconds, spare, sortie.span) - excess_now,
-            left + seconds,
-        )
+        excess = battery_excess(craft, seconds, spare, sortie.span) - excess_now
+        arrival = left + seconds
         if (
             cost + rules.per_excess * excess >= t.choice.runner_up
             or (flight + service) * thrift > own.prize
@@ -218,13 +211,16 @@ def _price_new_sorties(t: Tables, s: State, job: int, gaps: int, dice: Dice) -> 
             return
         gap = NONE
         while gap == NONE and rank < t.neighbours.shape[1]:
-            gap, rank = step_near(s, t.neighbours[job, rank], uniform(dice) < 0.5), rank + 1
+            gap = step_near(s, t.neighbours[job, rank], uniform(dice) < 0.5)
+            rank += 1
         if gap == NONE or attempt > 2 * gaps or uniform(dice) < 0.1:
             gap = count - 1 if attempt == 4 * gaps + 1 else 1 + below(dice, count - 1)
         else:
             gap = min(max(gap + 1 - skewed_below(dice, 4), 1), count - 1)
         visit = 2 * job + (t.jobs[job].entry != t.jobs[job].exit and uniform(dice) < 0.5)
-        near, offset, tried = t.near[entry_of(t.jobs, visit)], below(dice, drones), 0
+        near = t.near[entry_of(t.jobs, visit)]
+        offset = below(dice, drones)
+        tried = 0
         for turn in range(drones):
             drone = (offset + turn) % drones
             if (

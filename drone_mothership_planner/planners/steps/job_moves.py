@@ -3,17 +3,15 @@
 from drone_mothership_planner.arrays import Ints
 from drone_mothership_planner.jit import inner
 from drone_mothership_planner.planners.search.chance import Dice, below, skewed_below, uniform
-from drone_mothership_planner.planners.steps.state import (
-    SHIP,
-    State,
+from drone_mothership_planner.planners.steps.edits import (
     close_sortie,
     give_to_ship,
     give_to_sortie,
-    is_handling,
     reverse_jobs,
     sweep_dropped,
     take_out,
 )
+from drone_mothership_planner.planners.steps.state import SHIP, State, is_handling
 from drone_mothership_planner.planners.steps.tables import Tables
 from drone_mothership_planner.schedule.timing import NONE, RECOVER
 
@@ -118,7 +116,8 @@ def change_drone(t: Tables, s: State, index: int, dice: Dice) -> bool:
         return False
     own = sortie.drone
     other = (own + 1 + below(dice, drones - 1)) % drones
-    first, last = sortie.launch, sortie.recovery if uniform(dice) < 0.5 else s.totals.steps
+    first = sortie.launch
+    last = sortie.recovery if uniform(dice) < 0.5 else s.totals.steps
     for traded in s.sorties[: s.totals.slots]:
         if (
             traded.is_open

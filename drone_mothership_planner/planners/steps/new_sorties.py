@@ -42,7 +42,8 @@ def slot_at(t: Tables, s: State, drone: int, gap: int) -> Slot:
     look = _LOOK if t.deck.motion != DOCKED else s.totals.steps
     for index in range(gap - 1, max(gap - look, 0) if craft.flown else gap, -1):
         if (steps[index].airborne >> drone) & 1:
-            place, ready = steps[index].place, max(ready, end_of(steps[index]) + craft.swap_time)
+            place = steps[index].place
+            ready = max(ready, end_of(steps[index]) + craft.swap_time)
             break
     for index in range(gap + 1, min(gap + look, s.totals.steps) if craft.flown else gap):
         if (steps[index].airborne >> drone) & 1:
@@ -58,7 +59,9 @@ def _flight_cost(
     """The sortie's seconds in the air, and what it adds to the value by itself."""
     craft, job = t.crafts[drone], t.jobs[visit >> 1]
     origin, goal = t.places[launch].node, t.places[recovery].node
-    entry, leave, table = entry_of(t.jobs, visit), exit_of(t.jobs, visit), craft.table
+    entry = entry_of(t.jobs, visit)
+    leave = exit_of(t.jobs, visit)
+    table = craft.table
     flight = (
         t.air[table, origin, entry] + t.work[table, visit] + t.air[table, leave, goal]
     ) * craft.pace

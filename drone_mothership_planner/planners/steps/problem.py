@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats, Records
+from drone_mothership_planner.arrays import Floats, Point, Records
 from drone_mothership_planner.planners.flight_tables import flight_tables
 from drone_mothership_planner.planners.search.neighbours import nearest_points
 from drone_mothership_planner.planners.steps import tables as kinds
 from drone_mothership_planner.planners.steps.tables import FAR, Tables
 from drone_mothership_planner.planners.steps.weights import set_weights, typical_seconds
 from drone_mothership_planner.schedule.paths import path_tables, points_of
-from drone_mothership_planner.schedule.routing import Point, Work
+from drone_mothership_planner.schedule.routing import Work
 from drone_mothership_planner.schedule.timing import NONE, UNLIMITED, craft_records, deck_of
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.reach import mothership_can_serve
@@ -151,10 +151,8 @@ def _job_records(
     rows = []
     for own in work:
         index, scan, _ = own[0]
-        target, (entry, leave) = (
-            mission.targets[index],
-            points_of(world, (own[0], own[-1]))[[0, -1]].tolist(),
-        )
+        target = mission.targets[index]
+        entry, leave = points_of(world, (own[0], own[-1]))[[0, -1]].tolist()
         stands = (
             [index_of[p] for p in world.target_places[index] if p in index_of] if has_stops else []
         )

@@ -59,14 +59,13 @@ def state_of(
     """Not yet evaluated. The routing's places must be the problem's; what is not its work is left
     out. `back_by` gives, by drone, the latest recovery of a flight that is on the reserve.
     """
-    tables, state = problem.tables, empty_state(problem.tables, len(routing.flights))
+    tables = problem.tables
+    state = empty_state(problem.tables, len(routing.flights))
     places = {place: index for index, place in reversed(list(enumerate(problem.places)))}
     visit_of: dict[Visit, tuple[int, Work]] = {}
     for job, work in enumerate(problem.work):
-        visit_of[reversed_work(work)[0]], visit_of[work[0]] = (
-            (2 * job + 1, reversed_work(work)),
-            (2 * job, work),
-        )
+        visit_of[reversed_work(work)[0]] = (2 * job + 1, reversed_work(work))
+        visit_of[work[0]] = (2 * job, work)
     links, rows, has_left = state.links, [], False
 
     launched = {step.subject for step in routing.steps if step.action == "launch"}
@@ -75,10 +74,8 @@ def state_of(
         sortie["is_open"] = sortie["is_stale"] = True
         sortie["drone"], sortie["on_reserve"] = drone, flight.on_reserve
         sortie["back_by"] = back_by[flight.drone] if back_by and flight.on_reserve else np.inf
-        sortie["is_airborne"], sortie["origin"] = (
-            number not in launched,
-            tables.crafts["airborne_node"][drone],
-        )
+        sortie["is_airborne"] = number not in launched
+        sortie["origin"] = tables.crafts["airborne_node"][drone]
         visits = [
             visit_of[visit][0]
             for index, visit in enumerate(flight.visits)
@@ -116,9 +113,8 @@ def state_of(
 
     totals, left_out = state.totals, tables.jobs[links["carrier"] == NONE]
     totals["steps"], totals["slots"] = len(rows) + 2, len(routing.flights)
-    totals["left_out"], totals["missing"] = len(left_out), left_out["is_required"].sum()
-    totals["forgone"], totals["reward"] = (
-        left_out["prize"].sum(),
-        tables.jobs["reward"][links["carrier"] != NONE].sum(),
-    )
+    totals["left_out"] = len(left_out)
+    totals["missing"] = left_out["is_required"].sum()
+    totals["forgone"] = left_out["prize"].sum()
+    totals["reward"] = tables.jobs["reward"][links["carrier"] != NONE].sum()
     return state

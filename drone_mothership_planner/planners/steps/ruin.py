@@ -3,17 +3,19 @@
 from drone_mothership_planner.arrays import Ints
 from drone_mothership_planner.jit import inner
 from drone_mothership_planner.planners.search.chance import Dice, below, uniform
+from drone_mothership_planner.planners.steps.edits import (
+    close_sortie,
+    empty_sortie,
+    sweep_dropped,
+    take_out,
+)
 from drone_mothership_planner.planners.steps.evaluation import evaluate
 from drone_mothership_planner.planners.steps.state import (
     DROPPED,
     SHIP,
     State,
-    close_sortie,
-    empty_sortie,
     is_handling,
     stop_bounds,
-    sweep_dropped,
-    take_out,
 )
 from drone_mothership_planner.planners.steps.tables import Tables
 from drone_mothership_planner.schedule.timing import DOCKED, DRIVES, LAUNCH, NONE, SERVE
@@ -38,11 +40,9 @@ def remove_strings(t: Tables, s: State, centre: int, wanted: int, removed: Ints,
             index, way = s.links[job].step, 1 if uniform(dice) < 0.5 else -1
             while length > 0 and 0 < index < s.totals.steps:
                 if s.steps[index].action == SERVE:
-                    removed[count], count, length = (
-                        2 * s.steps[index].subject,
-                        count + 1,
-                        length - 1,
-                    )
+                    removed[count] = 2 * s.steps[index].subject
+                    count += 1
+                    length -= 1
                     take_out(t.jobs, s, s.steps[index].subject)
                 index += way
         elif uniform(dice) < _WHOLE_SORTIE:
@@ -51,12 +51,10 @@ def remove_strings(t: Tables, s: State, centre: int, wanted: int, removed: Ints,
             for _ in range(below(dice, length)):
                 job = job if s.links[job].before == NONE else s.links[job].before
             while length > 0 and job != NONE:
-                removed[count], count, length, following = (
-                    2 * job,
-                    count + 1,
-                    length - 1,
-                    s.links[job].after,
-                )
+                removed[count] = 2 * job
+                count += 1
+                length -= 1
+                following = s.links[job].after
                 take_out(t.jobs, s, job)
                 job = following
     return count

@@ -2,18 +2,15 @@
 
 from drone_mothership_planner.jit import inner
 from drone_mothership_planner.planners.search.chance import Dice, below, skewed_below, uniform
-from drone_mothership_planner.planners.steps.state import (
-    State,
+from drone_mothership_planner.planners.steps.edits import (
     give_to_sortie,
     insert_step,
-    is_handling,
     move_step,
     open_sortie,
     reverse_jobs,
-    step_near,
-    stop_bounds,
     take_out,
 )
+from drone_mothership_planner.planners.steps.state import State, is_handling, step_near, stop_bounds
 from drone_mothership_planner.planners.steps.tables import Tables, entry_of, exit_of
 from drone_mothership_planner.schedule.timing import DOCKED, LAUNCH, NONE, RECOVER, SAILS, SERVE
 
@@ -117,7 +114,8 @@ def reverse_steps(t: Tables, s: State, dice: Dice) -> bool:
     if min(a, b) == NONE or s.totals.steps < 4:
         return False
     steps, is_late = s.steps, uniform(dice) < 0.5
-    first, last = max(min(a, b) + is_late, 1), min(max(a, b) - (not is_late), s.totals.steps - 2)
+    first = max(min(a, b) + is_late, 1)
+    last = min(max(a, b) - (not is_late), s.totals.steps - 2)
     if uniform(dice) < 0.7 and first <= last:
         first, last = stop_bounds(s, first)[0], stop_bounds(s, last)[1]
     if first >= last:
@@ -157,10 +155,8 @@ def relocate_steps(t: Tables, s: State, dice: Dice) -> bool:
         return False
     first, last = index, min(index + skewed_below(dice, 4), s.totals.steps - 2)
     if s.steps[index].action != SERVE and not s.sorties[s.steps[index].subject].is_airborne:
-        first, last = (
-            s.sorties[s.steps[index].subject].launch,
-            s.sorties[s.steps[index].subject].recovery,
-        )
+        first = s.sorties[s.steps[index].subject].launch
+        last = s.sorties[s.steps[index].subject].recovery
     elif uniform(dice) < 0.7:
         first, last = stop_bounds(s, first)[0], stop_bounds(s, last)[1]
     gap = min(max(beside + (uniform(dice) < 0.5), 1), s.totals.steps - 1)

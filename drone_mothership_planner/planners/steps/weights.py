@@ -32,10 +32,8 @@ def set_weights(world: World, tables: Tables, drones: Sequence[Drone], points: F
         + sum(4 * d.swap_time + d.ready_at + d.launch_time + d.recovery_time for d in drones)
     )
     if mission.objective == "cost":
-        rules["cost_per_second"], rules["cost_per_metre"] = (
-            ship.cost_per_second,
-            ship.cost_per_metre,
-        )
+        rules["cost_per_second"] = ship.cost_per_second
+        rules["cost_per_metre"] = ship.cost_per_metre
         if mission.movement == "course":
             rules["cost_per_second"] += ship.cost_per_metre * ship.speed
             rules["cost_per_metre"] = 0.0

@@ -28,7 +28,8 @@ def own_tour(job: Job) -> Routing:
     stops["service"] = [target.service_time for target in targets]
     stops["lead"], stops["tail"] = seconds[-2, :-2], seconds[:-2, -1]
     vehicle["pace"] = vehicle["service_factor"] = vehicle["hover_drain"] = 1.0
-    vehicle["energy"], vehicle["max_targets"] = mission.max_duration or _FAR / 2, len(targets)
+    vehicle["energy"] = mission.max_duration or _FAR / 2
+    vehicle["max_targets"] = len(targets)
     hop = np.ascontiguousarray(seconds[None, :-2, :-2])
     team = Team(
         hop, stops, vehicle, nearest(hop[0], NEIGHBOURS), np.zeros(0, LEG), (0.0, 0.0), 1, False

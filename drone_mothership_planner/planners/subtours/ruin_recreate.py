@@ -15,20 +15,18 @@ from drone_mothership_planner.planners.search.chance import (
 )
 from drone_mothership_planner.planners.search.references import by_reference
 from drone_mothership_planner.planners.search.sequences import sort_by
-from drone_mothership_planner.planners.subtours.team import NONE, Team, time_trip, trip_energy
+from drone_mothership_planner.planners.subtours.insertion import insert_target
+from drone_mothership_planner.planners.subtours.team import NONE, Team
+from drone_mothership_planner.planners.subtours.trip_times import time_trip
 from drone_mothership_planner.planners.subtours.trips import (
     Trips,
     add_target,
-    added_hops,
     copy_trips,
     drop_target,
     reverse_targets,
 )
 
-_NEIGHBOURS_TRIED, _LEFT_OUT_TRIED, _LARGEST_LEAP = 5, 6, 40
-_BLINK = 0.02
-# On a course an estimate may be too high by this share, as the ship comes to meet the drone.
-_ESTIMATE = 0.1
+_LEFT_OUT_TRIED, _LARGEST_LEAP = 6, 40
 
 
 class Workshop(NamedTuple):
@@ -54,7 +52,8 @@ def anneal_trips(team: Team, shop: Workshop, iterations: int, heat: Heat) -> tup
     team, shop = by_reference(team), by_reference(shop)
     current, trial, dice = shop.current, shop.trial, shop.dice
     prize, best_prize = _prize(team, current), _prize(team, shop.best)
-    value, best = heat.price * _energy(current) - prize, _tie_break(shop.best) - best_prize
+    value = heat.price * _energy(current) - prize
+    best = _tie_break(shop.best) - best_prize
     for _ in range(iterations):
         copy_trips(current, trial)
         allowed = value + tolerated_rise(dice, heat.temperature)
@@ -104,7 +103,7 @@ def _rework(team: Team, shop: Workshop, heat: Heat) -> float:
             team, solution, centre, waiting, 0, 1 + skewed_below(dice, _LARGEST_LEAP)
         )
         for target in waiting[:listed]:
-            if _insert(team, solution, target, 0.0, target == centre, True, dice):
+            if insert_target(team, solution, target, 0.0, target == centre, True, dice):
                 gain += team.stops[target].prize
     else:
         if uniform(dice) < 0.25:
@@ -140,7 +139,7 @@ def _rework(team: Team, shop: Workshop, heat: Heat) -> float:
     sort_by(waiting, shop.keys, count)
     threshold = 2 * uniform(dice) * heat.threshold
     for target in waiting[:count]:
-        if solution.links[target].vehicle == NONE and _insert(
+        if solution.links[target].vehicle == NONE and insert_target(
             team, solution, target, threshold, False, False, dice
         ):
             gain += team.stops[target].prize
@@ -174,12 +173,10 @@ def _remove_strings(
         for _ in range(below(dice, length)):
             target = target if links[target].before == NONE else links[target].before
         while length > 0 and target != NONE:
-            waiting[count], count, length, following = (
-                target,
-                count + 1,
-                length - 1,
-                links[target].after,
-            )
+            waiting[count] = target
+            count += 1
+            length -= 1
+            following = links[target].after
             drop_target(team, solution, target)
             target = following
     return count
@@ -195,12 +192,10 @@ def _shed_string(
     surplus = (
         trip.energy - own.energy if own.energy < trip.energy < np.inf else own.energy / trip.size
     )
-    worst, length, most, first = (
-        trip.first if uniform(dice) < 0.5 else trip.last,
-        1,
-        0.0,
-        trip.first,
-    )
+    worst = trip.first if uniform(dice) < 0.5 else trip.last
+    length = 1
+    most = 0.0
+    first = trip.first
     while first != NONE:
         before, last, prize, size = links[first].before, first, 0.0, 0
         spent = stops[first].lead if before == NONE else hop[before, first] * own.pace
@@ -218,7 +213,9 @@ def _shed_string(
                     stops[after].lead if before == NONE else hop[before, after] * own.pace
                 )
             if min(saved, surplus) * noise > most * prize:
-                worst, length, most = first, size, min(saved, surplus) * noise / prize
+                worst = first
+                length = size
+                most = min(saved, surplus) * noise / prize
             last = after
         first = links[first].after
     for _ in range(length):
@@ -229,90 +226,12 @@ def _shed_string(
 
 
 @inner
-def _added_energy(
-    team: Team, solution: Trips, target: int, vehicle: int, before: int, after: int, overfills: bool
-) -> float:
-    """Infinite if it does not fit. Between two targets the way back is taken not to change."""
-    trip, own = solution.trips[vehicle], team.vehicles[vehicle]
-    hops, service = (
-        added_hops(team, vehicle, before, target, after),
-        team.stops[target].service * own.service_factor,
-    )
-    added = hops + service * own.hover_drain
-    if before == NONE or after == NONE:
-        first, last = (
-            target if before == NONE else trip.first,
-            target if after == NONE else trip.last,
-        )
-        added = (
-            trip_energy(team, vehicle, first, last, trip.hops + hops, trip.service + service)[0]
-            - trip.energy
-        )
-    if overfills:
-        return added
-    return (
-        added
-        if trip.energy + added <= own.energy + _ESTIMATE * added * (len(team.legs) > 0)
-        and trip.size < own.max_targets
-        else np.inf
-    )
-
-
-@inner
-def _insert(
-    team: Team,
-    solution: Trips,
-    target: int,
-    threshold: float,
-    looks_everywhere: bool,
-    overfills: bool,
-    dice: Dice,
-) -> bool:
-    links, trips = solution.links, solution.trips
-    least, best_vehicle, best_before, tried = np.inf, NONE, NONE, 0
-    for other in team.neighbours[target]:
-        link = links[other]
-        if link.vehicle == NONE or uniform(dice) < _BLINK:
-            continue
-        for before, after in ((link.before, other), (other, link.after)):
-            added = _added_energy(team, solution, target, link.vehicle, before, after, overfills)
-            if added < least:
-                least, best_vehicle, best_before = added, link.vehicle, before
-        tried += 1
-        if tried >= _NEIGHBOURS_TRIED:
-            break
-    for vehicle in range(len(trips)):
-        before, after = NONE, trips[vehicle].first
-        is_short = trips[vehicle].size < 3
-        while is_short or looks_everywhere or not len(team.legs):
-            added = _added_energy(team, solution, target, vehicle, before, after, overfills)
-            if added < least:
-                least, best_vehicle, best_before = added, vehicle, before
-            if after == NONE:
-                break
-            before = after if is_short or looks_everywhere else trips[vehicle].last
-            after = links[before].after
-    if best_vehicle == NONE or least * threshold > team.stops[target].prize:
-        return False
-    trip = trips[best_vehicle]
-    energy, leaves, lands = trip.energy, trip.leaves, trip.lands
-    add_target(team, solution, target, best_vehicle, best_before)
-    if time_trip(team, trips, best_vehicle) or overfills:
-        return True
-    drop_target(team, solution, target)
-    trip.energy, trip.leaves, trip.lands = energy, leaves, lands
-    return False
-
-
-@inner
 def _reconnect(team: Team, solution: Trips, a: int, buffer: Ints, dice: Dice) -> None:
     """Makes a neighbour follow a target: by 2-opt within a trip, or by exchanging the tails of two."""
     if not team.neighbours.size:
         return
-    links, b = (
-        solution.links,
-        team.neighbours[a, skewed_below(dice, min(team.neighbours.shape[1], 12))],
-    )
+    links = solution.links
+    b = team.neighbours[a, skewed_below(dice, min(team.neighbours.shape[1], 12))]
     own, other = links[a].vehicle, links[b].vehicle
     if own == NONE or other == NONE:
         return
@@ -353,6 +272,6 @@ def fill_trips(team: Team, shop: Workshop, order: Ints) -> None:
     team, shop = by_reference(team), by_reference(shop)
     for target in order:
         if shop.current.links[target].vehicle == NONE:
-            _insert(team, shop.current, target, 0.0, False, False, shop.dice)
+            insert_target(team, shop.current, target, 0.0, False, False, shop.dice)
     if _prize(team, shop.current) > _prize(team, shop.best):
         copy_trips(shop.current, shop.best)

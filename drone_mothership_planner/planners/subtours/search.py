@@ -92,10 +92,8 @@ class _Chain:
         trips = self.shop.best.trips
         rate = self._scale * max(trips["size"].sum(), 1) / max(trips["energy"].sum(), 1e-9)
         plan = _ALONE if len(trips) == 1 else _TOGETHER
-        temperature, price = (
-            self._scale * cooled(*plan.heat, progress),
-            rate * cooled(*plan.price, progress),
-        )
+        temperature = self._scale * cooled(*plan.heat, progress)
+        price = rate * cooled(*plan.price, progress)
         heat = Heat(
             float(temperature),
             float(price),

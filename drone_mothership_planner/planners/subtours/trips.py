@@ -18,7 +18,8 @@ class Trips(NamedTuple):
 
 
 def no_trips(team: Team) -> Trips:
-    links, trips = np.zeros(len(team.stops), LINK), np.zeros(len(team.vehicles), TRIP)
+    links = np.zeros(len(team.stops), LINK)
+    trips = np.zeros(len(team.vehicles), TRIP)
     links["vehicle"] = trips["first"] = trips["last"] = NONE
     return Trips(links, trips)
 

@@ -128,16 +128,15 @@ def _operations_from(
                         )
                         state = graphs.meta[visited, place]
                         if time < state.landed:
-                            state.landed, state.source, state.launch, state.last = (
-                                time,
-                                source,
-                                launch,
-                                slot,
-                            )
+                            state.landed = time
+                            state.source = source
+                            state.launch = launch
+                            state.last = slot
                 for step in range(
                     min(p, len(order) - gap) if here.size < battery.max_targets else 0
                 ):
-                    onward, target = _after_visit(p, visited, step), order[gap + step]
+                    onward = _after_visit(p, visited, step)
+                    target = order[gap + step]
                     longer = flight + (
                         net.out[target, launch] if last < 0 else net.hop[last, target]
                     )

@@ -88,7 +88,9 @@ class Problem:
         cls, world: World, works: Sequence[Work], places: Sequence[Place], drone: int
     ) -> "Problem":
         """A path counts as a target that is flown forwards. `near` holds up to 128 places."""
-        craft, airspace, stops = world.drones[drone], world.airspace, coordinates(places)
+        craft = world.drones[drone]
+        airspace = world.airspace
+        stops = coordinates(places)
         paths = [points_of(world, work) for work in works]
         entries, exits = (np.array([p[end] for p in paths]).reshape(-1, 2) for end in (0, -1))
         hop = airspace.times(craft.speed, exits, entries)
@@ -102,7 +104,8 @@ class Problem:
         ferries = None
         if world.mission.movement == "stations":
             ferries = Ferries(world, drone, places)
-            drive, leg = np.zeros_like(ferries.seconds), _ferry_legs(world, craft, places, ferries)
+            drive = np.zeros_like(ferries.seconds)
+            leg = _ferry_legs(world, craft, places, ferries)
         else:
             drive, leg = _driven_legs(world, craft, places)
         back = airspace.times(craft.speed, exits, stops)
@@ -148,7 +151,8 @@ def network_of(
         np.minimum(table, FAR, out=table)
         for table in map(np.ascontiguousarray, (hop, out, back, drive, leg))
     )
-    least_out, least_back = out.min(axis=1, initial=FAR), back.min(axis=1, initial=FAR)
+    least_out = out.min(axis=1, initial=FAR)
+    least_back = back.min(axis=1, initial=FAR)
     # The least flight through a target that begins or ends at a place.
     shortest = np.minimum(out + least_back[:, None], back + least_out[:, None])
     in_reach = shortest + battery.hover_drain * service[:, None] <= battery.energy

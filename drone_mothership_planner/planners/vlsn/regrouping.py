@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Ints, Records, record_type
+from drone_mothership_planner.arrays import Ints, Records
 from drone_mothership_planner.jit import inner, kernel
 from drone_mothership_planner.planners.search.chance import (
     Dice,
@@ -18,70 +18,17 @@ from drone_mothership_planner.planners.search.chance import (
     uniform,
 )
 from drone_mothership_planner.planners.search.sequences import copy_range, join
-from drone_mothership_planner.planners.vlsn.network import FAR, Network, Tour, sortie_time
+from drone_mothership_planner.planners.vlsn.grouping import (
+    NONE,
+    Grouping,
+)
+from drone_mothership_planner.planners.vlsn.network import FAR, Network, sortie_time
 
-_NONE = -1
 _MEAN_REMOVED, _LONGEST_STRING = 10, 12
 _BLINK = 0.02
 _PLACES_TRIED, _NEIGHBOURS_TRIED = 6, 10
 # Where the drone waits for the mothership anyway, the shorter flight wins.
 _TIE = 0.05
-
-_LINK = record_type(before=int, after=int, sortie=int)
-_SORTIE = record_type(
-    first=int,
-    last=int,
-    size=int,
-    launch=int,
-    recovery=int,
-    is_changed=bool,
-    hops=float,  # seconds of flight from the first target to the last
-    service=float,
-    seconds=float,
-)
-
-
-class Grouping(NamedTuple):
-    """The sorties in sequence, with one at each end for the depot. Any of them may be empty."""
-
-    links: Records
-    sorties: Records
-
-
-def grouping_of(network: Network, tour: Tour) -> Grouping:
-    order, cuts = tour.order, tour.cuts
-    links = np.zeros(len(order), _LINK)
-    links["before"][order], links["after"][order] = np.roll(order, 1), np.roll(order, -1)
-    links["before"][order[cuts[:-1]]] = links["after"][order[cuts[1:] - 1]] = _NONE
-    links["sortie"][order] = np.repeat(np.arange(1, len(cuts)), np.diff(cuts))
-    sorties = np.zeros(len(cuts) + 1, _SORTIE)
-    sorties["launch"] = sorties["recovery"] = len(network.drive)
-    flown = sorties[1:-1]
-    flown["first"], flown["last"], flown["size"] = (
-        order[cuts[:-1]],
-        order[cuts[1:] - 1],
-        np.diff(cuts),
-    )
-    flown["launch"], flown["recovery"] = tour.launches, tour.recoveries
-    hops = np.append(network.hop[order[:-1], order[1:]], 0.0)
-    hops[cuts[1:] - 1] = 0.0
-    flown["hops"] = np.add.reduceat(hops, cuts[:-1])
-    flown["service"] = np.add.reduceat(network.service[order], cuts[:-1])
-    return Grouping(links, sorties)
-
-
-def copy_of(grouping: Grouping) -> Grouping:
-    return Grouping(grouping.links.copy(), grouping.sorties.copy())
-
-
-@kernel
-def order_of(grouping: Grouping) -> Ints:
-    order, filled = np.empty(len(grouping.links), np.int64), 0
-    for sortie in grouping.sorties:
-        target = sortie.first
-        for _ in range(sortie.size):
-            order[filled], filled, target = target, filled + 1, grouping.links[target].after
-    return order
 
 
 @kernel
@@ -167,12 +114,12 @@ def _remove_strings(
     for rank in range(-1, neighbours.shape[1]):
         target = centre if rank < 0 else neighbours[centre, rank]
         index = links[target].sortie
-        if index == _NONE or (sorties[index].is_changed and uniform(dice) < 0.8):
+        if index == NONE or (sorties[index].is_changed and uniform(dice) < 0.8):
             continue
         length = 1 + below(dice, min(longest, sorties[index].size))
         for _ in range(below(dice, length)):
-            target = target if links[target].before == _NONE else links[target].before
-        while length > 0 and target != _NONE:
+            target = target if links[target].before == NONE else links[target].before
+        while length > 0 and target != NONE:
             removed[count], count, length = target, count + 1, length - 1
             following = links[target].after
             _unlink(net, grouping, target)
@@ -186,9 +133,9 @@ def _remove_strings(
 
 @inner
 def _added_hops(net: Network, before: int, target: int, after: int) -> float:
-    if before == _NONE:
-        return 0.0 if after == _NONE else net.hop[target, after]
-    if after == _NONE:
+    if before == NONE:
+        return 0.0 if after == NONE else net.hop[target, after]
+    if after == NONE:
         return net.hop[before, target]
     return net.hop[before, target] + net.hop[target, after] - net.hop[before, after]
 
@@ -201,7 +148,7 @@ def _unlink(net: Network, grouping: Grouping, target: int) -> None:
     sortie.service -= net.service[target]
     sortie.size, sortie.is_changed = sortie.size - 1, True
     join(grouping.sorties[link.sortie], grouping.links, link.before, link.after)
-    link.sortie = _NONE
+    link.sortie = NONE
 
 
 class _Insertion(NamedTuple):
@@ -224,7 +171,7 @@ def _reinsert(
         turn = turn if turn < count else 0
         target = removed[turn]
         best = _best_insertion(net, neighbours, grouping, target, dice)
-        if best.sortie == _NONE:
+        if best.sortie == NONE:
             turn, failures = turn + 1, failures + 1
             if failures >= count:
                 return False
@@ -233,11 +180,9 @@ def _reinsert(
         sortie.hops += _added_hops(net, best.before, target, best.after)
         sortie.service += net.service[target]
         sortie.size, sortie.is_changed = sortie.size + 1, True
-        sortie.launch, sortie.recovery, links[target].sortie = (
-            best.launch,
-            best.recovery,
-            best.sortie,
-        )
+        sortie.launch = best.launch
+        sortie.recovery = best.recovery
+        links[target].sortie = best.sortie
         join(grouping.sorties[best.sortie], grouping.links, best.before, target)
         join(grouping.sorties[best.sortie], grouping.links, target, best.after)
         _update(net, sorties, best.sortie)
@@ -251,11 +196,11 @@ def _best_insertion(
     net: Network, neighbours: Ints, grouping: Grouping, target: int, dice: Dice
 ) -> _Insertion:
     links, sorties, battery = grouping.links, grouping.sorties, net.battery
-    best = _Insertion(FAR / 2, _NONE, _NONE, _NONE, _NONE, _NONE)
+    best = _Insertion(FAR / 2, NONE, NONE, NONE, NONE, NONE)
     tried = 0
     for neighbour in neighbours[target]:
         link = links[neighbour]
-        if link.sortie == _NONE or uniform(dice) < _BLINK:
+        if link.sortie == NONE or uniform(dice) < _BLINK:
             continue
         sortie = sorties[link.sortie]
         if sortie.size >= battery.max_targets:
@@ -265,13 +210,11 @@ def _best_insertion(
             + sortie.hops
             + net.back[sortie.last, sortie.recovery]
         )
-        service, drive = (
-            sortie.service + net.service[target],
-            net.drive[sortie.launch, sortie.recovery],
-        )
+        service = sortie.service + net.service[target]
+        drive = net.drive[sortie.launch, sortie.recovery]
         for side in range(2):
             before, after = (link.before, neighbour) if side else (neighbour, link.after)
-            if before == _NONE or after == _NONE:
+            if before == NONE or after == NONE:
                 best = _at_an_end(net, sorties, link.sortie, before, target, after, best)
                 continue
             added = net.hop[before, target] + net.hop[target, after] - net.hop[before, after]
@@ -281,12 +224,12 @@ def _best_insertion(
             if cost < best.cost:
                 best = _Insertion(cost, link.sortie, before, after, sortie.launch, sortie.recovery)
         tried += 1
-        if tried >= _NEIGHBOURS_TRIED and best.sortie != _NONE:
+        if tried >= _NEIGHBOURS_TRIED and best.sortie != NONE:
             break
     if best.cost > battery.handling:
         for index in range(1, len(sorties) - 1):
             if sorties[index].size == 0 and sorties[index].is_changed:
-                best = _at_an_end(net, sorties, index, _NONE, target, _NONE, best)
+                best = _at_an_end(net, sorties, index, NONE, target, NONE, best)
     return best
 
 
@@ -302,25 +245,19 @@ def _at_an_end(
 ) -> _Insertion:
     """As a sortie's first or last target, or its only one; the places there may change with it."""
     sortie = sorties[index]
-    come_from, go_to = (
-        sorties[_beside(sorties, index, -1)].recovery,
-        sorties[_beside(sorties, index, 1)].launch,
-    )
+    come_from = sorties[_beside(sorties, index, -1)].recovery
+    go_to = sorties[_beside(sorties, index, 1)].launch
     now = net.leg[come_from, go_to]
     if sortie.size > 0:
         now = net.leg[come_from, sortie.launch] + sortie.seconds + net.leg[sortie.recovery, go_to]
-    hops, service = (
-        sortie.hops + _added_hops(net, before, target, after),
-        sortie.service + net.service[target],
-    )
-    first, last = (
-        target if before == _NONE else sortie.first,
-        target if after == _NONE else sortie.last,
-    )
+    hops = sortie.hops + _added_hops(net, before, target, after)
+    service = sortie.service + net.service[target]
+    first = target if before == NONE else sortie.first
+    last = target if after == NONE else sortie.last
     choices = min(net.near_count[target], _PLACES_TRIED)
-    for launch_rank in range(-1, choices if before == _NONE else 0):
+    for launch_rank in range(-1, choices if before == NONE else 0):
         launch = sortie.launch if launch_rank < 0 else net.near[target, launch_rank]
-        for rank in range(-1, choices if after == _NONE else 0):
+        for rank in range(-1, choices if after == NONE else 0):
             recovery = sortie.recovery if rank < 0 else net.near[target, rank]
             flight = net.out[first, launch] + hops + net.back[last, recovery]
             cost = sortie_time(net.battery, flight, service, net.drive[launch, recovery]) - now

@@ -12,13 +12,9 @@ from drone_mothership_planner.planners.search.chance import Dice, new_dice
 from drone_mothership_planner.planners.search.neighbours import nearest
 from drone_mothership_planner.planners.search.tours import short_path
 from drone_mothership_planner.planners.vlsn.descent import descend
+from drone_mothership_planner.planners.vlsn.grouping import copy_of, grouping_of, order_of
 from drone_mothership_planner.planners.vlsn.network import FAR, Network, Tour, narrowed
-from drone_mothership_planner.planners.vlsn.regrouping import (
-    anneal_groups,
-    copy_of,
-    grouping_of,
-    order_of,
-)
+from drone_mothership_planner.planners.vlsn.regrouping import anneal_groups
 from drone_mothership_planner.planners.vlsn.reordering import Orders, anneal_order
 from drone_mothership_planner.planners.vlsn.split import new_labels, split
 

@@ -75,10 +75,8 @@ def label_ready(net: Network, order: Ints, labels: Labels, position: int) -> Non
     if position > 0:
         previous = order[position - 1]
         for previous_rank in range(net.near_count[previous]):
-            landed, legs = (
-                labels.landed[position - 1, previous_rank],
-                net.leg[net.near[previous, previous_rank]],
-            )
+            landed = labels.landed[position - 1, previous_rank]
+            legs = net.leg[net.near[previous, previous_rank]]
             for rank in range(net.near_count[target] if landed < FAR else 0):
                 time = landed + legs[net.near[target, rank]]
                 labels.ready[position, rank] = min(labels.ready[position, rank], time)

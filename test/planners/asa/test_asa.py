@@ -99,11 +99,9 @@ def test_drones_add_to_the_tour_and_the_default_beats_the_paper():
     job = helicopter_mission(
         rng.uniform(0, 150_000, (61, 2)), rng.integers(1, 99, 61).astype(float), 0, 0.4
     )
-    alone, paper, default = (
-        planned(job.replace(drones=())),
-        planned(job, 100_000, preset="paper"),
-        planned(job, 20_000),
-    )
+    alone = planned(job.replace(drones=()))
+    paper = planned(job, 100_000, preset="paper")
+    default = planned(job, 20_000)
     assert alone.summary.reward < paper.summary.reward < default.summary.reward
 
 

@@ -7,13 +7,12 @@ from itertools import accumulate, pairwise
 import numpy as np
 import shapely
 
+from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.model.plan import Plan, Sortie, Waypoint
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.world.projection import Projection
-
-Point = tuple[float, float]
 
 _SAME_STOP, _SAME_PLACE, _SAME_TIME = 1e-4, 0.5, 0.02
 
@@ -81,11 +80,9 @@ class Itinerary:
         return (self.course.length - self._sailed) / self.fleet.mothership.speed
 
     def _trip(self, sortie: Sortie, is_last: bool) -> Trip:
-        points, first, last = (
-            self.points(sortie.waypoints),
-            sortie.waypoints[0],
-            sortie.waypoints[-1],
-        )
+        points = self.points(sortie.waypoints)
+        first = sortie.waypoints[0]
+        last = sortie.waypoints[-1]
         if not self.track:
             return Trip(sortie, points, None, None, lands_alone=True)
         if self.course:

@@ -1,4 +1,4 @@
-"""Flies a plan with simple physics, free of ROS.
+"""The clock, and the script that each vehicle follows.
 
 Each vehicle follows its waypoints at its own speed and is never ahead of the plan. A launch or a
 recovery waits until both vehicles are really there and a pad is free.
@@ -6,71 +6,22 @@ recovery waits until both vehicles are really there and a pad is free.
 
 import math
 from collections import Counter
-from collections.abc import Callable, Generator, Mapping
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
-from drone_mothership_planner.itinerary import Itinerary, Point, Trip
+from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.model.fleet import Fleet, VehicleState
 from drone_mothership_planner.model.plan import Plan, Waypoint
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.simulate.bodies import Aircraft, Body, Phase, Script
+from drone_mothership_planner.simulate.faults import Faults
+from drone_mothership_planner.simulate.itinerary import Itinerary, Trip
 from drone_mothership_planner.world.wind import Air, flight_time
 
 State = Literal["running", "completed", "failed"]
-Phase = Literal["aboard", "handled", "flying", "parked", "lost"]
-# A vehicle's script yields the time at which to go on, or a condition to wait for.
-Script = Generator[float | Callable[[], bool], None, None]
 
 # The share of a battery by which rounding may overdraw it.
 _OVERDRAFT = 1e-3
-
-
-@dataclass(frozen=True)
-class Faults:
-    """From the time `since`, `slowness` divides speeds and `drain` multiplies battery use. `lost`
-    gives the time of loss by drone.
-    """
-
-    slowness: float = 1.0
-    drain: float = 1.0
-    lost: Mapping[str, float] = field(default_factory=dict)
-    since: float = 0.0
-
-
-@dataclass
-class _Body:
-    """A vehicle that moves from `origin` at `left` to `goal` at `due`."""
-
-    origin: Point
-    goal: Point
-    left: float = 0.0
-    due: float = 0.0
-    script: Script | None = None
-    awaits: float | Callable[[], bool] = 0.0
-
-    def point(self, time: float) -> Point:
-        share = min((time - self.left) / (self.due - self.left), 1) if self.due > self.left else 1
-        (x, y), (to_x, to_y) = self.origin, self.goal
-        return x + (to_x - x) * share, y + (to_y - y) * share
-
-    def head_for(self, goal: Point, now: float, seconds: float) -> float:
-        self.origin, self.goal, self.left, self.due = self.point(now), goal, now, now + seconds
-        return self.due
-
-
-@dataclass(kw_only=True)
-class _Aircraft(_Body):
-    drone: Drone
-    battery: float
-    phase: Phase
-    drain: float = 0.0
-    handled_until: float = 0.0
-    phase_after: Phase = "aboard"
-    swapped_at: float = math.inf
-    wants_pad: bool = False
-    holds_ship: bool = False
-    duties: Counter[int | None] = field(default_factory=Counter)  # handlings to come, by stop
 
 
 class Simulation:
@@ -84,10 +35,10 @@ class Simulation:
         self.served: list[str] = []
         self.ran_flat: list[str] = []
         self.lowest_battery = 1.0
-        self._aircraft: dict[str, _Aircraft] = {}
+        self._aircraft: dict[str, Aircraft] = {}
         self._route = route = Itinerary(fleet, plan, Itinerary.frame_for(fleet, plan))
         here = route.track[0] if route.track else route.point(fleet.mothership.start)
-        self._ship = _Body(here, here)
+        self._ship = Body(here, here)
         self._begin(0.0)
 
     @property
@@ -113,7 +64,7 @@ class Simulation:
         self.check_fit(fleet, plan)
         route = Itinerary(fleet, plan, self._route.frame)
         here = self._ship_point()
-        self._route, self._ship = route, _Body(here, here)
+        self._route, self._ship = route, Body(here, here)
         self._begin(self.time if since is None else since)
 
     def advance_to(self, time: float) -> None:
@@ -167,12 +118,12 @@ class Simulation:
         self._pass_time(self.time)
         self._resume_scripts()
 
-    def _new_aircraft(self, drone: Drone) -> _Aircraft:
+    def _new_aircraft(self, drone: Drone) -> Aircraft:
         here = self._route.point(drone.airborne_at) if drone.airborne_at else self._ship.goal
         phase: Phase = (
             "flying" if drone.airborne_at else "aboard" if self._route.track else "parked"
         )
-        craft = _Aircraft(here, here, drone=drone, battery=drone.battery, phase=phase)
+        craft = Aircraft(here, here, drone=drone, battery=drone.battery, phase=phase)
         if drone.battery < 1 and not drone.airborne_at:
             craft.swapped_at = self.time + drone.swap_time
         return craft
@@ -180,7 +131,7 @@ class Simulation:
     # The clock and the batteries
 
     @property
-    def _bodies(self) -> list[_Body]:
+    def _bodies(self) -> list[Body]:
         return [self._ship, *self._aircraft.values()]
 
     def _next_event(self) -> float:
@@ -194,7 +145,7 @@ class Simulation:
             times.append(self.faults.since)
         return min(times, default=math.inf)
 
-    def _drain_rate(self, craft: _Aircraft) -> float:
+    def _drain_rate(self, craft: Aircraft) -> float:
         fault = self.faults.drain if self.time >= self.faults.since else 1.0
         return craft.drain * fault / craft.drone.endurance
 
@@ -233,7 +184,7 @@ class Simulation:
             for body in self._bodies:
                 body.script = None
 
-    def _lose(self, craft: _Aircraft, how: str) -> None:
+    def _lose(self, craft: Aircraft, how: str) -> None:
         craft.phase, craft.drain, craft.script = "lost", 0.0, None
         craft.wants_pad = craft.holds_ship = False
         craft.duties.clear()
@@ -277,7 +228,7 @@ class Simulation:
 
     # The drones
 
-    def _craft_point(self, craft: _Aircraft) -> Point:
+    def _craft_point(self, craft: Aircraft) -> Point:
         is_on_deck = (
             craft.phase == "handled" and craft.phase_after != "parked" and self._route.track
         )
@@ -285,7 +236,7 @@ class Simulation:
             self._ship_point() if craft.phase == "aboard" or is_on_deck else craft.point(self.time)
         )
 
-    def _fly_all(self, craft: _Aircraft, trips: list[Trip]) -> Script:
+    def _fly_all(self, craft: Aircraft, trips: list[Trip]) -> Script:
         if craft.phase == "handled":
             yield from self._finish_handling(craft)
         yield from self._fall_in_with_plan(craft, trips)
@@ -297,7 +248,7 @@ class Simulation:
                 yield from self._fly(craft, trip)
             craft.duties[trip.recovery_stop] -= 1
 
-    def _fall_in_with_plan(self, craft: _Aircraft, trips: list[Trip]) -> Script:
+    def _fall_in_with_plan(self, craft: Aircraft, trips: list[Trip]) -> Script:
         """A new plan may be wrong about whether a drone is in the air. The mothership waits."""
         should_fly = bool(trips) and not trips[0].is_launched
         if craft.phase == "flying" and not should_fly:
@@ -307,7 +258,7 @@ class Simulation:
             yield craft.swapped_at if craft.swapped_at < math.inf else self.time
             yield from self._handle(craft, None, "flying")
 
-    def _launch(self, craft: _Aircraft, trip: Trip) -> Script:
+    def _launch(self, craft: Aircraft, trip: Trip) -> Script:
         first = trip.sortie.waypoints[0]
         yield self._began + first.arrive
         # Only a plan's first sortie may leave on a battery that is not full.
@@ -319,7 +270,7 @@ class Simulation:
         yield from self._handle(craft, trip.launch_stop, "flying")
         craft.duties[trip.launch_stop] -= 1
 
-    def _fly(self, craft: _Aircraft, trip: Trip) -> Script:
+    def _fly(self, craft: Aircraft, trip: Trip) -> Script:
         *way, last = trip.sortie.waypoints
         for point, goal in list(zip(way, trip.points, strict=False))[trip.is_launched :]:
             if (
@@ -351,18 +302,18 @@ class Simulation:
             craft, trip.recovery_stop, "parked" if trip.lands_alone else "aboard"
         )
 
-    def _seconds_to(self, craft: _Aircraft, goal: Point) -> float:
+    def _seconds_to(self, craft: Aircraft, goal: Point) -> float:
         wind, (x, y) = self._route.fleet.wind, craft.point(self.time)
         air = Air(craft.drone.speed, wind.east, wind.north)
         if math.hypot(wind.east, wind.north) >= air.speed:
             return 1e9
         return flight_time(air, goal[0] - x, goal[1] - y) * self._slowness
 
-    def _fly_to(self, craft: _Aircraft, goal: Point) -> Script:
+    def _fly_to(self, craft: Aircraft, goal: Point) -> Script:
         craft.drain = 1.0
         yield craft.head_for(goal, self.time, self._seconds_to(craft, goal))
 
-    def _meeting_point(self, craft: _Aircraft) -> Point | None:
+    def _meeting_point(self, craft: Aircraft) -> Point | None:
         """Where a drone first catches a mothership on a course; None if it never does."""
         route, time = self._route, self.plan_time
         if not route.course:
@@ -379,7 +330,7 @@ class Simulation:
             time += max(lack / rate, 1e-2)
         return None
 
-    def _handle(self, craft: _Aircraft, stop: int | None, phase_after: Phase) -> Script:
+    def _handle(self, craft: Aircraft, stop: int | None, phase_after: Phase) -> Script:
         """A launch or a recovery. Recoveries go first when pads are short."""
         drone, is_launch = craft.drone, phase_after == "flying"
         seconds = drone.launch_time if is_launch else drone.recovery_time
@@ -398,7 +349,7 @@ class Simulation:
         taken = sum(c.phase == "handled" or (for_launch and c.wants_pad) for c in others)
         return taken < (self._route.fleet.mothership.pads or math.inf)
 
-    def _finish_handling(self, craft: _Aircraft) -> Script:
+    def _finish_handling(self, craft: Aircraft) -> Script:
         yield craft.handled_until
         craft.origin = craft.goal = self._craft_point(craft)
         craft.phase = craft.phase_after

@@ -1,0 +1,1 @@
+"""Flies a plan with simple physics, free of ROS."""

@@ -1,0 +1,52 @@
+"""The state of each simulated vehicle."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+from typing import Literal
+
+from drone_mothership_planner.arrays import Point
+from drone_mothership_planner.model.vehicles import Drone
+
+Phase = Literal["aboard", "handled", "flying", "parked", "lost"]
+# A vehicle's script yields the time at which to go on, or a condition to wait for.
+Script = Generator[float | Callable[[], bool], None, None]
+
+
+@dataclass
+class Body:
+    """A vehicle that moves from `origin` at `left` to `goal` at `due`."""
+
+    origin: Point
+    goal: Point
+    left: float = 0.0
+    due: float = 0.0
+    script: Script | None = None
+    awaits: float | Callable[[], bool] = 0.0
+
+    def point(self, time: float) -> Point:
+        share = min((time - self.left) / (self.due - self.left), 1) if self.due > self.left else 1
+        (x, y), (to_x, to_y) = self.origin, self.goal
+        return x + (to_x - x) * share, y + (to_y - y) * share
+
+    def head_for(self, goal: Point, now: float, seconds: float) -> float:
+        self.origin = self.point(now)
+        self.goal = goal
+        self.left = now
+        self.due = now + seconds
+        return self.due
+
+
+@dataclass(kw_only=True)
+class Aircraft(Body):
+    drone: Drone
+    battery: float
+    phase: Phase
+    drain: float = 0.0
+    handled_until: float = 0.0
+    phase_after: Phase = "aboard"
+    swapped_at: float = math.inf
+    wants_pad: bool = False
+    holds_ship: bool = False
+    duties: Counter[int | None] = field(default_factory=Counter)  # handlings to come, by stop
