@@ -5,7 +5,7 @@ from drone_mothership_planner.formats.exports.writing import export_plan
 from drone_mothership_planner.formats.mission_file import load_mission, save_mission
 from drone_mothership_planner.formats.plan_file import load_plan, save_plan
 from drone_mothership_planner.formats.surveys import Survey
-from drone_mothership_planner.live.rehearsal import rehearse
+from drone_mothership_planner.live.rehearsal import Run, rehearse
 from drone_mothership_planner.model.airframe import Airframe
 from drone_mothership_planner.model.errors import (
     CancelledError,
@@ -53,6 +53,7 @@ __all__ = [
     "PlanNotFoundError",
     "Progress",
     "Road",
+    "Run",
     "Sortie",
     "Summary",
     "Survey",

@@ -12,6 +12,7 @@ from drone_mothership_planner import __version__
 from drone_mothership_planner.cli import (
     check,
     demo,
+    examples,
     export,
     init,
     plan,
@@ -38,7 +39,15 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    *(init.init, plan.plan, check.check, simulate.simulate, report.report, export.export),
+    *(
+        init.init,
+        examples.examples,
+        plan.plan,
+        check.check,
+        simulate.simulate,
+        report.report,
+        export.export,
+    ),
     *(planners.planners, schema.schema, demo.demo, replay.replay, warm_up.warm_up),
 ):
     app.command()(command)

@@ -11,7 +11,13 @@ from typing import Annotated, Any
 import typer
 
 from drone_mothership_planner.cli.report import title_of
-from drone_mothership_planner.cli.terminal import MissionFile, naming, refuse_overwriting, say
+from drone_mothership_planner.cli.terminal import (
+    MissionFile,
+    Tiles,
+    naming,
+    refuse_overwriting,
+    say,
+)
 from drone_mothership_planner.model.errors import InvalidOptionError
 
 _LOG_PERIOD = 2.0
@@ -59,6 +65,7 @@ def plan(
     report: Annotated[
         Path | None, typer.Option(metavar="PAGE.html", help="Also write the plan's report.")
     ] = None,
+    tiles: Tiles = None,
 ) -> None:
     """Plan a mission. Ctrl-C ends the search and keeps the best plan so far."""
     from drone_mothership_planner import load_plan, save_plan, solve
@@ -66,8 +73,12 @@ def plan(
     from drone_mothership_planner.formats.files import check_writable
     from drone_mothership_planner.formats.mission_file import load_mission_and_files
     from drone_mothership_planner.formats.plan_file import plan_text
+    from drone_mothership_planner.report.tiles import check_tiles
 
     options = _parse_options(option or [])
+    if tiles and not report:
+        raise InvalidOptionError("--tiles applies only with --report")
+    check_tiles(tiles)
     mission, inputs = load_mission_and_files(mission_file)
     previous = load_plan(start_from) if start_from else None
     for path, others in ((output, ()), (report, (output, start_from))):
@@ -100,7 +111,7 @@ def plan(
     if report:
         from drone_mothership_planner import write_report
 
-        write_report(mission, found, report, title=title_of(mission_file))
+        write_report(mission, found, report, title=title_of(mission_file), tiles=tiles)
         say(f"Wrote {report}")
 
 

@@ -6,19 +6,14 @@ from typing import Annotated
 import typer
 
 from drone_mothership_planner.cli.check import load_checked
-from drone_mothership_planner.cli.terminal import MissionFile, PlanFile, say
+from drone_mothership_planner.cli.terminal import MissionFile, PlanFile, Tiles, say
 
 
 def report(
     mission_file: MissionFile,
     plan_file: PlanFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="PAGE.html")],
-    tiles: Annotated[
-        str | None,
-        typer.Option(
-            metavar="URL|none", help="Map tiles, with {z}, {x} and {y}; OpenStreetMap's by default."
-        ),
-    ] = None,
+    tiles: Tiles = None,
 ) -> None:
     """Write one HTML page to brief a crew from. It works offline."""
     from drone_mothership_planner import write_report

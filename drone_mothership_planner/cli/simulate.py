@@ -35,7 +35,7 @@ def simulate(
 
     disturbances = Disturbances(slower, drain, loss)
     mission, plan = load_checked(mission_file, plan_file)
-    found = list(rehearse(mission, plan, runs, disturbances, seed=seed, replans=replan))
+    found = rehearse(mission, plan, runs, disturbances, seed=seed, replan=replan)
     complete = [run for run in found if run.is_complete]
     lowest = [run.lowest_battery for run in found]
     print(f"{len(complete)} of {counted(runs, 'run')} complete ({len(complete) / runs:.0%})")

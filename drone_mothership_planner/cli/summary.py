@@ -17,7 +17,7 @@ def summary_of(mission: Mission, plan: Plan) -> str:
     lines = [
         f"{plan.status.capitalize()} plan by {plan.planner} in {totals.planning_time:.1f} s: "
         + ", ".join(facts),
-        f"{served} of {counted(len(mission.targets), 'target')} served, "
+        f"{served:,} of {counted(len(mission.targets), 'target')} served, "
         f"in {counted(len(plan.sorties), 'sortie')}",
     ]
     if plan.sorties:

@@ -16,6 +16,15 @@ MissionFile = Annotated[Path, typer.Argument(metavar="MISSION", help="A mission 
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan in JSON.")]
 
 
+Tiles = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL|none",
+        help="The report's map tiles, with {z}, {x} and {y}; OpenStreetMap's by default.",
+    ),
+]
+
+
 def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
@@ -42,4 +51,6 @@ def naming(path: Path) -> Iterator[None]:
 def refuse_overwriting(output: Path, *inputs: Path | None) -> None:
     for path in inputs:
         if path and output.resolve() == path.resolve():
-            raise InvalidInputError(f"{output}: is an input, and would be overwritten")
+            raise InvalidInputError(
+                f"{output}: is also an input or another output, and would be overwritten"
+            )

@@ -2,21 +2,20 @@
 
 from typing import Any
 
-import gpxpy
-from gpxpy.gpx import GPXException
-
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
 from drone_mothership_planner.formats.xml_documents import parse_xml, xml_text
 
 
 def read_gpx(source: Source) -> list[Feature]:
+    import gpxpy.gpx  # slow to import, and most missions do without it
+
     text = xml_text(source.content, source)
     # This also keeps entities from gpxpy, which would expand them.
     if (tag := parse_xml(text, source).tag) != "gpx":
         raise source.fault("", f"is not GPX: it begins with <{tag}>")
     try:
         document = gpxpy.parse(text.strip())
-    except (GPXException, ValueError, OverflowError) as error:
+    except (gpxpy.gpx.GPXException, ValueError, OverflowError) as error:
         raise source.fault("", f"is not valid GPX: {error}") from None
     features = [
         Feature(f"waypoint {number}", "point", [[_position(point)]], _properties(point))

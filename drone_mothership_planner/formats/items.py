@@ -94,8 +94,8 @@ def _usable(features: list[Feature], source: Source) -> list[Feature]:
     ]
     wanted = " or ".join(_WORDS[shape] for shape in shapes)
     if not usable:
-        found = f"only {' and '.join(left_out)}" if left_out else "nothing that can be used"
-        raise source.fault("", f"{source.section} are {wanted}, but it holds {found}")
+        fault = f"{source.section} are {wanted}, but it holds only {' and '.join(left_out)}"
+        raise source.fault("", fault if left_out else f"holds no {source.section}")
     if left_out:
         source.notify(
             f"{source.path}: not used, as {source.section} are {wanted}: {'; '.join(left_out)}"

@@ -85,7 +85,10 @@ class _MissionReader:
             data["targets"] = [self._surveyed(*pair) for pair in enumerate(data["targets"])]
             mission = validated(Mission, data, self._locate)
         except LimitExceededError as error:
-            raise LimitExceededError(f"{self._path}: {error}") from None
+            is_located = str(error).startswith(str(self._path))
+            raise LimitExceededError(
+                str(error) if is_located else f"{self._path}: {error}"
+            ) from None
         if swapped := first_swapped(mission):
             raise InvalidInputError(
                 f"{self._locate(swapped[0])}: is {swapped[1] / 1000:,.0f} km from `mothership.start`; "

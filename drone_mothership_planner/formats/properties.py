@@ -35,7 +35,7 @@ def settings_from(properties: Mapping[str, Any], section: str) -> dict[str, Any]
         if isinstance(value, str):
             settings[key] = _from_text(key, value)
     if "earliest" in settings or "latest" in settings:
-        settings["window"] = [settings.pop("earliest", 0.0), settings.pop("latest", 1e9)]
+        settings["window"] = [settings.pop("earliest", 0.0), settings.pop("latest", None)]
     return settings
 
 

@@ -1,7 +1,7 @@
 """Flies a plan in the simulator under chance disturbances, with or without replanning."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ _MOST_REPLANS = 200
 
 @dataclass(frozen=True)
 class Run:
-    """`missed` are the targets that were wanted and not served."""
+    """`missed` are the targets that were wanted and not served; `replans` gives each one's reason."""
 
     seconds: float
     missed: tuple[str, ...]
@@ -44,17 +44,19 @@ def rehearse(
     disturbances: Disturbances | None = None,
     *,
     seed: int = 0,
-    replans: bool = False,
-) -> Iterator[Run]:
+    replan: bool = False,
+) -> list[Run]:
     """Each run of a plan, flown with its own disturbances."""
+    found = []
     for number in range(runs):
         faults = (disturbances or Disturbances()).draw(plan, np.random.default_rng([seed, number]))
-        if replans:
-            yield ClosedLoop(mission, plan, faults).run()
+        if replan:
+            found.append(ClosedLoop(mission, plan, faults).run())
         else:
             flight = Simulation(Fleet.of(mission), plan, faults)
             flight.run()
-            yield _outcome(mission, plan, flight, ())
+            found.append(_outcome(mission, plan, flight, ()))
+    return found
 
 
 class ClosedLoop:

@@ -17,6 +17,7 @@ from drone_mothership_planner.model.values import (
     Speed,
 )
 
+NEVER_CLOSES = 1e9
 POINT_SETTINGS = ("service_time", "window")
 LINE_SETTINGS = ("coverage", "edge_coverage", "one_sortie")
 
@@ -36,6 +37,13 @@ class Target(Model):
     coverage: Share = 1.0
     edge_coverage: Share | tuple[Share, ...] | None = None
     one_sortie: bool = False
+
+    @field_validator("window", mode="before")
+    @classmethod
+    def _may_be_open_ended(cls, window: object) -> object:
+        if isinstance(window, list | tuple) and len(window) == 2 and window[1] is None:
+            return window[0], NEVER_CLOSES
+        return window
 
     @field_validator("edge_coverage")
     @classmethod

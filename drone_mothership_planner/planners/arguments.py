@@ -38,8 +38,10 @@ def options_for(planner: Planner[Any], given: Options | Mapping[str, Any] | None
     known = planner.options.model_fields
     for name in values:
         if name not in known:
-            hint = "" if known else "; choose a planner to set its options"
-            raise InvalidOptionError(f"{planner.name}: {unknown_name('option', name, known)}{hint}")
+            fault = unknown_name("option", name, known)
+            if not known:
+                fault = f"has no options; choose a planner that has {name!r}"
+            raise InvalidOptionError(f"{planner.name}: {fault}")
     try:
         return validated(planner.options, values)
     except InvalidInputError as error:

@@ -1,11 +1,12 @@
 """Makes a checked plan of a planner's result."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from drone_mothership_planner.check import check_in_world
 from drone_mothership_planner.model.errors import InvalidPlanError, PlanNotFoundError
 from drone_mothership_planner.model.plan import Plan, Status, Unserved
-from drone_mothership_planner.planners.contract import Result
+from drone_mothership_planner.model.wording import some_of
+from drone_mothership_planner.planners.contract import Job, Result
 from drone_mothership_planner.schedule.timetable import timetable
 from drone_mothership_planner.schedule.waypoints import write_out
 from drone_mothership_planner.world.homing import beyond_saving
@@ -53,6 +54,21 @@ def assemble(world: World, result: Result, planner: str, unreachable: Mapping[in
             f"{planner} gave a plan that fails its check; this is a bug in it:\n{shown}"
         )
     return plan
+
+
+def not_found(job: Job, planner: str, awkward: Sequence[int] = ()) -> PlanNotFoundError:
+    """`awkward` are the targets that the best attempt failed on."""
+    names = [job.mission.targets[target].id for target in awkward]
+    cause = f"the best attempt left out, or broke a limit for, {some_of(names)}; " * bool(names)
+    when, advice = (
+        f"by {planner}",
+        "try another planner" if planner not in ("auto", "fleet") else "try another seed",
+    )
+    if job.budget.is_spent:
+        when, advice = "in time", "allow more time"
+    return PlanNotFoundError(
+        f"no plan was found {when} (one may still exist); {cause}{advice}, or ease the mission"
+    )
 
 
 def _why_stranded(world: World, result: Result) -> list[str]:

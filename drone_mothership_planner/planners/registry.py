@@ -2,7 +2,7 @@
 
 import functools
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from typing import Any, cast
 
 from drone_mothership_planner import log
 from drone_mothership_planner.model.errors import UnknownPlannerError
@@ -23,12 +23,13 @@ _BUILT_IN = {
 }
 
 
+def _built_in(name: str) -> EntryPoint:
+    return EntryPoint(name, f"{__package__}.{_BUILT_IN[name]}", ENTRY_POINT_GROUP)
+
+
 @functools.cache
 def _entries() -> dict[str, EntryPoint]:
-    entries = {
-        name: EntryPoint(name, f"{__package__}.{target}", ENTRY_POINT_GROUP)
-        for name, target in _BUILT_IN.items()
-    }
+    entries = {name: _built_in(name) for name in _BUILT_IN}
     for entry in entry_points(group=ENTRY_POINT_GROUP):
         if entries.setdefault(entry.name, entry) != entry:
             log.warning("the planner %s is left out: the name %r is taken", entry.value, entry.name)
@@ -40,6 +41,9 @@ def planner_names() -> list[str]:
 
 
 def get_planner(name: str) -> Planner[Any]:
+    # Looking for other packages' planners reads the metadata of everything that is installed.
+    if name in _BUILT_IN:
+        return cast(Planner[Any], _built_in(name).load()())
     if name not in _entries():
         raise UnknownPlannerError(
             f"unknown planner {name!r}; the planners are {', '.join(_entries())}"
@@ -47,8 +51,6 @@ def get_planner(name: str) -> Planner[Any]:
     try:
         planner: Planner[Any] = _entries()[name].load()()
     except Exception as error:
-        if name in _BUILT_IN:
-            raise
         raise UnknownPlannerError(f"the planner {name!r} cannot be loaded: {error}") from error
     return planner
 

@@ -1,6 +1,8 @@
 """A planning request from end to end."""
 
-from collections.abc import Callable, Mapping
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from drone_mothership_planner.model.errors import (
@@ -13,13 +15,13 @@ from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.planners.adoption import routing_from
 from drone_mothership_planner.planners.arguments import check_limits, default_threads, options_for
-from drone_mothership_planner.planners.assembly import assemble
+from drone_mothership_planner.planners.assembly import assemble, not_found
 from drone_mothership_planner.planners.budget import Budget, Cancel
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Progress
 from drone_mothership_planner.planners.previous import is_better, still_valid
 from drone_mothership_planner.planners.progress import Reporter
 from drone_mothership_planner.planners.registry import all_planners, get_planner, planners_accepting
-from drone_mothership_planner.world.proofs import unreachable_targets
+from drone_mothership_planner.world.proofs import refuse_a_way_too_long, unreachable_targets
 from drone_mothership_planner.world.reach import needs_flight
 from drone_mothership_planner.world.world import World
 
@@ -44,10 +46,19 @@ def solve(
     """The best valid plan that the planner finds. Failures raise a `MothershipError`.
 
     `time_limit` covers the whole request but for compiling, and is 5 s unless `iterations` is
-    given. `iterations` alone, with the same `seed` and `threads`, gives the same plan every time.
-    `threads` defaults to one for each core, up to four. Setting `cancel` returns the best so far.
-    The result is no worse than `start_from` if that is still valid, and `fleet` searches on from it.
+    given; with both, the first to run out ends the search. `iterations` alone, with the same `seed`
+    and `threads`, gives the same plan every time. `threads` defaults to one for each core, up to
+    four. Setting `cancel` returns the best so far. The result is no worse than `start_from` if
+    that is still valid, and `fleet` searches on from it.
     """
+    for name, value, kind in (
+        ("mission", mission, Mission),
+        ("start_from", start_from, Plan | None),
+    ):
+        if not isinstance(value, kind):
+            raise TypeError(
+                f"`{name}` cannot be a {type(value).__name__}; see `load_mission` and `load_plan`"
+            )
     check_limits(time_limit, iterations, seed, threads)
     chosen = get_planner(planner) if isinstance(planner, str) else planner
     settings = options_for(chosen, options)
@@ -60,6 +71,7 @@ def solve(
     is_unlimited = time_limit is None and iterations is None
     budget = Budget(DEFAULT_TIME_LIMIT if is_unlimited else time_limit, iterations, cancel)
     world = World(mission)
+    refuse_a_way_too_long(world)
     unreachable = unreachable_targets(world)
     required = {
         mission.targets[i].id: why
@@ -92,14 +104,23 @@ def solve(
 
 def _planned(planner: Planner[Any], options: Any, job: Job, unreachable: Mapping[int, str]) -> Plan:
     if result := planner.plan(job, options):
-        return assemble(job.world, result, result.planner or planner.name, unreachable)
+        with _collector_paused():
+            return assemble(job.world, result, result.planner or planner.name, unreachable)
     if job.budget.is_cancelled:
         raise CancelledError("cancelled before a valid plan was found")
-    when = "in time" if job.budget.is_spent else f"by {planner.name}"
-    raise PlanNotFoundError(
-        f"no plan was found {when} (one may still exist); "
-        "allow more time, try another planner, or ease the mission"
-    )
+    raise not_found(job, planner.name)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large plan is many new objects, and a full collection among them would overrun the limit."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def warm_up() -> None:
@@ -127,4 +148,9 @@ def _finishing_seconds(world: World) -> float:
     sorties = len(world.mission.targets) / max(
         (d.max_targets or 10 for d in world.drones), default=10
     )
+    if limit := world.mission.max_duration:
+        sorties = min(
+            sorties,
+            sum(limit / (d.launch_time + d.recovery_time + d.swap_time + 1) for d in world.drones),
+        )
     return 0.01 + 5e-5 * waypoints + 6e-4 * sorties + 1e-4 * min(segments, 1500) + 1e-6 * segments

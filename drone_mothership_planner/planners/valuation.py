@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from scipy.spatial import KDTree
+
 from drone_mothership_planner.schedule.routing import Routing
 from drone_mothership_planner.schedule.timetable import cost_of, timetable
 from drone_mothership_planner.world.ground import coordinates
@@ -54,7 +56,9 @@ def _has_sound_stops(world: World, routing: Routing) -> bool:
     points = [
         s.place.xy for s in handlings if s.action == "recover" and s.place.xy != world.last.xy
     ]
-    near = 1.1 if world.mission.is_geographic else 0.05
-    return all(
-        sum(math.dist(point, other) <= near for other in points) <= limit for point in points
+    together = (
+        KDTree(points).query_ball_point(points, world.same_place, return_length=True)
+        if points
+        else [0]
     )
+    return bool(max(together) <= limit)

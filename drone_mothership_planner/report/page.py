@@ -11,7 +11,6 @@ from drone_mothership_planner.check import require_valid
 from drone_mothership_planner.formats.events import events_of, stops_of
 from drone_mothership_planner.formats.files import AnyPath, write_atomically
 from drone_mothership_planner.model.colours import vehicle_colours
-from drone_mothership_planner.model.errors import InvalidOptionError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.values import LatLon, Position
@@ -20,16 +19,14 @@ from drone_mothership_planner.report.canvas import Canvas
 from drone_mothership_planner.report.charts import time_charts
 from drone_mothership_planner.report.facts import headline_figures, sortie_rows, tracks
 from drone_mothership_planner.report.map_plot import OPEN_STREET_MAP, map_plot
+from drone_mothership_planner.report.tiles import check_tiles
 
 
 def write_report(
     mission: Mission, plan: Plan, path: AnyPath, *, title: str = "Mission", tiles: str | None = None
 ) -> None:
     """One HTML file that needs no network. `tiles` is a URL with {z}, {x} and {y}, or `none`."""
-    if tiles not in (None, "none") and not all(f"{{{key}}}" in str(tiles).lower() for key in "zxy"):
-        raise InvalidOptionError(
-            f"tiles should be `none` or a URL with {{z}}, {{x}} and {{y}}, not {tiles!r}"
-        )
+    check_tiles(tiles)
     require_valid(mission, plan)
     canvas, events = Canvas(mission), events_of(mission, plan)
     stops = stops_of(mission, events)

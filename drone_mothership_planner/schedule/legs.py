@@ -37,12 +37,13 @@ def legs_of(world: World, flight: Flight, origin: Point, goal: Point) -> list[Le
     legs.append(Leg(goal, "recover"))
 
     speed = world.drones[flight.drone].speed
+    can_fly = world.airspace.holds_against_wind(speed)
     if world.airspace.zones:
         detours = world.airspace.detours(speed, np.array([origin, *(leg.point for leg in legs)]))
+        can_fly &= all(map(len, detours.values()))
         for index in sorted(detours, reverse=True):
             legs[index:index] = [Leg((x, y), "pass") for x, y in detours[index].tolist()]
     air = world.airspace.air(speed)
-    can_fly = world.airspace.holds_against_wind(speed)
     x, y = origin
     for leg in legs:
         east, north, (x, y) = leg.point[0] - x, leg.point[1] - y, leg.point

@@ -11,6 +11,8 @@ from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.wind import leg_times
 from drone_mothership_planner.world.world import World
 
+_NO_WAY = 1e12
+
 
 def points_of(world: World, work: Work) -> Floats:
     return np.array(
@@ -28,6 +30,8 @@ def path_tables(airspace: Airspace, speed: float, path: Floats) -> tuple[float, 
     """Seconds and metres, with detours round the zones."""
     path = np.ascontiguousarray(path)
     for leg, corners in sorted(airspace.detours(speed, path).items(), reverse=True):
+        if not len(corners):
+            return _NO_WAY, _NO_WAY
         path = np.insert(path, leg + 1, corners, axis=0)
     steps = np.diff(path, axis=0)
     return float(leg_times(airspace.air(speed), steps).sum()), float(lengths(steps).sum())

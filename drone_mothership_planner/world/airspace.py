@@ -12,6 +12,7 @@ from drone_mothership_planner.world.wind import Air, flight_times
 from drone_mothership_planner.world.zones import Zones
 
 _STILL = Air(1.0, 0.0, 0.0)
+_BLOCK = 64
 
 
 class _Legs(NamedTuple):
@@ -40,28 +41,18 @@ class Airspace:
 
     def times(self, speed: float, origins: Floats, goals: Floats) -> Floats:
         """Seconds from each origin to each goal; infinite where there is no way."""
-        if self.zones and self.holds_against_wind(speed):
-            return self.tables(speed, origins, goals)[0]
-        if not self.holds_against_wind(speed):
-            return np.full((len(origins), len(goals)), np.inf)
-        return flight_times(self.air(speed), *map(np.ascontiguousarray, (origins, goals)))
+        return self._fastest(speed, origins, goals, np.empty((0, 0)))
 
     def tables(self, speed: float, origins: Floats, goals: Floats) -> tuple[Floats, Floats]:
         """Those seconds, and the metres over the ground of the same flights."""
-        direct = self._straight(speed, origins, goals)
-        if self.zones and len(self.zones.corners) and self.holds_against_wind(speed):
-            to_corner = self._to_corners(speed, origins)
-            _mend_by_relay(to_corner, _copy(to_corner), self._between_corners(speed)[0])
-            # The relay skips what is missing from its first table, so the sparse one goes first.
-            direct = _turned(direct)
-            _mend_by_relay(
-                direct, self._to_corners(speed, goals, is_reversed=True), _turned(to_corner)
-            )
-            direct = _turned(direct)
-        return direct.seconds, direct.metres
+        metres = flight_times(_STILL, *map(np.ascontiguousarray, (origins, goals)))
+        return self._fastest(speed, origins, goals, metres), metres
 
     def detours(self, speed: float, path: Floats) -> dict[int, Floats]:
-        """For each leg of a path that cannot be flown straight, the corners on its fastest way."""
+        """For each leg of a path that cannot be flown straight, the corners on its fastest way.
+
+        A leg with no corners has no way.
+        """
         legs = self.zones.blocked_legs(path).tolist() if self.zones else []
         return {leg: self._turns(speed, path[leg], path[leg + 1]) for leg in legs}
 
@@ -84,15 +75,28 @@ class Airspace:
             way.append(before[first, way[-1]])
         return corners[way[::-1]]
 
-    def _straight(self, speed: float, origins: Floats, goals: Floats) -> _Legs:
-        origins, goals = np.ascontiguousarray(origins), np.ascontiguousarray(goals)
-        metres = flight_times(_STILL, origins, goals)
+    def _fastest(self, speed: float, origins: Floats, goals: Floats, metres: Floats) -> Floats:
+        """Also corrects `metres` for the detours, unless that is empty."""
         if not self.holds_against_wind(speed):
-            return _Legs(np.full_like(metres, np.inf), metres)
+            return np.full((len(origins), len(goals)), np.inf)
+        origins, goals = np.ascontiguousarray(origins), np.ascontiguousarray(goals)
         seconds = flight_times(self.air(speed), origins, goals)
-        if self.zones:
-            seconds[~self.zones.clear_legs(origins, goals)] = np.inf
-        return _Legs(seconds, metres)
+        if not self.zones:
+            return seconds
+        first = self._to_corners(speed, origins)
+        last = self._to_corners(speed, goals, is_reversed=True)
+        # Found for the flights back from the corners, so that the sparse table is the last leg.
+        to_corners = _turned(first)
+        _join_at_corners(
+            to_corners,
+            np.isfinite(to_corners.seconds),
+            _turned(self._between_corners(speed)[0]),
+            first,
+        )
+        _join_at_corners(
+            _Legs(seconds, metres), self.zones.clear_legs(origins, goals), _turned(to_corners), last
+        )
+        return seconds
 
     def _to_corners(self, speed: float, points: Floats | None, is_reversed: bool = False) -> _Legs:
         """A row for each point, or each corner. Reversed, the times are for flying from the corners."""
@@ -106,8 +110,9 @@ class Airspace:
 
     def _between_corners(self, speed: float) -> tuple[_Legs, Ints]:
         if speed not in self._corner_ways:
-            assert self.zones
             legs = self._to_corners(speed, None)
+            if not legs.seconds.size:
+                return legs, np.empty((0, 0), np.int64)
             graph = csgraph.csgraph_from_dense(legs.seconds, null_value=np.inf)
             seconds, before = csgraph.dijkstra(graph, return_predecessors=True)
             metres = np.zeros_like(seconds)
@@ -119,29 +124,31 @@ class Airspace:
         return self._corner_ways[speed]
 
 
-def _copy(legs: _Legs) -> _Legs:
-    return _Legs(legs.seconds.copy(), legs.metres.copy())
-
-
 def _turned(legs: _Legs) -> _Legs:
     return _Legs(np.ascontiguousarray(legs.seconds.T), np.ascontiguousarray(legs.metres.T))
 
 
 @kernel
-def _mend_by_relay(legs: _Legs, out: _Legs, onward: _Legs) -> None:
-    """Fills each missing leg with the best `out` leg to a corner and `onward` leg from there."""
-    missing = np.empty(legs.seconds.shape[1], np.int64)
-    for origin in range(len(legs.seconds)):
-        count = 0
-        for goal in range(len(missing)):
-            if legs.seconds[origin, goal] == np.inf:
-                missing[count] = goal
-                count += 1
-        for corner in range(len(onward.seconds)):
-            so_far = out.seconds[origin, corner]
-            for goal in missing[: count if so_far < np.inf else 0]:
-                if so_far + onward.seconds[corner, goal] < legs.seconds[origin, goal]:
-                    legs.seconds[origin, goal] = so_far + onward.seconds[corner, goal]
-                    legs.metres[origin, goal] = (
-                        out.metres[origin, corner] + onward.metres[corner, goal]
-                    )
+def _join_at_corners(legs: _Legs, is_clear: Flags, out: _Legs, last: _Legs) -> None:
+    """Each leg that is not clear becomes the best of `out[origin]` plus `last[goal]`, by corner."""
+    corners, counts = np.empty(last.seconds.shape, np.int32), np.zeros(len(last.seconds), np.int64)
+    for goal in range(len(counts)):
+        for corner in range(len(corners[goal])):
+            if last.seconds[goal, corner] < np.inf:
+                corners[goal, counts[goal]] = corner
+                counts[goal] += 1
+    # A block of goals keeps its lists in the processor's cache.
+    for block in range(0, len(counts), _BLOCK):
+        for origin in range(len(is_clear)):
+            so_far = out.seconds[origin]
+            for goal in range(block, min(block + _BLOCK, len(counts))):
+                if is_clear[origin, goal]:
+                    continue
+                least, best = np.inf, -1
+                for slot in range(counts[goal]):
+                    corner = corners[goal, slot]
+                    seconds = so_far[corner] + last.seconds[goal, corner]
+                    least, best = (seconds, corner) if seconds < least else (least, best)
+                legs.seconds[origin, goal] = least
+                if len(legs.metres) and best >= 0:
+                    legs.metres[origin, goal] = out.metres[origin, best] + last.metres[goal, best]

@@ -40,7 +40,9 @@ class Segments:
         """The parts between the offsets `low` and `high` of each link."""
         first = np.maximum((low[self.link] - self.offset) / self.metres, 0.0)
         last = np.minimum((high[self.link] - self.offset) / self.metres, 1.0)
-        kept = first <= last
+        kept = first <= last + SAME_SPOT / self.metres
+        first = np.minimum(first, 1.0)
+        last = np.maximum(last, first)
         first, last = first[kept, None], last[kept, None]
         tails, heads = self.tails[kept], self.heads[kept]
         return Segments(

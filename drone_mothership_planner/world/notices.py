@@ -21,6 +21,10 @@ def notices(world: World) -> Iterator[str]:
                 f"the wind of {world.airspace.wind_speed:.3g} m/s is too strong for {drone.id}, "
                 f"whose airspeed is {drone.speed:g} m/s"
             )
+    if mission.movement == "stations" and ship.cost_per_metre:
+        yield "`mothership.cost_per_metre` is not used, because `movement` is stations"
+    for zone in world.airspace.zones.eased if world.airspace.zones else ():
+        yield f"the `margin` of zone {zone.id} is cut to {zone.margin:.1f} m, as a drone is flying within it"
     rates = [ship.cost_per_metre, ship.cost_per_second, *(d.cost_per_metre for d in mission.drones)]
     if mission.objective == "cost" and not any(rates):
         yield "the objective is cost, but no `cost_per_metre` or `cost_per_second` is set"
@@ -36,7 +40,7 @@ def _unusable_locations(world: World) -> Iterator[str]:
     if stranded:
         yield (
             f"locations not used, being over {world.mission.mothership.snap_distance:g} m "
-            f"(`snap_distance`) from anywhere the mothership can reach and stop: {some_of(stranded)}"
+            f"(`snap_distance`) from anywhere the mothership can still reach and stop: {some_of(stranded)}"
         )
     if barred:
         yield f"locations not used, because a zone keeps drones from them: {some_of(barred)}"

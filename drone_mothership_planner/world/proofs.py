@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.model.errors import InfeasibleError
 from drone_mothership_planner.world.geometry import between, distance_to_segments, lengths
 from drone_mothership_planner.world.ground import coordinates
+from drone_mothership_planner.world.homing import beyond_saving
 from drone_mothership_planner.world.reach import (
     Reach,
     mothership_can_serve,
@@ -42,11 +44,23 @@ def unreachable_targets(world: World) -> dict[int, str]:
     return reasons
 
 
+def refuse_a_way_too_long(world: World) -> None:
+    limit = world.mission.max_duration
+    if limit and world.mission.movement not in ("course", "stations"):
+        seconds = world.ground.travel_times([world.first, world.last])[0, 1]
+        if seconds > limit + 1e-6:
+            raise InfeasibleError(
+                f"no plan exists (proven): the mothership takes {seconds:,.0f} s "
+                f"to get to its end, and `max_duration` is {limit:,g} s"
+            )
+
+
 def _why_no_drone_flies(world: World) -> str:
     if not world.drones:
         return "the mission has no drones, and the mothership cannot serve it"
     if world.flying_drones:
-        return "every drone that could fly to it is stranded"
+        drone, why = next(iter(beyond_saving(world).items()))
+        return f"every drone that could fly to it is stranded ({world.drones[drone].id}: {why})"
     return (
         f"the wind of {world.airspace.wind_speed:.3g} m/s is too strong for every drone; "
         f"the highest airspeed is {max(drone.speed for drone in world.drones):g} m/s"
@@ -99,11 +113,20 @@ def _short_of_battery(world: World, needed: float, usable: float) -> str:
     origin = {
         "locations": " from the nearest location",
         "targets": " from the nearest stop",
-        "anywhere": " from the nearest road" if world.mission.movement == "roads" else "",
+        "anywhere": _nearest_road(world) if world.mission.movement == "roads" else "",
     }[world.mission.rendezvous]
     return (
         f"needs {needed:.0f} s of flight{origin}; a battery gives {usable:.0f} s, "
         f"which is {max(needed - usable, 0.1):.{int(needed - usable < 10)}f} s short"
+    )
+
+
+def _nearest_road(world: World) -> str:
+    assert world.roads
+    has_others = bool(world.roads.stoppable.metres.sum() < world.roads.links.metres.sum() - 1)
+    return (
+        " from the nearest road"
+        + " that the mothership can reach, stop on and return from" * has_others
     )
 
 
@@ -123,7 +146,7 @@ def _why_not_scanned(world: World, reaches: list[Reach], index: int) -> str | No
         if falls_short(open_metres := metres * np.array(shares)):
             return (
                 f"zones keep drones from {(metres - open_metres).sum():.0f} m of its lines, "
-                "which leaves too little for its coverage"
+                "which leaves too little for its `coverage`; lower that, or leave those parts out"
             )
 
     count = max(2, _LINE_SAMPLES // sum(len(own.tails) for own in world.edges.values()))

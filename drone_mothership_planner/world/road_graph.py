@@ -1,14 +1,14 @@
 """Fastest ways between places on links."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 
 from drone_mothership_planner.arrays import Floats, Ints
 from drone_mothership_planner.jit import kernel
-from drone_mothership_planner.world.ground import Drive, Place
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.ground import Drive, Place, coordinates
 from drone_mothership_planner.world.links import SAME_SPOT, Links
 
 # Searches run in batches whose results hold about this many numbers.
@@ -61,31 +61,31 @@ class RoadGraph:
 
     def drives(self, places: Sequence[Place]) -> list[Drive]:
         """From each of the graph's places to the next."""
-        found = []
-        for (leave, reach), (here, there) in zip(
-            pairwise(self.node_of_place.tolist()), pairwise(places), strict=True
-        ):
-            guess = np.hypot(there.x - here.x, there.y - here.y) / self._links.speed.max()
-            found.append(self._drive(leave, reach, 3 * guess + 60))
+        straight = lengths(np.diff(coordinates(places), axis=0)) / self._links.speed.max()
+        leaves, reaches, found = self.node_of_place[:-1], self.node_of_place[1:], []
+        for batch in self._batches(np.arange(len(leaves))):
+            # Most drives are short, and a bounded search spares the rest of the network.
+            trees = self._trees(leaves[batch], 3 * np.quantile(straight[batch], 0.9) + 60)
+            for leave, reach, tree in zip(leaves[batch], reaches[batch], trees, strict=True):
+                is_short = np.isfinite(tree[0][reach])
+                times, before = tree if is_short else self._trees(leave[None], np.inf)[0]
+                found.append(self._drive(leave, reach, times, before))
         return found
+
+    def _trees(self, nodes: Ints, limit: float) -> list[tuple[Floats, Ints]]:
+        """From each node, the seconds to every other and its predecessor on the way."""
+        times, before = csgraph.dijkstra(
+            self.arcs, indices=nodes, return_predecessors=True, limit=limit
+        )
+        return list(zip(times, before, strict=True))
 
     def _batches(self, nodes: Ints) -> Iterator[Ints]:
         step = max(1, _BATCH_CELLS // self.size)
         return (nodes[first : first + step] for first in range(0, len(nodes), step))
 
-    def _drive(self, leave: int, reach: int, likely_seconds: float) -> Drive:
-        if leave == reach:
-            return Drive(np.empty((0, 2)), np.empty(0), 0.0)
-        # Most drives are short, and a bounded search spares the rest of the network.
-        for limit in (likely_seconds, np.inf):
-            times, before = csgraph.dijkstra(
-                self.arcs, indices=leave, return_predecessors=True, limit=limit
-            )
-            if np.isfinite(times[reach]):
-                break
-        else:
-            return Drive(np.empty((0, 2)), np.empty(0), np.inf)
-
+    def _drive(self, leave: int, reach: int, times: Floats, before: Ints) -> Drive:
+        if leave == reach or times[reach] == np.inf:
+            return Drive(np.empty((0, 2)), np.empty(0), float(times[reach]))
         points, passed = [], []
         node = reach
         while node != leave:

@@ -48,7 +48,12 @@ class World:
         self.target_points = self.projection.to_plane(anchors)
         self.location_points = self.projection.to_plane([p.position for p in mission.locations])
         clearance = 1.0 if mission.is_geographic else 0.05
-        zones = Zones(mission.zones, self.projection, clearance) if mission.zones else None
+        airborne = [drone.airborne_at for drone in self.drones if drone.airborne_at]
+        zones = (
+            Zones(mission.zones, self.projection, clearance, airborne) if mission.zones else None
+        )
+        # Stops that are this near each other may pass for one, given the rounding in a plan.
+        self.same_place = 1.1 if mission.is_geographic else 0.05
         self.airspace = Airspace(mission.wind, zones)
 
         ship = mission.mothership
@@ -123,12 +128,14 @@ class World:
 
     def _snapped(self, points: Floats) -> list[list[Place]]:
         reach = self._snap_reach
-        if self.roads and self.mission.mothership.path:
-            return [self.roads.passes(point, reach) for point in points]
         stops = self.ground.nearest_stops(points)
         if not stops:
             return [[] for _ in points]
         near = lengths(coordinates(stops) - points) <= reach
+        if (roads := self.roads) and self.mission.mothership.path:
+            return [
+                roads.passes(p, reach) if ok else [] for p, ok in zip(points, near, strict=True)
+            ]
         return [[stop] if ok else [] for stop, ok in zip(stops, near, strict=True)]
 
     @property

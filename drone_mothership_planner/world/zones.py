@@ -1,37 +1,40 @@
 """No-fly and keep-in zones, as a region and as the edges that a leg must not cross."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
 from drone_mothership_planner.arrays import Flags, Floats, Ints
-from drone_mothership_planner.jit import inner, kernel
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.places import Zone
+from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.world.projection import Projection
+from drone_mothership_planner.world.walls import legs_cross_wall, strike_out_hidden
 
 # A leg may touch a boundary, so it is tested against one that lies this much further in.
 _GRAZE = 1e-3
 _EVERYWHERE = shapely.box(-2e9, -2e9, 2e9, 2e9)
 
 
-class Walls(NamedTuple):
-    """Ring `r` has the edges from `first[r]` up to `first[r + 1]`, inside `boxes[r]`."""
-
-    tails: Floats
-    heads: Floats
-    first: Ints
-    boxes: Floats
-
-
 class Zones:
-    """`corners` are where a detour may turn: `clearance` metres clear of each jutting vertex."""
+    """`corners` are where a detour may turn: `clearance` metres clear of each jutting vertex.
 
-    def __init__(self, zones: Sequence[Zone], projection: Projection, clearance: float) -> None:
-        self.shapes = [(zone, _shape(zone, projection)) for zone in zones]
+    `eased` are the zones whose margin has been cut for an `airborne` drone.
+    """
+
+    def __init__(
+        self,
+        zones: Sequence[Zone],
+        projection: Projection,
+        clearance: float,
+        airborne: Sequence[Position] = (),
+    ) -> None:
+        drones = shapely.MultiPoint(projection.to_plane(airborne))
+        eased = [_eased(zone, projection, drones) for zone in zones]
+        self.eased = [own for own, given in zip(eased, zones, strict=True) if own is not given]
+        self.shapes = [(zone, _shape(zone, projection)) for zone in eased]
         keep_in = [shape for zone, shape in self.shapes if zone.kind == "keep_in"]
         no_fly = shapely.union_all([shape for zone, shape in self.shapes if zone.kind == "no_fly"])
         self.region = shapely.intersection_all([_EVERYWHERE, *keep_in]).difference(no_fly)
@@ -58,8 +61,9 @@ class Zones:
 
     def clear_legs(self, origins: Floats, goals: Floats) -> Flags:
         """Whether the straight line from each origin to each goal keeps to the zones."""
-        clear = _crosses_no_wall(self.walls, origins, goals)
-        return clear & self.allow(origins)[:, None] & self.allow(goals)[None, :]
+        clear = self.allow(origins)[:, None] & self.allow(goals)[None, :]
+        strike_out_hidden(self.walls, origins, goals, clear)
+        return clear
 
     def ways_to_corners(self, points: Floats | None = None) -> Flags:
         """The clear legs from each point, or each corner, that a shortest detour could use.
@@ -67,17 +71,18 @@ class Zones:
         Such a leg grazes its corner, unless it begins within the clearance of a zone.
         """
         if points is None:
-            ways = _grazing_legs(
-                self.walls, self.corners, np.zeros(len(self.corners), bool), self._bends
-            )
-            return ways & ways.T
-        is_close = ~shapely.contains_xy(self._inset, points[:, 0], points[:, 1])
-        ways = _grazing_legs(self.walls, np.ascontiguousarray(points), is_close, self._bends)
-        return ways & self.allow(points)[:, None]
+            points, ways = self.corners, _grazes(self.corners, self._bends)
+            ways &= ways.T
+        else:
+            ways = _grazes(points, self._bends)
+            ways[~shapely.contains_xy(self._inset, points[:, 0], points[:, 1])] = True
+            ways[~self.allow(points)] = False
+        strike_out_hidden(self.walls, np.ascontiguousarray(points), self.corners, ways)
+        return ways
 
     def blocked_legs(self, path: Floats) -> Ints:
         """Which legs of a path of allowed points cross a zone's boundary."""
-        return np.flatnonzero(_legs_cross_wall(self.walls, path))
+        return np.flatnonzero(legs_cross_wall(self.walls, path))
 
     def flyable_shares(self, tail: Floats, head: Floats) -> list[tuple[float, float]]:
         """The stretches of a segment that drones may fly, as shares of its length."""
@@ -87,6 +92,16 @@ class Zones:
         parts = [p for p in shapely.get_parts(line.intersection(self.region)) if p.length > 0]
         ends = [line.project(shapely.points(np.array(p.coords)), normalized=True) for p in parts]
         return sorted((float(shares.min()), float(shares.max())) for shares in ends)
+
+
+def _eased(zone: Zone, projection: Projection, drones: shapely.MultiPoint) -> Zone:
+    """A margin is there for drones that stray, so one that has strayed into it may fly on."""
+    if not zone.margin or drones.is_empty:
+        return zone
+    bare = _shape(zone.replace(margin=0.0), projection)
+    strays = drones & (bare ^ _shape(zone, projection))
+    # At a corner the margin reaches out up to twice as far.
+    return zone if strays.is_empty else zone.replace(margin=bare.boundary.distance(strays) / 2.1)
 
 
 def _shape(zone: Zone, projection: Projection) -> shapely.Polygon:
@@ -111,73 +126,18 @@ def _jutting_vertices(ring: Floats) -> Floats:
     return bends[coming[:, 0] * leaving[:, 1] < coming[:, 1] * leaving[:, 0]]
 
 
-def _walls(rings: list[Floats]) -> Walls:
+def _walls(rings: list[Floats]) -> Floats:
     rings = [ring for ring in rings if np.abs(ring).min() < 1.5e9]
-    return Walls(
-        np.concatenate([np.empty((0, 2)), *(ring[:-1] for ring in rings)]),
-        np.concatenate([np.empty((0, 2)), *(ring[1:] for ring in rings)]),
-        np.cumsum([0, *(len(ring) - 1 for ring in rings)]),
-        np.array([[*ring.min(axis=0), *ring.max(axis=0)] for ring in rings]).reshape(-1, 4),
+    edges = (np.hstack([ring[:-1], ring[1:]]) for ring in rings)
+    return np.concatenate([np.empty((0, 4)), *edges])
+
+
+def _grazes(points: Floats, bends: Floats) -> Flags:
+    """Whether the line from each point to each bend's corner has both its neighbours on one side."""
+    east, north = (bends[None, :, 1, axis] - points[:, None, axis] for axis in (0, 1))
+    before, after = (
+        east * side[:, 1] - north * side[:, 0]
+        for side in (bends[:, 0] - bends[:, 1], bends[:, 2] - bends[:, 1])
     )
-
-
-@inner
-def crosses_wall(walls: Walls, ax: float, ay: float, bx: float, by: float) -> bool:
-    for ring in range(len(walls.boxes)):
-        box = walls.boxes[ring]
-        if max(ax, bx) < box[0] or max(ay, by) < box[1]:
-            continue
-        if min(ax, bx) > box[2] or min(ay, by) > box[3]:
-            continue
-        # The box lies wholly on one side of the line.
-        aside = (bx - ax) * (box[1] + box[3] - 2 * ay) - (by - ay) * (box[0] + box[2] - 2 * ax)
-        if abs(aside) > abs(bx - ax) * (box[3] - box[1]) + abs(by - ay) * (box[2] - box[0]):
-            continue
-        for edge in range(walls.first[ring], walls.first[ring + 1]):
-            cx, cy = walls.tails[edge, 0], walls.tails[edge, 1]
-            dx, dy = walls.heads[edge, 0], walls.heads[edge, 1]
-            if _is_left(ax, ay, bx, by, cx, cy) == _is_left(ax, ay, bx, by, dx, dy):
-                continue
-            if _is_left(cx, cy, dx, dy, ax, ay) != _is_left(cx, cy, dx, dy, bx, by):
-                return True
-    return False
-
-
-@inner
-def _is_left(ax: float, ay: float, bx: float, by: float, x: float, y: float) -> bool:
-    return (bx - ax) * (y - ay) > (by - ay) * (x - ax)
-
-
-@kernel
-def _crosses_no_wall(walls: Walls, origins: Floats, goals: Floats) -> Flags:
-    clear = np.empty((len(origins), len(goals)), np.bool_)
-    for a in range(len(origins)):
-        for b in range(len(goals)):
-            ax, ay = origins[a, 0], origins[a, 1]
-            clear[a, b] = not crosses_wall(walls, ax, ay, goals[b, 0], goals[b, 1])
-    return clear
-
-
-@kernel
-def _grazing_legs(walls: Walls, points: Floats, is_close: Flags, bends: Floats) -> Flags:
-    ways = np.empty((len(points), len(bends)), np.bool_)
-    for a in range(len(points)):
-        for b in range(len(bends)):
-            ax, ay, bx, by = points[a, 0], points[a, 1], bends[b, 1, 0], bends[b, 1, 1]
-            before = (bx - ax) * (bends[b, 0, 1] - by) - (by - ay) * (bends[b, 0, 0] - bx)
-            after = (bx - ax) * (bends[b, 2, 1] - by) - (by - ay) * (bends[b, 2, 0] - bx)
-            rounding = 1e-7 * (abs(bx - ax) + abs(by - ay))
-            grazes = (
-                is_close[a] or min(before, after) >= -rounding or max(before, after) <= rounding
-            )
-            ways[a, b] = grazes and not crosses_wall(walls, ax, ay, bx, by)
-    return ways
-
-
-@kernel
-def _legs_cross_wall(walls: Walls, path: Floats) -> Flags:
-    crosses = np.empty(len(path) - 1, np.bool_)
-    for leg in range(len(crosses)):
-        ax, ay = path[leg, 0], path[leg, 1]
-        crosses[leg] = crosses_wall(walls, ax, ay, path[leg + 1, 0], path[leg + 1, 1])
-    return crosses
+    rounding = 1e-7 * (abs(east) + abs(north))
+    return (np.minimum(before, after) >= -rounding) | (np.maximum(before, after) <= rounding)

@@ -105,5 +105,5 @@ def test_every_kind_of_mothership_carries_on_without_a_drone(ship):
     drone = {"count": 3, "endurance": 300, "reserve": 0.2, "recovery_time": 10, "swap_time": 20}
     job = mission(ship, drone, targets=targets, locations=docks)
     plan = solve(job, iterations=1000, threads=1)
-    runs = list(rehearse(job, plan, 5, Disturbances(0, 0.1, 1), replans=True))
+    runs = rehearse(job, plan, 5, Disturbances(0, 0.1, 1), replan=True)
     assert [(run.missed, run.ran_flat) for run in runs] == [((), ())] * 5

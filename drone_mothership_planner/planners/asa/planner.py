@@ -16,7 +16,7 @@ from drone_mothership_planner.planners.steps.at_targets import (
     result_of,
 )
 from drone_mothership_planner.planners.steps.routings import state_of
-from drone_mothership_planner.planners.steps.search import improve
+from drone_mothership_planner.planners.steps.wave_starts import improve_from_best
 from drone_mothership_planner.planners.subtours.own_tour import own_tour
 
 _OWN_TOUR_SHARE = 0.1
@@ -53,7 +53,7 @@ class Asa(Planner[AsaOptions]):
         if is_paper:
             return result_of(problem, run_published(problem, job, options.adaptive))
         start = state_of(problem, own_tour(job.part(_OWN_TOUR_SHARE)))
-        return result_of(problem, improve(problem, start, job))
+        return result_of(problem, improve_from_best(problem, start, job))
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
         mission = small_mission({"serves_targets": True}, objective="reward", max_duration=400)

@@ -13,8 +13,8 @@ from drone_mothership_planner.planners.steps.at_targets import (
     refusals_at_targets,
     result_of,
 )
-from drone_mothership_planner.planners.steps.search import improve
 from drone_mothership_planner.planners.steps.starts import ship_tour
+from drone_mothership_planner.planners.steps.wave_starts import improve_from_best
 
 
 class Asaln(Planner[AdaptiveOptions]):
@@ -32,8 +32,8 @@ class Asaln(Planner[AdaptiveOptions]):
         problem = problem_at_targets(job)
         if options.preset == "paper":
             return result_of(problem, run_published(problem, job, options.adaptive))
-        start = ship_tour(problem, new_dice(job.seed), job.budget.twin(0.2))
-        return result_of(problem, improve(problem, start, job))
+        start = ship_tour(problem, new_dice(job.seed), job.budget.twin(0.1))
+        return result_of(problem, improve_from_best(problem, start, job))
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
         mission = small_mission({"serves_targets": True, "cost_per_metre": 1}, objective="cost")

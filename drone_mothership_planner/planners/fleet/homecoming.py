@@ -11,7 +11,8 @@ from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.planners.ferries import Ferries
 from drone_mothership_planner.schedule.paths import path_tables
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
-from drone_mothership_planner.world.ground import Place
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.homing import WayHome
 from drone_mothership_planner.world.reach import mothership_can_serve
 from drone_mothership_planner.world.world import World
@@ -77,6 +78,7 @@ class _Search:
         self._services = {p: t for p, t in due.items() if mothership_can_serve(world, t)}
         self._visits = {p: t for p, t in due.items() if p not in self._services}
         self._places = self._usable_places()
+        self._points = coordinates(self._places)
         self._flights = {number: self._flights_of(way) for number, way in self._ways.items()}
         self._has_visit = np.array([place in self._visits for place in self._places], bool)
         self._drives = np.zeros((len(self._places) + 1, len(self._places)))
@@ -190,7 +192,7 @@ class _Search:
             is_full = used.count(place) >= (ship.recoveries_per_stop or math.inf)
             is_full &= self._places[place] != world.last
             if is_full or (ship.single_visit and place != deck.place):
-                begins[place] = np.inf
+                begins[lengths(self._points - self._points[place]) <= world.same_place] = np.inf
         begins[np.isinf(self._onward[drone])] = np.inf
         return arrive, begins
 

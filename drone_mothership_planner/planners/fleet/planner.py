@@ -3,6 +3,7 @@
 from typing import Any
 
 from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.planners.assembly import not_found
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
 from drone_mothership_planner.planners.fleet.homecoming import homecoming
 from drone_mothership_planner.planners.fleet.search import FleetSearch
@@ -22,7 +23,14 @@ class FleetPlanner(Planner[Options]):
         home = homecoming(job.world, job.targets)
         search = FleetSearch(job, home)
         search.run()
-        return Result(search.best.routing, stranded=home.stranded) if search.best else None
+        if not search.best and job.mission.rendezvous == "anywhere" and not job.budget.is_spent:
+            search = FleetSearch(job, home, is_dense=True)
+            search.run()
+        if search.best:
+            return Result(search.best.routing, stranded=home.stranded)
+        if search.awkward and not job.budget.is_cancelled:
+            raise not_found(job, self.name, search.awkward)
+        return None
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
         return [(small_mission(drone={"count": 2}), {})]

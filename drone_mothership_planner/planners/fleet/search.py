@@ -1,6 +1,7 @@
 """Rounds of annealing over a finite set of places, with the points set free between them."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +10,27 @@ from drone_mothership_planner.jit import planning_clock
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.fleet.homecoming import Homecoming
 from drone_mothership_planner.planners.fleet.intercepts import at_intercepts
-from drone_mothership_planner.planners.fleet.seeds import seed_of
-from drone_mothership_planner.planners.fleet.starts import Start, fresh_starts, starts_from
+from drone_mothership_planner.planners.fleet.seeds import Seed, is_short_of_time, seed_of
+from drone_mothership_planner.planners.fleet.starts import (
+    Start,
+    fresh_starts,
+    own_tours,
+    starts_from,
+    wave_starts,
+    windows_first,
+)
 from drone_mothership_planner.planners.lines.pieces import in_pieces, jobs_for, joined
 from drone_mothership_planner.planners.placing.candidates import candidate_places
 from drone_mothership_planner.planners.placing.refinement import can_refine, refine
 from drone_mothership_planner.planners.search.chance import new_dice
 from drone_mothership_planner.planners.steps.problem import Problem
-from drone_mothership_planner.planners.steps.routings import routing_of, state_of
+from drone_mothership_planner.planners.steps.routings import awkward_targets, routing_of, state_of
 from drone_mothership_planner.planners.steps.search import Chain, improve
 from drone_mothership_planner.planners.steps.state import State, is_valid
 from drone_mothership_planner.planners.valuation import Valued, valued
 from drone_mothership_planner.schedule.paths import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Visit, Work
-from drone_mothership_planner.schedule.timing import NONE
+from drone_mothership_planner.schedule.timing import NONE, UNLIMITED
 from drone_mothership_planner.world.ground import Place
 
 # Each round's share of what is left, and its greatest heat.
@@ -37,16 +45,20 @@ class _Leader(NamedTuple):
 
 
 class FleetSearch:
-    """`best` is the best routing so far that serves every required target."""
+    """`best` is the best routing so far that serves every required target, and `awkward` the
+    targets that the latest attempt failed on. One that `is_dense` has as many places as it may.
+    """
 
-    def __init__(self, job: Job, home: Homecoming) -> None:
+    def __init__(self, job: Job, home: Homecoming, is_dense: bool = False) -> None:
         self._job, self._world, self._home = job, job.world, home
         self._drones = [n for n in job.world.flying_drones if n not in home.stranded]
         self._rng = np.random.default_rng(job.seed)
         self._is_anywhere = job.mission.rendezvous == "anywhere" and bool(self._drones)
         self._candidates: list[Place] | None = None
+        self._is_dense = is_dense
         self._building_seconds = 0.0
         self.best: Valued | None = None
+        self.awkward: list[int] = []
 
     def run(self) -> None:
         job = self._job
@@ -54,25 +66,35 @@ class FleetSearch:
         points = [(Visit(target),) for target in job.targets]
         seed = seed_of(job, self._drones, lambda: self._places(points))
         if seed and seed.routing is not job.start and not self._home.routing.steps:
-            self._consider(seed.routing)
-            if seed.fallback and not self.best:
-                self._consider(seed.fallback)
-        if (
-            self.best
-            and (job.budget.is_out_of_time or not job.targets)
-            and not self._home.routing.steps
-        ):
+            for routing in filter(None, (seed.routing, seed.fallback)):
+                self._consider(routing)
+        is_done = job.budget.is_out_of_time or not job.targets
+        if self.best and is_done and not self._home.routing.steps:
             return
         problem, routing = self._problem(seed.routing if seed else Routing())
-        leader = None
-        if seed:
-            leader = self._most_promising(problem, starts_from(routing, seed.heat, self._home))
-        # With a plan in hand, repairing the seed is a better use of the time than starting afresh.
-        is_in_hand = self.best and self.best.routing.targets
-        if not (seed and leader and (is_in_hand or is_valid(leader.state))) or seed.has_rivals:
-            leader = self._most_promising(problem, fresh_starts(problem, job, self._home), leader)
-        if leader:
+        if leader := self._best_start(problem, seed and seed._replace(routing=routing)):
             self._anneal(problem, *leader)
+
+    def _best_start(self, problem: Problem, seed: Seed | None) -> _Leader | None:
+        job, home, leader = self._job, self._home, None
+        is_hurried = is_short_of_time(job)
+        if seed:
+            leader = self._most_promising(problem, starts_from(seed.routing, seed.heat, home))
+            if not seed.has_rivals and leader and is_valid(leader.state):
+                return leader
+        leader = self._most_promising(problem, wave_starts(problem, job, home), leader)
+        if not self._has_plan(leader):
+            leader = self._most_promising(problem, windows_first(problem, job, home), leader)
+        starts = own_tours(problem, job, home)
+        if not (is_hurried and self._has_plan(leader)):
+            starts = chain(starts, fresh_starts(problem, job, home))
+        return self._most_promising(problem, starts, leader)
+
+    def _has_plan(self, leader: _Leader | None) -> bool:
+        """One that does some of the work: with no required target, doing none is valid too."""
+        if self.best and self.best.routing.targets:
+            return True
+        return bool(leader and is_valid(leader.state) and leader.state.totals["steps"] > 2)
 
     def _anneal(self, problem: Problem, state: State, heat: float) -> None:
         job = self._job
@@ -136,7 +158,9 @@ class FleetSearch:
             return world.rendezvous_places
         if self._candidates is None:
             ends = ends_of(world, works).reshape(-1, 2)
-            self._candidates = candidate_places(world, ends, len(works))
+            self._candidates = candidate_places(
+                world, ends, UNLIMITED if self._is_dense else len(works)
+            )
             if world.mission.mothership.serves_targets:
                 stands = [p for w in works for p in world.target_places[w[0].target]]
                 self._candidates += world.open_to_drones(stands)
@@ -159,8 +183,7 @@ class FleetSearch:
                     own.spend(_TRIAL_SLICE)
             if trial.best_value < (best.state.totals["score"] if best else np.inf):
                 best = _Leader(trial.search.best, start.heat)
-            has_plan = self.best or (best and is_valid(best.state))
-            if best and budget.is_spent and (has_plan or budget.is_cancelled):
+            if best and budget.is_spent and (self._has_plan(best) or budget.is_cancelled):
                 break
         return best
 
@@ -173,6 +196,7 @@ class FleetSearch:
                 set(left_out.tolist()), self._job.mission.movement == "stations"
             )
         )
+        self.awkward = awkward_targets(problem, state)
         if not is_valid(state) and state.totals["missing"]:
             return routing
         found = self._consider(

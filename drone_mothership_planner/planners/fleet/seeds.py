@@ -20,6 +20,7 @@ _SPECIALISTS: tuple[Planner[Any], ...] = (Vlsn(), Matheuristic(), Eosrp())
 _MAIN_SHARE, _LESSER_SHARE, _RELAY_SHARE = 0.8, 0.3, 0.15
 # A mothership with less than this share of its drones' speed does well to serve nothing itself.
 _SLOW_SHIP = 0.25
+_SECONDS_A_TARGET = 0.004
 _COOL, _RELAY_HEAT = 0.15, 0.7
 
 
@@ -41,10 +42,13 @@ def seed_of(job: Job, drones: Sequence[int], places: Callable[[], list[Place]]) 
     for planner in _SPECIALISTS:
         if not planner.refusals(mission):
             is_lesser = planner.leaves_unused(mission)
+            if is_lesser and mission.movement == "course" and is_short_of_time(job):
+                return None
             result = planner.plan(
                 job.part(_LESSER_SHARE if is_lesser else _MAIN_SHARE), planner.options()
             )
-            return Seed(result.routing, _RELAY_HEAT if is_lesser else _COOL) if result else None
+            heat = _RELAY_HEAT if is_lesser else _COOL
+            return Seed(result.routing, heat, is_lesser) if result else None
     if not may_tour(job):
         return None
     if not mission.drones and mission.objective == "reward" and mission.mothership.serves_targets:
@@ -57,9 +61,15 @@ def seed_of(job: Job, drones: Sequence[int], places: Callable[[], list[Place]]) 
         and serves_all
         and not has_lines
         and not mission.mothership.single_visit
+        and (len(drones) == 1 or not is_short_of_time(job))
     ):
         return _relay_seed(job.part(_RELAY_SHARE), drones, places())
     return None
+
+
+def is_short_of_time(job: Job) -> bool:
+    """Whether only the starts that are quick to make can be afforded."""
+    return job.budget.seconds_left < _SECONDS_A_TARGET * len(job.targets)
 
 
 def may_tour(job: Job) -> bool:
@@ -79,6 +89,5 @@ def _relay_seed(job: Job, drones: Sequence[int], places: list[Place]) -> Seed | 
     if mission.rendezvous == "anywhere" and not job.budget.is_out_of_time:
         rng = np.random.default_rng(job.seed)
         routing = refine(world, valued(world, routing), job.budget.twin(), rng).routing
-    kinds = {(world.drones[n].speed, world.drones[n].flight_energy) for n in drones}
-    has_rivals = len(kinds) > 1 or mission.objective == "cost" or mission.mothership.serves_targets
+    has_rivals = len(drones) > 1 or mission.objective == "cost" or mission.mothership.serves_targets
     return Seed(routing, _RELAY_HEAT, has_rivals, alone)

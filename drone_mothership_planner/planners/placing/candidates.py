@@ -38,11 +38,13 @@ def _thinned(places: list[Place], count: int) -> list[Place]:
     places = list(dict.fromkeys(places))
     if len(places) <= count:
         return places
-    points = np.column_stack([coordinates(places), [place.offset * 1e-3 for place in places]])
+    x, y = coordinates(places).T.copy()
+    # Two passes of a path by one point are different places.
+    z = np.array([place.offset * 1e-3 for place in places])
     gaps, taken = np.full(len(places), np.inf), []
     for _ in range(count):
-        taken.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps, ((points - points[taken[-1]]) ** 2).sum(axis=1))
+        taken.append(last := int(gaps.argmax()))
+        np.minimum(gaps, (x - x[last]) ** 2 + (y - y[last]) ** 2 + (z - z[last]) ** 2, out=gaps)
     return [places[index] for index in taken]
 
 

@@ -37,7 +37,7 @@ from drone_mothership_planner.planners.steps.tables import Tables
 from drone_mothership_planner.schedule.timing import NONE, SERVE
 
 _LEFT_OUT_TRIED = 8
-_AIMED_SHARE = 0.5
+_AIMED_SHARE, _STUCK = 0.5, 300
 _PENALTY_RISE, _PENALTY_FALL = 1.02, 0.99
 
 
@@ -107,7 +107,18 @@ def _ruin(t: Tables, s: State, search: Search, most_removed: int) -> int:
             visits[count], count = 2 * job, count + 1
     count += remove_strings(t, s, centre, 1 + below(dice, most_removed), visits[count:], dice)
     tidy(t, s, dice)
-    return count
+    is_stuck = not is_feasible(s.totals) and t.rules.per_excess > _STUCK * t.rules.least_per_excess
+    return _required_only(t, visits, count) if is_stuck and uniform(dice) < 0.5 else count
+
+
+@inner
+def _required_only(t: Tables, visits: Ints, count: int) -> int:
+    """Prices are estimates, so putting every optional job back may never lead inside the limits."""
+    kept = 0
+    for visit in visits[:count]:
+        visits[kept] = visit
+        kept += t.jobs[visit >> 1].is_required
+    return kept
 
 
 @inner

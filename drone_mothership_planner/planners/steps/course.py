@@ -64,9 +64,9 @@ def settle_on_course(t: Tables, s: State) -> None:
             flown = fly(t, s, step.subject, NONE, NONE)
             left = 0.0 if sortie.is_airborne else passing_time(t, sortie.launch_place)
             place = first_place_caught(
-                t, sortie.drone, node, max(left, flown.earliest) + flown.seconds, sortie.lag
+                t, sortie.drone, node, max(left, flown.earliest) + flown.seconds, max(sortie.lag, 0)
             )
-            step.place = step.place if place == NONE else place
+            step.place = max(place, step.place) if NONE in (place, sortie.lag) else place
             for later in range(index + 1, count - 1):
                 if (
                     is_handling(steps[later])

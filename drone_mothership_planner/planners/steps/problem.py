@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from drone_mothership_planner.planners.search.neighbours import nearest_points
 from drone_mothership_planner.planners.steps import tables as kinds
 from drone_mothership_planner.planners.steps.tables import FAR, Tables
 from drone_mothership_planner.planners.steps.weights import set_weights, typical_seconds
-from drone_mothership_planner.schedule.paths import path_tables, points_of
+from drone_mothership_planner.schedule.paths import ends_of, path_tables, points_of
 from drone_mothership_planner.schedule.routing import Work
 from drone_mothership_planner.schedule.timing import NONE, UNLIMITED, craft_records, deck_of
 from drone_mothership_planner.world.ground import Place, coordinates
@@ -92,6 +93,14 @@ class Problem:
         )
         set_weights(world, tables, [world.drones[drone] for drone in drones], points)
         return cls(world, work, places, drones, tables)
+
+    @property
+    def rendezvous_places(self) -> list[Place]:
+        return list(compress(self.places, self.tables.places["is_rendezvous"]))
+
+    @cached_property
+    def centres(self) -> Floats:
+        return ends_of(self.world, self.work).mean(axis=1)
 
     @cached_property
     def travel_share(self) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from drone_mothership_planner.planners.steps.problem import Problem
-from drone_mothership_planner.planners.steps.state import SHIP, State, empty_state
+from drone_mothership_planner.planners.steps.state import SHIP, TOLERATED_EXCESS, State, empty_state
 from drone_mothership_planner.schedule.routing import (
     Flight,
     Routing,
@@ -53,6 +53,17 @@ def routing_of(problem: Problem, state: State) -> Routing:
     return Routing(tuple(steps), tuple(flights))
 
 
+def awkward_targets(problem: Problem, state: State) -> list[int]:
+    """The required ones that are left out, and those of the steps that miss a window or a battery."""
+    jobs, carriers = problem.tables.jobs, state.links["carrier"]
+    steps = state.steps[: state.totals["steps"]]
+    late = steps[steps["excess"] > TOLERATED_EXCESS]
+    is_awkward = np.isin(carriers, late["subject"][late["action"] < SERVE])
+    is_awkward[late["subject"][late["action"] == SERVE]] = True
+    is_awkward |= (carriers == NONE) & jobs["is_required"]
+    return np.unique(jobs["target"][is_awkward]).tolist()
+
+
 def state_of(
     problem: Problem, routing: Routing, back_by: Mapping[int, float] | None = None
 ) -> State:
@@ -72,6 +83,7 @@ def state_of(
     for number, flight in enumerate(routing.flights):
         sortie, drone = state.sorties[number], problem.drones.index(flight.drone)
         sortie["is_open"] = sortie["is_stale"] = True
+        sortie["lag"] = NONE
         sortie["drone"], sortie["on_reserve"] = drone, flight.on_reserve
         sortie["back_by"] = back_by[flight.drone] if back_by and flight.on_reserve else np.inf
         sortie["is_airborne"] = number not in launched

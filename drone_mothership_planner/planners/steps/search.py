@@ -11,6 +11,7 @@ from drone_mothership_planner.planners.steps.problem import Problem
 from drone_mothership_planner.planners.steps.state import (
     TOLERATED_EXCESS,
     State,
+    is_valid,
     new_search,
     objective_of,
     overwrite,
@@ -18,7 +19,7 @@ from drone_mothership_planner.planners.steps.state import (
 from drone_mothership_planner.planners.steps.tables import REWARD
 from drone_mothership_planner.schedule.timing import NONE
 
-_FILL_SLICE = 100
+_FILL_SLICE, _LEAST_FILL_SLICE = 100, 3
 # Temperatures, in units of the value of one job.
 _FIRST_HEAT, _LAST_HEAT, _REWARD_HEAT = 1.5, 0.05, 0.5
 _PENALTY_HEAT = 0.3
@@ -78,12 +79,19 @@ class Chain:
         rules["per_excess"] = 1e3 * rules["least_per_excess"]
         order = order[np.argsort(~self.tables.jobs["is_required"][order], kind="stable")]
         waiting = order[links["carrier"][order] == NONE]
-        for first in range(0, len(waiting), _FILL_SLICE):
-            part = waiting[first : first + _FILL_SLICE]
-            if budget.is_out_of_time and not self.tables.jobs["is_required"][part].any():
+        search, size = self.search, _FILL_SLICE
+        while len(part := waiting[:size]):
+            is_optional = not self.tables.jobs["is_required"][part].any()
+            if budget.is_out_of_time and is_optional:
                 break
-            self.search.visits[: len(part)] = 2 * part
-            anneal_steps(self.tables, self.search, 0, Tuning(0.0, 0, 1, 3, 0.0, 0.0), len(part))
+            search.visits[: len(part)] = 2 * part
+            anneal_steps(self.tables, search, 0, Tuning(0.0, 0, 1, 3, 0.0, 0.0), len(part))
+            if is_optional and is_valid(search.best) and not is_valid(search.current):
+                overwrite(search.best, search.current)
+                if size > _LEAST_FILL_SLICE:
+                    size //= 2
+                    continue
+            waiting = waiting[len(part) :]
         rules["per_excess"] = 10 * rules["least_per_excess"]
 
     def follow(self, leader: "Chain") -> None:

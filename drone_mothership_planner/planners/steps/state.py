@@ -45,7 +45,7 @@ SORTIE = record_type(
     origin=int,  # nodes
     goal=int,
     launch_place=int,  # on a course
-    lag=int,  # on a course: places let pass before its recovery
+    lag=int,  # on a course: places let pass before its recovery; NONE keeps that where it is
     metres=float,
     span=float,  # the mothership's time from leaving the launch to reaching the recovery
 )

@@ -23,6 +23,9 @@ from drone_mothership_planner.planners.vlsn.split import (
 
 _REVERSALS, _SWAPS = 0.25, 0.1
 _LONGEST_MOVED = 8
+# A move is judged in time that grows with its span and with its distance from the last one. So on
+# a long order the moves are short, go along it, and end after labelling it so many times.
+_LONG_ORDER, _LONGEST_SPAN, _PASSES = 300, 30, 3
 
 
 class Orders(NamedTuple):
@@ -52,12 +55,19 @@ def anneal_order(
     for index in range(size):
         trial[index], orders.position[current[index]] = current[index], index
     forward_stop, backward_first = 0, size
-    for _ in range(moves):
-        first, last = _propose(neighbours, orders, dice)
+    is_long, offset, labelled = size > _LONG_ORDER, below(dice, size), 0
+    for move in range(moves):
+        here = (offset + move * size // moves) % size if is_long else below(dice, size)
+        first, last = _propose(neighbours, orders, here, dice)
+        is_near = not is_long or (last - first < _LONGEST_SPAN and labelled < _PASSES * size)
         allowed = tolerated_rise(dice, temperature)
-        if first < last and _added_flight(
-            net, current, trial, first, last
-        ) <= allowed + tolerated_rise(dice, detour):
+        if (
+            is_near
+            and first < last
+            and _added_flight(net, current, trial, first, last)
+            <= allowed + tolerated_rise(dice, detour)
+        ):
+            labelled += 2 * (last - first)
             for position in range(forward_stop, first):
                 label_ready(net, current, labels, position)
                 label_landed(net, current, labels, position, position)
@@ -77,10 +87,9 @@ def anneal_order(
 
 
 @inner
-def _propose(neighbours: Ints, orders: Orders, dice: Dice) -> tuple[int, int]:
+def _propose(neighbours: Ints, orders: Orders, here: int, dice: Dice) -> tuple[int, int]:
     """Puts a target beside a neighbour or an end in `trial`. Returns the stretch that changed."""
     trial, size = orders.trial, len(orders.trial)
-    here = below(dice, size)
     there = orders.position[neighbours[trial[here], skewed_below(dice, neighbours.shape[1])]]
     if uniform(dice) * size < 1.5:
         there = -1 if uniform(dice) < 0.5 else size
