@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from drone_mothership_planner import load_plan, save_mission
+from drone_mothership_planner import load_mission, load_plan, save_mission
 from support import EXAMPLES, assert_flyable, mission, point
 from support.command import COMMAND, mothership
 from support.replenishment import random_mission
@@ -57,8 +57,8 @@ def test_a_failure_has_its_exit_code_and_leaves_the_output_alone(
     ("output", "words"),
     [
         ("no/plan.json", "there is no folder"),
-        (TOWERS, "is an input"),
-        (TOWERS.with_name("towers.csv"), "is an input"),
+        (TOWERS, "is also an input"),
+        (TOWERS.with_name("towers.csv"), "is also an input"),
     ],
 )
 def test_a_bad_output_path_is_refused_before_planning(tmp_path, output, words):
@@ -109,3 +109,21 @@ def test_from_a_file_of_targets_to_a_report_and_a_rehearsal(tmp_path, table):
     for command in (["init"], ["report", "mission.yaml", "plan.json", "-o", "my: masts.csv"]):
         assert mothership(*command, cwd=tmp_path).returncode == 2
     assert (tmp_path / "my: masts.csv").read_text() == table
+
+
+def test_the_examples_are_copied_and_never_over_anything(tmp_path):
+    assert mothership("examples", cwd=tmp_path).returncode == 0
+    assert load_mission(tmp_path / "examples/power_towers/mission.yaml") == load_mission(TOWERS)
+    assert mothership("examples", cwd=tmp_path).returncode == 2
+
+
+def test_a_report_can_be_planned_without_map_tiles(tmp_path):
+    page = tmp_path / "page.html"
+    assert (
+        mothership(
+            "plan", TOWERS, "--iterations", 10, "--report", page, "--tiles", "none"
+        ).returncode
+        == 0
+    )
+    assert "tile.openstreetmap.org/{z}" not in page.read_text()
+    assert "only with --report" in mothership("plan", TOWERS, "--tiles", "none").stderr

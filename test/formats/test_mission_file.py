@@ -155,7 +155,7 @@ def test_defaults_go_to_the_shapes_that_they_fit(load):
             {"t_csv": "id,lat,lon\na,50,11\na,50,12"},
             "t.csv, line 3: the id 'a' is already used at",
         ),
-        (FLEET + "targets: t.csv", {"t_csv": "id,lat,lon\n"}, "it holds nothing"),
+        (FLEET + "targets: t.csv", {"t_csv": "id,lat,lon\n"}, "holds no targets"),
         (
             FLEET + "targets:\n- {file: t.csv, servce_time: 3}",
             {"t_csv": "lat,lon\n50,11"},

@@ -71,3 +71,7 @@ def test_contradictions_are_refused(settings, words):
 def test_a_huge_fleet_is_refused_before_it_is_spelled_out():
     with pytest.raises(LimitExceededError, match="limit of 64"):
         mission(drone={"count": 1_000_000})
+
+
+def test_a_window_may_have_no_end():
+    assert mission(targets=[point("t", 9, window=[600, None])]).targets[0].window == (600, 1e9)

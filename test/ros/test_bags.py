@@ -103,7 +103,7 @@ def test_bags_from_elsewhere(start):
     bag = shared_data("files/navsatfix_novatel_bestpos.db3")
     with Reader(bag) as reader:
         topic = next(own.topic for own in reader.connections if own.msgtype.endswith("NavSatFix"))
-    fixes = stack.listen(NavSatFix, topic.lstrip("/"), names.BEST_EFFORT)
+    fixes = stack.listen(NavSatFix, topic.lstrip("/"), names.RELIABLE)
     assert (
         mothership(
             "replay", bag, "--namespace", stack.namespace, "--topic", topic, "--wait", "--rate", 20

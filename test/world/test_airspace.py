@@ -1,7 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
+import shapely
 
 from drone_mothership_planner import InvalidInputError
+from drone_mothership_planner.schedule.paths import path_tables
 from drone_mothership_planner.world.wind import Air, least_time_to_segments, leg_times
 from drone_mothership_planner.world.world import World
 from support import box, line, mission
@@ -56,3 +60,33 @@ def test_the_quickest_point_of_a_segment_matches_a_fine_scan(seed):
     assert least_time_to_segments(air, here, tail[None], head[None]) == pytest.approx(
         scan, rel=1e-5
     )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_tables_agree_with_shapely_and_with_each_detour(seed):
+    rng = np.random.default_rng(seed)
+    zones = [
+        {
+            "id": "in",
+            "kind": "keep_in",
+            "polygon": line((0, 0), (900, 0), (450, 500), (900, 900), (0, 900)),
+        }
+    ]
+    for number, centre in enumerate(rng.uniform(0, 900, (6, 2))):
+        angles = np.arange(9) * 2 * np.pi / 9
+        star = centre + rng.uniform(20, 120, (9, 1)) * np.column_stack(
+            [np.cos(angles), np.sin(angles)]
+        )
+        zones.append({"id": f"z{number}", "polygon": line(*star)})
+    airspace = World(mission(zones=zones, wind={"east": 3, "north": -4})).airspace
+    points = rng.uniform(0, 900, (40, 2))
+    points = points[airspace.allow(points)]
+    clear = airspace.zones.clear_legs(points, points)
+    seconds, metres = airspace.tables(10.0, points, points)
+    for a, b in itertools.permutations(range(len(points)), 2):
+        assert clear[a, b] == airspace.zones.region.covers(shapely.LineString(points[[a, b]]))
+        flown = path_tables(airspace, 10.0, points[[a, b]])
+        if seconds[a, b] < np.inf:
+            assert (seconds[a, b], metres[a, b]) == pytest.approx(flown)
+        else:
+            assert flown[0] > 1e9

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from drone_mothership_planner import NoPlanError, UnreachableTargetsError, load_mission, solve
@@ -139,3 +140,45 @@ def test_three_drones_do_the_example_over_twice_as_fast_as_one():
 )
 def test_auto_says_which_planner_it_chose(ship, drone, settings, chosen):
     assert solve(mission(ship, drone, targets=COMPASS, **settings), iterations=50).planner == chosen
+
+
+@pytest.mark.parametrize("roads", [[], [{"path": line((0, 0), (3000, 0))}]])
+def test_where_zones_part_the_airspace_the_mothership_carries_the_drone_across(roads):
+    zones = [
+        {"id": "field", "polygon": box(-500, -500, 3500, 500), "kind": "keep_in"},
+        {"id": "railway", "polygon": box(1000, -600, 1100, 600)},
+    ]
+    (sortie,) = planned(mission(roads=roads, zones=zones, targets=[point("t", 2000, 100)])).sorties
+    assert min(p.position.x for p in sortie.waypoints) >= 1100 - 0.01
+
+
+def test_a_narrow_chance_on_a_course_is_found_among_more_places():
+    path = line((0, 0), (-2500, 3000), (2500, 5000), (4500, -2500), (40_000, 0))
+    target = point("t", -1500, 3000, service_time=60, window=[2000, 2900])
+    job = mission(
+        {"movement": "course", "path": path, "speed": 8},
+        {"speed": 25, "endurance": 720},
+        targets=[target],
+    )
+    assert planned(job, 100_000).summary.makespan == pytest.approx(2467, abs=5)
+
+
+def test_a_failure_names_the_targets_that_it_failed_on():
+    targets = [point("east", 3000, window=[0, 310]), point("west", -3000, window=[0, 310])]
+    with pytest.raises(NoPlanError, match=r"broke a limit for, (east|west)"):
+        planned(mission(AT_BASE, targets=targets))
+
+
+def test_an_end_beyond_the_time_is_proven_out_of_reach():
+    with pytest.raises(NoPlanError, match=r"proven.*takes 1,000 s to get to its end"):
+        planned(mission({"end": xy(5000)}, max_duration=500))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_mothership_may_be_at_the_very_end_of_its_route(seed):
+    path = line((0, 0), *np.random.default_rng(seed).integers(-9000, 9000, (3, 2)))
+    job = mission(
+        {"movement": "route", "path": path, "at": path[-1]},
+        locations=[point("l", 0), {"id": "end", "position": path[-1]}],
+    )
+    assert planned(job).summary.makespan == pytest.approx(0, abs=1e-6)

@@ -1,7 +1,7 @@
 import pytest
 
 from drone_mothership_planner import check_plan, solve
-from support import assert_flyable, at, line, mission, plan, point, xy
+from support import assert_flyable, at, box, line, mission, plan, point, xy
 
 ROAD = [{"path": line((0, 0), (5000, 0))}]
 
@@ -61,7 +61,7 @@ def test_from_a_far_dock_it_hops_on_to_the_end():
 def test_what_only_a_stranded_drone_could_reach_is_skipped_with_the_reason():
     found = solve(flying(0.05, targets=[point("t", 500)]), iterations=10, skip_unreachable=True)
     assert (found.status, found.stranded) == ("partial", ("hawk",))
-    assert found.unserved[0].reason == "every drone that could fly to it is stranded"
+    assert "could fly to it is stranded (hawk: its battery" in found.unserved[0].reason
     assert "hawk is stranded: its battery does not last" in found.notices[0]
 
 
@@ -95,3 +95,18 @@ def test_check_refuses_to_give_up_a_drone_or_a_reserve_without_need():
         "can get back without its reserve",
         "could be recovered sooner, at 100.0 s",
     ]
+
+
+def test_one_that_has_strayed_into_a_margin_flies_on():
+    zones = [{"id": "z", "polygon": box(1400, 10, 1600, 300), "margin": 30}]
+    found = planned(flying(0.9, zones=zones))
+    assert (found.stranded, len(found.sorties)) == ((), 1)
+    assert "the `margin` of zone z is cut" in found.notices[0]
+
+
+def test_two_that_may_not_share_a_stop_on_a_course_land_apart():
+    path = line((0, 0), (-8366, 4854), (-4812, -3565), (2859, 3467), (40_000, 0))
+    ship = {"movement": "course", "path": path, "speed": 8, "recoveries_per_stop": 1}
+    drone = {"count": 2, "speed": 16, "endurance": 2160, "airborne_at": xy(3654, 6956)}
+    found = planned(mission(ship, drone, targets=[point("t", 6821, -6974)]))
+    assert found.stranded == ()

@@ -7,6 +7,7 @@ from drone_mothership_planner import load_mission, solve
 from drone_mothership_planner.planners.search.chance import new_dice
 from drone_mothership_planner.planners.search.neighbours import nearest
 from drone_mothership_planner.planners.vlsn import regrouping, reordering
+from drone_mothership_planner.planners.vlsn.grouping import grouping_of, order_of
 from drone_mothership_planner.planners.vlsn.split import new_labels, split
 from support import assert_flyable, box, line, mission, point, shared_data, xy
 from support.replenishment import brute_force, problem_of, random_mission
@@ -25,10 +26,10 @@ def test_it_finds_the_optimum_of_a_small_mission(seed):
     assert planned(job).summary.makespan == pytest.approx(best)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_incremental_values_match_a_fresh_split(seed):
-    network = problem_of(random_mission(seed, 40)).network
-    tour, near = split(network, np.arange(40)), nearest(network.hop, 10)
+@pytest.mark.parametrize(("seed", "size"), [*((seed, 40) for seed in range(6)), (6, 400)])
+def test_incremental_values_match_a_fresh_split(seed, size):
+    network = problem_of(random_mission(seed, size)).network
+    tour, near = split(network, np.arange(size)), nearest(network.hop, 10)
     orders = reordering.Orders(*(tour.order.copy() for _ in range(4)))
     start = tour.makespan
     best = reordering.anneal_order(
@@ -36,10 +37,10 @@ def test_incremental_values_match_a_fresh_split(seed):
     )
     assert start > best == pytest.approx(split(network, orders.best).makespan)
 
-    groupings = [regrouping.grouping_of(network, tour) for _ in range(3)]
+    groupings = [grouping_of(network, tour) for _ in range(3)]
     best = regrouping.anneal_groups(network, near, *groupings, new_dice(seed), 500, 20.0)
-    order = regrouping.order_of(groupings[2])
-    assert sorted(order) == list(range(40))
+    order = order_of(groupings[2])
+    assert sorted(order) == list(range(size))
     assert start > best >= split(network, order).makespan - 1e-6
 
 
