@@ -17,6 +17,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from drone_mothership_planner import log
+from drone_mothership_planner.linking import INNER_COMPILER, KERNEL_COMPILER
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
@@ -32,7 +33,7 @@ def kernel(function: FunctionT) -> FunctionT:
     numba.config.CACHE_DIR = str(_cache_root() / _fingerprint(function.__code__.co_filename))
     try:
         options = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(FunctionT, numba.njit(**options)(function))
+        return cast(FunctionT, numba.njit(pipeline_class=KERNEL_COMPILER, **options)(function))
     finally:
         numba.config.CACHE_DIR = usual_folder
 
@@ -46,7 +47,7 @@ def inner(function: FunctionT) -> FunctionT:
         "error_model": "numpy",
         "no_cfunc_wrapper": True,
     }
-    return cast(FunctionT, register_jitable(**options)(function))
+    return cast(FunctionT, register_jitable(pipeline_class=INNER_COMPILER, **options)(function))
 
 
 def planning_clock() -> float:
@@ -94,9 +95,8 @@ def _fingerprint(filename: str) -> str:
         if file not in sources and ("@inner" in source or "@kernel" in source):
             sources[file] = source
             waiting += imports
-    text = "".join(
-        [numba.__version__, Path(__file__).read_text("utf-8"), *sorted(sources.values())]
-    )
+    own = ((_PACKAGE / name).read_text("utf-8") for name in ("jit.py", "linking.py"))
+    text = "".join([numba.__version__, *own, *sorted(sources.values())])
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 

@@ -8,7 +8,7 @@ from support import ROOT
 
 PACKAGE = "drone_mothership_planner"
 LAYERS = [
-    {"arrays", "jit", "resources"},
+    {"arrays", "jit", "linking", "resources"},
     {"model"},
     {"world"},
     {"schedule", "check"},
