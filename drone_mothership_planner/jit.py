@@ -21,6 +21,7 @@ from drone_mothership_planner.linking import INNER_COMPILER, KERNEL_COMPILER
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
+_LONG_COMPILE = 1.5
 _PACKAGE = Path(__file__).resolve().parent
 _IMPORT = re.compile(r"^from drone_mothership_planner([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -121,6 +122,13 @@ class _CompilerWatch(event.Listener):
 
     def on_end(self, _: object) -> None:
         with self._lock:
+            if (
+                self._depth == 1
+                and self._was_collecting
+                and time.monotonic() > self._since + _LONG_COMPILE
+            ):
+                # Otherwise the compiler's garbage would be collected in the planner's time.
+                gc.collect()
             self._depth -= 1
             if not self._depth:
                 self._total += time.monotonic() - self._since
