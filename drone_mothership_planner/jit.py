@@ -17,7 +17,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from drone_mothership_planner import log
-from drone_mothership_planner.linking import INNER_COMPILER, KERNEL_COMPILER
+from drone_mothership_planner.numba_shortcuts import INNER_COMPILER, KERNEL_COMPILER, cache_quickly
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
@@ -34,7 +34,9 @@ def kernel(function: FunctionT) -> FunctionT:
     numba.config.CACHE_DIR = str(_cache_root() / _fingerprint(function.__code__.co_filename))
     try:
         options = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(FunctionT, numba.njit(pipeline_class=KERNEL_COMPILER, **options)(function))
+        dispatcher = numba.njit(pipeline_class=KERNEL_COMPILER, **options)(function)
+        cache_quickly(dispatcher)
+        return cast(FunctionT, dispatcher)
     finally:
         numba.config.CACHE_DIR = usual_folder
 
@@ -96,7 +98,7 @@ def _fingerprint(filename: str) -> str:
         if file not in sources and ("@inner" in source or "@kernel" in source):
             sources[file] = source
             waiting += imports
-    own = ((_PACKAGE / name).read_text("utf-8") for name in ("jit.py", "linking.py"))
+    own = ((_PACKAGE / name).read_text("utf-8") for name in ("jit.py", "numba_shortcuts.py"))
     text = "".join([numba.__version__, *own, *sorted(sources.values())])
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 

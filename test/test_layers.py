@@ -8,7 +8,7 @@ from support import ROOT
 
 PACKAGE = "drone_mothership_planner"
 LAYERS = [
-    {"arrays", "jit", "linking", "resources"},
+    {"arrays", "jit", "numba_shortcuts", "resources"},
     {"model"},
     {"world"},
     {"schedule", "check"},

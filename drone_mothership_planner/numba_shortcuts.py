@@ -1,13 +1,16 @@
-"""Has Numba optimise an inner function once, as part of the kernel that calls it.
+"""Two shortcuts through Numba's private methods. Each stands aside in a version that lacks them.
 
 Left to itself, Numba links each function's callees into it and optimises them all again, at every
-level of a call tree. For our deep trees that is a third of the time to compile.
+level of a call tree. For our deep trees that is a third of the time to compile. It also sets up
+its whole compiler to load a kernel from the cache, which delays every command by a third of a second.
 """
 
 from typing import Any
 
+from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.runtime import rtsys
 
 
 class _InnerLibrary(JITCodeLibrary):
@@ -36,6 +39,17 @@ class _KernelLibrary(JITCodeLibrary):
             super().add_linking_library(own)
 
 
+class _QuickCache(FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
+
+
+def cache_quickly(dispatcher: Any) -> None:
+    if hasattr(dispatcher, "_cache") and hasattr(FunctionCache, "_load_overload"):
+        dispatcher._cache = _QuickCache(dispatcher.py_func)
+
+
 def _compiler_with(library_class: type) -> type:
     class _Compiler(Compiler):
         def define_pipelines(self) -> Any:
@@ -44,7 +58,6 @@ def _compiler_with(library_class: type) -> type:
             state.library.enable_object_caching()
             return super().define_pipelines()
 
-    # The two methods are private to Numba. A version that lacks them compiles in its own way.
     overridden = ("_optimize_final_module", "_verify_declare_only_symbols")
     return _Compiler if all(hasattr(JITCodeLibrary, name) for name in overridden) else Compiler
 
