@@ -153,4 +153,6 @@ def _finishing_seconds(world: World) -> float:
             sorties,
             sum(limit / (d.launch_time + d.recovery_time + d.swap_time + 1) for d in world.drones),
         )
+    # Among zones, each leg is also tested against their walls.
+    waypoints *= 3 if world.airspace.zones else 1
     return 0.01 + 5e-5 * waypoints + 6e-4 * sorties + 1e-4 * min(segments, 1500) + 1e-6 * segments

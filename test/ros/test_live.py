@@ -133,21 +133,28 @@ def test_plain_sensors_give_the_state_and_what_they_do_not_know_is_no_fact(start
     assert failure.value.code == msg.ErrorCode.STATE_UNKNOWN
 
 
+def publish_until(stack, publisher, message, logged):
+    """A best-effort listener loses what is sent before it has discovered the publisher."""
+    stack.wait(lambda: logged in stack.log or publisher.publish(message), logged)
+
+
 def test_targets_come_from_any_publisher_and_a_malformed_message_changes_nothing(start):
     stack = start(SMALL)
     for count, qos in enumerate(names.EVERY_QOS, 2):
         publisher = stack.publisher(msg.TargetArray, names.TARGETS, qos, listeners=5 - count)
         targets = [to_message(Target(id=f"t{n}", position=XY(x=9.0, y=9.0))) for n in range(count)]
-        publisher.publish(msg.TargetArray(targets=targets))
-        stack.wait(lambda count=count: stack.facts("planning")["targets"] == str(count))
+        publish_until(
+            stack, publisher, msg.TargetArray(targets=targets), f"received {count} targets"
+        )
     targets[0].position.x = math.nan
-    publisher.publish(msg.TargetArray(targets=targets[:2]))
+    publish_until(
+        stack, publisher, msg.TargetArray(targets=targets[:2]), "should be a finite number"
+    )
     states = stack.publisher(msg.VehicleState, names.VEHICLE_STATES)
-    states.publish(msg.VehicleState(id="hawk", battery=55.0))
-    states.publish(state_to_message(VehicleState("hawk2", battery=0.1), to_stamp(0)))
-    stack.wait(lambda: stack.log.count("was not used") == 3)
+    publish_until(stack, states, msg.VehicleState(id="hawk", battery=55.0), "a share from 0 to 1")
+    stranger = state_to_message(VehicleState("hawk2", battery=0.1), to_stamp(0))
+    publish_until(stack, states, stranger, "did you mean 'hawk'")
     assert stack.client.plan(iterations=10).summary.reward == 4
-    assert "did you mean 'hawk'" in stack.log
 
 
 def test_roads_arrive_as_a_route_network_and_the_plan_is_drawn(start):
