@@ -1,4 +1,6 @@
+import itertools
 import os
+from contextlib import ExitStack
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -13,3 +15,25 @@ _SHARED = {"deadline": None, "database": None, "suppress_health_check": list(Hea
 settings.register_profile("seeded", derandomize=True, max_examples=150, **_SHARED)
 settings.register_profile("thorough", max_examples=3000, **_SHARED)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+
+_NUMBERS = itertools.count()
+
+
+@pytest.fixture(scope="session")
+def ros():
+    import rclpy
+
+    rclpy.init(args=[])
+    yield
+    rclpy.try_shutdown()
+
+
+@pytest.fixture
+def start(ros, tmp_path):
+    """Starts a planner in a namespace of its own, and gives the `Stack` round it."""
+    from support.stack import Stack
+
+    with ExitStack() as exits:
+        yield lambda mission=None, **parameters: Stack(
+            exits, f"/test_{os.getpid()}_{next(_NUMBERS)}", tmp_path, mission, parameters
+        )
