@@ -20,7 +20,9 @@ _TELLING_USE = 0.04
 
 
 class Follower:
-    """`progress` is the time at which the plan has the vehicle where it was at `seen_at`."""
+    """Tracks a vehicle along its plan. `progress` is the time at which the plan has it where it was
+    at `seen_at`.
+    """
 
     def __init__(
         self, frame: Projection, tracks: Sequence[Sequence[Waypoint]], is_ship: bool
@@ -56,7 +58,10 @@ class Follower:
     def locate(
         self, time: float, point: Floats | None, served: Collection[str], ready_in: float = 0.0
     ) -> bool:
-        """`point` is None for a drone that is aboard. False if the plan has no such moment."""
+        """Matches a sighting to the plan, and returns False if the plan has no such moment.
+
+        `point` is None for a drone that is aboard.
+        """
         done = (
             when for target, when in self._served_at.items() if target in served and when <= time
         )
@@ -93,8 +98,8 @@ class Follower:
 
 
 class DroneFollower(Follower):
-    """`shortfall` is the share of a battery by which it is below the plan, and `drain` the ratio
-    of the use that was seen to the use that was planned.
+    """Also tracks the battery. `shortfall` is the share by which that is below the plan, and
+    `drain` the ratio of the use that was seen to the use that was planned.
     """
 
     def __init__(self, frame: Projection, drone: Drone, sorties: Sequence[Sortie]) -> None:

@@ -15,7 +15,7 @@ _LONGEST_DELAY, _STEP = 120.0, 1.0
 
 @dataclass(frozen=True)
 class Forecast:
-    """For `time` in the plan under way. `progress` holds each vehicle's own, as `Follower` does."""
+    """The vehicles' states at `time` in the plan under way, and the `Follower.progress` of each."""
 
     time: float
     progress: Mapping[str, float]
@@ -25,7 +25,7 @@ class Forecast:
 def forecast(
     underway: Underway, states: Mapping[str, VehicleState], now: float, lead: float
 ) -> Forecast:
-    """For at least `lead` seconds from now. `states` are the latest of the vehicles that are not lost."""
+    """Predicts the states at least `lead` seconds from now, from those of the vehicles not lost."""
     drones = {name: own for name, own in underway.drones.items() if name in states}
     times = max(now + lead, 0.0) + np.arange(0, _LONGEST_DELAY, _STEP)
     time = next(
@@ -50,7 +50,7 @@ def forecast(
 def _progress(
     underway: Underway, drones: Mapping[str, DroneFollower], time: float
 ) -> dict[str, float]:
-    """Each keeps its lateness, but a launch or a recovery waits for both vehicles."""
+    """Predicts each vehicle's progress. Each keeps its lateness, but a rendezvous waits for both."""
     mission = underway.basis.mission
     progress = {name: time - own.lateness for name, own in drones.items()}
     ship = time - underway.ship.lateness if underway.ship else time

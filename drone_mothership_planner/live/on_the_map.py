@@ -34,7 +34,7 @@ def onto_the_roads(mission: Mission, position: Position) -> Position:
 
 
 def out_of_the_zones(mission: Mission, drone: Drone) -> Drone:
-    """By the shortest way, which its battery pays for."""
+    """Moves an airborne drone out of the zones by the shortest path, which its battery pays for."""
     if not (drone.airborne_at and mission.zones):
         return drone
     frame = Projection.about(drone.airborne_at)

@@ -23,7 +23,7 @@ _SHORTEST_STRETCH = 1.0
 
 
 def in_states(mission: Mission, states: Mapping[str, VehicleState]) -> Mission:
-    """With the vehicles where they are. A drone that has no state is left out."""
+    """Returns the mission with the vehicles where they are, less any drone that has no state."""
     ship, frame = mission.mothership, Projection.of(mission)
     if mission.movement != "stations" and ship.id in states and (at := states[ship.id].position):
         ship = ship.replace(at=onto_the_roads(mission, at))
@@ -44,7 +44,10 @@ def in_states(mission: Mission, states: Mapping[str, VehicleState]) -> Mission:
 def remainder(
     whole: Mission, underway: Underway, ahead: Forecast, served: Collection[str] | None
 ) -> Basis:
-    """`whole` has the latest targets, locations and roads. `served` is None if no one reports it."""
+    """Returns what will be left of `whole`, the latest mission, at the time of a forecast.
+
+    `served` is None if no one reports it.
+    """
     basis, derating = underway.basis, underway.derating()
     elapsed = basis.elapsed + ahead.time
     rests = {**basis.rests, **_unscanned(underway, served or ())}
@@ -79,7 +82,7 @@ def remainder(
 
 
 def as_mere_stops(mission: Mission, ids: Collection[str]) -> list[Target]:
-    """Under `rendezvous: targets`, a target with nothing to do is still a place to meet."""
+    """Returns these targets with nothing left to do, where they are still rendezvous places."""
     if mission.rendezvous != "targets" or mission.mothership.single_visit:
         return []
     points = (target for target in mission.targets if target.id in ids and target.position)
@@ -102,7 +105,7 @@ def _in_state(drone: Drone, state: VehicleState) -> Drone:
 
 
 def _at_a_dock(drone: Drone, state: VehicleState) -> Drone:
-    """The format starts every drone at `start`, so one at another dock counts as hovering over it."""
+    """Returns the drone as hovering over its dock, since the format starts every drone at `start`."""
     charge = 1.0 if state.ready_in else state.battery or 0.0
     to_land = drone.reserve + drone.recovery_energy / drone.endurance + 1e-3
     battery = min(max(charge - drone.launch_energy / drone.endurance, to_land), 1.0)
@@ -116,7 +119,10 @@ def _shifted(target: Target, elapsed: float) -> Target:
 
 
 def _about_to_be_served(underway: Underway, ahead: Forecast) -> set[str]:
-    """Between the last sighting and the forecast. Any that then are not, call for another plan."""
+    """Returns the targets that the plan serves between the last sighting and the forecast.
+
+    Any that then are not served call for another plan.
+    """
     ship = underway.basis.mission.mothership.id
     tracks = [(ship, underway.ship, underway.plan.mothership)]
     tracks += [(s.drone, underway.drones[s.drone], s.waypoints) for s in underway.plan.sorties]
@@ -130,7 +136,7 @@ def _about_to_be_served(underway: Underway, ahead: Forecast) -> set[str]:
 
 
 def _unscanned(underway: Underway, served: Collection[str]) -> dict[Target, Target | None]:
-    """For each target that is partly scanned, the stretches that no drone was seen to fly."""
+    """Returns, for each partly scanned target, the stretches that no drone was seen to fly."""
     stretches: dict[str, list[list[Position]]] = {}
     begun = set()
     for sortie in underway.plan.sorties:
@@ -161,7 +167,7 @@ def _unscanned(underway: Underway, served: Collection[str]) -> dict[Target, Targ
 
 
 def _has_retired(underway: Underway, drone: str, progress: float) -> bool:
-    """It has landed at the base while the mothership is elsewhere."""
+    """Whether a drone has made its last landing at the base while the mothership is elsewhere."""
     own, ship = underway.drones[drone], underway.ship
     if not (ship and own.sorties and underway.basis.mission.mothership.end_is_base):
         return False
@@ -170,16 +176,16 @@ def _has_retired(underway: Underway, drone: str, progress: float) -> bool:
 
 
 def _with_path_ahead(underway: Underway, ahead: Forecast) -> Mothership:
-    """Without the legs that are behind it, since `at` means the first pass by a point."""
+    """Drops the legs that are behind the mothership, since `at` means the first pass by a point."""
     ship = underway.basis.mission.mothership
     if not (ship.path and underway.ship):
         return ship
     progress, corners = ahead.progress[ship.id], underway.frame.to_plane(ship.path)
     times = [0.0, *(p.arrive for p in underway.plan.mothership if p.arrive < progress), progress]
-    way = np.array([underway.ship.point_at(time) for time in times])
-    away = distance_to_segments(way[0], corners[:-1], corners[1:])
+    track = np.array([underway.ship.point_at(time) for time in times])
+    away = distance_to_segments(track[0], corners[:-1], corners[1:])
     leg = int((away <= away.min() + 1e-3).argmax())
-    sailed = math.dist(corners[leg], way[0]) + lengths(np.diff(way, axis=0)).sum()
+    sailed = math.dist(corners[leg], track[0]) + lengths(np.diff(track, axis=0)).sum()
     passed = int(
         (np.cumsum(lengths(np.diff(corners[leg:], axis=0))) < sailed - _SHORTEST_STRETCH).sum()
     )

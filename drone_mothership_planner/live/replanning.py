@@ -15,7 +15,7 @@ _RECOVERY_ITERATIONS, _RECOVERY_SECONDS = 300, 0.2
 
 @dataclass(frozen=True)
 class Handover:
-    """A new plan takes over from `previous` when that has run for `time` seconds."""
+    """The start of a replan: it takes over from `previous` once that has run for `time` seconds."""
 
     basis: Basis
     previous: Plan | None
@@ -25,7 +25,10 @@ class Handover:
 
 @dataclass(frozen=True)
 class Replanned:
-    """After a `failure`, `plan` only recovers the drones, or is None if the last plan is to stay."""
+    """The result of a replan.
+
+    After a `failure`, `plan` only recovers the drones, or is None if the last plan is to stay.
+    """
 
     handover: Handover
     plan: Plan | None
@@ -33,7 +36,7 @@ class Replanned:
 
 
 def replan(handover: Handover, is_last_safe: bool, **search: Any) -> Replanned:
-    """`search` holds arguments of `solve`."""
+    """Plans the rest of the mission. `search` holds arguments of `solve`."""
     try:
         # Only `fleet` plans for drones in the air, and `auto` turns to it when there is a last plan.
         plan = solve(
@@ -71,7 +74,7 @@ def recovery(
 
 
 def _explained(handover: Handover, plan: Plan) -> Plan:
-    """Targets that are kept only as stops have been served, and are not listed."""
+    """Adds the handover's notices, and drops from `unserved` the served targets kept as stops."""
     basis = handover.basis
     given = {target.id: target for target in basis.whole.targets}
     stops = {

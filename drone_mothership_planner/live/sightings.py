@@ -13,7 +13,7 @@ class Sightings:
         self.lost: set[str] = set()
 
     def add(self, state: VehicleState, time: float) -> None:
-        """An unknown value leaves the known one to age, and an older one changes nothing."""
+        """Records a state. An unknown value leaves the known one to age; an older one is ignored."""
         facts = self._facts.setdefault(state.id, {})
         news = {
             "position": state.position,
@@ -31,7 +31,7 @@ class Sightings:
             self.lost.discard(state.id)
 
     def fresh(self, vehicle: str, since: float) -> VehicleState:
-        """What has been heard of a vehicle since a time."""
+        """Returns what has been heard of a vehicle since a time."""
         facts = self._facts.get(vehicle, {})
         state = VehicleState(vehicle, is_lost=vehicle in self.lost)
         return replace(
@@ -42,7 +42,7 @@ class Sightings:
         return bool(self._facts.get(vehicle))
 
     def located_at(self, vehicle: str) -> float:
-        """When its position, or that it is aboard, was last heard."""
+        """Returns when a vehicle's position, or that it is aboard, was last heard."""
         facts, never = self._facts.get(vehicle, {}), (-math.inf, None)
         told_at, is_airborne = facts.get("is_airborne", never)
         return max(facts.get("position", never)[0], -math.inf if is_airborne else told_at)

@@ -23,7 +23,7 @@ _NEAR_DECK = 30.0
 
 
 class Situation:
-    """`now` is on the caller's clock, which may pause or jump back."""
+    """The mission and its progress, on the caller's clock, which may pause or jump back."""
 
     def __init__(self, mission: Mission | None) -> None:
         self._mission = mission
@@ -49,7 +49,7 @@ class Situation:
         self._mission = validated(Mission, {**dict(self.mission), **sections})
 
     def set_clock(self, now: float) -> None:
-        """After a jump back nothing that was seen is fresh, and the plan goes on where it was."""
+        """Sets the time. After a jump back no sighting is fresh, and the plan goes on where it was."""
         if now < self._now:
             self.sightings.expire()
             if self.underway:
@@ -92,14 +92,14 @@ class Situation:
         return states
 
     def fresh_basis(self, timeout: float) -> Basis:
-        """All the targets, from where the vehicles are."""
+        """Returns the basis for a plan of all the targets, from where the vehicles are."""
         states, doubts = self._states_and_doubts(timeout, is_replan=False)
         if doubts:
             raise StateUnknownError("; ".join(doubts.values()))
         return Basis(self.mission, in_states(self.mission, states))
 
     def handover(self, timeout: float, lead: float, is_emergency: bool = False) -> Handover:
-        """For a plan that will be ready in `lead` seconds of the clock.
+        """Returns the starting point of a plan that will be ready in `lead` seconds of the clock.
 
         In an emergency, a vehicle with no fresh state is taken to have kept to the plan.
         """
@@ -129,9 +129,10 @@ class Situation:
     def _states_and_doubts(
         self, timeout: float, is_replan: bool
     ) -> tuple[dict[str, VehicleState], dict[str, str]]:
-        """Of the vehicles that are not lost. One that may have moved must have been seen lately.
+        """Returns the states of the vehicles that are not lost, and why any cannot be trusted.
 
-        For a fresh plan, one that has never been heard of is as the mission gives it.
+        One that may have moved must have been seen lately. For a fresh plan, one that has never
+        been heard of is as the mission gives it.
         """
         states = {name: own for name, own in self.follow(timeout).items() if not own.is_lost}
         ship, doubts = self.mission.mothership.id, {}
@@ -174,7 +175,7 @@ class Situation:
         )
 
     def _with_phase(self, state: VehicleState, ship: VehicleState) -> VehicleState:
-        """A plain position does not say whether a drone flies."""
+        """Infers whether a drone is airborne, where only its position is reported."""
         mission = self.mission
         if state.is_airborne is not None or not state.position:
             return state

@@ -29,7 +29,7 @@ class Basis:
 
 
 class Underway:
-    """Times are the plan's own. They run `time_scale` times as fast as the clock, from `start`."""
+    """A plan in flight. Its times run `time_scale` times as fast as the clock, from `start`."""
 
     def __init__(
         self, basis: Basis, plan: Plan, plan_id: str, start: float, time_scale: float
@@ -51,7 +51,7 @@ class Underway:
 
     @property
     def has_begun(self) -> bool:
-        """A plan that no vehicle has reported on is taken not to have."""
+        """Whether a vehicle has reported on this plan, or it continues another."""
         return bool(self._observed or self.basis.elapsed)
 
     def time_at(self, clock: float) -> float:
@@ -61,7 +61,7 @@ class Underway:
         self._anchor = clock, time
 
     def observe(self, state: VehicleState, time: float, served: Collection[str]) -> None:
-        """For a state whose position, or whose being aboard, was seen at this time."""
+        """Follows a vehicle whose position, or whose being aboard, was seen at this time."""
         if time < 0 or self._observed.get(state.id) == (state, time):
             return
         self._observed[state.id] = state, time
@@ -76,7 +76,10 @@ class Underway:
                 self.ship.locate(time, point, served)
 
     def drain_of(self, drone: str) -> float:
-        """Against this plan. One that has not flown far yet is taken to be as bad as the worst."""
+        """Returns a drone's battery use as a multiple of that in this plan.
+
+        One that has not flown far yet is taken to be as bad as the worst.
+        """
         seen = {name: own.drain for name, own in self.drones.items() if own.drain is not None}
         if drone in seen:
             return seen[drone]
@@ -96,7 +99,7 @@ class Underway:
         }
 
     def endangered(self, lost: Collection[str], margin: float) -> list[str]:
-        """The drones that would land more than `margin` into their reserve if the plan went on."""
+        """Lists the drones that this plan would land more than `margin` into their reserve."""
         found = []
         for name, own in self.drones.items():
             drone, drain = own.drone, max(self.drain_of(name), 1.0)

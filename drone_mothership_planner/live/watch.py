@@ -1,12 +1,8 @@
 """Decides when to plan again, and not too often."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
-from drone_mothership_planner.live.replanning import Replanned, recovery, replan
 from drone_mothership_planner.live.situation import Situation
 from drone_mothership_planner.live.underway import Underway
 from drone_mothership_planner.model.wording import some_of
@@ -17,7 +13,7 @@ _FAR_OFF_METRES = 300.0
 
 @dataclass(frozen=True)
 class Tolerances:
-    """Times are seconds of the plan. `battery` is a share."""
+    """When to replan. Times are seconds of the plan, and `battery` is a share."""
 
     lateness: float = 60.0
     battery: float = 0.05
@@ -50,29 +46,15 @@ class Watch:
         )
 
     def emergency(self, tolerances: Tolerances) -> str | None:
-        """Why the drones must come home now: a replan has failed, and the plan that stayed is not safe."""
+        """Returns why the drones must be recovered now: a replan failed, and the plan is unsafe."""
         drones = self.endangered(tolerances) if self.has_failed else []
         return f"the last plan is no longer safe for {some_of(drones)}" if drones else None
 
-    def replanning(
-        self,
-        tolerances: Tolerances,
-        state_timeout: float,
-        lead: float,
-        is_emergency: bool,
-        **search: Any,
-    ) -> Callable[..., Replanned]:
-        """The work of a replan from the present state, for a plan that is due in `lead` seconds.
-
-        `search` holds arguments of `solve`.
-        """
-        handover = self._situation.handover(state_timeout, lead, is_emergency)
-        if is_emergency:
-            return partial(recovery, handover)
-        return partial(replan, handover, not self.endangered(tolerances), **search)
-
     def reason(self, now: float, tolerances: Tolerances) -> str | None:
-        """A plan first runs for `interval`, and each failure doubles the wait. A loss does not wait."""
+        """Returns why to replan now, if there is a reason.
+
+        A plan first runs for `interval`, and each failure doubles the wait. A loss does not wait.
+        """
         underway = self._situation.underway
         if not underway or (time := underway.time_at(now)) < 0:
             return None
@@ -109,7 +91,7 @@ class Watch:
         return None
 
     def _omission(self, underway: Underway) -> str | None:
-        """Targets that were expected to be served before this plan began, and were not."""
+        """Names the targets that were expected to be served before this plan began, and were not."""
         basis = underway.basis
         covered = {
             *self._situation.served,

@@ -17,7 +17,7 @@ _IDL_PART = re.compile(r"^={80}\nIDL: .*\n", re.MULTILINE)
 
 
 def installed_type(name: str) -> Any:
-    """The class for a name such as `std_msgs/msg/String`, or None."""
+    """Returns the class for a name such as `std_msgs/msg/String`, or None."""
     module, _, kind = name.rpartition("/")
     if not re.fullmatch(r"[a-z]\w*/msg", module):
         return None

@@ -30,9 +30,10 @@ class RequestFailedError(MothershipError):
 
 
 class PlannerClient:
-    """Every call blocks, spins this client's own node, and raises TimeoutError after `timeout`.
+    """Sends requests to the planner node, and follows the mission.
 
-    Call `rclpy.init()` first. `status` is the executor's latest `MissionStatus`.
+    Call `rclpy.init()` first. Every call blocks, spins this client's own node, and raises
+    TimeoutError after `timeout`. `status` is the executor's latest `MissionStatus`.
     """
 
     def __init__(self, namespace: str = "", timeout: float = 120.0) -> None:
@@ -105,7 +106,10 @@ class PlannerClient:
         cancel: Cancel | None = None,
         **fields: Any,
     ) -> Plan:
-        """The same through the action. Once `cancel` is set, the best plan so far comes back unflown."""
+        """Plans as `plan` does, but through the action.
+
+        Once `cancel` is set, the best plan so far comes back unflown.
+        """
         request = _filled(action.ComputePlan.Goal, mission, **fields)
         self.wait_until(self._compute_plan.server_is_ready, "the planner node")
         sent = self._compute_plan.send_goal_async(request, lambda news: on_feedback(news.feedback))
@@ -132,7 +136,7 @@ class PlannerClient:
         return str(answer.message)
 
     def wait_for_end(self, timeout: float | None = None) -> Any:
-        """The `MissionStatus` with which the last plan, or one that replaced it, was completed, or failed."""
+        """Waits until the last plan, or one that replaced it, ends; returns that `MissionStatus`."""
 
         def has_ended() -> bool:
             status = self.status

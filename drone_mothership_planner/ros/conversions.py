@@ -36,7 +36,7 @@ _AIRBORNE = {
 
 
 def to_message(model: Model) -> Any:
-    """The message of the model's own name: a `Mission`, a `Plan`, or any part of them."""
+    """Converts a `Mission`, a `Plan` or any part of them to the message of the same name."""
     kind = type(model).__name__
     message = getattr(msg, kind)()
     for name, codec in _codecs(kind).items():
@@ -50,7 +50,7 @@ def from_message(model: type[ModelT], message: Any) -> ModelT:
 
 
 def plain_data(message: Any) -> dict[str, Any]:
-    """A message as the keys and values of a mission or a plan file."""
+    """Converts a message to the keys and values of a mission or a plan file."""
     kind = type(message).__name__
     # A plan's extras may be a newer planner's remarks, but a mission's are settings.
     if _MODELS[kind].model_config.get("extra") == "forbid":
@@ -106,7 +106,7 @@ def state_from_message(message: Any) -> VehicleState:
 
 
 def battery_share(value: float) -> float | None:
-    """None for NaN and negative values, which is how publishers say that they do not know."""
+    """Returns the share, or None for NaN and negative values, which stand for unknown."""
     if value > 1.05:
         raise InvalidInputError(f"battery: should be a share from 0 to 1, not {value:g}")
     return min(float(value), 1.0) if value >= 0 else None
@@ -181,7 +181,7 @@ def _codecs(kind: str) -> dict[str, _Codec]:
 
 
 def _codec(field_type: str, is_optional: bool) -> _Codec:
-    """For an optional field, 0 or an empty array stands for None."""
+    """Returns a field's converters. In an optional field, 0 or an empty array stands for None."""
     parts = re.fullmatch(r"(sequence<)?(?:\w+/)?(\w+)(, 1)?.*", field_type)
     assert parts
     item = _ITEMS.get(parts[2], _Codec(_same, _same))

@@ -19,13 +19,13 @@ from drone_mothership_planner.ros.processes import node_process
 from drone_mothership_planner.ros.recording import Recorder
 
 _FLIGHT_SECONDS = 8
-_PATIENCE = 300
+_TIMEOUT = 300
 
 
 def fly_through_nodes(
     mission: Mission, time_limit: float, bag: Path | None, say: Callable[[str], None]
 ) -> tuple[Plan, str, int]:
-    """The plan, the state in which the mission ended, and the number of targets served."""
+    """Returns the plan, the state in which the mission ended, and the number of targets served."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.setdefault("ROS_DOMAIN_ID", str(40 + os.getpid() % 20))
     namespace = f"/demo_{os.getpid()}"
@@ -38,7 +38,7 @@ def fly_through_nodes(
         )
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)
-        client = stack.enter_context(PlannerClient(namespace, _PATIENCE))
+        client = stack.enter_context(PlannerClient(namespace, _TIMEOUT))
         if bag:
             stack.callback(Recorder(client.node, bag).close)
         try:

@@ -63,22 +63,22 @@ class Diagnostics:
 def _planning(dispatch: Dispatch | None) -> tuple[Any, str]:
     if not dispatch:
         return _WARN, "not configured"
-    if dispatch.desk.is_broken:
+    if dispatch.request_queue.is_broken:
         return _ERROR, "the planning process cannot start"
     if dispatch.failure:
         return _ERROR if dispatch.has_failed_to_replan else _WARN, dispatch.failure
-    if not dispatch.desk.is_warm:
+    if not dispatch.request_queue.is_warm:
         return _WARN, "starting the planning process"
     if not dispatch.is_active:
         return _WARN, "not active"
-    return _OK, "planning" if dispatch.desk.current else "ready"
+    return _OK, "planning" if dispatch.request_queue.current else "ready"
 
 
 def _facts(dispatch: Dispatch) -> dict[str, object]:
     situation = dispatch.situation
     return {
-        "requests waiting": len(dispatch.desk.waiting),
-        "worker process": dispatch.desk.worker.pid,
+        "requests waiting": len(dispatch.request_queue.waiting),
+        "worker process": dispatch.request_queue.worker.pid,
         "targets": len(situation.mission.targets) if situation.has_mission else 0,
         "targets served": len(situation.served),
         "plan": situation.underway.id if situation.underway else "",

@@ -91,7 +91,7 @@ class MockExecutor(Node):
         self._tick()
 
     def _start(self, order: _Order) -> None:
-        """A fresh plan, or one that this node has missed the beginning of."""
+        """Starts to fly a fresh plan, or one that this node has missed the beginning of."""
         self._flight = flight = Simulation(order.fleet, order.plan)
         self._orders, self._plan_id, self._clock_read = [], order.id, now_of(self)
         self._drones = [drone.id for drone in order.fleet.drones]
@@ -112,7 +112,7 @@ class MockExecutor(Node):
         return Faults(self._settings["slowness"], self._settings["drain"], {lost: since}, since)
 
     def _advance(self) -> None:
-        """A clock that jumps back, or that is set for the first time, moves no vehicle."""
+        """Flies on to the present. A clock that jumps back, or is first set, moves no vehicle."""
         now, flight = now_of(self), self._flight
         seconds = max(now - self._clock_read, 0) if self._clock_read else 0.0
         self._clock_read = now

@@ -71,7 +71,7 @@ class Inputs:
             self._node.destroy_subscription(subscription)
 
     def _hear_everyone(self, kind: type, topic: str, use: Callable[[Any], None]) -> None:
-        """No one subscription both matches every publisher and gets a latched message."""
+        """Subscribes with each QoS, as no one both matches every publisher and gets latched data."""
         for qos in names.EVERY_QOS:
             self._subscribe(kind, topic, qos, use, skips_copies=True)
 
@@ -160,6 +160,6 @@ class Inputs:
         return self._fleet[1]
 
     def _time_of(self, message: Any) -> float:
-        """A stamp in the future would stay fresh for ever, and hide the true ones that follow."""
+        """Returns a message's time, but at most now: a later one would stay fresh and hide true ones."""
         self._situation.set_clock(now := now_of(self._node))
         return min(to_seconds(message.header.stamp) or now, now)

@@ -22,7 +22,7 @@ _MOST_ROAD_POINTS = 50_000
 
 
 class _Pen:
-    """Sizes are in thousandths of the mission's width."""
+    """Draws markers, with sizes in thousandths of the mission's width."""
 
     def __init__(self, mission: Mission, header: Header) -> None:
         self._frame = MapFrame(mission)

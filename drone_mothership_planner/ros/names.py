@@ -28,7 +28,7 @@ EVERY_QOS = (LATCHED, RELIABLE, BEST_EFFORT)
 
 
 def vehicle_namespaces(ids: Iterable[str]) -> dict[str, str]:
-    """A distinct, legal ROS name for each vehicle: `hawk-1` gives `hawk_1`, and `007` `v007`."""
+    """Gives each vehicle a distinct, legal ROS name: `hawk_1` for `hawk-1`, `v007` for `007`."""
     legal = {}
     for vehicle in ids:
         name = re.sub(r"[^A-Za-z0-9]+", "_", vehicle).strip("_")[:100]

@@ -11,6 +11,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from drone_mothership_planner import msg
+from drone_mothership_planner.live.loop import IssuedPlan
 from drone_mothership_planner.live.underway import Basis
 from drone_mothership_planner.model.fleet import Fleet, VehicleState
 from drone_mothership_planner.model.mission import Mission
@@ -32,7 +33,7 @@ class Outputs:
         self._vehicles = node.create_publisher(MarkerArray, names.MARKERS, names.LATCHED)
 
     def message_of(self, basis: Basis, plan: Plan, frame_id: str) -> Any:
-        """Its fleet has the stated endurances, whatever the plan allows for."""
+        """Returns a plan's message. Its fleet has the stated endurances, not the derated ones."""
         stated = {drone.id: drone.endurance for drone in basis.whole.aircraft}
         fleet = Fleet.of(basis.mission)
         drones = [drone.replace(endurance=stated[drone.id]) for drone in fleet.drones]
@@ -49,8 +50,15 @@ class Outputs:
         if self._vehicles.get_subscription_count() and any(s.position for s in states.values()):
             self._vehicles.publish(vehicle_markers(mission, states, Header(frame_id=frame_id)))
 
-    def publish(self, basis: Basis, plan: Plan, message: Any, start: float) -> None:
-        message.start_time = to_stamp(start)
+    def publish(self, issued: IssuedPlan, frame_id: str) -> Any:
+        """Publishes a plan with its markers and paths, and returns its message."""
+        basis, plan, start = issued.basis, issued.plan, issued.start
+        message = self.message_of(basis, plan, frame_id)
+        message.id, message.replaces, message.start_time = (
+            issued.id,
+            issued.replaces,
+            to_stamp(start),
+        )
         self._publishers[names.PLAN].publish(message)
         self._publishers[names.MARKERS].publish(plan_markers(basis.whole, plan, message.header))
 
@@ -65,6 +73,7 @@ class Outputs:
                 paths.setdefault(topic, publisher.msg_type(header=message.header))
         for topic, path in paths.items():
             self._publisher(type(path), topic).publish(path)
+        return message
 
     def close(self) -> None:
         for publisher in (self._vehicles, *self._publishers.values()):

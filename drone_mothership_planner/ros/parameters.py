@@ -20,7 +20,7 @@ _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 @dataclass(frozen=True)
 class Setting:
-    """`check` raises a `MothershipError` for a value that is in range but makes no sense."""
+    """A parameter. `check` raises a `MothershipError` for a value in range that makes no sense."""
 
     default: Any
     description: str
@@ -30,7 +30,7 @@ class Setting:
 
 
 class Parameters:
-    """`parameters["name"]` is the current value. A whole number is taken where a float is due."""
+    """A node's parameters, read as `parameters["name"]`. A whole number is taken for a float."""
 
     def __init__(self, node: Node, settings: Mapping[str, Setting]) -> None:
         self._node, self._settings = node, settings

@@ -16,7 +16,7 @@ from drone_mothership_planner.world.frames import MapFrame
 
 
 def tracks_of(mission: Mission, plan: Plan) -> dict[str, list[tuple[Waypoint, float]]]:
-    """Each vehicle's waypoints, with their height above the launch point."""
+    """Returns each vehicle's waypoints, with their height above the launch point."""
     heights = {target.id: target.altitude for target in mission.targets}
     tracks = {mission.mothership.id: [(point, 0.0) for point in plan.mothership]}
     for drone in mission.aircraft:
@@ -37,7 +37,7 @@ def tracks_of(mission: Mission, plan: Plan) -> dict[str, list[tuple[Waypoint, fl
 def paths_of(
     track: list[tuple[Waypoint, float]], frame: MapFrame, header: Header, start_time: float
 ) -> tuple[Any, Any]:
-    """The `Path`, and the `GeoPath`, which is empty where the frame is not tied to the Earth."""
+    """Returns a track's `Path`, and its `GeoPath`, which is empty if the frame has no origin."""
     positions = [point.position for point, _ in track]
     points = frame.to_metres(positions).tolist()
     places = frame.to_degrees(positions)

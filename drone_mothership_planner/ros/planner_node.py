@@ -9,13 +9,13 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from drone_mothership_planner.formats.mission_file import load_mission
 from drone_mothership_planner.live.situation import Situation
 from drone_mothership_planner.model.errors import MothershipError, NotActiveError
-from drone_mothership_planner.ros.desk import Desk
 from drone_mothership_planner.ros.diagnostics import Diagnostics
 from drone_mothership_planner.ros.dispatch import Dispatch
 from drone_mothership_planner.ros.inputs import Inputs
 from drone_mothership_planner.ros.outputs import Outputs
 from drone_mothership_planner.ros.parameters import Parameters
 from drone_mothership_planner.ros.planner_settings import SETTINGS
+from drone_mothership_planner.ros.request_queue import RequestQueue
 from drone_mothership_planner.ros.running import run_node
 from drone_mothership_planner.ros.servers import Servers
 
@@ -23,7 +23,7 @@ _WATCH_PERIOD = 0.05
 
 
 class PlannerNode(LifecycleNode):
-    """Once configured it listens and compiles. Once active it also answers and replans."""
+    """The planner. Once configured it listens and compiles; once active it answers and replans."""
 
     def __init__(self) -> None:
         super().__init__("planner")
@@ -52,8 +52,8 @@ class PlannerNode(LifecycleNode):
             return TransitionCallbackReturn.FAILURE
         situation = Situation(mission)
         self._inputs = Inputs(self, situation, self._settings)
-        desk = Desk(self, self._open_servers)
-        self._dispatch = Dispatch(self, self._settings, situation, desk, Outputs(self))
+        request_queue = RequestQueue(self, self._open_servers)
+        self._dispatch = Dispatch(self, self._settings, situation, request_queue, Outputs(self))
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, _: Any) -> Any:
@@ -65,7 +65,9 @@ class PlannerNode(LifecycleNode):
     def on_deactivate(self, _: Any) -> Any:
         if self._dispatch:
             self._dispatch.is_active = False
-            self._dispatch.desk.turn_away(NotActiveError("the planner node was deactivated"))
+            self._dispatch.request_queue.turn_away(
+                NotActiveError("the planner node was deactivated")
+            )
         return TransitionCallbackReturn.SUCCESS
 
     def on_cleanup(self, state: Any) -> Any:
@@ -91,7 +93,7 @@ class PlannerNode(LifecycleNode):
         return SetParametersResult(successful=True)
 
     def _open_servers(self) -> None:
-        if self._dispatch and self._dispatch.is_active and self._dispatch.desk.is_warm:
+        if self._dispatch and self._dispatch.is_active and self._dispatch.request_queue.is_warm:
             # They outlive a deactivation, so that a caller gets an error and not silence.
             self._servers = self._servers or Servers(self, lambda: self._dispatch)
             self.get_logger().info("ready to plan")

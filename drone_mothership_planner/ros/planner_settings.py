@@ -1,5 +1,6 @@
 """The parameters of the `planner` node."""
 
+from drone_mothership_planner.live.loop import ReplanParams
 from drone_mothership_planner.live.watch import Tolerances
 from drone_mothership_planner.planners.registry import get_planner
 from drone_mothership_planner.planners.solving import DEFAULT_TIME_LIMIT
@@ -7,6 +8,7 @@ from drone_mothership_planner.ros.parameters import Parameters, Setting
 
 _USUAL = Tolerances()
 _DAY = 86400
+_DELIVERY_SECONDS = 0.4
 
 SETTINGS = {
     "autostart": Setting(True, "Configure and activate itself", is_fixed=True),
@@ -33,7 +35,13 @@ SETTINGS = {
 }
 
 
-def tolerances_of(settings: Parameters) -> Tolerances:
-    return Tolerances(
-        settings["late_tolerance"], settings["battery_tolerance"], settings["replan_interval"]
+def replan_params(settings: Parameters) -> ReplanParams:
+    return ReplanParams(
+        {"time_limit": settings["replan_time_limit"], "threads": settings["threads"] or None},
+        _DELIVERY_SECONDS,
+        settings["state_timeout"],
+        Tolerances(
+            settings["late_tolerance"], settings["battery_tolerance"], settings["replan_interval"]
+        ),
+        settings["auto_replan"],
     )

@@ -20,12 +20,12 @@ from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.bag_types import installed_type, reader_for
 from drone_mothership_planner.ros.conversions import to_stamp
 
-_CLOCK_PERIOD, _DISCOVERY_SECONDS, _PATIENCE = 0.02, 1.0, 60.0
+_CLOCK_PERIOD, _DISCOVERY_SECONDS, _TIMEOUT = 0.02, 1.0, 60.0
 
 
 @dataclass(frozen=True)
 class Playback:
-    """`topics` are the ones to publish; none stands for all but the `excluded`."""
+    """How to replay a bag. With no `topics`, all but the `excluded` are published."""
 
     rate: float = 1.0
     topics: Collection[str] = ()
@@ -34,7 +34,7 @@ class Playback:
 
 
 def replay(node: Node, path: Path, playback: Playback, notify: Callable[[str], None]) -> int:
-    """Topics go into the node's namespace. Returns how many messages were published."""
+    """Publishes a bag in the node's namespace, and returns the number of messages."""
     dropped: set[str] = set()
     with _reading(path) as bag:
         connections = _chosen(bag.connections, playback, notify)
@@ -104,7 +104,7 @@ def _chosen(
 
 
 def _offered(connection: Connection) -> QoSProfile:
-    """As it was recorded, where the publishers agreed; otherwise reliable and volatile."""
+    """Returns the recorded QoS where the publishers agreed, and otherwise reliable and volatile."""
     profiles = getattr(connection.ext, "offered_qos_profiles", ())
     qos = QoSProfile(depth=1000)
     if {own.reliability.name for own in profiles} == {"BEST_EFFORT"}:
@@ -116,7 +116,7 @@ def _offered(connection: Connection) -> QoSProfile:
 
 
 def _await_listeners(publishers: list[Any]) -> None:
-    deadline = time.monotonic() + _PATIENCE
+    deadline = time.monotonic() + _TIMEOUT
     while unheard := [own.topic_name for own in publishers if not own.get_subscription_count()]:
         if time.monotonic() > deadline:
             raise MothershipError(f"no one listens to {some_of(unheard)}")

@@ -14,7 +14,10 @@ _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 def roads_of(network: Any, frame: MapFrame, notify: Callable[[str], None]) -> list[Road]:
-    """Each segment is one-way. Its `props` may give `speed`, `stopping`, `maxspeed` and `highway`."""
+    """Converts each segment to a one-way road.
+
+    Its `props` may give `speed`, `stopping`, `maxspeed` and `highway`.
+    """
     limits.refuse_above(limits.ROAD_VERTICES, 2 * len(network.segments), "road vertices")
     points = {bytes(point.id.uuid): point.position for point in network.points}
     roads, unread = [], set()

@@ -19,7 +19,7 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 @contextmanager
 def lone_node(name: str, namespace: str) -> Iterator[Node]:
-    """For a command that only publishes, and that Ctrl-C may simply end."""
+    """Yields a node for a command that only publishes, and that Ctrl-C may simply end."""
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = Node(name, namespace=namespace or None, start_parameter_services=False)

@@ -11,7 +11,7 @@ from drone_mothership_planner.ros.conversions import battery_share
 
 
 class Sensors:
-    """For one vehicle. `since` is the time before which a reading is stale."""
+    """Turns one vehicle's sensor messages into states. A reading from before `since` is stale."""
 
     def __init__(self, vehicle: str) -> None:
         self._vehicle = vehicle
@@ -27,12 +27,12 @@ class Sensors:
         return state
 
     def from_odometry(self, odometry: Any, time: float, since: float) -> VehicleState | None:
-        """A fix comes first, since odometry drifts and may have an origin of its own."""
+        """Returns the position, unless a fix is fresh: odometry drifts and may have its own origin."""
         point = odometry.pose.pose.position
         return None if since <= self._fixed_at <= time + 1 else self._at(x=point.x, y=point.y)
 
     def from_battery(self, battery: Any, time: float, since: float) -> VehicleState | None:
-        """Several packs may share the topic, and the emptiest counts."""
+        """Returns the charge of the emptiest pack, as several may share the topic."""
         if (share := battery_share(battery.percentage)) is None:
             return None
         self._packs[battery.location] = time, share

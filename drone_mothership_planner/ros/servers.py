@@ -9,12 +9,13 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from drone_mothership_planner import action, srv
+from drone_mothership_planner.live.loop import Cause
 from drone_mothership_planner.model.errors import NotActiveError
 from drone_mothership_planner.planners.contract import Progress
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.codes import code_of
-from drone_mothership_planner.ros.desk import Ticket
 from drone_mothership_planner.ros.dispatch import Dispatch
+from drone_mothership_planner.ros.request_queue import PendingRequest
 
 _NOT_ACTIVE = NotActiveError("the planner node is not active")
 
@@ -22,7 +23,7 @@ _NOT_ACTIVE = NotActiveError("the planner node is not active")
 class Servers:
     def __init__(self, node: Node, dispatch: Callable[[], Dispatch | None]) -> None:
         self._dispatch = dispatch
-        self._tickets: dict[bytes, Ticket] = {}
+        self._pending: dict[bytes, PendingRequest] = {}
         group = ReentrantCallbackGroup()
         node.create_service(srv.PlanMission, names.PLAN_MISSION, self._plan, callback_group=group)
         node.create_service(Trigger, names.REPLAN, self._replan, callback_group=group)
@@ -50,7 +51,7 @@ class Servers:
 
     async def _replan(self, _: Any, response: Any) -> Any:
         dispatch = self._active()
-        outcome = await dispatch.replan("on request").outcome if dispatch else _NOT_ACTIVE
+        outcome = await dispatch.replan(Cause("on request")).outcome if dispatch else _NOT_ACTIVE
         response.success = not isinstance(outcome, Exception)
         response.message = str(outcome)
         return response
@@ -66,11 +67,11 @@ class Servers:
 
         outcome: Any = _NOT_ACTIVE
         if dispatch := self._active():
-            ticket = self._tickets[_key(goal)] = dispatch.request(goal.request, tell)
+            pending = self._pending[_key(goal)] = dispatch.request(goal.request, tell)
             if goal.is_cancel_requested:
-                dispatch.desk.cancel(ticket)
-            outcome = await ticket.outcome
-            del self._tickets[_key(goal)]
+                dispatch.request_queue.cancel(pending)
+            outcome = await pending.outcome
+            del self._pending[_key(goal)]
         if goal.is_cancel_requested:
             goal.canceled()
         elif isinstance(outcome, Exception):
@@ -80,11 +81,11 @@ class Servers:
         return _answer(action.ComputePlan.Result(), outcome)
 
     def _cancel(self, goal: Any) -> Any:
-        ticket, dispatch = self._tickets.get(_key(goal)), self._dispatch()
-        if ticket and ticket.outcome.done():
+        pending, dispatch = self._pending.get(_key(goal)), self._dispatch()
+        if pending and pending.outcome.done():
             return CancelResponse.REJECT
-        if ticket and dispatch:
-            dispatch.desk.cancel(ticket)
+        if pending and dispatch:
+            dispatch.request_queue.cancel(pending)
         return CancelResponse.ACCEPT
 
 

@@ -56,7 +56,16 @@ def test_a_plan_that_stays_after_a_failed_replan_is_ended_once_it_is_unsafe():
         if loop.situation.mission is job:
             loop.situation.replace(targets=[*job.targets, *extra])
 
-    run = ClosedLoop(job, plan, Faults(drain=3, since=200)).run(add_targets)
+    flown = []
+
+    def on_report(loop):
+        add_targets(loop)
+        flown.append(loop.situation.underway.plan)
+
+    run = ClosedLoop(job, plan, Faults(drain=3, since=200)).run(on_report)
+    _, home, *_ = dict.fromkeys(flown)
+    assert ([sortie.targets for sortie in home.sorties], home.status) == ([()], "partial")
+    assert "replanning failed, so this plan only recovers the drones" in home.notices
     assert run.replans[0] == "the targets have changed"
     assert any("no longer safe" in reason for reason in run.replans)
     assert (run.ran_flat, run.lowest_battery > 0.2) == ((), True)

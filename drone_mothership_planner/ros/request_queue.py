@@ -22,9 +22,12 @@ _MOST_FAILED_STARTS = 3
 
 
 @dataclass(eq=False)
-class Ticket:
-    """`prepare` runs when its turn comes, so it sees the latest state. `finish` takes the task's
-    result before the next turn. `outcome` gets what that returns, or the error: no fault ends the node.
+class PendingRequest:
+    """A request that waits or runs.
+
+    `prepare` runs when its turn comes, so it sees the latest state. `finish` takes the task's
+    result before the next turn. `outcome` gets what that returns, or the error: no fault ends the
+    node.
     """
 
     prepare: Callable[[], Task]
@@ -40,13 +43,13 @@ class Ticket:
             self.on_outcome(outcome)
 
 
-class Desk:
+class RequestQueue:
     def __init__(self, node: Node, on_ready: Callable[[], None]) -> None:
         self._node, self._on_ready = node, on_ready
         self._news: queue.SimpleQueue[tuple[Kind, Any]] = queue.SimpleQueue()
-        self._bell = node.create_guard_condition(self._read_news)
-        self.waiting: deque[Ticket] = deque()
-        self.current: Ticket | None = None
+        self._wake_up = node.create_guard_condition(self._read_news)
+        self.waiting: deque[PendingRequest] = deque()
+        self.current: PendingRequest | None = None
         self.is_warm = False
         self.failed_starts = 0
         self.worker = Worker(self._hear)
@@ -59,43 +62,43 @@ class Desk:
     def is_idle(self) -> bool:
         return self.is_warm and not (self.current or self.waiting)
 
-    def submit(self, ticket: Ticket, most_waiting: int) -> None:
+    def submit(self, pending: PendingRequest, max_queue: int) -> None:
         if self.is_broken:
-            ticket.settle(WorkerFailedError("the planning process cannot start; see the log"))
-        elif len(self.waiting) + bool(self.current) > most_waiting:
-            ticket.settle(
+            pending.settle(WorkerFailedError("the planning process cannot start; see the log"))
+        elif len(self.waiting) + bool(self.current) > max_queue:
+            pending.settle(
                 BusyError(
-                    f"a request is running and {most_waiting} more wait (`max_queue`); try again later"
+                    f"a request is running and {max_queue} more wait (`max_queue`); try again later"
                 )
             )
         else:
-            self.waiting.append(ticket)
+            self.waiting.append(pending)
             self._start_next()
 
-    def cancel(self, ticket: Ticket) -> None:
-        ticket.is_cancelled = True
-        if ticket is self.current:
+    def cancel(self, pending: PendingRequest) -> None:
+        pending.is_cancelled = True
+        if pending is self.current:
             self.worker.cancel()
-        elif ticket in self.waiting:
-            self.waiting.remove(ticket)
-            ticket.settle(CancelledError("cancelled while it waited in the queue"))
+        elif pending in self.waiting:
+            self.waiting.remove(pending)
+            pending.settle(CancelledError("cancelled while it waited in the queue"))
 
     def turn_away(self, error: MothershipError) -> None:
         """Answers every open request with an error."""
         if self.current:
             self.worker.cancel()
-        for ticket in (self.current, *self.waiting):
-            if ticket:
-                ticket.settle(error)
+        for pending in (self.current, *self.waiting):
+            if pending:
+                pending.settle(error)
         self.waiting.clear()
 
     def close(self) -> None:
         self.worker.stop()
-        self._node.destroy_guard_condition(self._bell)
+        self._node.destroy_guard_condition(self._wake_up)
 
     def _hear(self, kind: Kind, content: Any) -> None:
         self._news.put((kind, content))
-        self._bell.trigger()
+        self._wake_up.trigger()
 
     def _read_news(self) -> None:
         while not self._news.empty():
@@ -124,12 +127,12 @@ class Desk:
             self.worker = Worker(self._hear)
 
     def _conclude(self, content: Any, is_result: bool) -> None:
-        ticket, self.current = self.current, None
-        if ticket and not ticket.outcome.done():
+        pending, self.current = self.current, None
+        if pending and not pending.outcome.done():
             try:
-                ticket.settle(ticket.finish(content) if is_result else content)
+                pending.settle(pending.finish(content) if is_result else content)
             except Exception as error:
-                ticket.settle(error)
+                pending.settle(error)
 
     def _start_next(self) -> None:
         while self.is_warm and self.waiting and not self.current:
