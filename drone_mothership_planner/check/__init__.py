@@ -22,7 +22,7 @@ __all__ = ["Violation", "check_plan"]
 
 
 def check_plan(mission: Mission, plan: Plan) -> list[Violation]:
-    """Every rule of the format that the plan breaks. A valid plan gives an empty list."""
+    """Lists every rule of the format that the plan breaks. A valid plan gives an empty list."""
     return check_in_world(World(mission), plan)
 
 

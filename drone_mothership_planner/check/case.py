@@ -14,7 +14,7 @@ from drone_mothership_planner.world.world import World
 
 @dataclass(frozen=True)
 class Violation:
-    """`rule` is a short, stable name, most often that of the mission's setting."""
+    """A broken rule. `rule` is a short, stable name, most often that of the mission's setting."""
 
     rule: str
     where: str
@@ -85,7 +85,7 @@ class Case:
         self.index_of = {target.id: index for index, target in enumerate(self.mission.targets)}
 
     def leeway(self, seconds: float) -> float:
-        """What the format allows on a span of time this long."""
+        """Returns the error that the format allows on a span of time this long."""
         return 0.01 + self.relative * abs(seconds)
 
     def is_near(self, a: Floats | Sequence[float], b: Floats | Sequence[float]) -> bool:
@@ -93,7 +93,7 @@ class Case:
 
     @staticmethod
     def obstacles(world: World, plan: Plan) -> list[Violation]:
-        """Faults that leave nothing to measure."""
+        """Lists the faults that leave nothing to measure."""
         mission, found = world.mission, []
         waypoints = [*plan.mothership, *(p for sortie in plan.sorties for p in sortie.waypoints)]
         if any(type(p.position) is not type(mission.mothership.start) for p in waypoints):
@@ -120,7 +120,7 @@ class Case:
 
 
 def common_violations(track: Track) -> Violations:
-    """Rules for the waypoints of every vehicle."""
+    """Checks the rules that hold for the waypoints of every vehicle."""
     for index in np.flatnonzero(track.depart < track.arrive - 0.01):
         yield track.broken("time", int(index), "departs before it arrives")
     for index in np.flatnonzero(track.seconds < -0.01):

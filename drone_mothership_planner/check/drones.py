@@ -49,7 +49,7 @@ def _first_state(case: Case, drone: Drone, sorties: list[SortieTrack]) -> Violat
 
 
 def _energy_used(case: Case, sortie: SortieTrack) -> Floats:
-    """The running total on departure from each waypoint."""
+    """Returns the energy used so far, on departure from each waypoint."""
     drone = sortie.drone
     drains = np.full(len(sortie.waypoints), drone.hover_drain)
     drains[0] = drone.launch_drain if sortie.is_launched else drains[0]
@@ -60,7 +60,7 @@ def _energy_used(case: Case, sortie: SortieTrack) -> Floats:
 
 
 def waits_for_recovery(case: Case, sortie: SortieTrack) -> list[int]:
-    """The waypoints at which the drone does nothing but wait at its recovery point."""
+    """Lists the waypoints at which the drone does nothing but wait at its recovery point."""
     found = []
     for index in reversed(range(1, len(sortie.waypoints) - 1)):
         if not case.is_near(sortie.points[index], sortie.points[-1]):

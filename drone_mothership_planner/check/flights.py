@@ -40,11 +40,11 @@ def _shape(sortie: SortieTrack) -> Violations:
         rule, place = (
             ("launch_time", 0) if point.action == "launch" else ("recovery_time", len(points) - 1)
         )
-        lasts, due = point.depart - point.arrive, getattr(drone, rule)
+        lasts, expected = point.depart - point.arrive, getattr(drone, rule)
         if index != place:
             yield sortie.broken("action", index, f"`{point.action}` cannot come in mid-flight")
-        elif abs(lasts - due) > 0.01:
-            yield sortie.broken(rule, index, f"lasts {lasts:g} s, but `{rule}` is {due:g} s")
+        elif abs(lasts - expected) > 0.01:
+            yield sortie.broken(rule, index, f"lasts {lasts:g} s, but `{rule}` is {expected:g} s")
     if drone.max_targets and len(sortie.sortie.targets) > drone.max_targets:
         count = len(sortie.sortie.targets)
         yield sortie.broken(
@@ -60,13 +60,15 @@ def _speed(case: Case, sortie: SortieTrack) -> Violations:
     crosswind = wind.east * north - wind.north * east
     ground_speed = tailwind + np.sqrt(np.maximum(speed**2 - crosswind**2, 0))
     is_possible = (abs(crosswind) <= speed) & (ground_speed > 0)
-    due = sortie.metres / np.where(is_possible, ground_speed, np.inf)
-    rounding = 0.01 + case.relative * due + case.near / np.where(is_possible, ground_speed, np.inf)
+    expected = sortie.metres / np.where(is_possible, ground_speed, np.inf)
+    rounding = (
+        0.01 + case.relative * expected + case.near / np.where(is_possible, ground_speed, np.inf)
+    )
     for leg in np.flatnonzero(~is_possible & (sortie.metres > case.near)):
         yield sortie.broken("wind", int(leg) + 1, "cannot be reached against the wind")
-    for leg in np.flatnonzero(is_possible & (abs(sortie.seconds - due) > rounding)):
+    for leg in np.flatnonzero(is_possible & (abs(sortie.seconds - expected) > rounding)):
         yield sortie.broken(
             "speed",
             int(leg) + 1,
-            f"is reached in {sortie.seconds[leg]:.2f} s, but the leg takes {due[leg]:.2f} s",
+            f"is reached in {sortie.seconds[leg]:.2f} s, but the leg takes {expected[leg]:.2f} s",
         )

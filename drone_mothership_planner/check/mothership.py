@@ -91,11 +91,13 @@ def _keeps_course(case: Case) -> Violations:
         yield track.broken("course", -1, "ends before the last recovery does")
     for index, point in enumerate(track.points):
         time = track.arrive[index]
-        due = links.point(0, first + speed * time)
+        expected = links.point(0, first + speed * time)
         if track.depart[index] > time + 0.01:
             yield track.broken("course", index, "stops, but a course never does")
-        elif math.dist(point, due) > case.near + speed * case.leeway(time):
-            yield track.broken("course", index, f"is {math.dist(point, due):.1f} m off its course")
+        elif math.dist(point, expected) > case.near + speed * case.leeway(time):
+            yield track.broken(
+                "course", index, f"is {math.dist(point, expected):.1f} m off its course"
+            )
     planned = track.metres / speed
     for leg in np.flatnonzero(abs(track.seconds - planned) > 0.01 + case.relative * planned):
         yield track.broken("course", int(leg) + 1, "is not reached along the path at `speed`")

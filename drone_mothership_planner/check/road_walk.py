@@ -13,14 +13,14 @@ from drone_mothership_planner.world.links import Links
 
 @dataclass(frozen=True)
 class Walk:
-    """`seconds` is the least time that the speed limits allow; `segments` hold the leg's end."""
+    """A leg along roads. `seconds` is the least that the limits allow; `segments` hold its end."""
 
     seconds: float
     segments: frozenset[int]
 
 
 class RoadWalker:
-    """A vehicle is on a set of segments, so it cannot turn where roads only cross on a bridge."""
+    """Follows a vehicle by the segments that it may be on, so that it cannot turn off a bridge."""
 
     def __init__(self, links: Links, near: float) -> None:
         self._links, self._near = links, near
@@ -42,7 +42,7 @@ class RoadWalker:
         return any(self._links.stopping[self._links.segments.link[s]] for s in segments)
 
     def walk(self, on: frozenset[int], a: Point, b: Point, obey_oneway: bool = True) -> Walk | None:
-        """The straight leg from `a`, on one of some segments, to `b`. None if no road runs so."""
+        """Follows the straight leg from `a`, on one of some segments, to `b`; None if no road does."""
         links, near = self._links, self._near
         queue = [(0.0, segment, a) for segment in sorted(on)]
         passed: set[int] = set()

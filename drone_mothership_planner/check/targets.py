@@ -64,9 +64,9 @@ def _service(case: Case, track: Track, number: int, index: int) -> Violations:
             yield track.broken("drone_only", number, f"only a drone may serve {target.id}")
     if not is_there:
         yield track.broken("position", number, f"is not at {target.id}")
-    lasts, due = point.depart - point.arrive, target.service_time * factor
-    if lasts < due - case.leeway(due):
-        yield track.broken("service_time", number, f"serves for {lasts:g} s, not {due:g} s")
+    lasts, expected = point.depart - point.arrive, target.service_time * factor
+    if lasts < expected - case.leeway(expected):
+        yield track.broken("service_time", number, f"serves for {lasts:g} s, not {expected:g} s")
     if target.window and not target.window[0] - 0.01 <= point.arrive <= target.window[1] + 0.01:
         fault = (
             f"serves {target.id} at {point.arrive:g} s, outside its window {list(target.window)}"

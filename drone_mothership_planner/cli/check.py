@@ -29,7 +29,7 @@ def check(mission_file: MissionFile, plan_file: PlanFile) -> None:
 def load_checked(
     mission_file: Path, plan_file: Path, output: Path | None = None
 ) -> tuple["Mission", "Plan"]:
-    """Ends the command with exit code 1 unless the plan is valid."""
+    """Loads a mission and its plan, and exits with code 1 unless the plan is valid."""
     from drone_mothership_planner import check_plan, load_plan
     from drone_mothership_planner.formats.mission_file import load_mission_and_files
     from drone_mothership_planner.model.wording import counted

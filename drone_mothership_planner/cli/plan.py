@@ -128,7 +128,7 @@ def _parse_options(pairs: list[str]) -> dict[str, str]:
 
 @contextmanager
 def _cancel_on_signal() -> Iterator[threading.Event]:
-    """The first signal ends the search; a second one ends the program."""
+    """Yields an event that the first signal sets. A second signal ends the program."""
     cancel = threading.Event()
 
     def on_signal(number: int, _: object) -> None:
@@ -147,7 +147,7 @@ def _cancel_on_signal() -> Iterator[threading.Event]:
 
 @contextmanager
 def _progress_display() -> Iterator[Callable[[Any], None]]:
-    """A live line on a terminal; in a log, a line now and then."""
+    """Yields a function that shows progress: live on a terminal, and now and then in a log."""
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.text import Text

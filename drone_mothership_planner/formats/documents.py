@@ -48,7 +48,7 @@ def parse_yaml(text: str, name: object) -> Any:
 
 
 def line_of(text: str, path: KeyPath) -> int | None:
-    """The line of a value in YAML or JSON, or of the nearest value round it that exists."""
+    """Returns the line of a value in YAML or JSON, or of the nearest value round it that exists."""
     reader = _YamlReader(text, "", lines={})
     try:
         reader.read()

@@ -16,7 +16,10 @@ _SAME_PLACE = 0.5
 
 @dataclass(frozen=True)
 class Event:
-    """`sortie` counts from 1, and is 0 for a service by the mothership. A swap comes before its sortie."""
+    """A launch, recovery, swap or service by the mothership.
+
+    `sortie` counts from 1, and is 0 for a service. A swap comes before its sortie.
+    """
 
     begin: float
     end: float
@@ -57,7 +60,7 @@ class Stop:
 
 
 def events_of(mission: Mission, plan: Plan) -> list[Event]:
-    """In the order of time."""
+    """Lists a plan's events in the order of time."""
     places = _PlaceNames(mission)
     drones = {drone.id: drone for drone in mission.aircraft}
     service = {target.id: target.service_time for target in mission.targets}

@@ -70,6 +70,6 @@ class Source:
 
 
 def plain_name(name: object) -> str:
-    """A column's or a property's name, in the spelling of the mission's keys."""
+    """Respells a column's or a property's name as the mission's keys are spelt."""
     words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", str(name).strip())
     return re.sub(r"[\W_]+", "_", words.lower()).strip("_")

@@ -35,7 +35,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(content: bytes, name: object, notify: Notify, encoding: str | None = None) -> str:
-    """Text with plain line ends, from what the file marks, else UTF-8, else Windows-1252."""
+    """Decodes by the file's mark, else as UTF-8, else as Windows-1252, with plain line ends."""
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(content)
     try:
@@ -61,7 +61,7 @@ def read_text(path: Path, notify: Notify) -> str:
 
 
 def check_writable(path: Path) -> None:
-    """Fails now, rather than after the work that the file is to hold."""
+    """Raises if a file cannot be written, so that the work that it is to hold is not wasted."""
     if path.is_dir():
         raise InvalidInputError(f"{path}: cannot be written: it is a folder")
     if not path.parent.is_dir():
@@ -71,7 +71,7 @@ def check_writable(path: Path) -> None:
 
 
 def write_atomically(path: Path, text: str) -> None:
-    """The file holds either its old content or all of the new, whatever happens meanwhile."""
+    """Writes a file so that it holds its old content or all of the new, whatever happens."""
     check_writable(path)
     target = path.resolve()
     draft = target.with_name(f".{secrets.token_hex(8)}.tmp")

@@ -33,7 +33,7 @@ _WORDS = {"point": "points", "lines": "lines", "polygon": "polygons"}
 def items_from(
     features: list[Feature], defaults: Mapping[str, Any], source: Source
 ) -> list[tuple[str, Item]]:
-    """Each item, with where in the file it comes from."""
+    """Turns features into a mission's items, each with its place in the file."""
     names = {name: plain_name(name) for name in {key for f in features for key in f.properties}}
     for feature in features:
         given = feature.properties.items()
@@ -56,7 +56,7 @@ def items_from(
 
 
 def _shaped(features: list[Feature], has_spacing: bool, source: Source) -> list[Feature]:
-    """Without what the entry does not ask for, lines of no length, and areas that are no targets."""
+    """Drops what the entry does not ask for, lines of no length, and areas that are no targets."""
     kept, too_short, unspaced, fences = [], [], [], []
     for feature in features:
         if feature.shape == "lines":
@@ -120,7 +120,7 @@ def _geometry(feature: Feature, kind: object, source: Source) -> Item:
 
 
 def _id_key(features: list[Feature]) -> str | None:
-    """The property that identifies the features. A name does only if no two share one."""
+    """Returns the property that identifies the features. A name does only if no two share one."""
     for key in (*_ID_KEYS, *_NAME_KEYS):
         values = {f.where: str(f.properties[key]) for f in features if key in f.properties}
         if values and (key == "id" or len(set(values.values())) == len(values)):
@@ -129,7 +129,7 @@ def _id_key(features: list[Feature]) -> str | None:
 
 
 def _ids(features: list[Feature], id_key: str | None, source: Source) -> Iterator[object]:
-    """An item without an id is named by its shape, so it keeps its id when rows come and go."""
+    """Yields each feature's id. One without is named by its shape, so that other rows may change."""
     siblings = Counter(feature.where for feature in features)
     seen: Counter[str] = Counter()
     for feature in features:

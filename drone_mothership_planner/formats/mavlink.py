@@ -26,7 +26,7 @@ _CIRCLE_CORNERS = 32
 
 
 class Item(NamedTuple):
-    """`params` are p1 to p4, latitude, longitude and altitude. NaN stands for not set."""
+    """A mission item. `params` are p1 to p4, latitude, longitude and altitude; NaN is not set."""
 
     command: int
     frame: int
@@ -40,12 +40,12 @@ class Item(NamedTuple):
 
     @property
     def height(self) -> float | None:
-        """Above the launch point, if that is how it is given."""
+        """The height above the launch point, or None if it is not given that way."""
         return self.params[6] if self.frame in _RELATIVE_FRAMES and self.params[6] > 0 else None
 
 
 def features_of_items(items: Sequence[tuple[str, str, Item]], source: Source) -> list[Feature]:
-    """Each item comes with its id and its place in the file."""
+    """Turns mission items, each with its id and its place in the file, into features."""
     features: list[Feature] = []
     rally, unused, other_heights, corners_due = [], [], [], 0.0
     for name, where, item in items:
@@ -86,7 +86,7 @@ def features_of_items(items: Sequence[tuple[str, str, Item]], source: Source) ->
 def with_rally_points(
     features: list[Feature], rally: list[Feature], source: Source
 ) -> list[Feature]:
-    """Where a file has any, they are its locations, and they are never targets."""
+    """Returns the rally points if locations are wanted and there are any, and else the features."""
     if source.section != "locations" or not rally:
         source.left_out("rally points", [point.where for point in rally])
         return features
@@ -99,7 +99,7 @@ def with_rally_points(
 def circle(
     name: str, where: str, centre: RawPosition, radius: float, kind: str, source: Source
 ) -> Feature:
-    """A polygon that errs on the safe side: round a no-fly circle, and inside a keep-in one."""
+    """Returns a polygon that errs on the safe side: round a no-fly circle, inside a keep-in one."""
     frame = Projection(source.read_as(LatLon, centre, where))
     if not 0 < radius < 1e6:
         raise source.fault(

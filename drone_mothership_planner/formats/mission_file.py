@@ -45,7 +45,7 @@ def load_mission(path: AnyPath, *, on_notice: Notify | None = None) -> Mission:
 
 
 def load_mission_and_files(path: Path) -> tuple[Mission, list[Path]]:
-    """Also gives every file that was read, so that none gets overwritten."""
+    """Loads a mission and lists every file that was read, so that none gets overwritten."""
     reader = _MissionReader(path, log.warning)
     return reader.read(), reader.files
 
@@ -97,7 +97,7 @@ class _MissionReader:
         return mission
 
     def _surveyed(self, number: int, item: Any) -> Any:
-        """A target with a `polygon` becomes one with `lines`."""
+        """Turns a target with a `polygon` into one with `lines`."""
         if not isinstance(item, dict) or not item.keys() & Survey.model_fields.keys():
             return item
         at: KeyPath = ("targets", number)
@@ -116,7 +116,7 @@ class _MissionReader:
         return {**{key: item[key] for key in item.keys() - area.keys()}, "lines": lines}
 
     def _bring_to_origin(self, features: list[Feature], source: Source) -> None:
-        """A mission in metres that has an `origin` may take files in degrees."""
+        """Projects features in degrees into a mission in metres, round its `origin`."""
         parts = [(f, part) for f in features for part in f.parts if part and "lat" in part[0]]
         if source.is_geographic or not parts:
             return

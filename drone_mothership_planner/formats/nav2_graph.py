@@ -43,7 +43,7 @@ def _properties(member: Any) -> dict[str, Any]:
 def _road(
     where: str, properties: dict[str, Any], nodes: dict[str, Feature], source: Source
 ) -> Feature:
-    """As in Nav2, an edge runs straight between its nodes, whatever its own coordinates."""
+    """Turns an edge into a road. As in Nav2 it runs straight, whatever its own coordinates."""
     ends = [str(properties.pop(key, None)) for key in ("startid", "endid")]
     for end in ends:
         if end not in nodes:

@@ -15,16 +15,16 @@ _SEXAGESIMAL = re.compile(
 _LOOKALIKES = str.maketrans("\u2212\u2013º˚′’‘´″”“", "--°°''''\"\"\"")
 
 
-def tidy(text: str) -> str:
-    """Plain spaces, signs and quotes, and none at either end."""
+def normalise(text: str) -> str:
+    """Makes spaces, signs and quotes plain, and strips the ends."""
     plain = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
     return " ".join(plain.replace("\u200b", "").split())
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The one decimal mark that the unambiguous numbers among some cells use, if there is one."""
+    """Returns the one decimal mark that the unambiguous numbers among some cells use, if any."""
     marks = set()
-    for cell in map(tidy, cells):
+    for cell in map(normalise, cells):
         found = re.fullmatch(r"[-+]?[0-9 ',.]*([.,])[0-9]+", cell)
         if found and cell.count(found[1]) == 1 and not _MAYBE_THOUSANDS.fullmatch(cell):
             marks.add(found[1])
@@ -32,8 +32,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def parse_number(text: str, mark: str | None = ".") -> float:
-    """`mark` is the file's decimal mark, if known. Raises ValueError with the cause."""
-    cell = tidy(text)
+    """Reads a number, or raises ValueError. `mark` is the file's decimal mark, if known."""
+    cell = normalise(text)
     if doubtful := _MAYBE_THOUSANDS.fullmatch(cell):
         if doubtful[1] != (mark or "."):
             whole, decimal = cell.replace(doubtful[1], ""), cell.replace(",", ".")
@@ -51,11 +51,11 @@ def parse_number(text: str, mark: str | None = ".") -> float:
 
 
 def parse_degrees(text: str, hemispheres: str) -> float:
-    """Decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
-    cell = tidy(text).upper().replace(",", ".")
+    """Reads decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
+    cell = normalise(text).upper().replace(",", ".")
     if _PLAIN.fullmatch(cell):
         return float(cell)
-    if re.search(r"['m] ?[0-9.,]+ ?s$", tidy(text)):
+    if re.search(r"['m] ?[0-9.,]+ ?s$", normalise(text)):
         raise ValueError(f'{text.strip()!r} may end in seconds or in south; mark seconds with "')
     letter = ""
     if cell[:1].isalpha():

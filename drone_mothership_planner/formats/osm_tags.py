@@ -25,7 +25,7 @@ _IMPLIED_KMH = {
 
 @dataclass
 class RoadTags:
-    """`settings` holds keys of a road; `unread` the tags whose values mean nothing to us."""
+    """What a road's tags say: `settings` are keys of a road, and `unread` the tags not understood."""
 
     settings: dict[str, Any] = field(default_factory=dict)
     is_reversed: bool = False

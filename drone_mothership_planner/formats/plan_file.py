@@ -20,7 +20,7 @@ def save_plan(plan: Plan, path: AnyPath) -> None:
 
 
 def plan_text(plan: Plan) -> str:
-    """JSON with one waypoint on each line."""
+    """Returns a plan as JSON, with one waypoint on each line."""
     return _laid_out(plan.model_dump(mode="json", exclude_none=True), "") + "\n"
 
 

@@ -29,7 +29,7 @@ KNOWN_KEYS = {
 
 
 def settings_from(properties: Mapping[str, Any], section: str) -> dict[str, Any]:
-    """The known properties as keys of an item. A value that makes no sense is left to the model."""
+    """Turns the known properties into keys of an item, and leaves bad values to the model."""
     settings = {key: properties[key] for key in KNOWN_KEYS[section] if key in properties}
     for key, value in settings.items():
         if isinstance(value, str):

@@ -47,7 +47,7 @@ class _Entry(_Part):
 
     @property
     def item(self) -> Item:
-        """Older files keep the position, and the oldest each parameter, under a key of its own."""
+        """The entry as a mission item. Older files keep the position or each parameter in its own key."""
         first = [*(self.params or [self.param1]), *[None] * 4][:4]
         values = [*first, *(self.params[4:] or self.coordinate), *[None] * 3][:7]
         return Item(
@@ -117,7 +117,7 @@ def _at(pair: Any) -> RawPosition:
 
 
 def _survey(name: str, where: str, kind: str, transects: _Transects, source: Source) -> Feature:
-    """A corridor bends and a grid crosses itself, so there the whole flight is kept."""
+    """Returns a survey's passes, or the whole flight of a corridor or of a grid that is reflown."""
     items = [own.item for own in transects.items if own.command == WAYPOINT and own.item.position]
     path = [position for position, _ in groupby(item.position for item in items) if position]
     heights = {item.height for item in items}
@@ -133,14 +133,14 @@ def _survey(name: str, where: str, kind: str, transects: _Transects, source: Sou
     headings = steps / np.maximum(lengths(steps), 1e-9)[:, None]
     along = headings @ headings[0]
     passes = []
-    for way, run in groupby(
+    for direction, run in groupby(
         range(len(steps)), lambda leg: np.sign(along[leg]) * (abs(along[leg]) > _STRAIGHT)
     ):
         legs = list(run)
         tail = points[legs[0]]
         head = points[legs[-1] + 1]
         inset = transects.turnaround * headings[legs[0]]
-        if way and math.dist(tail, head) > 2 * transects.turnaround:
+        if direction and math.dist(tail, head) > 2 * transects.turnaround:
             passes.append([dict(end) for end in frame.to_positions([tail + inset, head - inset])])
     return Feature(where, "lines", passes, properties)
 

@@ -15,7 +15,7 @@ def plan_schema() -> dict[str, Any]:
 
 
 def mission_schema() -> dict[str, Any]:
-    """The model's own, with what only a file may hold: other files, and areas to survey."""
+    """Returns the model's schema, plus what only a file may hold: other files, and survey areas."""
     schema = Mission.model_json_schema()
     kinds = schema["$defs"]
     kinds["Target"]["properties"] |= Survey.model_json_schema()["properties"]

@@ -53,7 +53,7 @@ _EXAMPLE_TARGETS = """\
 
 
 def starter_mission(targets: Path | None, folder: Path) -> str:
-    """For a file in `folder`."""
+    """Returns the text of a commented mission that is to be saved in `folder`."""
     if not targets:
         text = _TEXT.format(start="{lat: 47.3, lon: 2.1}", file="", settings="")
         return text.replace("  - file: \n", _EXAMPLE_TARGETS)
@@ -82,7 +82,7 @@ def starter_mission(targets: Path | None, folder: Path) -> str:
 
 
 def _middle(features: list[Feature], source: Source) -> Position:
-    """The one of the targets' positions that is nearest to their centre."""
+    """Returns the position, among the targets', that is nearest to their centre."""
     positions = [
         source.read_as(Location, {"id": "x", "position": part[0]}, own.where).position
         for own in features[:: len(features) // 500 + 1]

@@ -26,7 +26,7 @@ class Survey(Model):
     bearing: Number | None = None
 
     def lines(self) -> list[tuple[Position, Position]]:
-        """Back and forth, with half a spacing at most left at each side."""
+        """Returns lines that run back and forth, and leave half a spacing at most at each side."""
         if len({type(point) for ring in (self.polygon, *self.holes) for point in ring}) > 1:
             raise InvalidInputError("its positions are of two kinds")
         frame = Projection.about(self.polygon[0], self.polygon)

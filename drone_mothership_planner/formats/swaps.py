@@ -12,7 +12,7 @@ _EARTH_RADIUS = 6.371e6
 
 
 def first_swapped(mission: Mission) -> tuple[KeyPath, float] | None:
-    """An item that is too far from the start but would not be if swapped, and its distance."""
+    """Finds an item that is too far from the start unless lat and lon swap, and its distance."""
     start = mission.mothership.start
     for path, position in _first_positions(mission):
         if isinstance(start, LatLon) and isinstance(position, LatLon) and abs(position.lon) <= 90:

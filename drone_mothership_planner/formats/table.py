@@ -120,7 +120,7 @@ def _from_wkt(record: dict[str, str], where: str, source: Source) -> list[Featur
 
 
 def _joined(points: list[Feature], source: Source) -> list[Feature]:
-    """Rows that follow each other with one id, or with none, are the vertices of one shape."""
+    """Joins rows that follow each other with one id, or with none, into one shape."""
     joined = []
     for _, group in groupby(
         points,

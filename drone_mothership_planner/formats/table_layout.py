@@ -57,7 +57,7 @@ def _rows(text: str, delimiter: str, source: Source) -> Iterator[Row]:
 
 
 def header_and_rows(text: str, source: Source) -> tuple[Row, list[Row]]:
-    """The header is the first row that names a position, whichever separator shows it."""
+    """Splits a table. The header is the first row that names a position, under any separator."""
     for delimiter in _DELIMITERS:
         rows = _rows(text, delimiter, source)
         above: list[str] = []
@@ -92,7 +92,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def column_key(heading: str) -> str:
-    """A heading's key. A unit in it is dropped only if it is ours, so feet never pass as metres."""
+    """Returns a heading's key. Only our own units are dropped, so feet never pass as metres."""
     name = plain_name(heading)
     if name in _COLUMN:
         return _COLUMN[name]

@@ -12,7 +12,7 @@ _PLANAR = ("EUC_2D", "CEIL_2D", "ATT")
 
 @dataclass
 class Tsplib:
-    """`sections` holds each section's rows, with their line numbers."""
+    """A parsed file. `sections` holds each section's rows, with their line numbers."""
 
     header: dict[str, str] = field(default_factory=dict)
     sections: dict[str, list[tuple[int, list[str]]]] = field(default_factory=dict)
@@ -36,7 +36,7 @@ def parse_tsplib(text: str, name: object) -> Tsplib:
 
 
 def read_tsplib(source: Source) -> list[Feature]:
-    """Coordinates are taken as metres."""
+    """Reads the nodes as points, with their coordinates taken as metres."""
     found = parse_tsplib(source.text(), source.path)
     kind = found.header.get("EDGE_WEIGHT_TYPE", _PLANAR[0]).upper()
     if kind not in _PLANAR or "NODE_COORD_SECTION" not in found.sections:

@@ -16,7 +16,7 @@ _ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 
 
 def xml_text(content: bytes, source: Source) -> str:
-    """Without its declaration, which an editor leaves as it was when it changes the encoding."""
+    """Decodes XML and drops its declaration, which may name an encoding that it no longer has."""
     declared = found[1].decode() if (found := _ENCODING.match(content)) else ""
     is_plain = declared.lower().startswith("utf") or not declared
     encoding = source.encoding or (None if is_plain else declared)
@@ -24,7 +24,7 @@ def xml_text(content: bytes, source: Source) -> str:
 
 
 def parse_xml(text: str, source: Source) -> Element:
-    """Tags lose their namespaces."""
+    """Parses XML, and strips the namespaces from its tags."""
     limits.refuse_above(limits.XML_TAGS, text.count("<"), f"tags in {source.path}")
     try:
         root: Element = ElementTree.fromstring(text)

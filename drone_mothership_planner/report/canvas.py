@@ -14,7 +14,7 @@ _MERCATOR_LIMIT = 84.0
 
 
 class Canvas:
-    """`stretch` is how many of its units a metre takes."""
+    """The map's coordinate system. `stretch` is how many of its units a metre takes."""
 
     def __init__(self, mission: Mission) -> None:
         self._frame = MapFrame(mission)
@@ -34,7 +34,7 @@ class Canvas:
         return _RADIUS * np.column_stack([np.radians(lon), north])
 
     def lines(self, paths: Iterable[Sequence[Position]]) -> Floats:
-        """As one line with gaps, which draws much faster than many."""
+        """Joins paths into one line with gaps, which draws much faster than many."""
         own = list(paths)
         points = self.points([position for path in own for position in path])
         return np.insert(points, np.cumsum([len(path) for path in own], dtype=int), np.nan, axis=0)

@@ -31,7 +31,7 @@ _Bar = tuple[str, float, float, float, str, str]
 
 
 def time_charts(mission: Mission, plan: Plan, events: Sequence[Event]) -> tuple[Any, Any]:
-    """They share their time axis, so zooming one zooms both."""
+    """Returns the timeline and the battery chart, which share a time axis and so zoom together."""
     end = max(plan.summary.makespan, 1.0)
     times = Range1d(0, end * 1.01, bounds=(0, end * 1.01))
     return _timeline(mission, plan, events, times), _batteries(mission, plan, times)

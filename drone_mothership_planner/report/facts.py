@@ -64,7 +64,7 @@ def sortie_rows(mission: Mission, plan: Plan, stops: Sequence[Stop]) -> list[dic
 
 
 def tracks(mission: Mission, plan: Plan, canvas: Canvas) -> list[dict[str, Any]]:
-    """For each vehicle, the mothership first: times, with where it is and what it does from each."""
+    """Lists where each vehicle is and what it does over time, the mothership first."""
     ship = _track(canvas, [plan.mothership], "under way", "at the end")
     ship["doing"] = ["stopped" if word == "waiting" else word for word in ship["doing"]]
     found = [ship]

@@ -120,7 +120,7 @@ class _Drawing:
             "alpha": [0.85] * len(paths),
             "width": [1.5] * len(paths),
         }
-        way = self._canvas.points([point.position for point in plan.mothership])
+        track = self._canvas.points([point.position for point in plan.mothership])
         return [
             self._plot.multi_line(
                 "xs",
@@ -131,7 +131,7 @@ class _Drawing:
                 line_width="width",
             ),
             self._plot.line(
-                *way.T, color=colours[mission.mothership.id], width=3, line_join="round"
+                *track.T, color=colours[mission.mothership.id], width=3, line_join="round"
             ),
         ]
 

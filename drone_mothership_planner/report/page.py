@@ -25,7 +25,7 @@ from drone_mothership_planner.report.tiles import check_tiles
 def write_report(
     mission: Mission, plan: Plan, path: AnyPath, *, title: str = "Mission", tiles: str | None = None
 ) -> None:
-    """One HTML file that needs no network. `tiles` is a URL with {z}, {x} and {y}, or `none`."""
+    """Writes one HTML file that needs no network. `tiles` is a URL with {z}, {x} and {y}, or `none`."""
     check_tiles(tiles)
     require_valid(mission, plan)
     canvas, events = Canvas(mission), events_of(mission, plan)

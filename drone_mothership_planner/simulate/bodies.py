@@ -16,17 +16,21 @@ Script = Generator[float | Callable[[], bool], None, None]
 
 @dataclass
 class Body:
-    """A vehicle that moves from `origin` at `left` to `goal` at `due`."""
+    """A vehicle that moves from `origin` at `left` to `goal` at `arrives`."""
 
     origin: Point
     goal: Point
     left: float = 0.0
-    due: float = 0.0
+    arrives: float = 0.0
     script: Script | None = None
     awaits: float | Callable[[], bool] = 0.0
 
     def point(self, time: float) -> Point:
-        share = min((time - self.left) / (self.due - self.left), 1) if self.due > self.left else 1
+        share = (
+            min((time - self.left) / (self.arrives - self.left), 1)
+            if self.arrives > self.left
+            else 1
+        )
         (x, y), (to_x, to_y) = self.origin, self.goal
         return x + (to_x - x) * share, y + (to_y - y) * share
 
@@ -34,13 +38,13 @@ class Body:
         self.origin = self.point(now)
         self.goal = goal
         self.left = now
-        self.due = now + seconds
-        return self.due
+        self.arrives = now + seconds
+        return self.arrives
 
 
 @dataclass(kw_only=True)
-class Aircraft(Body):
-    drone: Drone
+class SimulatedDrone(Body):
+    spec: Drone
     battery: float
     phase: Phase
     drain: float = 0.0

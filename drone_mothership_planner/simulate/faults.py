@@ -11,7 +11,9 @@ from drone_mothership_planner.model.plan import Plan
 
 @dataclass(frozen=True)
 class Faults:
-    """From the time `since`, `slowness` divides speeds and `drain` multiplies battery use. `lost`
+    """What goes wrong in one run.
+
+    From the time `since`, `slowness` divides speeds and `drain` multiplies battery use. `lost`
     gives the time of loss by drone.
     """
 
@@ -23,8 +25,10 @@ class Faults:
 
 @dataclass(frozen=True)
 class Disturbances:
-    """A run is up to `slower` and `drain` (shares) worse than planned, and loses one drone with the
-    chance `loss`.
+    """The range from which each run's faults are drawn.
+
+    A run is up to `slower` and `drain` (shares) worse than planned, and loses one drone with the
+    probability `loss`.
     """
 
     slower: float = 0.1

@@ -18,10 +18,10 @@ _SAME_STOP, _SAME_PLACE, _SAME_TIME = 1e-4, 0.5, 0.02
 
 
 @dataclass(frozen=True)
-class Trip:
-    """A sortie. A stop is None where the mothership need not stand still for it."""
+class SortieTrack:
+    """A sortie in the flat frame. A stop is None where the mothership need not stand still for it."""
 
-    sortie: Sortie
+    waypoints: tuple[Waypoint, ...]
     points: list[Point]
     launch_stop: int | None
     recovery_stop: int | None
@@ -29,11 +29,14 @@ class Trip:
 
     @property
     def is_launched(self) -> bool:
-        return self.sortie.waypoints[0].action == "launch"
+        return self.waypoints[0].action == "launch"
 
 
 class Itinerary:
-    """`stops` numbers the mothership's waypoints; those in a row at one point share a number."""
+    """A plan in the flat frame.
+
+    `stops` numbers the mothership's waypoints; those in a row at one point share a number.
+    """
 
     def __init__(self, fleet: Fleet, plan: Plan, frame: Projection) -> None:
         self.fleet, self.plan, self.frame = fleet, plan, frame
@@ -46,14 +49,16 @@ class Itinerary:
         if ship.movement == "course" and ship.path:
             self.course = shapely.LineString(frame.to_plane(ship.path))
             self._sailed = self.course.project(shapely.Point(self.point(ship.at or ship.start)))
-        self.trips: dict[str, list[Trip]] = {}
+        self.sorties: dict[str, list[SortieTrack]] = {}
         for drone in fleet.drones:
             own = sorted((s for s in plan.sorties if s.drone == drone.id), key=lambda s: s.start)
-            self.trips[drone.id] = [self._trip(sortie, sortie is own[-1]) for sortie in own]
+            self.sorties[drone.id] = [
+                self._sortie_track(sortie, sortie is own[-1]) for sortie in own
+            ]
 
     @staticmethod
     def frame_for(fleet: Fleet, plan: Plan) -> Projection:
-        """Refuses a plan that is not for this fleet."""
+        """Returns a flat frame round the plan, and refuses a plan that is not for this fleet."""
         if unknown := {sortie.drone for sortie in plan.sorties} - {d.id for d in fleet.drones}:
             raise InvalidInputError(f"the plan flies {min(unknown)}, which is not in the fleet")
         tracks = (plan.mothership, *(sortie.waypoints for sortie in plan.sorties))
@@ -79,19 +84,25 @@ class Itinerary:
         assert self.course
         return (self.course.length - self._sailed) / self.fleet.mothership.speed
 
-    def _trip(self, sortie: Sortie, is_last: bool) -> Trip:
+    def _sortie_track(self, sortie: Sortie, is_last: bool) -> SortieTrack:
         points = self.points(sortie.waypoints)
         first = sortie.waypoints[0]
         last = sortie.waypoints[-1]
         if not self.track:
-            return Trip(sortie, points, None, None, lands_alone=True)
+            return SortieTrack(sortie.waypoints, points, None, None, lands_alone=True)
         if self.course:
             is_missed = math.dist(points[-1], self.course_point(last.arrive)) > 10 * _SAME_PLACE
-            return Trip(sortie, points, None, None, is_missed and self.fleet.mothership.end_is_base)
+            return SortieTrack(
+                sortie.waypoints,
+                points,
+                None,
+                None,
+                is_missed and self.fleet.mothership.end_is_base,
+            )
         at_end = math.dist(points[-1], self.track[-1]) <= _SAME_PLACE
         lands_alone = is_last and at_end and self.fleet.mothership.end_is_base
-        return Trip(
-            sortie,
+        return SortieTrack(
+            sortie.waypoints,
             points,
             self._stop_for(first, points[0]) if first.action == "launch" else None,
             None if lands_alone else self._stop_for(last, points[-1]),
@@ -99,7 +110,7 @@ class Itinerary:
         )
 
     def _stop_for(self, handling: Waypoint, point: Point) -> int:
-        """Stops may follow each other within rounding, so the nearest of those then is taken."""
+        """Returns the stop of a launch or a recovery: the nearest, if several fit within rounding."""
         times = [handling.arrive - _SAME_TIME, handling.arrive + _SAME_TIME]
         first, stop = np.maximum(self._arrivals.searchsorted(times), 1).tolist()
         return self.stops[

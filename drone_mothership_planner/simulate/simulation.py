@@ -13,9 +13,9 @@ from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.model.fleet import Fleet, VehicleState
 from drone_mothership_planner.model.plan import Plan, Waypoint
 from drone_mothership_planner.model.vehicles import Drone
-from drone_mothership_planner.simulate.bodies import Aircraft, Body, Phase, Script
+from drone_mothership_planner.simulate.bodies import Body, Phase, Script, SimulatedDrone
 from drone_mothership_planner.simulate.faults import Faults
-from drone_mothership_planner.simulate.itinerary import Itinerary, Trip
+from drone_mothership_planner.simulate.itinerary import Itinerary, SortieTrack
 from drone_mothership_planner.world.wind import Air, flight_time
 
 State = Literal["running", "completed", "failed"]
@@ -25,8 +25,10 @@ _OVERDRAFT = 1e-3
 
 
 class Simulation:
-    """`time` runs on through changes of plan; `plan_time` is the time within the current one.
-    `ended` is when a vehicle last finished its part.
+    """Flies a fleet through one plan after another.
+
+    `time` runs on through changes of plan; `plan_time` is the time within the current one. `ended`
+    is when a vehicle last finished its part.
     """
 
     def __init__(self, fleet: Fleet, plan: Plan, faults: Faults | None = None) -> None:
@@ -35,7 +37,7 @@ class Simulation:
         self.served: list[str] = []
         self.ran_flat: list[str] = []
         self.lowest_battery = 1.0
-        self._aircraft: dict[str, Aircraft] = {}
+        self._drones: dict[str, SimulatedDrone] = {}
         self._route = route = Itinerary(fleet, plan, Itinerary.frame_for(fleet, plan))
         here = route.track[0] if route.track else route.point(fleet.mothership.start)
         self._ship = Body(here, here)
@@ -69,8 +71,8 @@ class Simulation:
 
     def advance_to(self, time: float) -> None:
         self._resume_scripts()
-        while (due := self._next_event()) <= time or self.time < time:
-            self._pass_time(max(min(due, time), self.time))
+        while (next_event := self._next_event()) <= time or self.time < time:
+            self._pass_time(max(min(next_event, time), self.time))
             self._resume_scripts()
 
     def run(self) -> State:
@@ -84,15 +86,15 @@ class Simulation:
         states = (
             [VehicleState(ship.id, position([self._ship_point()])[0])] if self._route.track else []
         )
-        for name, craft in self._aircraft.items():
-            if craft.phase == "lost":
+        for name, drone in self._drones.items():
+            if drone.phase == "lost":
                 states.append(VehicleState(name, is_lost=True))
                 continue
-            is_airborne = craft.phase in ("flying", "handled")
-            ready_in = craft.swapped_at - self.time if craft.swapped_at < math.inf else 0.0
-            here = position([self._craft_point(craft)])[0]
+            is_airborne = drone.phase in ("flying", "handled")
+            ready_in = drone.swapped_at - self.time if drone.swapped_at < math.inf else 0.0
+            here = position([self._drone_point(drone)])[0]
             states.append(
-                VehicleState(name, here, max(craft.battery, 0.0), is_airborne, False, ready_in)
+                VehicleState(name, here, max(drone.battery, 0.0), is_airborne, False, ready_in)
             )
         return states
 
@@ -102,69 +104,67 @@ class Simulation:
         self.troubles: list[str] = []
         waypoints = (point for sortie in route.plan.sorties for point in sortie.waypoints)
         self._scans_left = Counter(point.target for point in waypoints if point.action == "scan")
-        for drone in route.fleet.drones:
-            self._aircraft.setdefault(drone.id, self._new_aircraft(drone))
-        for name, craft in self._aircraft.items():
-            trips = route.trips.get(name, [])
-            craft.duties = Counter(
-                s for trip in trips for s in (trip.launch_stop, trip.recovery_stop)
+        for spec in route.fleet.drones:
+            self._drones.setdefault(spec.id, self._new_drone(spec))
+        for name, drone in self._drones.items():
+            sorties = route.sorties.get(name, [])
+            drone.duties = Counter(
+                s for sortie in sorties for s in (sortie.launch_stop, sortie.recovery_stop)
             )
-            craft.script, craft.awaits = self._fly_all(craft, trips), self.time
-            craft.wants_pad, craft.holds_ship = False, True
-            if craft.phase == "lost" or name in route.plan.stranded:
-                self._lose(craft, "cannot fly, being lost," if trips else "")
+            drone.script, drone.awaits = self._fly_all(drone, sorties), self.time
+            drone.wants_pad, drone.holds_ship = False, True
+            if drone.phase == "lost" or name in route.plan.stranded:
+                self._lose(drone, "cannot fly, being lost," if sorties else "")
         self._ship.script, self._ship.awaits = self._drive(), self.time
         # A swap that takes no time is done before the first launch.
         self._pass_time(self.time)
         self._resume_scripts()
 
-    def _new_aircraft(self, drone: Drone) -> Aircraft:
-        here = self._route.point(drone.airborne_at) if drone.airborne_at else self._ship.goal
-        phase: Phase = (
-            "flying" if drone.airborne_at else "aboard" if self._route.track else "parked"
-        )
-        craft = Aircraft(here, here, drone=drone, battery=drone.battery, phase=phase)
-        if drone.battery < 1 and not drone.airborne_at:
-            craft.swapped_at = self.time + drone.swap_time
-        return craft
+    def _new_drone(self, spec: Drone) -> SimulatedDrone:
+        here = self._route.point(spec.airborne_at) if spec.airborne_at else self._ship.goal
+        phase: Phase = "flying" if spec.airborne_at else "aboard" if self._route.track else "parked"
+        drone = SimulatedDrone(here, here, spec=spec, battery=spec.battery, phase=phase)
+        if spec.battery < 1 and not spec.airborne_at:
+            drone.swapped_at = self.time + spec.swap_time
+        return drone
 
     # The clock and the batteries
 
     @property
     def _bodies(self) -> list[Body]:
-        return [self._ship, *self._aircraft.values()]
+        return [self._ship, *self._drones.values()]
 
     def _next_event(self) -> float:
         times = [body.awaits for body in self._bodies if body.script and not callable(body.awaits)]
-        for name, craft in self._aircraft.items():
-            if craft.phase != "lost":
-                times += craft.swapped_at, self.faults.lost.get(name, math.inf)
-                if rate := self._drain_rate(craft):
-                    times.append(self.time + (craft.battery + 2 * _OVERDRAFT) / rate)
+        for name, drone in self._drones.items():
+            if drone.phase != "lost":
+                times += drone.swapped_at, self.faults.lost.get(name, math.inf)
+                if rate := self._drain_rate(drone):
+                    times.append(self.time + (drone.battery + 2 * _OVERDRAFT) / rate)
         if self.time < self.faults.since:
             times.append(self.faults.since)
         return min(times, default=math.inf)
 
-    def _drain_rate(self, craft: Aircraft) -> float:
+    def _drain_rate(self, drone: SimulatedDrone) -> float:
         fault = self.faults.drain if self.time >= self.faults.since else 1.0
-        return craft.drain * fault / craft.drone.endurance
+        return drone.drain * fault / drone.spec.endurance
 
     def _pass_time(self, time: float) -> None:
-        rates = {name: self._drain_rate(craft) for name, craft in self._aircraft.items()}
+        rates = {name: self._drain_rate(drone) for name, drone in self._drones.items()}
         seconds, self.time = time - self.time, time
-        for name, craft in self._aircraft.items():
-            if craft.phase == "lost":
+        for name, drone in self._drones.items():
+            if drone.phase == "lost":
                 continue
-            if craft.drain:
-                craft.battery -= seconds * rates[name]
-                self.lowest_battery = min(self.lowest_battery, max(craft.battery, 0.0))
-            if craft.swapped_at <= time:
-                craft.battery, craft.swapped_at = 1.0, math.inf
-            if craft.battery < -_OVERDRAFT:
+            if drone.drain:
+                drone.battery -= seconds * rates[name]
+                self.lowest_battery = min(self.lowest_battery, max(drone.battery, 0.0))
+            if drone.swapped_at <= time:
+                drone.battery, drone.swapped_at = 1.0, math.inf
+            if drone.battery < -_OVERDRAFT:
                 self.ran_flat.append(name)
-                self._lose(craft, "ran out of battery")
+                self._lose(drone, "ran out of battery")
             elif self.faults.lost.get(name, math.inf) <= time:
-                self._lose(craft, "was lost")
+                self._lose(drone, "was lost")
 
     def _resume_scripts(self) -> None:
         has_moved = True
@@ -184,12 +184,12 @@ class Simulation:
             for body in self._bodies:
                 body.script = None
 
-    def _lose(self, craft: Aircraft, how: str) -> None:
-        craft.phase, craft.drain, craft.script = "lost", 0.0, None
-        craft.wants_pad = craft.holds_ship = False
-        craft.duties.clear()
+    def _lose(self, drone: SimulatedDrone, how: str) -> None:
+        drone.phase, drone.drain, drone.script = "lost", 0.0, None
+        drone.wants_pad = drone.holds_ship = False
+        drone.duties.clear()
         if how:
-            self.troubles.append(f"{craft.drone.id} {how} at {self.plan_time:.0f} s")
+            self.troubles.append(f"{drone.spec.id} {how} at {self.plan_time:.0f} s")
 
     # The mothership
 
@@ -200,7 +200,7 @@ class Simulation:
     def _drive(self) -> Script:
         route, ship = self._route, self._ship
         waypoints = route.plan.mothership
-        yield lambda: not any(craft.holds_ship for craft in self._aircraft.values())
+        yield lambda: not any(drone.holds_ship for drone in self._drones.values())
         for index, (point, goal) in enumerate(zip(waypoints, route.track, strict=True)):
             stop = route.stops[index]
             if stop != self._stop and not route.course:
@@ -218,7 +218,7 @@ class Simulation:
                 yield partial(self._is_done_at, stop)
 
     def _is_done_at(self, stop: int) -> bool:
-        return not any(craft.duties[stop] for craft in self._aircraft.values())
+        return not any(drone.duties[stop] for drone in self._drones.values())
 
     def _note_served(self, point: Waypoint) -> None:
         if point.action == "scan":
@@ -228,132 +228,134 @@ class Simulation:
 
     # The drones
 
-    def _craft_point(self, craft: Aircraft) -> Point:
+    def _drone_point(self, drone: SimulatedDrone) -> Point:
         is_on_deck = (
-            craft.phase == "handled" and craft.phase_after != "parked" and self._route.track
+            drone.phase == "handled" and drone.phase_after != "parked" and self._route.track
         )
         return (
-            self._ship_point() if craft.phase == "aboard" or is_on_deck else craft.point(self.time)
+            self._ship_point() if drone.phase == "aboard" or is_on_deck else drone.point(self.time)
         )
 
-    def _fly_all(self, craft: Aircraft, trips: list[Trip]) -> Script:
-        if craft.phase == "handled":
-            yield from self._finish_handling(craft)
-        yield from self._fall_in_with_plan(craft, trips)
-        craft.holds_ship = False
-        for trip in trips:
-            if trip.is_launched:
-                yield from self._launch(craft, trip)
-            if craft.phase == "flying":
-                yield from self._fly(craft, trip)
-            craft.duties[trip.recovery_stop] -= 1
+    def _fly_all(self, drone: SimulatedDrone, sorties: list[SortieTrack]) -> Script:
+        if drone.phase == "handled":
+            yield from self._finish_handling(drone)
+        yield from self._fall_in_with_plan(drone, sorties)
+        drone.holds_ship = False
+        for sortie in sorties:
+            if sortie.is_launched:
+                yield from self._launch(drone, sortie)
+            if drone.phase == "flying":
+                yield from self._fly(drone, sortie)
+            drone.duties[sortie.recovery_stop] -= 1
 
-    def _fall_in_with_plan(self, craft: Aircraft, trips: list[Trip]) -> Script:
-        """A new plan may be wrong about whether a drone is in the air. The mothership waits."""
-        should_fly = bool(trips) and not trips[0].is_launched
-        if craft.phase == "flying" and not should_fly:
-            yield from self._fly_to(craft, self._meeting_point(craft) or self._ship_point())
-            yield from self._handle(craft, None, "aboard" if self._route.track else "parked")
-        elif craft.phase != "flying" and should_fly and trips[0].sortie.targets:
-            yield craft.swapped_at if craft.swapped_at < math.inf else self.time
-            yield from self._handle(craft, None, "flying")
+    def _fall_in_with_plan(self, drone: SimulatedDrone, sorties: list[SortieTrack]) -> Script:
+        """Launches or recovers a drone whose phase a new plan has wrong. The mothership waits."""
+        should_fly = bool(sorties) and not sorties[0].is_launched
+        if drone.phase == "flying" and not should_fly:
+            yield from self._fly_to(drone, self._meeting_point(drone) or self._ship_point())
+            yield from self._handle(drone, None, "aboard" if self._route.track else "parked")
+        elif drone.phase != "flying" and should_fly and any(p.target for p in sorties[0].waypoints):
+            yield drone.swapped_at if drone.swapped_at < math.inf else self.time
+            yield from self._handle(drone, None, "flying")
 
-    def _launch(self, craft: Aircraft, trip: Trip) -> Script:
-        first = trip.sortie.waypoints[0]
+    def _launch(self, drone: SimulatedDrone, sortie: SortieTrack) -> Script:
+        first = sortie.waypoints[0]
         yield self._began + first.arrive
         # Only a plan's first sortie may leave on a battery that is not full.
         is_planned_unswapped = (
-            trip is self._route.trips[craft.drone.id][0] and first.arrive < craft.drone.swap_time
+            sortie is self._route.sorties[drone.spec.id][0] and first.arrive < drone.spec.swap_time
         )
-        if craft.swapped_at < math.inf and (craft.handled_until or not is_planned_unswapped):
-            yield craft.swapped_at
-        yield from self._handle(craft, trip.launch_stop, "flying")
-        craft.duties[trip.launch_stop] -= 1
+        if drone.swapped_at < math.inf and (drone.handled_until or not is_planned_unswapped):
+            yield drone.swapped_at
+        yield from self._handle(drone, sortie.launch_stop, "flying")
+        drone.duties[sortie.launch_stop] -= 1
 
-    def _fly(self, craft: Aircraft, trip: Trip) -> Script:
-        *way, last = trip.sortie.waypoints
-        for point, goal in list(zip(way, trip.points, strict=False))[trip.is_launched :]:
+    def _fly(self, drone: SimulatedDrone, sortie: SortieTrack) -> Script:
+        *earlier, last = sortie.waypoints
+        for point, goal in list(zip(earlier, sortie.points, strict=False))[sortie.is_launched :]:
             if (
                 point.action == "wait"
-                and math.dist(goal, trip.points[-1]) < 1e-4
-                and point is way[-1]
+                and math.dist(goal, sortie.points[-1]) < 1e-4
+                and point is earlier[-1]
             ):
                 break
-            if point is not way[0]:
-                yield from self._fly_to(craft, goal)
-            craft.drain = craft.drone.hover_drain
+            if point is not earlier[0]:
+                yield from self._fly_to(drone, goal)
+            drone.drain = drone.spec.hover_drain
             if point.action == "serve":
                 yield self.time + point.depart - point.arrive
             elif point.depart > point.arrive:
                 yield self._began + point.depart
             self._note_served(point)
 
-        meeting: Point | None = trip.points[-1]
-        if self._route.course and not trip.lands_alone:
-            is_late = self.plan_time + self._seconds_to(craft, trip.points[-1]) > last.arrive + 0.01
-            meeting = self._meeting_point(craft) if is_late else meeting
+        meeting: Point | None = sortie.points[-1]
+        if self._route.course and not sortie.lands_alone:
+            is_late = (
+                self.plan_time + self._seconds_to(drone, sortie.points[-1]) > last.arrive + 0.01
+            )
+            meeting = self._meeting_point(drone) if is_late else meeting
         if meeting is None:
-            self._lose(craft, "could not catch the mothership")
+            self._lose(drone, "could not catch the mothership")
             return
-        yield from self._fly_to(craft, meeting)
-        craft.drain = 0.0 if craft.drone.waiting == "land" else craft.drone.hover_drain
+        yield from self._fly_to(drone, meeting)
+        drone.drain = 0.0 if drone.spec.waiting == "land" else drone.spec.hover_drain
         yield self._began + last.arrive
         yield from self._handle(
-            craft, trip.recovery_stop, "parked" if trip.lands_alone else "aboard"
+            drone, sortie.recovery_stop, "parked" if sortie.lands_alone else "aboard"
         )
 
-    def _seconds_to(self, craft: Aircraft, goal: Point) -> float:
-        wind, (x, y) = self._route.fleet.wind, craft.point(self.time)
-        air = Air(craft.drone.speed, wind.east, wind.north)
+    def _seconds_to(self, drone: SimulatedDrone, goal: Point) -> float:
+        wind, (x, y) = self._route.fleet.wind, drone.point(self.time)
+        air = Air(drone.spec.speed, wind.east, wind.north)
         if math.hypot(wind.east, wind.north) >= air.speed:
             return 1e9
         return flight_time(air, goal[0] - x, goal[1] - y) * self._slowness
 
-    def _fly_to(self, craft: Aircraft, goal: Point) -> Script:
-        craft.drain = 1.0
-        yield craft.head_for(goal, self.time, self._seconds_to(craft, goal))
+    def _fly_to(self, drone: SimulatedDrone, goal: Point) -> Script:
+        drone.drain = 1.0
+        yield drone.head_for(goal, self.time, self._seconds_to(drone, goal))
 
-    def _meeting_point(self, craft: Aircraft) -> Point | None:
-        """Where a drone first catches a mothership on a course; None if it never does."""
+    def _meeting_point(self, drone: SimulatedDrone) -> Point | None:
+        """Returns where a drone first catches a mothership on a course; None if it never does."""
         route, time = self._route, self.plan_time
         if not route.course:
             return None
         wind = math.hypot(route.fleet.wind.east, route.fleet.wind.north)
         # The drone's lead cannot grow faster than this, so no step passes the first meeting.
         rate = 1 + route.fleet.mothership.speed * self._slowness / max(
-            craft.drone.speed - wind, 1e-3
+            drone.spec.speed - wind, 1e-3
         )
         while time <= route.course_ends + 0.01:
-            lack = self.plan_time + self._seconds_to(craft, route.course_point(time)) - time
+            lack = self.plan_time + self._seconds_to(drone, route.course_point(time)) - time
             if lack < 1e-3:
                 return route.course_point(time)
             time += max(lack / rate, 1e-2)
         return None
 
-    def _handle(self, craft: Aircraft, stop: int | None, phase_after: Phase) -> Script:
-        """A launch or a recovery. Recoveries go first when pads are short."""
-        drone, is_launch = craft.drone, phase_after == "flying"
-        seconds = drone.launch_time if is_launch else drone.recovery_time
+    def _handle(self, drone: SimulatedDrone, stop: int | None, phase_after: Phase) -> Script:
+        """Launches or recovers a drone. Recoveries go first when pads are short."""
+        spec, is_launch = drone.spec, phase_after == "flying"
+        seconds = spec.launch_time if is_launch else spec.recovery_time
         if stop is not None:
             yield lambda: self._stop == stop
-        craft.wants_pad = not is_launch and seconds > 0
+        drone.wants_pad = not is_launch and seconds > 0
         if seconds:
             yield partial(self._has_free_pad, is_launch)
-        craft.phase, craft.phase_after, craft.wants_pad = "handled", phase_after, False
-        craft.drain = drone.launch_drain if is_launch else drone.recovery_drain
-        craft.handled_until, craft.swapped_at = self.time + seconds, math.inf
-        yield from self._finish_handling(craft)
+        drone.phase, drone.phase_after, drone.wants_pad = "handled", phase_after, False
+        drone.drain = spec.launch_drain if is_launch else spec.recovery_drain
+        drone.handled_until, drone.swapped_at = self.time + seconds, math.inf
+        yield from self._finish_handling(drone)
 
     def _has_free_pad(self, for_launch: bool) -> bool:
-        others = self._aircraft.values()
+        others = self._drones.values()
         taken = sum(c.phase == "handled" or (for_launch and c.wants_pad) for c in others)
         return taken < (self._route.fleet.mothership.pads or math.inf)
 
-    def _finish_handling(self, craft: Aircraft) -> Script:
-        yield craft.handled_until
-        craft.origin = craft.goal = self._craft_point(craft)
-        craft.phase = craft.phase_after
-        craft.drain = craft.drone.hover_drain if craft.phase == "flying" else 0.0
-        if craft.phase != "flying":
-            craft.swapped_at = self.time + craft.drone.swap_time
+    def _finish_handling(self, drone: SimulatedDrone) -> Script:
+        yield drone.handled_until
+        drone.origin = drone.goal = self._drone_point(drone)
+        drone.phase = drone.phase_after
+        drone.drain = drone.spec.hover_drain if drone.phase == "flying" else 0.0
+        if drone.phase != "flying":
+            drone.swapped_at = self.time + drone.spec.swap_time
             self._pass_time(self.time)

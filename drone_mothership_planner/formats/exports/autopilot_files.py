@@ -18,7 +18,7 @@ _QUADROTOR, _RELATIVE = 2, 1
 
 
 def waypoint_list_text(flight: FlightItems) -> str:
-    """Row 0 is home. Its height is unknown here, and the autopilot sets it on arming."""
+    """Returns a sortie as `QGC WPL`. Row 0 is home, whose height the autopilot sets on arming."""
     home = Item(WAYPOINT, ABOVE_SEA, (0, 0, 0, 0, flight.home.lat, flight.home.lon, 0))
     rows = [f"{MARK} 110"]
     for index, item in enumerate([home, *flight.items]):
@@ -77,7 +77,7 @@ def _simple_item(number: int, item: Item) -> dict[str, Any]:
 
 
 def _fence(zone: Zone, frame: MapFrame) -> dict[str, Any]:
-    """Clockwise, and not closed."""
+    """Returns a zone as a fence polygon, which is clockwise and not closed."""
     ring = zone.polygon[:-1] if zone.polygon[0] == zone.polygon[-1] else zone.polygon
     ring = ring[::-1] if shapely.LinearRing(frame.to_metres(ring)).is_ccw else ring
     corners = [[corner.lat, corner.lon] for corner in frame.to_degrees(ring)]

@@ -105,13 +105,13 @@ def cautions(mission: Mission, plan: Plan, has_fence: bool) -> Iterator[str]:
 
 def _zones_grazed(mission: Mission, plan: Plan) -> list[str]:
     metres = MapFrame(mission).to_metres
-    ways = shapely.MultiLineString(
+    sorties = shapely.MultiLineString(
         [metres([p.position for p in s.waypoints]) for s in plan.sorties]
     )
     return [
         z.id
         for z in mission.zones
-        if shapely.LinearRing(metres(z.polygon)).distance(ways) < _GPS_ERROR
+        if shapely.LinearRing(metres(z.polygon)).distance(sorties) < _GPS_ERROR
     ]
 
 
@@ -120,7 +120,7 @@ def _drone_of(mission: Mission, sortie: Sortie) -> Drone:
 
 
 def _heights(mission: Mission, sortie: Sortie) -> list[float]:
-    """For each waypoint. A scan is flown at its target's height from its start."""
+    """Returns each waypoint's height. A scan is flown at its target's height from its start."""
     if not (usual := _drone_of(mission, sortie).altitude):
         raise InvalidInputError(
             f"{sortie.drone} has no `altitude`, and an autopilot needs one: add it to the mission"
@@ -136,7 +136,7 @@ def _heights(mission: Mission, sortie: Sortie) -> list[float]:
 
 
 def _corners(mission: Mission, sortie: Sortie, drone: Drone) -> list[_Corner]:
-    """Waypoints in a row at one position become one, with their times added up."""
+    """Merges waypoints in a row at one position, and adds up their times."""
     frame, points = MapFrame(mission), sortie.waypoints
     positions = [point.position for point in points]
     metres, places = frame.to_metres(positions), frame.to_degrees(positions)

@@ -1,4 +1,4 @@
-"""Everything as GeoJSON or KML, and the mothership's way as GPX."""
+"""Everything as GeoJSON or KML, and the mothership's path as GPX."""
 
 import html
 import json
@@ -26,7 +26,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 @dataclass(frozen=True)
 class _Shape:
-    """`kind` is GeoJSON's name for one of its `parts`."""
+    """A feature of the map. `kind` is GeoJSON's name for one of its `parts`."""
 
     layer: str
     name: str
@@ -56,7 +56,7 @@ def geojson_text(mission: Mission, plan: Plan) -> str:
 
 
 def kml_text(mission: Mission, plan: Plan) -> str:
-    """Users' text goes only into names and data, since a viewer reads a description as HTML."""
+    """Returns the plan as KML. Users' text stays out of descriptions, which viewers read as HTML."""
     frame = MapFrame(mission)
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
@@ -69,7 +69,7 @@ def kml_text(mission: Mission, plan: Plan) -> str:
 
 
 def gpx_text(mission: Mission, plan: Plan) -> str:
-    """The stops as waypoints and as a route, and the exact way as a track."""
+    """Returns GPX with the stops as waypoints and as a route, and the exact path as a track."""
     if not plan.mothership:
         raise InvalidInputError(
             "GPX is for the mothership's driver, and `movement: stations` has none"
@@ -77,9 +77,9 @@ def gpx_text(mission: Mission, plan: Plan) -> str:
     frame, document, name = MapFrame(mission), gpx.GPX(), mission.mothership.id
     document.creator = "drone_mothership_planner"
     stops = stops_of(mission, events_of(mission, plan))
-    way = frame.to_degrees([point.position for point in plan.mothership])
+    path = frame.to_degrees([point.position for point in plan.mothership])
     route = gpx.GPXRoute(name)
-    route.points.append(gpx.GPXRoutePoint(way[0].lat, way[0].lon, name="start"))
+    route.points.append(gpx.GPXRoutePoint(path[0].lat, path[0].lon, name="start"))
     for stop, place in zip(stops, frame.to_degrees([stop.position for stop in stops]), strict=True):
         label = f"{stop.number} at {clock(stop.begin)} {stop.events[0].place}".strip()
         work = f"{stop.work}; until {clock(stop.end)}"
@@ -87,10 +87,10 @@ def gpx_text(mission: Mission, plan: Plan) -> str:
             gpx.GPXWaypoint(place.lat, place.lon, name=label, description=work)
         )
         route.points.append(gpx.GPXRoutePoint(place.lat, place.lon, name=label, description=work))
-    route.points.append(gpx.GPXRoutePoint(way[-1].lat, way[-1].lon, name="end"))
+    route.points.append(gpx.GPXRoutePoint(path[-1].lat, path[-1].lon, name="end"))
     document.routes.append(route)
     document.tracks.append(track := gpx.GPXTrack(name))
-    track.segments.append(gpx.GPXTrackSegment([gpx.GPXTrackPoint(p.lat, p.lon) for p in way]))
+    track.segments.append(gpx.GPXTrackSegment([gpx.GPXTrackPoint(p.lat, p.lon) for p in path]))
     return _NOT_XML.sub("\ufffd", document.to_xml()) + "\n"
 
 

@@ -11,7 +11,7 @@ from drone_mothership_planner.world.frames import MapFrame
 
 
 def schedule_text(mission: Mission, plan: Plan) -> str:
-    """Positions are in degrees wherever the mission is tied to the Earth."""
+    """Returns the events as CSV, with positions in degrees if the mission is tied to the Earth."""
     events, frame, text = events_of(mission, plan), MapFrame(mission), io.StringIO()
     positions = [event.position for event in events]
     places = frame.to_degrees(positions) or positions
@@ -45,7 +45,7 @@ def schedule_text(mission: Mission, plan: Plan) -> str:
 
 
 def _as_text(cell: str) -> str:
-    """A spreadsheet would run what begins like a formula, even after a separator of its own."""
+    """Escapes what a spreadsheet would run as a formula, even after a separator of its own."""
     parts = (
         f"'{part}" if part.lstrip(' "').startswith(tuple("=+-@")) else part
         for part in cell.split(";")
