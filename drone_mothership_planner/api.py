@@ -28,8 +28,8 @@ from drone_mothership_planner.model.values import XY, LatLon
 from drone_mothership_planner.model.vehicles import Drone, Mothership
 from drone_mothership_planner.planners.contract import Progress
 from drone_mothership_planner.planners.registry import planner_names
-from drone_mothership_planner.planners.solving import solve, warm_up
 from drone_mothership_planner.report.page import write_report
+from drone_mothership_planner.request.solving import solve, warm_up
 from drone_mothership_planner.simulate.faults import Disturbances
 
 __all__ = [

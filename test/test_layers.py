@@ -4,15 +4,18 @@ import ast
 
 import pytest
 
+from drone_mothership_planner import planner_names
 from support import ROOT
 
 PACKAGE = "drone_mothership_planner"
 LAYERS = [
-    {"arrays", "jit", "numba_shortcuts", "resources"},
+    {"numerics", "resources"},
     {"model"},
     {"world"},
     {"schedule", "check"},
+    {"search"},
     {"planners"},
+    {"request"},
     {"formats", "simulate"},
     {"live", "report"},
     {"ros"},
@@ -71,3 +74,12 @@ def test_the_check_shares_no_code_with_the_schedule():
     assert [
         name for file in files_of("check") for name in imports_of(file) if ".schedule" in name
     ] == []
+
+
+def test_no_planner_imports_a_sibling():
+    folders = {path.parent.name for path in (ROOT / PACKAGE).glob("planners/*/planner.py")}
+    assert folders == set(planner_names()) - {"auto"}
+    for file in files_of("planners"):
+        parts = (name.split(".") for name in imports_of(file))
+        used = {own[2] for own in parts if own[:2] == [PACKAGE, "planners"]}
+        assert used & folders <= {file.parent.name}, file

@@ -3,12 +3,11 @@
 import numpy as np
 
 from drone_mothership_planner import Mission
+from drone_mothership_planner.numerics.rng import new_dice
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
-from drone_mothership_planner.planners.features import features_beyond
-from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.vlsn.network import Problem, Tour
-from drone_mothership_planner.planners.vlsn.planner import SUPPORTED
-from drone_mothership_planner.planners.vlsn.search import first_tour
+from drone_mothership_planner.planners.features import REPLENISHMENT, features_beyond
+from drone_mothership_planner.search.split.network import Problem, Tour
+from drone_mothership_planner.search.split.search import first_tour
 
 
 class Pract(Planner[Options]):
@@ -18,7 +17,7 @@ class Pract(Planner[Options]):
 
     def refusals(self, mission: Mission) -> list[str]:
         hovers = any(drone.waiting != "land" for drone in mission.drones)
-        return features_beyond(mission, SUPPORTED) + ["any `waiting` but land"] * hovers
+        return features_beyond(mission, REPLENISHMENT) + ["any `waiting` but land"] * hovers
 
     def plan(self, job: Job, options: Options) -> Result | None:
         problem = Problem.of(job.world, job.targets, job.world.rendezvous_places)

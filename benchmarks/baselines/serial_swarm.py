@@ -3,13 +3,13 @@
 import numpy as np
 
 from drone_mothership_planner import Mission
+from drone_mothership_planner.numerics.rng import new_dice
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
 from drone_mothership_planner.planners.eosrp.evolution import Population, published_sizes
 from drone_mothership_planner.planners.eosrp.planner import SUPPORTED, EosrpOptions
 from drone_mothership_planner.planners.eosrp.swarm import Swarm
 from drone_mothership_planner.planners.features import features_beyond
-from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.subtours.trips import no_trips
+from drone_mothership_planner.search.orienteering.routes import no_trips
 
 
 class SerialSwarm(Planner[Options]):

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.cases import BenchmarkSet, Case, Entrant, data_path, data_rows, xy
 from drone_mothership_planner import Mission
-from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.numerics.arrays import Floats
 
 
 def _mission(points: Floats, truck_pace: float, drone_pace: float) -> Mission:

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.plan import Plan, Sortie, Waypoint
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.world import World
 
 

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.check.case import Case, SortieTrack, Violation, Violations
 from drone_mothership_planner.check.drones import waits_for_recovery
 from drone_mothership_planner.check.mothership import stands_at
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.geometry import lengths
 
 

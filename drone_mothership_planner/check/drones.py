@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.check.case import Case, SortieTrack, Violation, Violations
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.numerics.arrays import Floats
 
 # How far a waypoint's `battery` may be from the true share.
 _BATTERY_ROUNDING = 2e-3

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.check.case import Case, Violation, Violations, common_violations
 from drone_mothership_planner.check.road_walk import RoadWalker
 from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.ground import Place
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Point
+from drone_mothership_planner.numerics.arrays import Point
 from drone_mothership_planner.world.geometry import distance_to_segments
 from drone_mothership_planner.world.links import Links
 

@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.check.case import Case, SortieTrack, Track, Violation, Violations
 from drone_mothership_planner.check.mothership import stands_at
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.geometry import distance_to_segments, share_along
 from drone_mothership_planner.world.proofs import unreachable_targets
 

@@ -3,6 +3,6 @@
 
 def warm_up() -> None:
     """Compile every planner now, so that no later request waits for that."""
-    from drone_mothership_planner.planners import solving
+    from drone_mothership_planner.request import solving
 
     solving.warm_up()

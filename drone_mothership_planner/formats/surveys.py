@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.values import Model, Number, Position, Positive, Ring
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.projection import Projection
 

@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.plan import Sortie, Waypoint
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.geometry import lengths, share_along
 from drone_mothership_planner.world.projection import Projection
 

@@ -8,7 +8,7 @@ from drone_mothership_planner.live.remainder import as_mere_stops
 from drone_mothership_planner.live.underway import Basis
 from drone_mothership_planner.model.errors import MothershipError
 from drone_mothership_planner.model.plan import Plan, Unserved
-from drone_mothership_planner.planners.solving import solve
+from drone_mothership_planner.request.solving import solve
 
 _RECOVERY_ITERATIONS, _RECOVERY_SECONDS = 300, 0.2
 

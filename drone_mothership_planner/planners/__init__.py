@@ -1,1 +1,1 @@
-"""The planners, their contract, and the request that runs one."""
+"""The planners' contract and registry, and a folder for each planner."""

@@ -1,8 +1,7 @@
 """What a planner is given, and what it gives back."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 from pydantic import Field, model_validator
@@ -10,10 +9,9 @@ from typing_extensions import Self
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.values import Model
-from drone_mothership_planner.planners.budget import Budget
 from drone_mothership_planner.planners.features import features_beyond
 from drone_mothership_planner.schedule.routing import Routing
-from drone_mothership_planner.world.world import World
+from drone_mothership_planner.search.job import Job
 
 __all__ = ["Job", "Options", "PaperOptions", "Planner", "Progress", "Result", "features_beyond"]
 
@@ -49,40 +47,6 @@ class PaperOptions(Options):
             if self.differs_from_default(name):
                 raise ValueError(f"`{name}` applies only with `preset=paper`")
         return self
-
-
-@dataclass(frozen=True)
-class Job:
-    """`targets` indexes those worth planning for: none is proven out of reach, and none is
-    optional unless the objective is reward. `report` takes the best objective so far, if any.
-    `start` holds what still fits of an earlier plan.
-    """
-
-    world: World
-    targets: tuple[int, ...]
-    budget: Budget
-    seed: int = 0
-    threads: int = 1
-    report: Callable[[float | None], None] = lambda _: None
-    start: Routing | None = None
-
-    @property
-    def mission(self) -> Mission:
-        return self.world.mission
-
-    @property
-    def required(self) -> set[int]:
-        """Those of `targets` that every plan must serve."""
-        return {t for t in self.targets if self.mission.requires(self.mission.targets[t])}
-
-    def part(self, share: float) -> "Job":
-        return replace(self, budget=self.budget.part(share))
-
-    def briefly(self, share: float, iterations: int) -> "Job":
-        """With a share of the time, and iterations of its own."""
-        budget = self.budget.twin(share)
-        budget.iterations_left = iterations
-        return replace(self, budget=budget)
 
 
 @dataclass(frozen=True)

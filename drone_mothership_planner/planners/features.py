@@ -39,6 +39,19 @@ FEATURES: dict[str, Callable[[Mission], object]] = {
     "zones": lambda m: m.zones,
 }
 
+# The missions of two papers, each of which has both a heuristic and an exact model.
+REPLENISHMENT = (
+    "objective: makespan",
+    *("movement: free", "movement: roads", "movement: stations"),
+    *("rendezvous: locations", "rendezvous: targets"),
+    *("waiting: never", "pads", "wind", "zones"),
+)
+INSPECTION = (
+    *("objective: makespan", "objective: cost"),
+    *("movement: free", "movement: roads", "movement: route"),
+    *("rendezvous: anywhere", "lines", "waiting: never", "max_sorties", "wind"),
+)
+
 
 def features_beyond(mission: Mission, supported: Collection[str]) -> list[str]:
     """The mission's features that are not among those supported."""

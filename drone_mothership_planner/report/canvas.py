@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.frames import MapFrame
 
 _RADIUS = 6_378_137.0

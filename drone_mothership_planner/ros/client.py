@@ -16,9 +16,9 @@ from drone_mothership_planner.model.errors import MothershipError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Location, Target
 from drone_mothership_planner.model.plan import Plan
-from drone_mothership_planner.planners.budget import Cancel
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.conversions import from_message, to_message
+from drone_mothership_planner.search.budget import Cancel
 
 
 class RequestFailedError(MothershipError):

@@ -13,7 +13,7 @@ from drone_mothership_planner.live.underway import Basis
 from drone_mothership_planner.model.errors import InvalidOptionError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
-from drone_mothership_planner.planners.solving import solve
+from drone_mothership_planner.request.solving import solve
 from drone_mothership_planner.ros.conversions import from_message, now_of, refuse_extras
 from drone_mothership_planner.ros.outputs import Outputs
 from drone_mothership_planner.ros.parameters import Parameters

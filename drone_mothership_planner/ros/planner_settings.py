@@ -3,7 +3,7 @@
 from drone_mothership_planner.live.loop import ReplanParams
 from drone_mothership_planner.live.watch import Tolerances
 from drone_mothership_planner.planners.registry import get_planner
-from drone_mothership_planner.planners.solving import DEFAULT_TIME_LIMIT
+from drone_mothership_planner.request.solving import DEFAULT_TIME_LIMIT
 from drone_mothership_planner.ros.parameters import Parameters, Setting
 
 _USUAL = Tolerances()

@@ -91,7 +91,7 @@ def _serve(connection: Connection) -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    from drone_mothership_planner.planners.solving import warm_up
+    from drone_mothership_planner.request.solving import warm_up
 
     warm_up()
     connection.send(("ready", None))

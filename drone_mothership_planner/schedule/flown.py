@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.jit import inner
+from drone_mothership_planner.numerics.jit import inner
 
 
 class Flown(NamedTuple):

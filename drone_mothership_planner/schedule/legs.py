@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.model.plan import Action
+from drone_mothership_planner.numerics.arrays import Point
 from drone_mothership_planner.schedule.flown import Flown, after_leg, after_service, leaving
 from drone_mothership_planner.schedule.routing import Flight
 from drone_mothership_planner.world.wind import flight_time

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.schedule.routing import Work
 from drone_mothership_planner.world.airspace import Airspace
 from drone_mothership_planner.world.geometry import lengths

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from drone_mothership_planner.arrays import Point
+from drone_mothership_planner.numerics.arrays import Point
 from drone_mothership_planner.world.ground import Place
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Point, Records
+from drone_mothership_planner.numerics.arrays import Point, Records
 from drone_mothership_planner.schedule import timing
 from drone_mothership_planner.schedule.legs import Leg, legs_of, sum_up
 from drone_mothership_planner.schedule.routing import Routing

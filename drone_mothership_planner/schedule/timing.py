@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Ints, Record, Records, record_type
-from drone_mothership_planner.jit import inner, kernel
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.numerics.arrays import Ints, Record, Records, record_type
+from drone_mothership_planner.numerics.jit import inner, kernel
 from drone_mothership_planner.schedule.flown import Flown
 
 LAUNCH, RECOVER, SERVE, FINISH = range(4)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from itertools import groupby
 
-from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.model.plan import Action, Sortie, Summary, Waypoint
+from drone_mothership_planner.numerics.arrays import Point
 from drone_mothership_planner.schedule.timetable import Timetable, cost_of
 from drone_mothership_planner.schedule.timing import NONE, RECOVER, SERVE
 from drone_mothership_planner.world.world import World

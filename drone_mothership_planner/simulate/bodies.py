@@ -6,8 +6,8 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from typing import Literal
 
-from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.numerics.arrays import Point
 
 Phase = Literal["aboard", "handled", "flying", "parked", "lost"]
 # A vehicle's script yields the time at which to go on, or a condition to wait for.

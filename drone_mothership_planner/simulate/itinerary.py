@@ -7,11 +7,11 @@ from itertools import accumulate, pairwise
 import numpy as np
 import shapely
 
-from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.model.plan import Plan, Sortie, Waypoint
 from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.numerics.arrays import Point
 from drone_mothership_planner.world.projection import Projection
 
 _SAME_STOP, _SAME_PLACE, _SAME_TIME = 1e-4, 0.5, 0.02

@@ -9,10 +9,10 @@ from collections import Counter
 from functools import partial
 from typing import Literal
 
-from drone_mothership_planner.arrays import Point
 from drone_mothership_planner.model.fleet import Fleet, VehicleState
 from drone_mothership_planner.model.plan import Plan, Waypoint
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.numerics.arrays import Point
 from drone_mothership_planner.simulate.bodies import Body, Phase, Script, SimulatedDrone
 from drone_mothership_planner.simulate.faults import Faults
 from drone_mothership_planner.simulate.itinerary import Itinerary, SortieTrack

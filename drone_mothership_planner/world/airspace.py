@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
-from drone_mothership_planner.arrays import Flags, Floats, Ints
-from drone_mothership_planner.jit import kernel
 from drone_mothership_planner.model.mission import Wind
+from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
+from drone_mothership_planner.numerics.jit import kernel
 from drone_mothership_planner.world.wind import Air, flight_times
 from drone_mothership_planner.world.zones import Zones
 

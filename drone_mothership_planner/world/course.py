@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Record, Records, record_type
-from drone_mothership_planner.jit import inner
+from drone_mothership_planner.numerics.arrays import Record, Records, record_type
+from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.world.wind import Air, flight_time
 from drone_mothership_planner.world.world import World
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import cast
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.values import LatLon, Position
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.projection import Projection
 
 

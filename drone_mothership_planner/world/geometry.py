@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
-from drone_mothership_planner.jit import kernel
+from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.numerics.jit import kernel
 
 
 def lengths(vectors: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.geometry import distance_table
 
 

@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import scipy
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.geometry import distance_to_segments, lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World

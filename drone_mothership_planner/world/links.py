@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Flags, Floats, Ints
 from drone_mothership_planner.model.places import Road
+from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place
 from drone_mothership_planner.world.projection import Projection

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.errors import LimitExceededError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.values import XY, LatLon, Position
+from drone_mothership_planner.numerics.arrays import Floats
 
 
 class Projection:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.errors import InfeasibleError
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.geometry import between, distance_to_segments, lengths
 from drone_mothership_planner.world.ground import coordinates
 from drone_mothership_planner.world.homing import beyond_saving

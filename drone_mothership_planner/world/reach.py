@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csgraph
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.homing import beyond_saving

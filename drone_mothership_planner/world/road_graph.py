@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 
-from drone_mothership_planner.arrays import Floats, Ints
-from drone_mothership_planner.jit import kernel
+from drone_mothership_planner.numerics.arrays import Floats, Ints
+from drone_mothership_planner.numerics.jit import kernel
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Drive, Place, coordinates
 from drone_mothership_planner.world.links import SAME_SPOT, Links

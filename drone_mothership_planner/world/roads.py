@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from scipy.sparse import csgraph
 
-from drone_mothership_planner.arrays import Flags, Floats
 from drone_mothership_planner.model.errors import InfeasibleError, InvalidInputError
+from drone_mothership_planner.numerics.arrays import Flags, Floats
 from drone_mothership_planner.world.geometry import distance_to_segments, share_along
 from drone_mothership_planner.world.ground import Drive, Place
 from drone_mothership_planner.world.links import SAME_SPOT, Links, Segments

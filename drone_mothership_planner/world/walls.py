@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Flags, Floats
-from drone_mothership_planner.jit import inner, kernel
+from drone_mothership_planner.numerics.arrays import Flags, Floats
+from drone_mothership_planner.numerics.jit import inner, kernel
 
 _SECTORS = 256
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
-from drone_mothership_planner.jit import inner, kernel
+from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.numerics.jit import inner, kernel
 
 
 class Air(NamedTuple):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Road
 from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.airspace import Airspace
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Ground, OpenGround, Place, coordinates

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
-from drone_mothership_planner.arrays import Flags, Floats, Ints
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.places import Zone
 from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.world.projection import Projection
 from drone_mothership_planner.world.walls import legs_cross_wall, strike_out_hidden
 

@@ -1,7 +1,7 @@
 import pytest
 
-from drone_mothership_planner.planners.assembly import assemble
 from drone_mothership_planner.planners.contract import Result
+from drone_mothership_planner.request.assembly import assemble
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
 from drone_mothership_planner.schedule.timetable import timetable
 from drone_mothership_planner.world.ground import Place

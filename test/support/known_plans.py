@@ -6,8 +6,8 @@ from hypothesis import assume, reject
 from hypothesis import strategies as st
 
 from drone_mothership_planner import InvalidPlanError, MothershipError
-from drone_mothership_planner.planners.assembly import assemble
 from drone_mothership_planner.planners.contract import Result
+from drone_mothership_planner.request.assembly import assemble
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
 from drone_mothership_planner.world.reach import mothership_can_serve
 from drone_mothership_planner.world.world import World

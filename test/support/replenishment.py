@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from drone_mothership_planner.planners.vlsn.network import Problem
+from drone_mothership_planner.search.split.network import Problem
 from drone_mothership_planner.world.world import World
 from support import mission, point, xy
 

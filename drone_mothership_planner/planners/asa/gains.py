@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from drone_mothership_planner.jit import inner
-from drone_mothership_planner.planners.search.chance import Dice, uniform
-from drone_mothership_planner.planners.steps.edits import (
+from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.rng import Dice, uniform
+from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER
+from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.edits import (
     give_to_ship,
     give_to_sortie,
     insert_step,
     open_sortie,
 )
-from drone_mothership_planner.planners.steps.pricing import may_add_stop, recoveries_left
-from drone_mothership_planner.planners.steps.state import State
-from drone_mothership_planner.planners.steps.tables import Tables
-from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER
+from drone_mothership_planner.search.lns.pricing import may_add_stop, recoveries_left
+from drone_mothership_planner.search.lns.state import State
 
 
 @inner

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from drone_mothership_planner.jit import inner
+from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.rng import Dice, below, uniform
 from drone_mothership_planner.planners.asa.gains import (
     add_best_to_route,
     add_best_to_trip,
@@ -10,18 +11,17 @@ from drone_mothership_planner.planners.asa.gains import (
     best_position,
     recovery_job,
 )
-from drone_mothership_planner.planners.search.chance import Dice, below, uniform
-from drone_mothership_planner.planners.steps.edits import (
+from drone_mothership_planner.schedule.timing import LAUNCH, NONE
+from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.edits import (
     give_to_ship,
     give_to_sortie,
     sweep_dropped,
     take_out,
 )
-from drone_mothership_planner.planners.steps.evaluation import evaluate
-from drone_mothership_planner.planners.steps.job_moves import exchange_jobs, hand_over
-from drone_mothership_planner.planners.steps.state import SHIP, State, is_handling, stop_bounds
-from drone_mothership_planner.planners.steps.tables import Tables
-from drone_mothership_planner.schedule.timing import LAUNCH, NONE
+from drone_mothership_planner.search.lns.evaluation import evaluate
+from drone_mothership_planner.search.lns.state import SHIP, State, is_handling, stop_bounds
+from drone_mothership_planner.search.lns.task_moves import exchange_jobs, hand_over
 
 OPERATORS = 8
 

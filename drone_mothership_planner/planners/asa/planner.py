@@ -7,17 +7,17 @@ from pydantic import Field
 from drone_mothership_planner.model.errors import InvalidOptionError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.asa.published import run_published
-from drone_mothership_planner.planners.contract import Job, Planner, Result
-from drone_mothership_planner.planners.small_missions import small_mission
-from drone_mothership_planner.planners.steps.at_targets import (
+from drone_mothership_planner.planners.at_targets import (
     AdaptiveOptions,
     problem_at_targets,
     refusals_at_targets,
     result_of,
 )
-from drone_mothership_planner.planners.steps.routings import state_of
-from drone_mothership_planner.planners.steps.wave_starts import improve_from_best
-from drone_mothership_planner.planners.subtours.own_tour import own_tour
+from drone_mothership_planner.planners.contract import Job, Planner, Result
+from drone_mothership_planner.planners.small_missions import small_mission
+from drone_mothership_planner.search.lns.routings import state_of
+from drone_mothership_planner.search.lns.sweep_starts import improve_from_best
+from drone_mothership_planner.search.orienteering.own_tour import own_tour
 
 _OWN_TOUR_SHARE = 0.1
 

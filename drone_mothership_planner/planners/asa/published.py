@@ -3,8 +3,10 @@
 import math
 from functools import cache
 
-from drone_mothership_planner.arrays import Records
-from drone_mothership_planner.jit import inner, kernel
+from drone_mothership_planner.numerics.arrays import Records
+from drone_mothership_planner.numerics.jit import inner, kernel
+from drone_mothership_planner.numerics.references import by_reference
+from drone_mothership_planner.numerics.rng import below, tolerated_rise, uniform
 from drone_mothership_planner.planners.asa.gains import (
     add_best_to_route,
     add_best_to_trip,
@@ -18,19 +20,19 @@ from drone_mothership_planner.planners.asa.operators import (
     random_trip,
 )
 from drone_mothership_planner.planners.contract import Job
-from drone_mothership_planner.planners.search.chance import below, tolerated_rise, uniform
-from drone_mothership_planner.planners.search.references import by_reference
-from drone_mothership_planner.planners.search.weights import (
+from drone_mothership_planner.schedule.timing import NONE
+from drone_mothership_planner.search.adaptive_weights import (
     adapt_weight,
     new_operators,
     reward_operator,
     spin_wheel,
 )
-from drone_mothership_planner.planners.steps.edits import give_to_ship
-from drone_mothership_planner.planners.steps.evaluation import evaluate, is_feasible
-from drone_mothership_planner.planners.steps.problem import Problem
-from drone_mothership_planner.planners.steps.search import improve
-from drone_mothership_planner.planners.steps.state import (
+from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.edits import give_to_ship
+from drone_mothership_planner.search.lns.evaluation import evaluate, is_feasible
+from drone_mothership_planner.search.lns.problem import Problem
+from drone_mothership_planner.search.lns.search import improve
+from drone_mothership_planner.search.lns.state import (
     Search,
     State,
     copy_state,
@@ -40,8 +42,6 @@ from drone_mothership_planner.planners.steps.state import (
     objective_of,
     overwrite,
 )
-from drone_mothership_planner.planners.steps.tables import Tables
-from drone_mothership_planner.schedule.timing import NONE
 
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE, _COOLING, _REACTION = 100.0, 10.0, 0.99975, 0.9
 _MOVES_IN_A_COOLING = math.ceil(math.log(_LAST_TEMPERATURE / _FIRST_TEMPERATURE, _COOLING))

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Ints
-from drone_mothership_planner.jit import inner
-from drone_mothership_planner.planners.search.chance import Dice, below
-from drone_mothership_planner.planners.steps.edits import take_out
-from drone_mothership_planner.planners.steps.insertion import Effort, insert_chosen, price_job
-from drone_mothership_planner.planners.steps.pricing import detour_cost
-from drone_mothership_planner.planners.steps.ruin import mend, tidy
-from drone_mothership_planner.planners.steps.slack import find_slack
-from drone_mothership_planner.planners.steps.state import SHIP, State, stop_bounds
-from drone_mothership_planner.planners.steps.tables import Tables
+from drone_mothership_planner.numerics.arrays import Ints
+from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.rng import Dice, below
 from drone_mothership_planner.schedule.timing import NONE
+from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.edits import take_out
+from drone_mothership_planner.search.lns.insertion import Effort, insert_chosen, price_job
+from drone_mothership_planner.search.lns.pricing import detour_cost
+from drone_mothership_planner.search.lns.ruin import mend, tidy
+from drone_mothership_planner.search.lns.slack import find_slack
+from drone_mothership_planner.search.lns.state import SHIP, State, stop_bounds
 
 RANDOM, LARGEST_SAVING = range(2)
 GREEDY, REGRET = range(2)

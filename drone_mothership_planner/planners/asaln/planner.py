@@ -3,18 +3,18 @@
 from typing import Any
 
 from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.numerics.rng import new_dice
 from drone_mothership_planner.planners.asaln.published import run_published
-from drone_mothership_planner.planners.contract import Job, Planner, Result
-from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.small_missions import small_mission
-from drone_mothership_planner.planners.steps.at_targets import (
+from drone_mothership_planner.planners.at_targets import (
     AdaptiveOptions,
     problem_at_targets,
     refusals_at_targets,
     result_of,
 )
-from drone_mothership_planner.planners.steps.starts import ship_tour
-from drone_mothership_planner.planners.steps.wave_starts import improve_from_best
+from drone_mothership_planner.planners.contract import Job, Planner, Result
+from drone_mothership_planner.planners.small_missions import small_mission
+from drone_mothership_planner.search.lns.starts import ship_tour
+from drone_mothership_planner.search.lns.sweep_starts import improve_from_best
 
 
 class Asaln(Planner[AdaptiveOptions]):

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats, Ints
-from drone_mothership_planner.jit import kernel
+from drone_mothership_planner.numerics.arrays import Floats, Ints
+from drone_mothership_planner.numerics.jit import kernel
+from drone_mothership_planner.numerics.references import by_reference
 from drone_mothership_planner.planners.asaln.operators import (
     GREEDY,
     destroy,
@@ -14,17 +15,18 @@ from drone_mothership_planner.planners.asaln.operators import (
     saving,
 )
 from drone_mothership_planner.planners.contract import Job
-from drone_mothership_planner.planners.search.references import by_reference
-from drone_mothership_planner.planners.search.weights import (
+from drone_mothership_planner.schedule.timing import NONE
+from drone_mothership_planner.search.adaptive_weights import (
     adapt_weight,
     new_operators,
     reward_operator,
     spin_wheel,
 )
-from drone_mothership_planner.planners.steps.evaluation import evaluate, value_of
-from drone_mothership_planner.planners.steps.problem import Problem
-from drone_mothership_planner.planners.steps.starts import ship_serving
-from drone_mothership_planner.planners.steps.state import (
+from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.evaluation import evaluate, value_of
+from drone_mothership_planner.search.lns.problem import Problem
+from drone_mothership_planner.search.lns.starts import ship_serving
+from drone_mothership_planner.search.lns.state import (
     SHIP,
     Search,
     State,
@@ -33,8 +35,6 @@ from drone_mothership_planner.planners.steps.state import (
     objective_of,
     overwrite,
 )
-from drone_mothership_planner.planners.steps.tables import Tables
-from drone_mothership_planner.schedule.timing import NONE
 
 _WARMTH, _TEMPERATURE_RANGE, _COOLING, _MOVES_IN_A_PERIOD, _REACTION = 0.05, 60, 0.9, 5, 0.4
 _NEW_BEST, _BETTER, _ACCEPTED = 33.0, 9.0, 13.0

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Ints, Records, record_type
-from drone_mothership_planner.jit import inner
-from drone_mothership_planner.planners.search.chance import Dice, below
-from drone_mothership_planner.planners.subtours.team import NONE, Team
-from drone_mothership_planner.planners.subtours.trip_times import time_trip
-from drone_mothership_planner.planners.subtours.trips import added_hops
+from drone_mothership_planner.numerics.arrays import Ints, Records, record_type
+from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.rng import Dice, below
+from drone_mothership_planner.search.orienteering.route_times import time_trip
+from drone_mothership_planner.search.orienteering.routes import added_hops
+from drone_mothership_planner.search.orienteering.team import NONE, Team
 
 FITNESS = record_type(prize=float, energy=float, squares=float)
 _DROP_SUBSET = 8

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Ints
-from drone_mothership_planner.jit import inner, kernel
-from drone_mothership_planner.planners.budget import Budget
+from drone_mothership_planner.numerics.arrays import Ints
+from drone_mothership_planner.numerics.jit import inner, kernel
+from drone_mothership_planner.numerics.references import by_reference
+from drone_mothership_planner.numerics.rng import Dice, below, uniform
 from drone_mothership_planner.planners.eosrp.chromosome import (
     FITNESS,
     Bench,
@@ -26,10 +27,9 @@ from drone_mothership_planner.planners.eosrp.operators import (
     mutate,
     two_opt,
 )
-from drone_mothership_planner.planners.search.chance import Dice, below, uniform
-from drone_mothership_planner.planners.search.references import by_reference
-from drone_mothership_planner.planners.subtours.team import TRIP, Team
-from drone_mothership_planner.planners.subtours.trips import Trips, no_trips
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.orienteering.routes import Trips, no_trips
+from drone_mothership_planner.search.orienteering.team import TRIP, Team
 
 _PRIMARY_SHARE, _ISLAND_SHARE, _MIGRATION_PERIOD = 0.75, 0.25, 100
 # Table 3: up to this many targets, the generations and the population.

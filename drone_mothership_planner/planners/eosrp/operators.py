@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Ints
-from drone_mothership_planner.jit import inner
+from drone_mothership_planner.numerics.arrays import Ints
+from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.rng import Dice, below, shuffle, uniform
+from drone_mothership_planner.numerics.sequences import copy_range, exchange_blocks, reverse
 from drone_mothership_planner.planners.eosrp.chromosome import (
     Bench,
     added_between,
@@ -13,9 +15,7 @@ from drone_mothership_planner.planners.eosrp.chromosome import (
     measure,
     remove_gene,
 )
-from drone_mothership_planner.planners.search.chance import Dice, below, shuffle, uniform
-from drone_mothership_planner.planners.search.sequences import copy_range, exchange_blocks, reverse
-from drone_mothership_planner.planners.subtours.team import NONE, Team
+from drone_mothership_planner.search.orienteering.team import NONE, Team
 
 _INBREED_SUBSET, _INSERTION_SUBSET = 6, 16
 # The paper's own two mutations take this share each; the four classical ones share the rest.

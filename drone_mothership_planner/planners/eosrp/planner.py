@@ -5,14 +5,14 @@ from typing import Any
 from pydantic import Field
 
 from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.numerics.rng import new_dice
 from drone_mothership_planner.planners.contract import Job, PaperOptions, Planner, Result
 from drone_mothership_planner.planners.eosrp.evolution import Rates, evolve
 from drone_mothership_planner.planners.eosrp.swarm import Swarm
 from drone_mothership_planner.planners.features import features_beyond
-from drone_mothership_planner.planners.search.chance import new_dice
 from drone_mothership_planner.planners.small_missions import small_mission
-from drone_mothership_planner.planners.subtours.search import best_trips, reward_of
-from drone_mothership_planner.planners.subtours.trips import no_trips
+from drone_mothership_planner.search.orienteering.routes import no_trips
+from drone_mothership_planner.search.orienteering.search import best_trips, reward_of
 
 SUPPORTED = (
     *("objective: reward", "movement: course", "rendezvous: anywhere"),

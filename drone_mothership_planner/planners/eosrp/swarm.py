@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.planners.contract import Job
-from drone_mothership_planner.planners.flight_tables import flight_tables
-from drone_mothership_planner.planners.search.neighbours import nearest_points
-from drone_mothership_planner.planners.subtours.search import NEIGHBOURS, prizes
-from drone_mothership_planner.planners.subtours.team import STOP, VEHICLE, Team
-from drone_mothership_planner.planners.subtours.trips import Trips, orders_of
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
 from drone_mothership_planner.schedule.timing import UNLIMITED
+from drone_mothership_planner.search.neighbours import nearest_points
+from drone_mothership_planner.search.orienteering.routes import Trips, orders_of
+from drone_mothership_planner.search.orienteering.search import NEIGHBOURS, prizes
+from drone_mothership_planner.search.orienteering.team import STOP, VEHICLE, Team
 from drone_mothership_planner.world.course import legs_of_course
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import coordinates
+from drone_mothership_planner.world.leg_tables import flight_tables
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import TypeVar
 
-from drone_mothership_planner.planners.budget import Budget
+from drone_mothership_planner.search.budget import Budget
 
 ResultT = TypeVar("ResultT")
 

@@ -13,11 +13,11 @@ from drone_mothership_planner.planners.exact.apart import run_apart
 from drone_mothership_planner.planners.exact.mtz_model import GAP, solve_instance
 from drone_mothership_planner.planners.exact.mtz_scaling import Scaling
 from drone_mothership_planner.planners.exact.verdict import verdict
-from drone_mothership_planner.planners.features import features_beyond
-from drone_mothership_planner.planners.matheuristic.planner import SUPPORTED, best_inspection
-from drone_mothership_planner.planners.placing.refinement import refine
-from drone_mothership_planner.planners.valuation import valued
+from drone_mothership_planner.planners.features import INSPECTION, features_beyond
 from drone_mothership_planner.schedule.routing import Routing
+from drone_mothership_planner.search.inspection.grouping import best_inspection
+from drone_mothership_planner.search.rendezvous.refinement import refine
+from drone_mothership_planner.search.valuation import valued
 
 _MOST_TARGETS, _MOST_EDGES, _MOST_ROAD_PIECES = 20, 30, 40
 _HEURISTIC_ITERATIONS = 3000
@@ -42,7 +42,7 @@ def refusals(mission: Mission) -> list[str]:
         ),
         ("straight pieces of road", sum(len(path) - 1 for path in paths), _MOST_ROAD_PIECES),
     )
-    found = features_beyond(mission, set(SUPPORTED) - {"wind"})
+    found = features_beyond(mission, set(INSPECTION) - {"wind"})
     found += [
         f"{count} {things} (it holds {most})" for things, count, most in sizes if count > most
     ]

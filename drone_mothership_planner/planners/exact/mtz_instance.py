@@ -5,7 +5,7 @@ Lengths are in units of the mission's size, and times in those of the drone's fl
 
 from dataclasses import dataclass
 
-from drone_mothership_planner.arrays import Floats, Point
+from drone_mothership_planner.numerics.arrays import Floats, Point
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
-from drone_mothership_planner.arrays import Point
+from drone_mothership_planner.numerics.arrays import Point
 from drone_mothership_planner.planners.exact.mtz_instance import (
     Instance,
     Outcome,

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats, Point
+from drone_mothership_planner.numerics.arrays import Floats, Point
 from drone_mothership_planner.planners.exact.mtz_instance import Graph, Instance, Network, Sortie
-from drone_mothership_planner.planners.valuation import objective_rates
 from drone_mothership_planner.schedule.routing import Flight, Routing, Visit
+from drone_mothership_planner.search.valuation import objective_rates
 from drone_mothership_planner.world.geometry import between, distance_to_segments, share_along
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World

@@ -5,19 +5,19 @@ import time
 from functools import partial
 
 from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.planners.at_targets import (
+    problem_at_targets,
+    refusals_at_targets,
+)
 from drone_mothership_planner.planners.contract import Job, Result
 from drone_mothership_planner.planners.exact.apart import run_apart
 from drone_mothership_planner.planners.exact.single_visits import SingleVisits
 from drone_mothership_planner.planners.exact.verdict import verdict
 from drone_mothership_planner.planners.features import FEATURES
-from drone_mothership_planner.planners.steps.at_targets import (
-    problem_at_targets,
-    refusals_at_targets,
-)
-from drone_mothership_planner.planners.steps.routings import routing_of
-from drone_mothership_planner.planners.steps.search import improve
-from drone_mothership_planner.planners.steps.state import empty_state, is_valid
 from drone_mothership_planner.schedule.timetable import timetable
+from drone_mothership_planner.search.lns.routings import routing_of
+from drone_mothership_planner.search.lns.search import improve
+from drone_mothership_planner.search.lns.state import empty_state, is_valid
 
 _MOST_TARGETS, _MOST_DRONES = 10, 6
 _HEURISTIC_ITERATIONS = 3000

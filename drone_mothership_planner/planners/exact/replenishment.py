@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.numerics.rng import new_dice
 from drone_mothership_planner.planners.contract import Job, Result
 from drone_mothership_planner.planners.exact.subsets import best_tour
 from drone_mothership_planner.planners.exact.verdict import verdict
-from drone_mothership_planner.planners.features import features_beyond
-from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.vlsn.network import FAR, Problem
-from drone_mothership_planner.planners.vlsn.planner import SUPPORTED
-from drone_mothership_planner.planners.vlsn.search import first_tour, improve
+from drone_mothership_planner.planners.features import REPLENISHMENT, features_beyond
+from drone_mothership_planner.search.split.network import FAR, Problem
+from drone_mothership_planner.search.split.search import first_tour, improve
 
 _MOST_TARGETS = 20
 # Sets of targets times pairs of places, at 8 bytes each.
@@ -23,7 +22,7 @@ def refusals(mission: Mission) -> list[str]:
     places = len(mission.locations if mission.rendezvous == "locations" else mission.targets) + 2
     most = min(_MOST_TARGETS, max((_MOST_SORTIES // places**2).bit_length() - 1, 0))
     too_large = [f"{targets} targets (with {places} places it holds {most})"] * (targets > most)
-    return features_beyond(mission, SUPPORTED) + too_large
+    return features_beyond(mission, REPLENISHMENT) + too_large
 
 
 def plan(job: Job) -> Result | None:
@@ -32,7 +31,7 @@ def plan(job: Job) -> Result | None:
     tour = first_tour(network, new_dice(job.seed), job.budget)
     if tour:
         quick = job.briefly(0.2, _HEURISTIC_ITERATIONS).budget
-        tour = improve(network, tour, range(0), quick, job.seed, 1, job.report)
+        tour = improve(network, tour, quick, job.seed, 1, job.report)
     is_finished = True
     if job.targets:
         better, is_finished = best_tour(network, tour.makespan if tour else FAR, job.budget)

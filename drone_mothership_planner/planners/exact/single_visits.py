@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from drone_mothership_planner.planners.budget import Budget
 from drone_mothership_planner.planners.exact.linear import Programme
-from drone_mothership_planner.planners.steps.problem import Problem
-from drone_mothership_planner.planners.steps.tables import FAR
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
 from drone_mothership_planner.schedule.timing import NONE, patience
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.lns.data import FAR
+from drone_mothership_planner.search.lns.problem import Problem
 
 _BIG = 2.0
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats, Ints
-from drone_mothership_planner.jit import inner, kernel
-from drone_mothership_planner.planners.budget import Budget
-from drone_mothership_planner.planners.vlsn.network import FAR, Network, Tour, sortie_time
-from drone_mothership_planner.planners.vlsn.split import split
+from drone_mothership_planner.numerics.arrays import Floats, Ints
+from drone_mothership_planner.numerics.jit import inner, kernel
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.split.network import FAR, Network, Tour, sortie_time
+from drone_mothership_planner.search.split.split import split
 
 _SETS_A_SLICE = 64
 _GAIN = 1e-10

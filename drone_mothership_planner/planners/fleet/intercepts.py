@@ -2,7 +2,7 @@
 
 import scipy
 
-from drone_mothership_planner.arrays import Point
+from drone_mothership_planner.numerics.arrays import Point
 from drone_mothership_planner.schedule.legs import legs_of, sum_up
 from drone_mothership_planner.schedule.routing import Flight, Routing
 from drone_mothership_planner.world.world import World

@@ -3,10 +3,10 @@
 from typing import Any
 
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.planners.assembly import not_found
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
-from drone_mothership_planner.planners.fleet.homecoming import homecoming
+from drone_mothership_planner.planners.fleet.airborne_recovery import homecoming
 from drone_mothership_planner.planners.fleet.search import FleetSearch
+from drone_mothership_planner.planners.not_found import not_found
 from drone_mothership_planner.planners.small_missions import small_mission
 
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from drone_mothership_planner.numerics.rng import new_dice
 from drone_mothership_planner.planners.contract import Job
-from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.valuation import valued
-from drone_mothership_planner.planners.vlsn.network import FAR, Problem
-from drone_mothership_planner.planners.vlsn.search import first_tour, improve
 from drone_mothership_planner.schedule.routing import Routing
+from drone_mothership_planner.search.split.network import FAR, Problem
+from drone_mothership_planner.search.split.search import first_tour, improve
+from drone_mothership_planner.search.valuation import valued
 from drone_mothership_planner.world.ground import Place
 
 # A drone needs some battery to wait while the mothership sees to the others.
@@ -38,7 +38,7 @@ def one_for_all(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Rou
             budget.iterations_left = min(
                 budget.iterations_left, _ITERATIONS_A_TARGET * len(job.targets)
             )
-            tour = improve(choice, tour, range(0), budget, job.seed, job.threads, lambda _: None)
+            tour = improve(choice, tour, budget, job.seed, job.threads, lambda _: None)
             return problem.routing(tour)
     return None
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.jit import planning_clock
+from drone_mothership_planner.numerics.jit import planning_clock
+from drone_mothership_planner.numerics.rng import new_dice
 from drone_mothership_planner.planners.contract import Job
-from drone_mothership_planner.planners.fleet.homecoming import Homecoming
+from drone_mothership_planner.planners.fleet.airborne_recovery import Homecoming
 from drone_mothership_planner.planners.fleet.intercepts import at_intercepts
 from drone_mothership_planner.planners.fleet.seeds import Seed, is_short_of_time, seed_of
 from drone_mothership_planner.planners.fleet.starts import (
@@ -19,18 +20,17 @@ from drone_mothership_planner.planners.fleet.starts import (
     wave_starts,
     windows_first,
 )
-from drone_mothership_planner.planners.lines.pieces import in_pieces, jobs_for, joined
-from drone_mothership_planner.planners.placing.candidates import candidate_places
-from drone_mothership_planner.planners.placing.refinement import can_refine, refine
-from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.steps.problem import Problem
-from drone_mothership_planner.planners.steps.routings import awkward_targets, routing_of, state_of
-from drone_mothership_planner.planners.steps.search import Chain, improve
-from drone_mothership_planner.planners.steps.state import State, is_valid
-from drone_mothership_planner.planners.valuation import Valued, valued
 from drone_mothership_planner.schedule.paths import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Visit, Work
 from drone_mothership_planner.schedule.timing import NONE, UNLIMITED
+from drone_mothership_planner.search.arc_routing.pieces import in_pieces, jobs_for, joined
+from drone_mothership_planner.search.lns.problem import Problem
+from drone_mothership_planner.search.lns.routings import awkward_targets, routing_of, state_of
+from drone_mothership_planner.search.lns.search import Chain, improve
+from drone_mothership_planner.search.lns.state import State, is_valid
+from drone_mothership_planner.search.rendezvous.candidates import candidate_places
+from drone_mothership_planner.search.rendezvous.refinement import can_refine, refine
+from drone_mothership_planner.search.valuation import Valued, valued
 from drone_mothership_planner.world.ground import Place
 
 # Each round's share of what is left, and its greatest heat.

@@ -1,22 +1,20 @@
 """Routings that are good already: the previous one, or that of a search made for the mission."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.planners.contract import Job, Planner
-from drone_mothership_planner.planners.eosrp.planner import Eosrp
+from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.fleet.relay import one_for_all, staggered
-from drone_mothership_planner.planners.matheuristic.planner import Matheuristic
-from drone_mothership_planner.planners.placing.refinement import refine
-from drone_mothership_planner.planners.subtours.own_tour import own_tour
-from drone_mothership_planner.planners.valuation import valued
-from drone_mothership_planner.planners.vlsn.planner import Vlsn
+from drone_mothership_planner.planners.registry import get_planner
 from drone_mothership_planner.schedule.routing import Routing
+from drone_mothership_planner.search.orienteering.own_tour import own_tour
+from drone_mothership_planner.search.rendezvous.refinement import refine
+from drone_mothership_planner.search.valuation import valued
 from drone_mothership_planner.world.ground import Place
 
-_SPECIALISTS: tuple[Planner[Any], ...] = (Vlsn(), Matheuristic(), Eosrp())
+_SPECIALISTS = ("vlsn", "matheuristic", "eosrp")
 _MAIN_SHARE, _LESSER_SHARE, _RELAY_SHARE = 0.8, 0.3, 0.15
 # A mothership with less than this share of its drones' speed does well to serve nothing itself.
 _SLOW_SHIP = 0.25
@@ -39,7 +37,7 @@ def seed_of(job: Job, drones: Sequence[int], places: Callable[[], list[Place]]) 
     mission = job.mission
     if job.start and job.start.steps:
         return Seed(job.start)
-    for planner in _SPECIALISTS:
+    for planner in map(get_planner, _SPECIALISTS):
         if not planner.refusals(mission):
             is_lesser = planner.leaves_unused(mission)
             if is_lesser and mission.movement == "course" and is_short_of_time(job):

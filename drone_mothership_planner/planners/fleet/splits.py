@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from drone_mothership_planner.planners.ferries import Ferries
-from drone_mothership_planner.planners.fleet.homecoming import Homecoming
-from drone_mothership_planner.planners.vlsn.network import Problem, narrowed
-from drone_mothership_planner.planners.vlsn.split import split
+from drone_mothership_planner.planners.fleet.airborne_recovery import Homecoming
 from drone_mothership_planner.schedule.paths import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Work, reversed_work
 from drone_mothership_planner.schedule.timetable import timetable
+from drone_mothership_planner.search.dock_hops import Ferries
+from drone_mothership_planner.search.split.network import Problem, narrowed
+from drone_mothership_planner.search.split.split import split
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place
 from drone_mothership_planner.world.world import World

@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats, Ints
+from drone_mothership_planner.numerics.arrays import Floats, Ints
+from drone_mothership_planner.numerics.rng import new_dice
 from drone_mothership_planner.planners.contract import Job
-from drone_mothership_planner.planners.fleet.homecoming import Homecoming
+from drone_mothership_planner.planners.fleet.airborne_recovery import Homecoming
 from drone_mothership_planner.planners.fleet.seeds import may_tour
 from drone_mothership_planner.planners.fleet.splits import one_drone_split, shared_between_docks
-from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.search.orders import first_order, sweep_order
-from drone_mothership_planner.planners.steps.choosing import worth_flying
-from drone_mothership_planner.planners.steps.problem import Problem
-from drone_mothership_planner.planners.steps.routings import routing_of, state_of
-from drone_mothership_planner.planners.steps.search import improve
-from drone_mothership_planner.planners.steps.starts import ship_tour
-from drone_mothership_planner.planners.steps.state import is_valid
-from drone_mothership_planner.planners.steps.wave_starts import WAVES_SHARE, best_waves, waves_heat
-from drone_mothership_planner.planners.subtours.own_tour import own_tour
 from drone_mothership_planner.schedule.routing import Routing, Step
 from drone_mothership_planner.schedule.timetable import timetable
+from drone_mothership_planner.search.lns.choosing import worth_flying
+from drone_mothership_planner.search.lns.problem import Problem
+from drone_mothership_planner.search.lns.routings import routing_of, state_of
+from drone_mothership_planner.search.lns.search import improve
+from drone_mothership_planner.search.lns.starts import ship_tour
+from drone_mothership_planner.search.lns.state import is_valid
+from drone_mothership_planner.search.lns.sweep_starts import WAVES_SHARE, best_waves, waves_heat
+from drone_mothership_planner.search.orders import first_order, sweep_order
+from drone_mothership_planner.search.orienteering.own_tour import own_tour
 from drone_mothership_planner.world.ground import coordinates
 
 _OWN_TOUR_SHARE, _WINDOWS_SHARE = 0.1, 0.25

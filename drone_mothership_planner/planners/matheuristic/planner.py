@@ -7,33 +7,11 @@ import numpy as np
 from drone_mothership_planner.model.errors import PlanNotFoundError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.contract import Job, PaperOptions, Planner, Result
-from drone_mothership_planner.planners.features import features_beyond
-from drone_mothership_planner.planners.lines.pieces import jobs_for
+from drone_mothership_planner.planners.features import INSPECTION, features_beyond
 from drone_mothership_planner.planners.matheuristic.published import run_published
-from drone_mothership_planner.planners.matheuristic.search import improve_sorties
-from drone_mothership_planner.planners.placing.candidates import candidate_places
-from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.search.orders import first_order
 from drone_mothership_planner.planners.small_missions import small_mission
-from drone_mothership_planner.planners.steps.problem import Problem
-from drone_mothership_planner.planners.steps.routings import routing_of
-from drone_mothership_planner.planners.steps.search import improve
-from drone_mothership_planner.planners.steps.state import empty_state
-from drone_mothership_planner.planners.valuation import Valued, valued
-from drone_mothership_planner.schedule.paths import ends_of
 from drone_mothership_planner.schedule.routing import Routing
-
-SUPPORTED = (
-    *(
-        "objective: makespan",
-        "objective: cost",
-        "movement: free",
-        "movement: roads",
-        "movement: route",
-    ),
-    *("rendezvous: anywhere", "lines", "waiting: never", "max_sorties", "wind"),
-)
-_GROUPING_SHARE = 0.7
+from drone_mothership_planner.search.inspection.grouping import best_inspection
 
 
 class Matheuristic(Planner[PaperOptions]):
@@ -42,7 +20,7 @@ class Matheuristic(Planner[PaperOptions]):
     options = PaperOptions
 
     def refusals(self, mission: Mission) -> list[str]:
-        return features_beyond(mission, SUPPORTED)
+        return features_beyond(mission, INSPECTION)
 
     def leaves_unused(self, mission: Mission) -> bool:
         """It regroups the sorties only once, over the first candidate places."""
@@ -71,29 +49,3 @@ class Matheuristic(Planner[PaperOptions]):
             "coverage": 0.5,
         }
         return [(small_mission(zones=[], targets=[wire]), {})]
-
-
-def best_inspection(job: Job) -> Valued | None:
-    world = job.world
-    works = jobs_for(world, job.targets, new_dice(job.seed))
-    if not works:
-        return None
-    ends = ends_of(world, works)
-    order = first_order(job, ends.mean(axis=1))
-    places = candidate_places(world, ends.reshape(-1, 2), len(works))
-    if not places:
-        return None
-    if world.drones[0].max_targets == 1 and len(works) == len(job.targets):
-        return improve_sorties(job, [works[index] for index in order], places, None)
-
-    # Which jobs share a sortie is decided first, over the candidate places.
-    problem = Problem.of(world, works, places)
-    state = improve(
-        problem, empty_state(problem.tables), job.part(_GROUPING_SHARE), np.array(order)
-    )
-    if state.totals["missing"]:
-        return None
-    grouped = routing_of(problem, state)
-    return improve_sorties(
-        job, [flight.visits for flight in grouped.flights], places, valued(world, grouped)
-    )

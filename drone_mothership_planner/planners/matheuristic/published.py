@@ -4,15 +4,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats
+from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.numerics.rng import new_dice
 from drone_mothership_planner.planners.contract import Job
-from drone_mothership_planner.planners.lines.scan_paths import ScanPaths
-from drone_mothership_planner.planners.placing.cones import Affine, Cones, total
-from drone_mothership_planner.planners.placing.placement import best_points
-from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.search.orders import first_order
-from drone_mothership_planner.planners.valuation import Valued, valued
 from drone_mothership_planner.schedule.routing import Flight, Routing, Visit
+from drone_mothership_planner.search.arc_routing.scan_paths import ScanPaths
+from drone_mothership_planner.search.orders import first_order
+from drone_mothership_planner.search.rendezvous.cones import Affine, Cones, total
+from drone_mothership_planner.search.rendezvous.placement import best_points
+from drone_mothership_planner.search.valuation import Valued, valued
 from drone_mothership_planner.world.ground import Place
 from drone_mothership_planner.world.world import World
 

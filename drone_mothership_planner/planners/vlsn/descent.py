@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Ints
-from drone_mothership_planner.planners.budget import Budget
+from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.planners.vlsn.neighbourhood import best_neighbour, fits_in_memory
-from drone_mothership_planner.planners.vlsn.network import Network, Tour
-from drone_mothership_planner.planners.vlsn.split import split
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.split.network import Network, Tour
+from drone_mothership_planner.search.split.split import split
 
 
 def descend(

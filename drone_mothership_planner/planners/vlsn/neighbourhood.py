@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.arrays import Floats, Ints, Records, record_type
-from drone_mothership_planner.jit import inner, kernel
 from drone_mothership_planner.model import limits
-from drone_mothership_planner.planners.budget import Budget
-from drone_mothership_planner.planners.vlsn.network import FAR, Network, sortie_time
+from drone_mothership_planner.numerics.arrays import Floats, Ints, Records, record_type
+from drone_mothership_planner.numerics.jit import inner, kernel
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.split.network import FAR, Network, sortie_time
 
 _SETS_A_SLICE = 16
 

@@ -5,20 +5,13 @@ from typing import Any, Literal
 from pydantic import Field
 
 from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.numerics.rng import new_dice
 from drone_mothership_planner.planners.contract import Job, PaperOptions, Planner, Result
-from drone_mothership_planner.planners.features import features_beyond
-from drone_mothership_planner.planners.search.chance import new_dice
+from drone_mothership_planner.planners.features import REPLENISHMENT, features_beyond
 from drone_mothership_planner.planners.small_missions import small_mission
 from drone_mothership_planner.planners.vlsn.descent import descend
-from drone_mothership_planner.planners.vlsn.network import Problem
-from drone_mothership_planner.planners.vlsn.search import first_tour, improve
-
-SUPPORTED = (
-    "objective: makespan",
-    *("movement: free", "movement: roads", "movement: stations"),
-    *("rendezvous: locations", "rendezvous: targets"),
-    *("waiting: never", "pads", "wind", "zones"),
-)
+from drone_mothership_planner.search.split.network import Problem, narrowed
+from drone_mothership_planner.search.split.search import PLACES_NEAR_AT_LAST, first_tour, improve
 
 
 class VlsnOptions(PaperOptions):
@@ -37,7 +30,7 @@ class Vlsn(Planner[VlsnOptions]):
     options = VlsnOptions
 
     def refusals(self, mission: Mission) -> list[str]:
-        return features_beyond(mission, SUPPORTED)
+        return features_beyond(mission, REPLENISHMENT)
 
     def leaves_unused(self, mission: Mission) -> bool:
         return mission.drones[0].ready_with_full_battery > mission.drones[0].ready_at
@@ -56,9 +49,9 @@ class Vlsn(Planner[VlsnOptions]):
                 problem.network, tour, widths, world.first == world.last, job.budget, job.report
             )
         else:
-            tour = improve(
-                problem.network, tour, widths, job.budget, job.seed, job.threads, job.report
-            )
+            tour = improve(problem.network, tour, job.budget, job.seed, job.threads, job.report)
+            near = narrowed(problem.network, PLACES_NEAR_AT_LAST)
+            tour = descend(near, tour, widths, False, job.budget, job.report)
         return Result(problem.routing(tour))
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from drone_mothership_planner import UnsupportedMissionError, solve
-from drone_mothership_planner.planners.budget import Budget
+from drone_mothership_planner.planners.at_targets import problem_at_targets
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.exact.single_visits import SingleVisits
-from drone_mothership_planner.planners.steps.at_targets import problem_at_targets
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
 from drone_mothership_planner.schedule.timetable import timetable
+from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.world.world import World
 from support import assert_flyable, mission, point, xy
 

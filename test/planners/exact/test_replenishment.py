@@ -3,9 +3,9 @@ from itertools import permutations
 import pytest
 
 from drone_mothership_planner import InfeasibleError, UnsupportedMissionError, load_mission, solve
-from drone_mothership_planner.planners.budget import Budget
 from drone_mothership_planner.planners.exact.subsets import best_tour
-from drone_mothership_planner.planners.vlsn.network import FAR
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.split.network import FAR
 from support import assert_flyable, shared_data
 from support.replenishment import brute_force, problem_of, random_mission
 

@@ -6,10 +6,10 @@ from itertools import combinations, permutations
 import numpy as np
 import pytest
 
-from drone_mothership_planner.planners.budget import Budget
 from drone_mothership_planner.planners.vlsn.descent import _depot_shifts
 from drone_mothership_planner.planners.vlsn.neighbourhood import best_neighbour
-from drone_mothership_planner.planners.vlsn.split import split
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.split.split import split
 from support.replenishment import brute_force, problem_of, random_mission
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from drone_mothership_planner import load_mission, solve
-from drone_mothership_planner.planners.search.chance import new_dice
-from drone_mothership_planner.planners.search.neighbours import nearest
-from drone_mothership_planner.planners.vlsn import regrouping, reordering
-from drone_mothership_planner.planners.vlsn.grouping import grouping_of, order_of
-from drone_mothership_planner.planners.vlsn.split import new_labels, split
+from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.search.neighbours import nearest
+from drone_mothership_planner.search.split import regrouping, reordering
+from drone_mothership_planner.search.split.grouping import grouping_of, order_of
+from drone_mothership_planner.search.split.split import new_labels, split
 from support import assert_flyable, box, line, mission, point, shared_data, xy
 from support.replenishment import brute_force, problem_of, random_mission
 

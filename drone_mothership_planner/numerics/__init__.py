@@ -1,0 +1,1 @@
+"""What every kernel builds on: Numba's set-up, arrays, random numbers and sentinel values."""

@@ -1,0 +1,257 @@
+"""Recovers the drones that are in the air: on the reserve if it must, and as many as it can."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.schedule.paths import path_tables
+from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
+from drone_mothership_planner.search.dock_hops import Ferries
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.ground import Place, coordinates
+from drone_mothership_planner.world.homing import WayHome
+from drone_mothership_planner.world.reach import mothership_can_serve
+from drone_mothership_planner.world.world import World
+
+_BEAM_EFFORT, _MOST_PLACES = 600, 1200
+_ROUNDING = 1e-8
+
+
+@dataclass(frozen=True)
+class Homecoming:
+    """`back_by` holds the time of each recovery that is on the reserve, by drone. The last
+    `unaided` steps are landings at the base.
+    """
+
+    routing: Routing = field(default_factory=Routing)
+    stranded: tuple[int, ...] = ()
+    back_by: dict[int, float] = field(default_factory=dict)
+    unaided: int = 0
+
+
+class _Landing(NamedTuple):
+    drone: int
+    place: int
+    begin: float
+    end: float
+    on_reserve: bool
+    is_unaided: bool
+
+
+class _Deck(NamedTuple):
+    """The mothership after some recoveries. Place -1 is where it is at time 0."""
+
+    landings: tuple[_Landing, ...] = ()
+    place: int = -1
+    arrive: float = 0.0
+    leave: float = 0.0
+
+
+def homecoming(world: World, targets: Sequence[int]) -> Homecoming:
+    """`targets` are those that may be served on the way, should `single_visit` call for that."""
+    airborne = [number for number, drone in enumerate(world.drones) if drone.airborne_at]
+    if not airborne:
+        return Homecoming()
+    search = _Search(
+        world, [number for number in airborne if number in world.flying_drones], targets
+    )
+    landings = search.best_landings()
+    return Homecoming(
+        search.routing(landings),
+        tuple(sorted(set(airborne) - {landing.drone for landing in landings})),
+        {landing.drone: landing.begin for landing in landings if landing.on_reserve},
+        sum(landing.is_unaided for landing in landings),
+    )
+
+
+class _Search:
+    """A beam search over the order and the places of the recoveries."""
+
+    def __init__(self, world: World, drones: list[int], targets: Sequence[int]) -> None:
+        self._world, self._movement = world, world.mission.movement
+        self._ways = {number: WayHome(world, world.drones[number]) for number in drones}
+        due = self._due_targets(targets)
+        self._services = {p: t for p, t in due.items() if mothership_can_serve(world, t)}
+        self._visits = {p: t for p, t in due.items() if p not in self._services}
+        self._places = self._usable_places()
+        self._points = coordinates(self._places)
+        self._flights = {number: self._flights_of(way) for number, way in self._ways.items()}
+        self._has_visit = np.array([place in self._visits for place in self._places], bool)
+        self._drives = np.zeros((len(self._places) + 1, len(self._places)))
+        self._onward = dict.fromkeys(drones, self._drives[-1])
+        self._ferries: dict[int, Ferries] = {}
+        if self._movement != "stations":
+            self._drives = world.ground.travel_times([*self._places, world.first])[:, :-1]
+        elif self._places:
+            for number in drones:
+                self._ferries[number] = Ferries(world, number, self._places)
+                self._onward[number] = self._ferry_seconds(number)
+
+    def best_landings(self) -> tuple[_Landing, ...]:
+        width = max(_BEAM_EFFORT // max(len(self._ways), 1) ** 3, 1)
+        best, beam = _Deck(), [_Deck()] * bool(self._places)
+        while beam:
+            beam = sorted({deck for own in beam for deck in self._next(own)}, key=self._promise)
+            beam = beam[:width]
+            best = min(beam, key=self._outcome, default=best)
+        return best.landings
+
+    def routing(self, landings: tuple[_Landing, ...]) -> Routing:
+        landings = tuple(sorted(landings, key=lambda landing: landing.is_unaided))
+        steps, hops = [], []
+        for number, landing in enumerate(landings):
+            place = self._places[landing.place]
+            steps.append(Step("recover", number, place))
+            is_leaving = number + 1 == len(landings) or landings[number + 1].place != landing.place
+            if place in self._services and is_leaving:
+                steps.append(Step("serve", self._services[place], place))
+            if self._ferries:
+                hops += self._ferries[landing.drone].hops(place, self._world.last)
+        flights, waiting = [], dict(self._visits)
+        for own in landings:
+            target = waiting.pop(self._places[own.place], None)
+            flights.append(
+                Flight(own.drone, () if target is None else (Visit(target),), own.on_reserve)
+            )
+        return Routing(tuple(steps), tuple(flights)).then(Routing.in_sequence(hops))
+
+    def _flights_of(self, way: WayHome) -> Floats:
+        """By way of the target, where it must serve one to land."""
+        world, drone, flights = self._world, way.drone, way.flights(self._places)
+        for index, place in enumerate(self._places):
+            if (target := self._visits.get(place)) is not None:
+                point = world.target_points[target]
+                service = world.mission.targets[target].service_time
+                path = np.array(
+                    [world.point(drone.airborne_at or world.mission.end), point, place.xy]
+                )
+                flights[index] = path_tables(world.airspace, drone.speed, path)[0]
+                flights[index] += service * drone.service_factor * max(drone.hover_drain, 1.0)
+        return flights
+
+    def _due_targets(self, targets: Sequence[int]) -> dict[Place, int]:
+        """Under `single_visit`, the target that must be served at each place to stop there."""
+        world = self._world
+        return {
+            world.target_places[target][0]: target
+            for target in (targets if world.mission.mothership.single_visit else ())
+            if world.target_places[target]
+            and world.target_places[target][0] not in (world.first, world.last)
+        }
+
+    def _usable_places(self) -> list[Place]:
+        world = self._world
+        if self._movement == "stations":
+            return world.rendezvous_places * (world.last in world.rendezvous_places)
+        most = _MOST_PLACES // max(len(self._ways), 1)
+        places = []
+        for way in self._ways.values():
+            own = way.places()
+            places += own[:2] + own[2:-10][:: len(own) // most + 1] + own[-10:]
+        if world.mission.mothership.single_visit:
+            stops = {*self._services, *self._visits, world.first, world.last}
+            places = [place for place in places if place in stops]
+        return list(dict.fromkeys(places))
+
+    def _ferry_seconds(self, drone: int) -> Floats:
+        """From each dock to the end, where a drone must land last."""
+        ferries, last = self._ferries[drone], self._world.last
+        seconds = ferries.seconds[:, self._places.index(last)].copy()
+        if limit := self._world.drones[drone].max_sorties:
+            for index in np.flatnonzero(np.isfinite(seconds)):
+                if len(ferries.hops(self._places[index], last)) >= limit:
+                    seconds[index] = np.inf
+        return seconds
+
+    def _waiting(self, deck: _Deck) -> list[int]:
+        landed = {landing.drone for landing in deck.landings}
+        return [drone for drone in self._ways if drone not in landed]
+
+    def _begins(self, deck: _Deck, drone: int) -> tuple[Floats, Floats]:
+        """At each place, when the mothership is there and when this recovery can begin."""
+        world, ship = self._world, self._world.mission.mothership
+        ends = sorted(landing.end for landing in deck.landings)
+        pad = ends[-ship.pads] if ship.pads and len(ends) >= ship.pads else 0.0
+        ready = np.maximum(self._flights[drone], pad)
+        if self._movement == "course":
+            passing = self._drives[-1]
+            is_over = passing + world.drones[drone].recovery_time > world.course_time(world.last)
+            is_missed = (ready > passing) | (passing < deck.arrive) | is_over
+            arrive, begins = passing, np.where(is_missed, np.inf, passing)
+        else:
+            arrive = self._drives[deck.place] + (0.0 if self._ferries else deck.leave)
+            if deck.place >= 0:
+                arrive[deck.place] = deck.arrive
+            begins = np.maximum(ready, arrive)
+        used = [landing.place for landing in deck.landings if not landing.is_unaided]
+        for place in set(used):
+            is_full = used.count(place) >= (ship.recoveries_per_stop or math.inf)
+            is_full &= self._places[place] != world.last
+            if is_full or (ship.single_visit and place != deck.place):
+                begins[lengths(self._points - self._points[place]) <= world.same_place] = np.inf
+        begins[np.isinf(self._onward[drone])] = np.inf
+        return arrive, begins
+
+    def _next(self, deck: _Deck) -> Iterator[_Deck]:
+        begins = {drone: self._begins(deck, drone) for drone in self._waiting(deck)}
+        left = {
+            drone: self._ways[drone].energy_left(self._flights[drone], own)
+            for drone, (_, own) in begins.items()
+        }
+        # Where most of them can land, and where the one that is worst off has most to spare.
+        saved = sum(np.minimum(own, 0) for own in left.values())
+        worst = np.min(list(left.values()), axis=0) if left else None
+        for drone, (arrive, own) in begins.items():
+            way = self._ways[drone]
+            on_reserve = bool(left[drone].max() < way.reserve - _ROUNDING)
+            is_possible = left[drone] >= way.reserve * (not on_reserve) - _ROUNDING
+            can = np.flatnonzero(is_possible & ~(self._has_visit & on_reserve))
+            if on_reserve and (unaided := self._landing_alone(drone, not len(can))):
+                yield deck._replace(landings=(*deck.landings, unaided))
+            if not len(can):
+                continue
+            choices = {can[own[can].argmin()]}
+            if len(left) > 1 and worst is not None:
+                choices |= {can[np.asarray(saved)[can].argmax()], can[worst[can].argmax()]}
+            if not on_reserve:
+                choices.add(can[(own + self._onward[drone])[can].argmin()])
+            for place in map(int, choices):
+                end = own[place] + way.drone.recovery_time
+                landing = _Landing(drone, place, own[place], end, on_reserve, False)
+                leave = max(end, deck.leave) + self._service_seconds(place) * (place != deck.place)
+                yield _Deck((*deck.landings, landing), place, arrive[place], leave)
+
+    def _service_seconds(self, place: int) -> float:
+        target = self._services.get(self._places[place])
+        return 0.0 if target is None else self._world.mission.targets[target].service_time
+
+    def _landing_alone(self, drone: int, may_use_reserve: bool) -> _Landing | None:
+        world, way = self._world, self._ways[drone]
+        has_base = world.mission.mothership.end_is_base and self._movement != "stations"
+        if not has_base or world.last not in self._places:
+            return None
+        place = self._places.index(world.last)
+        begin = self._flights[drone][place]
+        on_reserve = bool(way.energy - begin < way.reserve)
+        if way.energy < begin or (on_reserve and not may_use_reserve):
+            return None
+        return _Landing(drone, place, begin, begin + way.drone.recovery_time, on_reserve, True)
+
+    def _outcome(self, deck: _Deck) -> tuple[int, float, float]:
+        urgent = [landing.begin for landing in deck.landings if landing.on_reserve]
+        done = sum(own.end + self._onward[own.drone][own.place] for own in deck.landings)
+        return len(urgent), sum(urgent), done
+
+    def _promise(self, deck: _Deck) -> tuple[object, ...]:
+        """The outcome if each drone that is still out could be the next one in."""
+        lost = urgent = 0
+        for drone in self._waiting(deck):
+            way = self._ways[drone]
+            left = way.energy_left(self._flights[drone], self._begins(deck, drone)[1]).max()
+            lost, urgent = lost + (left < 0), urgent + (left < way.reserve)
+        on_reserve, *times = self._outcome(deck)
+        return lost, on_reserve + urgent, *times, deck

@@ -1,0 +1,22 @@
+"""The error for a search that ended without a plan."""
+
+from collections.abc import Sequence
+
+from drone_mothership_planner.model.errors import PlanNotFoundError
+from drone_mothership_planner.model.wording import some_of
+from drone_mothership_planner.planners.contract import Job
+
+
+def not_found(job: Job, planner: str, awkward: Sequence[int] = ()) -> PlanNotFoundError:
+    """`awkward` are the targets that the best attempt failed on."""
+    names = [job.mission.targets[target].id for target in awkward]
+    cause = f"the best attempt left out, or broke a limit for, {some_of(names)}; " * bool(names)
+    when, advice = (
+        f"by {planner}",
+        "try another planner" if planner not in ("auto", "fleet") else "try another seed",
+    )
+    if job.budget.is_spent:
+        when, advice = "in time", "allow more time"
+    return PlanNotFoundError(
+        f"no plan was found {when} (one may still exist); {cause}{advice}, or ease the mission"
+    )

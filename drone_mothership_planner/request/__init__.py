@@ -1,0 +1,1 @@
+"""One request: its arguments, warm start and progress, and assembling and checking its plan."""

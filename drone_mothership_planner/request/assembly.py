@@ -1,0 +1,75 @@
+"""Makes a checked plan of a planner's result."""
+
+from collections.abc import Mapping
+
+from drone_mothership_planner.check import check_in_world
+from drone_mothership_planner.model.errors import InvalidPlanError, PlanNotFoundError
+from drone_mothership_planner.model.plan import Plan, Status, Unserved
+from drone_mothership_planner.planners.contract import Result
+from drone_mothership_planner.schedule.timetable import timetable
+from drone_mothership_planner.schedule.waypoints import write_out
+from drone_mothership_planner.world.homing import beyond_saving
+from drone_mothership_planner.world.notices import notices
+from drone_mothership_planner.world.reach import needs_flight
+from drone_mothership_planner.world.world import World
+
+
+def assemble(world: World, result: Result, planner: str, unreachable: Mapping[int, str]) -> Plan:
+    mission = world.mission
+    table = timetable(world, result.routing)
+    if not table:
+        raise InvalidPlanError(f"{planner} gave a plan that cannot be flown; this is a bug in it")
+    if mission.max_duration and table.makespan > mission.max_duration + 1e-6:
+        raise PlanNotFoundError(
+            f"no plan was found in time (one may still exist): the best takes "
+            f"{table.makespan:,.0f} s, and `max_duration` is {mission.max_duration:,g} s"
+        )
+    served = result.routing.targets | {
+        index for index in world.edges if not needs_flight(world, index)
+    }
+    schedule = write_out(world, table, served)
+    left_out = [index for index in range(len(mission.targets)) if index not in served]
+    status: Status = "optimal" if result.is_optimal else "feasible"
+    if any(mission.requires(mission.targets[index]) for index in left_out):
+        status = "partial"
+    plan = Plan(
+        planner=planner,
+        status=status,
+        summary=schedule.summary.replace(bound=result.bound),
+        mothership=schedule.mothership,
+        sorties=schedule.sorties,
+        unserved=tuple(
+            Unserved(
+                target=mission.targets[i].id, reason=unreachable.get(i) or _why_left_out(world, i)
+            )
+            for i in left_out
+        ),
+        stranded=tuple(world.drones[drone].id for drone in result.stranded),
+        notices=(*notices(world), *_why_stranded(world, result), *result.notices),
+    )
+    if violations := check_in_world(world, plan):
+        shown = "\n".join(f"  {violation}" for violation in violations[:10])
+        raise InvalidPlanError(
+            f"{planner} gave a plan that fails its check; this is a bug in it:\n{shown}"
+        )
+    return plan
+
+
+def _why_stranded(world: World, result: Result) -> list[str]:
+    usual = "no way was found to recover it that keeps the mission's rules and saves the others"
+    return [
+        f"{world.drones[drone].id} is stranded: {beyond_saving(world).get(drone, usual)}"
+        for drone in result.stranded
+    ]
+
+
+def _why_left_out(world: World, index: int) -> str:
+    mission = world.mission
+    if mission.objective != "reward":
+        return f"is not required, and the objective is least {mission.objective}"
+    if mission.targets[index].reward == 0:
+        return "is not required, and has no reward"
+    limits = "`max_duration`" if mission.max_duration else "the fleet's batteries and sorties"
+    if mission.movement == "course":
+        limits += " and the time that the course lasts"
+    return f"the best plan found has no room for it within {limits}"

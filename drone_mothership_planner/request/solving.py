@@ -1,0 +1,159 @@
+"""A planning request from end to end."""
+
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from drone_mothership_planner.model.errors import (
+    CancelledError,
+    PlanNotFoundError,
+    UnreachableTargetsError,
+    UnsupportedMissionError,
+)
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.planners.contract import Job, Options, Planner, Progress
+from drone_mothership_planner.planners.not_found import not_found
+from drone_mothership_planner.planners.registry import all_planners, get_planner, planners_accepting
+from drone_mothership_planner.request.arguments import check_limits, default_threads, options_for
+from drone_mothership_planner.request.assembly import assemble
+from drone_mothership_planner.request.previous import is_better, still_valid
+from drone_mothership_planner.request.progress import Reporter
+from drone_mothership_planner.request.warm_start import routing_from
+from drone_mothership_planner.search.budget import Budget, Cancel
+from drone_mothership_planner.world.proofs import refuse_a_way_too_long, unreachable_targets
+from drone_mothership_planner.world.reach import needs_flight
+from drone_mothership_planner.world.world import World
+
+DEFAULT_TIME_LIMIT = 5.0
+_MOST_KEPT_BACK = 0.5
+
+
+def solve(
+    mission: Mission,
+    planner: str | Planner[Any] = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    options: Options | Mapping[str, Any] | None = None,
+    skip_unreachable: bool = False,
+    on_progress: Callable[[Progress], object] | None = None,
+    cancel: Cancel | None = None,
+    start_from: Plan | None = None,
+) -> Plan:
+    """The best valid plan that the planner finds. Failures raise a `MothershipError`.
+
+    `time_limit` covers the whole request but for compiling, and is 5 s unless `iterations` is
+    given; with both, the first to run out ends the search. `iterations` alone, with the same `seed`
+    and `threads`, gives the same plan every time. `threads` defaults to one for each core, up to
+    four. Setting `cancel` returns the best so far. The result is no worse than `start_from` if
+    that is still valid, and `fleet` searches on from it.
+    """
+    for name, value, kind in (
+        ("mission", mission, Mission),
+        ("start_from", start_from, Plan | None),
+    ):
+        if not isinstance(value, kind):
+            raise TypeError(
+                f"`{name}` cannot be a {type(value).__name__}; see `load_mission` and `load_plan`"
+            )
+    check_limits(time_limit, iterations, seed, threads)
+    chosen = get_planner(planner) if isinstance(planner, str) else planner
+    settings = options_for(chosen, options)
+    if refusals := chosen.refusals(mission):
+        accepting = ", ".join(planners_accepting(mission)) or "none"
+        raise UnsupportedMissionError(
+            f"{chosen.name} does not support {', '.join(refusals)}; planners that accept this "
+            f"mission: {accepting}"
+        )
+    is_unlimited = time_limit is None and iterations is None
+    budget = Budget(DEFAULT_TIME_LIMIT if is_unlimited else time_limit, iterations, cancel)
+    world = World(mission)
+    refuse_a_way_too_long(world)
+    unreachable = unreachable_targets(world)
+    required = {
+        mission.targets[i].id: why
+        for i, why in sorted(unreachable.items())
+        if mission.requires(mission.targets[i])
+    }
+    if required and not skip_unreachable:
+        raise UnreachableTargetsError(required)
+
+    budget.deadline -= min(_finishing_seconds(world), _MOST_KEPT_BACK * budget.seconds_left)
+    reporter = Reporter(on_progress, budget, mission, chosen.name)
+    targets = _worth_planning(world, unreachable)
+    previous = still_valid(world, start_from, set(required)) if start_from else None
+    start = routing_from(world, start_from, targets) if start_from else None
+    job = Job(world, targets, budget, seed, threads or default_threads(), reporter.report, start)
+    try:
+        plan = _planned(chosen, settings, job, unreachable)
+    except (PlanNotFoundError, CancelledError):
+        if not previous:
+            raise
+        plan = previous
+    if previous and is_better(mission, previous, plan):
+        plan = previous
+    if start_from and not chosen.searches_from_start:
+        notice = f"{chosen.name} does not search from `start_from`; that plan is kept only if it is better"
+        plan = plan.replace(notices=(*plan.notices, notice))
+    reporter.finish(plan)
+    return plan.replace(seed=seed, summary=plan.summary.replace(planning_time=budget.elapsed))
+
+
+def _planned(planner: Planner[Any], options: Any, job: Job, unreachable: Mapping[int, str]) -> Plan:
+    if result := planner.plan(job, options):
+        with _collector_paused():
+            return assemble(job.world, result, result.planner or planner.name, unreachable)
+    if job.budget.is_cancelled:
+        raise CancelledError("cancelled before a valid plan was found")
+    raise not_found(job, planner.name)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large plan is many new objects, and a full collection among them would overrun the limit."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def warm_up() -> None:
+    """Compiles or loads every planner's kernels, so that no later request waits for that."""
+    for planner in all_planners():
+        for mission, options in planner.warm_ups():
+            solve(mission, planner.name, iterations=200, threads=2, options=options)
+
+
+def _worth_planning(world: World, unreachable: Mapping[int, str]) -> tuple[int, ...]:
+    mission = world.mission
+    return tuple(
+        index
+        for index, target in enumerate(mission.targets)
+        if index not in unreachable
+        and (mission.requires(target) or (mission.objective == "reward" and target.reward > 0))
+        and (not target.lines or needs_flight(world, index))
+    )
+
+
+def _finishing_seconds(world: World) -> float:
+    """About what scheduling and checking a plan will take, to be kept back from the search."""
+    waypoints = len(world.mission.targets) + sum(len(e.tails) for e in world.edges.values())
+    segments = len(world.roads.links.segments.link) if world.roads else 0
+    sorties = len(world.mission.targets) / max(
+        (d.max_targets or 10 for d in world.drones), default=10
+    )
+    if limit := world.mission.max_duration:
+        sorties = min(
+            sorties,
+            sum(limit / (d.launch_time + d.recovery_time + d.swap_time + 1) for d in world.drones),
+        )
+    # Among zones, each leg is also tested against their walls.
+    waypoints *= 3 if world.airspace.zones else 1
+    return 0.01 + 5e-5 * waypoints + 6e-4 * sorties + 1e-4 * min(segments, 1500) + 1e-6 * segments

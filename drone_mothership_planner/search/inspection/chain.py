@@ -1,0 +1,101 @@
+"""The sorties of one drone as a chain of points: start, launch, recovery, launch, ..., end."""
+
+import math
+from typing import NamedTuple
+
+from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records, record_type
+from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.world.wind import Air, flight_time
+
+# One way to do a sortie's work, from (x, y) to (to_x, to_y). Way `2k + 1` is way `2k` in reverse.
+WAY = record_type(x=float, y=float, to_x=float, to_y=float, flight=float, service=float)
+LINK = record_type(
+    sortie=int,
+    way=int,
+    launch=int,  # candidate places, on roads
+    recovery=int,
+    x=float,
+    y=float,
+    to_x=float,
+    to_y=float,
+)
+
+
+class Terms(NamedTuple):
+    """What the value is made of. The weights are for a second."""
+
+    air: Air
+    ship_speed: float
+    energy: float
+    hover_drain: float
+    wait_drain: float
+    swap_time: float
+    per_second: float
+    per_flight: float
+    per_drive: float
+    per_excess: float
+    typical: float  # seconds of one drive
+
+
+class Setting(NamedTuple):
+    """A chain has a link for each sortie, between one for the start and one for the end."""
+
+    terms: Terms
+    ways: Records  # [sortie, way]
+    way_counts: Ints
+    neighbours: Ints
+    places: Floats  # the candidates; none where the mothership is free
+    drive: Floats
+    near: Ints  # [sortie, rank]
+    scratch: Floats
+    trail: Ints
+
+
+@inner
+def sortie_value(terms: Terms, way: Record, flight: float, drive: float) -> float:
+    """`flight` is the seconds to the work and back."""
+    flight += way.flight
+    wait = max(drive - flight - way.service, 0.0)
+    energy = flight + terms.hover_drain * way.service + terms.wait_drain * wait
+    value = (
+        terms.per_second * (flight + way.service + wait)
+        + terms.per_flight * flight
+        + terms.per_drive * drive
+    )
+    return value + terms.per_excess * max(energy - terms.energy, 0.0)
+
+
+@inner
+def leg_value(terms: Terms, drive: float, swaps: bool) -> float:
+    return (
+        terms.per_second * max(drive, terms.swap_time if swaps else 0.0) + terms.per_drive * drive
+    )
+
+
+@inner
+def chain_value(setting: Setting, chain: Records) -> float:
+    terms, value, is_free = setting.terms, 0.0, len(setting.places) == 0
+    for index in range(1, len(chain)):
+        before, link = chain[index - 1], chain[index]
+        drive = (
+            _straight(terms, link.x - before.to_x, link.y - before.to_y)
+            if is_free
+            else setting.drive[before.recovery, link.launch]
+        )
+        value += leg_value(terms, drive, 1 < index < len(chain) - 1)
+        if index < len(chain) - 1:
+            way = setting.ways[link.sortie, link.way]
+            flight = flight_time(terms.air, way.x - link.x, way.y - link.y)
+            flight += flight_time(terms.air, link.to_x - way.to_x, link.to_y - way.to_y)
+            drive = (
+                _straight(terms, link.to_x - link.x, link.to_y - link.y)
+                if is_free
+                else setting.drive[link.launch, link.recovery]
+            )
+            value += sortie_value(terms, way, flight, drive)
+    return value
+
+
+@inner
+def _straight(terms: Terms, east: float, north: float) -> float:
+    return math.sqrt(east * east + north * north) / terms.ship_speed

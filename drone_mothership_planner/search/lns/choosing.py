@@ -1,0 +1,34 @@
+"""Which jobs are worth doing where there is no time for all."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from drone_mothership_planner.numerics.arrays import Ints
+from drone_mothership_planner.search.job import Job
+from drone_mothership_planner.search.lns.problem import Problem
+from drone_mothership_planner.search.orienteering.own_tour import Errands, richest_order
+from drone_mothership_planner.world.geometry import distance_table
+
+# The share of a fleet's time in the air that goes to the jobs and the ways between them.
+_EFFICIENCY = 0.85
+
+
+def worth_flying(problem: Problem, job: Job, jobs: Ints) -> Ints:
+    """The best tour of one drone that had the whole fleet's time."""
+    world, t = job.world, problem.tables
+    drones = [world.drones[number] for number in problem.drones]
+    seconds = 0.0
+    for drone in drones:
+        cycle = drone.flight_energy + drone.launch_time + drone.recovery_time + drone.swap_time
+        sorties = min((job.mission.max_duration or np.inf) / cycle, drone.max_sorties or np.inf)
+        seconds += _EFFICIENCY * sorties * drone.flight_energy
+    if not 0 < seconds < np.inf:
+        return jobs
+    speed, own = np.mean([drone.speed for drone in drones]), t.jobs[jobs]
+    table = distance_table(
+        np.concatenate([problem.centres[jobs], [world.first.xy, world.last.xy]]) / speed
+    )
+    service = own["service"] * np.mean([d.service_factor for d in drones]) + own["metres"] / speed
+    errands = Errands(own["reward"].copy(), own["is_required"].copy(), service)
+    return jobs[richest_order(replace(job, report=lambda _: None), errands, table, seconds)]

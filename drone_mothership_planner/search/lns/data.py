@@ -1,0 +1,111 @@
+"""The mission as the records and tables that the kernels read."""
+
+from typing import NamedTuple
+
+from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records, record_type
+from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.schedule.timing import CRAFT_FIELDS, Deck
+
+FAR = 1e12
+
+# A job is a point to serve or a path to scan. A visit is `2 * job`, or `2 * job + 1` in reverse.
+JOB = record_type(
+    entry=int,  # nodes of the air tables
+    exit=int,
+    target=int,
+    place=int,  # where the mothership stands at it; NONE for nowhere
+    is_for_ship=bool,  # the mothership may serve it
+    is_for_drones=bool,
+    is_required=bool,
+    service=float,
+    opens=float,
+    closes=float,
+    metres=float,  # of its path
+    reward=float,  # its share of its target's
+    prize=float,  # what leaving it out costs the search
+)
+PLACE = record_type(
+    node=int,
+    job=int,  # one that stands here, or NONE
+    capacity=int,  # recoveries
+    is_rendezvous=bool,
+)
+CRAFT = record_type(
+    **CRAFT_FIELDS,
+    table=int,
+    pace=float,  # turns the table's entries into seconds
+    service_factor=float,
+    max_targets=int,
+    max_sorties=int,
+    airborne_node=int,
+    reserve_energy=float,
+    per_second=float,  # weights in the search's value
+    per_metre=float,
+    cost_per_metre=float,
+    flown=int,  # sorties, as of the last evaluation
+)
+RULES = record_type(
+    first=int,  # the mothership's places at time 0 and at the end
+    last=int,
+    objective=int,
+    single_visit=bool,
+    counts_recoveries=bool,
+    serves_at_recovery=bool,  # a drone may serve the target at which it is recovered
+    has_windows=bool,
+    has_shared_rewards=bool,  # some target's reward needs several jobs
+    places_tried=int,  # new stops considered for a new sortie
+    limit=float,
+    cost_per_metre=float,
+    cost_per_second=float,
+    per_makespan=float,  # weights in the search's value
+    per_drive_second=float,
+    per_drive_metre=float,
+    per_break=float,  # a crew wants a line scanned in few stretches
+    per_excess=float,
+    least_per_excess=float,
+    forfeit=float,  # added to the score for each required job left out, and for any excess
+)
+MAKESPAN, COST, REWARD = range(3)
+
+NODE_MARK = record_type(stamp=int, recoveries=int)
+CHOICE = record_type(
+    cost=float,
+    runner_up=float,
+    visit=int,
+    sortie=int,  # one to join; or SHIP; or NEW
+    before=int,  # the job to follow in it
+    drone=int,
+    launch_gap=int,  # a gap is the index that a new step would take; also for SHIP
+    launch_place=int,
+    recovery_gap=int,
+    recovery_place=int,
+)
+
+
+class Tables(NamedTuple):
+    """Each thread has its own `crafts`, `deck`, `rules`, `marks` and `choice`, which it writes to."""
+
+    air: Floats  # [table, node, node]
+    air_metres: Floats
+    work: Floats  # [table, visit]: along a job's own path
+    drive: Floats  # [place, place]
+    drive_metres: Floats
+    neighbours: Ints  # [job, rank]
+    near: Ints  # [node, rank]: rendezvous places
+    jobs: Records
+    places: Records
+    crafts: Records
+    deck: Deck
+    rules: Record
+    marks: Records  # [node], and one more that holds the current stamp
+    choice: Record
+
+
+@inner
+def entry_of(jobs: Records, visit: int) -> int:
+    return jobs[visit >> 1].exit if visit & 1 else jobs[visit >> 1].entry
+
+
+@inner
+def exit_of(jobs: Records, visit: int) -> int:
+    return entry_of(jobs, visit ^ 1)

@@ -1,0 +1,252 @@
+"""Builds the tables for a mission, and turns solutions into routings and back."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+
+import numpy as np
+
+from drone_mothership_planner.numerics.arrays import Floats, Point, Records
+from drone_mothership_planner.schedule.paths import ends_of, path_tables, points_of
+from drone_mothership_planner.schedule.routing import Work
+from drone_mothership_planner.schedule.timing import NONE, UNLIMITED, craft_records, deck_of
+from drone_mothership_planner.search.lns import data as kinds
+from drone_mothership_planner.search.lns.data import FAR, Tables
+from drone_mothership_planner.search.lns.weights import set_weights, typical_seconds
+from drone_mothership_planner.search.neighbours import nearest_points
+from drone_mothership_planner.world.ground import Place, coordinates
+from drone_mothership_planner.world.leg_tables import flight_tables
+from drone_mothership_planner.world.reach import mothership_can_serve
+from drone_mothership_planner.world.world import World
+
+_NEIGHBOURS, _NEAR_PLACES = 48, 16
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The tables, and what their numbers stand for. `drones` indexes the world's."""
+
+    world: World
+    work: Sequence[Work]
+    places: Sequence[Place]
+    drones: Sequence[int]
+    tables: Tables
+
+    @classmethod
+    def of(
+        cls,
+        world: World,
+        work: Sequence[Work],
+        rendezvous: Sequence[Place],
+        drones: Sequence[int] | None = None,
+        other_places: Sequence[Place] = (),
+    ) -> "Problem":
+        mission, ship = world.mission, world.mission.mothership
+        if drones is None:
+            drones = world.flying_drones
+        places, first, last = _places(world, work, [*rendezvous, *other_places])
+        nodes: dict[Point, int] = {}
+        jobs = _job_records(world, work, places, nodes, bool(drones))
+        place_records = _place_records(world, places, set(rendezvous), jobs, nodes)
+        if ship.single_visit:
+            place_records["job"][[first, last]] = NONE
+        crafts = _craft_records(world, drones, nodes)
+        points = np.array(list(nodes), float).reshape(-1, 2)
+        air, air_metres, work_times = _air_tables(world, drones, crafts, points, work, jobs)
+        drive, drive_metres = _drive_tables(world, places)
+
+        rules = np.zeros(1, kinds.RULES)[0]
+        rules["first"], rules["last"], rules["single_visit"] = first, last, ship.single_visit
+        rules["objective"] = ("makespan", "cost", "reward").index(mission.objective)
+        rules["counts_recoveries"] = ship.single_visit or bool(ship.recoveries_per_stop)
+        rules["serves_at_recovery"] = True
+        rules["has_windows"] = any(mission.targets[w[0].target].window for w in work)
+        rules["has_shared_rewards"] = len({w[0].target for w in work}) < len(work)
+        is_at_own_stops = ship.single_visit or (
+            mission.rendezvous == "targets"
+            and jobs["is_for_ship"].all()
+            and (np.delete(place_records["job"], [first, last]) != NONE).all()
+        )
+        rules["places_tried"] = 0 if is_at_own_stops else 2
+        lasts = world.course_time(world.last) if mission.movement == "course" else FAR
+        rules["limit"] = min(mission.max_duration or FAR, lasts)
+
+        usable = np.flatnonzero(place_records["is_rendezvous"])
+        centres = (points[jobs["entry"]] + points[jobs["exit"]]) / 2
+        tables = Tables(
+            air,
+            air_metres,
+            work_times,
+            drive,
+            drive_metres,
+            nearest_points(centres, None, _NEIGHBOURS),
+            usable[nearest_points(points, coordinates(places)[usable], _NEAR_PLACES)],
+            jobs,
+            place_records,
+            crafts,
+            deck_of(mission)._replace(latest_step=np.zeros(len(drones), np.int64)),
+            rules,
+            np.zeros(len(points) + 1, kinds.NODE_MARK),
+            np.zeros(1, kinds.CHOICE)[0],
+        )
+        set_weights(world, tables, [world.drones[drone] for drone in drones], points)
+        return cls(world, work, places, drones, tables)
+
+    @property
+    def rendezvous_places(self) -> list[Place]:
+        return list(compress(self.places, self.tables.places["is_rendezvous"]))
+
+    @cached_property
+    def centres(self) -> Floats:
+        return ends_of(self.world, self.work).mean(axis=1)
+
+    @cached_property
+    def travel_share(self) -> float:
+        """Roughly the part of a makespan that a search can change, since service is fixed."""
+        if self.world.mission.objective != "makespan" or not len(self.work):
+            return 1.0
+        service = self.tables.jobs["service"].mean() / typical_seconds(self.world, self.tables)
+        return float(max(1 - service, 0.01) ** 0.75)
+
+    def own_tables(self) -> Tables:
+        """For one thread."""
+        t = self.tables
+        deck = t.deck._replace(latest_step=t.deck.latest_step.copy())
+        return t._replace(
+            crafts=t.crafts.copy(),
+            deck=deck,
+            rules=t.rules.copy(),
+            marks=t.marks.copy(),
+            choice=t.choice.copy(),
+        )
+
+
+def _places(
+    world: World, work: Sequence[Work], rendezvous: Sequence[Place]
+) -> tuple[list[Place], int, int]:
+    """All places, and the indexes of the first and the last. Along a path they are in its order."""
+    ship = world.mission.mothership
+    served = (
+        w[0].target for w in work if not w[0].scan and mothership_can_serve(world, w[0].target)
+    )
+    own = (place for target in served for place in world.target_places[target])
+    between = [p for p in dict.fromkeys([*rendezvous, *own]) if p not in (world.first, world.last)]
+    if ship.path:
+        between.sort(key=lambda place: place.offset)
+    # Under `single_visit` the end is a later stop than the start, even at the same place.
+    if world.first == world.last and not ship.single_visit:
+        return [world.first, *between], 0, 0
+    return [world.first, *between, world.last], 0, len(between) + 1
+
+
+def _node(nodes: dict[Point, int], point: Point) -> int:
+    return nodes.setdefault(point, len(nodes))
+
+
+def _job_records(
+    world: World,
+    work: Sequence[Work],
+    places: list[Place],
+    nodes: dict[Point, int],
+    has_drones: bool,
+) -> Records:
+    mission = world.mission
+    index_of = {place: index for index, place in reversed(list(enumerate(places)))}
+    pieces = Counter(own[0].target for own in work)
+    allowed = world.airspace.allow(world.target_points)
+    has_stops = mission.mothership.serves_targets or mission.rendezvous != "locations"
+    rows = []
+    for own in work:
+        index, scan, _ = own[0]
+        target = mission.targets[index]
+        entry, leave = points_of(world, (own[0], own[-1]))[[0, -1]].tolist()
+        stands = (
+            [index_of[p] for p in world.target_places[index] if p in index_of] if has_stops else []
+        )
+        rows.append(
+            {
+                "entry": _node(nodes, tuple(entry)),
+                "exit": _node(nodes, tuple(leave)),
+                "target": index,
+                "place": stands[0] if stands else NONE,
+                "is_for_ship": bool(stands) and mothership_can_serve(world, index),
+                "is_for_drones": has_drones and bool(scan or allowed[index]),
+                "is_required": mission.requires(target),
+                "service": target.service_time,
+                "opens": target.window[0] if target.window else 0.0,
+                "closes": target.window[1] if target.window else np.inf,
+                "reward": target.reward / pieces[index],
+            }
+        )
+    jobs = np.zeros(len(work), kinds.JOB)
+    for name in rows[0] if rows else ():
+        jobs[name] = [row[name] for row in rows]
+    return jobs
+
+
+def _place_records(
+    world: World,
+    places: list[Place],
+    rendezvous: set[Place],
+    jobs: Records,
+    nodes: dict[Point, int],
+) -> Records:
+    records = np.zeros(len(places), kinds.PLACE)
+    capacity = world.mission.mothership.recoveries_per_stop or UNLIMITED
+    records["node"] = [_node(nodes, place.xy) for place in places]
+    records["capacity"] = [UNLIMITED if place.xy == world.last.xy else capacity for place in places]
+    records["is_rendezvous"] = [place in rendezvous for place in places]
+    records["job"] = NONE
+    standing = np.flatnonzero(jobs["place"] != NONE)
+    records["job"][jobs["place"][standing]] = standing
+    return records
+
+
+def _craft_records(world: World, numbers: Sequence[int], nodes: dict[Point, int]) -> Records:
+    drones = [world.drones[number] for number in numbers]
+    crafts = craft_records(drones, kinds.CRAFT)
+    crafts["service_factor"] = [drone.service_factor for drone in drones]
+    crafts["max_targets"] = [drone.max_targets or UNLIMITED for drone in drones]
+    crafts["max_sorties"] = [drone.max_sorties or UNLIMITED for drone in drones]
+    crafts["reserve_energy"] = [drone.reserve * drone.endurance for drone in drones]
+    crafts["airborne_node"] = [
+        _node(nodes, tuple(world.point(drone.airborne_at).tolist())) if drone.airborne_at else NONE
+        for drone in drones
+    ]
+    return crafts
+
+
+def _air_tables(
+    world: World,
+    numbers: Sequence[int],
+    crafts: Records,
+    points: Floats,
+    work: Sequence[Work],
+    jobs: Records,
+) -> tuple[Floats, Floats, Floats]:
+    flights = flight_tables(world, numbers, points, with_metres=world.mission.objective == "cost")
+    crafts["table"], crafts["pace"] = flights.table, flights.pace
+    along = np.zeros((len(flights.speeds), 2 * len(work)))
+    for job, own in enumerate(work):
+        for table, speed in enumerate(flights.speeds if own[0].scan else ()):
+            path = points_of(world, own)
+            along[table, 2 * job], jobs["metres"][job] = path_tables(world.airspace, speed, path)
+            along[table, 2 * job + 1] = path_tables(world.airspace, speed, path[::-1])[0]
+    return flights.seconds, flights.metres, along
+
+
+def _drive_tables(world: World, places: list[Place]) -> tuple[Floats, Floats]:
+    mission = world.mission
+    if mission.movement == "stations":
+        seconds = metres = np.zeros((len(places), len(places)))
+    elif (
+        mission.objective == "cost"
+        and mission.mothership.cost_per_metre
+        and mission.movement != "course"
+    ):
+        seconds, metres = world.ground.travel_tables(places)
+    else:
+        seconds = metres = world.ground.travel_times(places)
+    return np.minimum(seconds, FAR, out=seconds), np.minimum(metres, FAR, out=metres)

@@ -1,0 +1,132 @@
+"""Solutions as routings, and routings as solutions."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from drone_mothership_planner.schedule.routing import (
+    Flight,
+    Routing,
+    Step,
+    Visit,
+    Work,
+    reversed_work,
+)
+from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER, SERVE
+from drone_mothership_planner.search.lns.problem import Problem
+from drone_mothership_planner.search.lns.state import SHIP, TOLERATED_EXCESS, State, empty_state
+
+
+def routing_of(problem: Problem, state: State) -> Routing:
+    links = state.links
+    steps: list[Step] = []
+    flights: list[Flight] = []
+    flight_of: dict[int, int] = {}
+    for action, subject, place in state.steps[["action", "subject", "place"]][
+        1 : state.totals["steps"] - 1
+    ].tolist():
+        if action == SERVE:
+            steps.append(Step("serve", problem.work[subject][0].target, problem.places[place]))
+            continue
+        if subject not in flight_of:
+            sortie = state.sorties[subject]
+            visits: list[Visit] = []
+            job = sortie["first"]
+            while job != NONE:
+                visits += (
+                    reversed_work(problem.work[job])
+                    if links["visit"][job] & 1
+                    else problem.work[job]
+                )
+                job = links["after"][job]
+            flight_of[subject] = len(flights)
+            flights.append(
+                Flight(problem.drones[sortie["drone"]], tuple(visits), bool(sortie["on_reserve"]))
+            )
+        steps.append(
+            Step(
+                "launch" if action == LAUNCH else "recover",
+                flight_of[subject],
+                problem.places[place],
+            )
+        )
+    return Routing(tuple(steps), tuple(flights))
+
+
+def awkward_targets(problem: Problem, state: State) -> list[int]:
+    """The required ones that are left out, and those of the steps that miss a window or a battery."""
+    jobs, carriers = problem.tables.jobs, state.links["carrier"]
+    steps = state.steps[: state.totals["steps"]]
+    late = steps[steps["excess"] > TOLERATED_EXCESS]
+    is_awkward = np.isin(carriers, late["subject"][late["action"] < SERVE])
+    is_awkward[late["subject"][late["action"] == SERVE]] = True
+    is_awkward |= (carriers == NONE) & jobs["is_required"]
+    return np.unique(jobs["target"][is_awkward]).tolist()
+
+
+def state_of(
+    problem: Problem, routing: Routing, back_by: Mapping[int, float] | None = None
+) -> State:
+    """Not yet evaluated. The routing's places must be the problem's; what is not its work is left
+    out. `back_by` gives, by drone, the latest recovery of a flight that is on the reserve.
+    """
+    tables = problem.tables
+    state = empty_state(problem.tables, len(routing.flights))
+    places = {place: index for index, place in reversed(list(enumerate(problem.places)))}
+    visit_of: dict[Visit, tuple[int, Work]] = {}
+    for job, work in enumerate(problem.work):
+        visit_of[reversed_work(work)[0]] = (2 * job + 1, reversed_work(work))
+        visit_of[work[0]] = (2 * job, work)
+    links, rows, has_left = state.links, [], False
+
+    launched = {step.subject for step in routing.steps if step.action == "launch"}
+    for number, flight in enumerate(routing.flights):
+        sortie, drone = state.sorties[number], problem.drones.index(flight.drone)
+        sortie["is_open"] = sortie["is_stale"] = True
+        sortie["lag"] = NONE
+        sortie["drone"], sortie["on_reserve"] = drone, flight.on_reserve
+        sortie["back_by"] = back_by[flight.drone] if back_by and flight.on_reserve else np.inf
+        sortie["is_airborne"] = number not in launched
+        sortie["origin"] = tables.crafts["airborne_node"][drone]
+        visits = [
+            visit_of[visit][0]
+            for index, visit in enumerate(flight.visits)
+            if visit in visit_of
+            and flight.visits[index : index + len(visit_of[visit][1])] == visit_of[visit][1]
+        ]
+        visits = [
+            visit
+            for visit in {v >> 1: v for v in visits}.values()
+            if links["carrier"][visit >> 1] == NONE
+        ]
+        jobs = [visit >> 1 for visit in visits]
+        sortie["first"], sortie["last"] = (jobs[0], jobs[-1]) if jobs else (NONE, NONE)
+        links["carrier"][jobs], links["visit"][jobs] = number, visits
+        links["before"][jobs], links["after"][jobs] = [NONE, *jobs][:-1], [*jobs, NONE][1:]
+
+    for action, subject, place in routing.steps:
+        index = places[place]
+        has_left |= index != tables.rules["first"] or action == "recover"
+        if has_left and place == problem.places[tables.rules["last"]]:
+            index = tables.rules["last"]
+        if action == "recover" and index == tables.rules["last"] and tables.deck.end_is_base:
+            state.sorties["lag"][subject] = len(problem.places)
+        if action != "serve":
+            rows.append((LAUNCH if action == "launch" else RECOVER, subject, index))
+        elif (
+            Visit(subject) in visit_of
+            and tables.jobs["is_for_ship"][job := visit_of[Visit(subject)][0] >> 1]
+        ):
+            rows.append((SERVE, job, tables.jobs["place"][job]))
+            links["carrier"][job] = SHIP
+    state.steps[len(rows) + 1] = state.steps[1]
+    for column, name in enumerate(("action", "subject", "place")):
+        state.steps[name][1 : len(rows) + 1] = [row[column] for row in rows]
+
+    totals, left_out = state.totals, tables.jobs[links["carrier"] == NONE]
+    totals["steps"], totals["slots"] = len(rows) + 2, len(routing.flights)
+    totals["left_out"] = len(left_out)
+    totals["missing"] = left_out["is_required"].sum()
+    totals["forgone"] = left_out["prize"].sum()
+    totals["reward"] = tables.jobs["reward"][links["carrier"] != NONE].sum()
+    return state

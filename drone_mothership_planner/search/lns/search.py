@@ -1,0 +1,123 @@
+"""Runs the default search from a start, on as many threads as the job allows."""
+
+import numpy as np
+
+from drone_mothership_planner.numerics.arrays import Ints
+from drone_mothership_planner.schedule.timing import NONE
+from drone_mothership_planner.search.annealing import anneal, cooled
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.job import Job
+from drone_mothership_planner.search.lns.annealing import Tuning, anneal_steps
+from drone_mothership_planner.search.lns.data import REWARD
+from drone_mothership_planner.search.lns.problem import Problem
+from drone_mothership_planner.search.lns.state import (
+    TOLERATED_EXCESS,
+    State,
+    is_valid,
+    new_search,
+    objective_of,
+    overwrite,
+)
+
+_FILL_SLICE, _LEAST_FILL_SLICE = 100, 3
+# Temperatures, in units of the value of one job.
+_FIRST_HEAT, _LAST_HEAT, _REWARD_HEAT = 1.5, 0.05, 0.5
+_PENALTY_HEAT = 0.3
+_MOST_REMOVED, _SMALL_MOVES, _LAUNCH_GAPS, _BLINK = 10, 10, 2, 0.08
+# The weight on the drones' time only guides the search, so most of it is gone by the end.
+_FADING = 0.7
+
+
+def improve(
+    problem: Problem, start: State, job: Job, order: Ints | None = None, heat: float = 1.0
+) -> State:
+    """Inserts the jobs that `start` leaves out, in `order` if given, and anneals from there.
+
+    `heat` below 1 keeps the search near a start that is already good.
+    """
+    first = Chain(problem, start, job.seed, 1, heat)
+    first.fill(np.arange(len(problem.work)) if order is None else order, job.budget)
+    job.report(objective_of(first.search.best))
+    chains = [
+        first,
+        *(
+            Chain(problem, first.search.current, job.seed, 1 + n, heat)
+            for n in range(1, job.threads)
+        ),
+    ]
+    size = len(problem.work) + 2
+    leader = anneal(
+        chains,
+        job.budget,
+        4 * size * size,
+        lambda chain: job.report(objective_of(chain.search.best)),
+    )
+    return leader.search.best
+
+
+class Chain:
+    def __init__(
+        self, problem: Problem, start: State, seed: int, stream: int, heat: float = 1.0
+    ) -> None:
+        self.tables = problem.own_tables()
+        self.search = new_search(start, seed, stream)
+        self._heat, self._busy_weights = heat, problem.tables.crafts["per_second"]
+        self._travel_share = problem.travel_share
+        self._run(0, 0.0)
+
+    @property
+    def value(self) -> float:
+        return float(self.search.current.totals["score"])
+
+    @property
+    def best_value(self) -> float:
+        return float(self.search.best.totals["score"])
+
+    def fill(self, order: Ints, budget: Budget) -> None:
+        """Greedy insertion, at a penalty that keeps every limit that it can."""
+        rules, links = self.tables.rules, self.search.current.links
+        rules["per_excess"] = 1e3 * rules["least_per_excess"]
+        order = order[np.argsort(~self.tables.jobs["is_required"][order], kind="stable")]
+        waiting = order[links["carrier"][order] == NONE]
+        search, size = self.search, _FILL_SLICE
+        while len(part := waiting[:size]):
+            is_optional = not self.tables.jobs["is_required"][part].any()
+            if budget.is_out_of_time and is_optional:
+                break
+            search.visits[: len(part)] = 2 * part
+            anneal_steps(self.tables, search, 0, Tuning(0.0, 0, 1, 3, 0.0, 0.0), len(part))
+            if is_optional and is_valid(search.best) and not is_valid(search.current):
+                overwrite(search.best, search.current)
+                if size > _LEAST_FILL_SLICE:
+                    size //= 2
+                    continue
+            waiting = waiting[len(part) :]
+        rules["per_excess"] = 10 * rules["least_per_excess"]
+
+    def follow(self, leader: "Chain") -> None:
+        overwrite(leader.search.current, self.search.current)
+
+    def advance(self, iterations: int, progress: float) -> None:
+        rules, jobs, totals = self.tables.rules, self.tables.jobs, self.search.current.totals
+        is_choosing = rules["objective"] == REWARD and totals["left_out"]
+        scale = (
+            _REWARD_HEAT * jobs["reward"].mean()
+            if is_choosing
+            else self._travel_share * totals["effort"] / max(len(jobs), 1)
+        )
+        if self._heat >= 1 and self.search.best.totals["excess"] > TOLERATED_EXCESS:
+            # Until some solution keeps the limits, the penalty is what has to be annealed.
+            scale *= max(_PENALTY_HEAT * rules["per_excess"] / rules["least_per_excess"], 1.0)
+        self.tables.crafts["per_second"] = self._busy_weights * (1 - _FADING * progress)
+        self._run(
+            iterations,
+            scale * cooled(max(self._heat * _FIRST_HEAT, _LAST_HEAT), _LAST_HEAT, progress),
+        )
+
+    def _run(self, iterations: int, temperature: float) -> None:
+        rules = self.tables.rules
+        thrift = rules["least_per_excess"] if rules["objective"] == REWARD else 0.0
+        tuning = Tuning(
+            float(temperature), _MOST_REMOVED, _SMALL_MOVES, _LAUNCH_GAPS, _BLINK, float(thrift)
+        )
+        anneal_steps(self.tables, self.search, iterations, tuning, 0)

@@ -1,0 +1,175 @@
+"""A solution, and the three of them that one search keeps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records, record_type
+from drone_mothership_planner.numerics.jit import inner, kernel
+from drone_mothership_planner.numerics.rng import Dice, new_dice
+from drone_mothership_planner.numerics.sequences import copy_range
+from drone_mothership_planner.schedule.timing import (
+    FINISH,
+    LAUNCH,
+    NONE,
+    RECOVER,
+    SORTIE_FIELDS,
+    STEP_FIELDS,
+)
+from drone_mothership_planner.search.lns.data import Tables
+
+# What carries a job, besides a sortie's number and NONE.
+SHIP, NEW = -2, -3
+DROPPED = -1
+TOLERATED_EXCESS = 1e-6
+
+STEP = record_type(
+    **STEP_FIELDS,
+    airborne=int,  # a bit for each drone that is in the air just before it
+    due=float,  # the latest begin that keeps the makespan
+    due_arrive=float,  # the same for reaching it and the rest of its stop
+    due_leave=float,  # the same for leaving its stop
+    room=float,  # how late the mothership may get here before a window or a battery is missed
+)
+SORTIE = record_type(
+    **SORTIE_FIELDS,
+    is_open=bool,
+    is_stale=bool,
+    on_reserve=bool,
+    first=int,  # jobs
+    last=int,
+    targets=int,
+    breaks=int,  # how often it begins a new stretch of scanning
+    launch=int,  # steps, as of the last evaluation
+    recovery=int,
+    origin=int,  # nodes
+    goal=int,
+    launch_place=int,  # on a course
+    lag=int,  # on a course: places let pass before its recovery; NONE keeps that where it is
+    metres=float,
+    span=float,  # the mothership's time from leaving the launch to reaching the recovery
+)
+LINK = record_type(before=int, after=int, carrier=int, visit=int, step=int)
+TOTALS = record_type(
+    steps=int,
+    slots=int,  # no sortie from here on is open
+    culprit=int,  # the step that breaks the structure
+    left_out=int,
+    missing=int,  # required jobs left out
+    forgone=float,  # their prizes
+    reward=float,
+    makespan=float,
+    excess=float,
+    effort=float,  # the value without its penalties
+    objective=float,
+    score=float,  # what the best solution is chosen by
+)
+
+
+class State(NamedTuple):
+    """`steps` begins and ends with a FINISH step, at the mothership's first and last place."""
+
+    steps: Records
+    sorties: Records
+    links: Records  # [job]
+    totals: Record
+
+
+class Search(NamedTuple):
+    current: State
+    trial: State
+    best: State
+    dice: Dice
+    visits: Ints  # those waiting to be inserted
+    keys: Floats
+
+
+def new_search(start: State, seed: int, stream: int = 0) -> Search:
+    size = 3 * len(start.links) + 20
+    current, trial, best = (duplicate(start) for _ in range(3))
+    best.totals["score"] = np.inf
+    return Search(
+        current, trial, best, new_dice(seed, stream), np.zeros(size, np.int64), np.zeros(size)
+    )
+
+
+def is_valid(state: State) -> bool:
+    totals = state.totals
+    return bool(
+        totals["missing"] == 0 and totals["excess"] <= TOLERATED_EXCESS and totals["score"] < np.inf
+    )
+
+
+def objective_of(state: State) -> float | None:
+    """As the user sees it; None unless the solution is valid."""
+    return abs(float(state.totals["objective"])) if is_valid(state) else None
+
+
+def empty_state(tables: Tables, more_slots: int = 0) -> State:
+    jobs, drones = tables.jobs, len(tables.crafts)
+    slots = 2 * len(jobs) + 2 * drones + (len(tables.places) if drones else 0) + 4 + more_slots
+    state = State(
+        np.zeros(2 * slots + len(jobs) + 2, STEP),
+        np.zeros(slots, SORTIE),
+        np.zeros(len(jobs), LINK),
+        np.zeros(1, TOTALS)[0],
+    )
+    state.links["carrier"], state.links["visit"] = NONE, 2 * np.arange(len(jobs))
+    ends = state.steps[:2]
+    ends["action"], ends["deadline"] = FINISH, np.inf
+    ends["place"] = tables.rules["first"], tables.rules["last"]
+    totals = state.totals
+    totals["steps"] = 2
+    totals["left_out"] = len(jobs)
+    totals["missing"] = jobs["is_required"].sum()
+    totals["forgone"] = jobs["prize"].sum()
+    return state
+
+
+def duplicate(state: State) -> State:
+    steps, sorties, links = (np.zeros(len(part), part.dtype) for part in state[:3])
+    copy = State(steps, sorties, links, np.zeros(1, TOTALS)[0])
+    overwrite(state, copy)
+    return copy
+
+
+@kernel
+def overwrite(source: State, target: State) -> None:
+    copy_state(source, target)
+
+
+@inner
+def copy_state(source: State, target: State) -> None:
+    a, b = source.totals, target.totals
+    copy_range(source.steps, target.steps, 0, a.steps)
+    copy_range(source.sorties, target.sorties, 0, a.slots)
+    copy_range(source.links, target.links, 0, len(source.links))
+    b.steps, b.slots, b.left_out, b.missing = a.steps, a.slots, a.left_out, a.missing
+    b.forgone, b.reward, b.makespan, b.excess = a.forgone, a.reward, a.makespan, a.excess
+    b.effort, b.objective, b.score = a.effort, a.objective, a.score
+
+
+@inner
+def stop_bounds(state: State, index: int) -> tuple[int, int]:
+    """The first and last step of a step's stop, the two FINISH steps aside."""
+    steps, first, last = state.steps, index, index
+    while first > 1 and steps[first - 1].place == steps[index].place:
+        first -= 1
+    while last < state.totals.steps - 2 and steps[last + 1].place == steps[index].place:
+        last += 1
+    return first, last
+
+
+@inner
+def is_handling(step: Record) -> bool:
+    return step.action == LAUNCH or step.action == RECOVER
+
+
+@inner
+def step_near(state: State, job: int, at_end: bool) -> int:
+    """The step that serves a job, or one end of the sortie that does; NONE if it is left out."""
+    link = state.links[job]
+    if link.carrier < 0:
+        return link.step if link.carrier == SHIP else NONE
+    sortie = state.sorties[link.carrier]
+    return sortie.recovery if at_end or sortie.is_airborne else sortie.launch

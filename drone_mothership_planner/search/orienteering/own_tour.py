@@ -1,0 +1,56 @@
+"""The mothership's own tour for the most reward, as if it had no drones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drone_mothership_planner.numerics.arrays import Flags, Floats
+from drone_mothership_planner.schedule.routing import Routing, Step
+from drone_mothership_planner.search.job import Job
+from drone_mothership_planner.search.neighbours import nearest
+from drone_mothership_planner.search.orienteering.routes import orders_of
+from drone_mothership_planner.search.orienteering.search import NEIGHBOURS, best_trips, prizes
+from drone_mothership_planner.search.orienteering.team import STOP, VEHICLE, Team
+from drone_mothership_planner.world.course import LEG
+from drone_mothership_planner.world.reach import mothership_can_serve
+
+_FAR = 1e12
+
+
+class Errands(NamedTuple):
+    rewards: Floats
+    is_required: Flags
+    service: Floats
+
+
+def own_tour(job: Job) -> Routing:
+    """For a mission with `max_duration` and no windows. It may leave out a required target."""
+    world, mission = job.world, job.mission
+    indexes = [index for index in job.targets if mothership_can_serve(world, index)]
+    targets = [mission.targets[index] for index in indexes]
+    places = [world.target_places[index][0] for index in indexes]
+    seconds = world.ground.travel_times([*places, world.first, world.last])
+    errands = Errands(
+        np.array([t.reward for t in targets]),
+        np.array([mission.requires(t) for t in targets]),
+        np.array([t.service_time for t in targets]),
+    )
+    order = richest_order(job, errands, seconds, mission.max_duration or np.inf)
+    return Routing(tuple(Step("serve", indexes[stop], places[stop]) for stop in order))
+
+
+def richest_order(job: Job, errands: Errands, seconds: Floats, limit: float) -> list[int]:
+    """Those that one vehicle does within a limit. The table's last two rows are its start and end."""
+    count, seconds = len(errands.rewards), np.minimum(seconds, _FAR, out=seconds)
+    stops, vehicle = np.zeros(count, STOP), np.zeros(1, VEHICLE)
+    stops["prize"], stops["service"] = prizes(errands.rewards, errands.is_required), errands.service
+    stops["lead"], stops["tail"] = seconds[-2, :-2], seconds[:-2, -1]
+    vehicle["pace"] = vehicle["service_factor"] = vehicle["hover_drain"] = 1.0
+    vehicle["energy"], vehicle["max_targets"] = min(limit, _FAR / 2), count
+    hop = np.ascontiguousarray(seconds[None, :-2, :-2])
+    team = Team(
+        hop, stops, vehicle, nearest(hop[0], NEIGHBOURS), np.zeros(0, LEG), (0.0, 0.0), 1, False
+    )
+    return orders_of(
+        best_trips(team, errands.rewards, job.budget, job.seed, job.threads, job.report)
+    )[0]

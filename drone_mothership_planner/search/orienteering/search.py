@@ -1,0 +1,104 @@
+"""Runs the annealing over trips."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from drone_mothership_planner.numerics.arrays import Flags, Floats
+from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.search.annealing import anneal, cooled
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.orienteering.routes import Trips, no_trips
+from drone_mothership_planner.search.orienteering.ruin_recreate import (
+    Heat,
+    Workshop,
+    anneal_trips,
+    fill_trips,
+)
+from drone_mothership_planner.search.orienteering.team import NONE, Team
+
+NEIGHBOURS = 64
+_MOST_REMOVED = 12
+
+
+class _Schedule(NamedTuple):
+    """Temperatures are in units of the mean reward, and prices in units of the reward a second."""
+
+    heat: tuple[float, float]
+    price: tuple[float, float]
+    leap: float
+    threshold: float
+
+
+# One long tour must above all choose its regions; several short ones must pack their targets.
+_ALONE = _Schedule(heat=(1.5, 0.05), price=(0.6, 0.3), leap=0.1, threshold=1.0)
+_TOGETHER = _Schedule(heat=(3.0, 0.08), price=(0.3, 0.15), leap=0.2, threshold=0.2)
+
+
+def prizes(rewards: Floats, is_required: Flags) -> Floats:
+    """A required target outweighs all the rest together."""
+    return np.where(is_required, 2 * rewards.sum() + 1 + rewards, rewards)
+
+
+def reward_of(team: Team, rewards: Floats, solution: Trips) -> float | None:
+    """None if a required target is left out."""
+    served = solution.links["vehicle"] != NONE
+    return float(rewards[served].sum()) if served[team.stops["prize"] > rewards].all() else None
+
+
+def best_trips(
+    team: Team,
+    rewards: Floats,
+    budget: Budget,
+    seed: int,
+    threads: int,
+    report: Callable[[float | None], None],
+) -> Trips:
+    if not len(team.stops) or not len(team.vehicles):
+        return no_trips(team)
+    is_required = team.stops["prize"] > rewards
+
+    def tell(chain: _Chain) -> None:
+        report(reward_of(team, rewards, chain.shop.best))
+
+    scale = float(rewards[~is_required].mean()) if not is_required.all() else 1.0
+    chains = [_Chain(team, scale, seed, 1 + thread) for thread in range(threads)]
+    tell(chains[0])
+    return anneal(chains, budget, (len(team.stops) + 4) ** 2, tell).shop.best
+
+
+class _Chain:
+    def __init__(self, team: Team, scale: float, seed: int, stream: int) -> None:
+        self._team, self._scale = team, scale
+        size = 2 * len(team.stops) + 200
+        self.shop = Workshop(
+            no_trips(team),
+            no_trips(team),
+            no_trips(team),
+            new_dice(seed, stream),
+            np.zeros(size, np.int64),
+            np.zeros(size),
+        )
+        fill_trips(team, self.shop, np.argsort(-team.stops["prize"], kind="stable"))
+        self.value = self.best_value = 0.0
+        self.advance(0, 0.0)
+
+    def follow(self, leader: "_Chain") -> None:
+        for own, other in zip(self.shop.current, leader.shop.current, strict=True):
+            own[:] = other
+
+    def advance(self, iterations: int, progress: float) -> None:
+        trips = self.shop.best.trips
+        rate = self._scale * max(trips["size"].sum(), 1) / max(trips["energy"].sum(), 1e-9)
+        plan = _ALONE if len(trips) == 1 else _TOGETHER
+        temperature = self._scale * cooled(*plan.heat, progress)
+        price = rate * cooled(*plan.price, progress)
+        heat = Heat(
+            float(temperature),
+            float(price),
+            _MOST_REMOVED,
+            plan.leap,
+            float(price * plan.threshold),
+        )
+        self.value, self.best_value = anneal_trips(self._team, self.shop, iterations, heat)

@@ -1,0 +1,83 @@
+"""A finite set of places to search over."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.ground import Place, coordinates
+from drone_mothership_planner.world.world import World
+
+_LEAST_PLACES, _PLACES_A_JOB, _MOST_PLACES = 100, 4, 800
+# The shortest ways on a large network are found for at most this many places times junctions.
+_ROAD_EFFORT = 3_000_000
+
+
+def candidate_places(world: World, points: Floats, jobs: int) -> list[Place]:
+    """The mission's own places or, for `anywhere`, some that serve the points of so many jobs."""
+    if world.mission.rendezvous != "anywhere":
+        return world.rendezvous_places
+    count = min(_LEAST_PLACES + _PLACES_A_JOB * jobs, _MOST_PLACES)
+    if world.roads:
+        count = max(min(count, _ROAD_EFFORT // world.roads.links.junction_count), 30)
+    points = np.concatenate([points, [world.first.xy, world.last.xy]])
+    spread = (
+        _along_roads(world, points, count) if world.roads else _over_the_plane(world, points, count)
+    )
+    nearest = _thinned(world.ground.nearest_stops(points), count - min(len(spread), count // 3))
+    places = [
+        *([world.first] * world.ground.allows_stop(world.first)),
+        *nearest,
+        *_thinned(spread, count - len(nearest)),
+    ]
+    return world.open_to_drones([*world.rendezvous_places, *places])
+
+
+def _thinned(places: list[Place], count: int) -> list[Place]:
+    """Each next one is the farthest from those taken."""
+    places = list(dict.fromkeys(places))
+    if len(places) <= count:
+        return places
+    x, y = coordinates(places).T.copy()
+    # Two passes of a path by one point are different places.
+    z = np.array([place.offset * 1e-3 for place in places])
+    gaps, taken = np.full(len(places), np.inf), []
+    for _ in range(count):
+        taken.append(last := int(gaps.argmax()))
+        np.minimum(gaps, (x - x[last]) ** 2 + (y - y[last]) ** 2 + (z - z[last]) ** 2, out=gaps)
+    return [places[index] for index in taken]
+
+
+def _along_roads(world: World, points: Floats, count: int) -> list[Place]:
+    """Evenly spaced on the roads from which a drone can fly to some point."""
+    assert world.roads
+    parts = world.roads.stoppable
+    reach = max(
+        ((d.speed + world.airspace.wind_speed) * d.endurance for d in world.drones), default=0.0
+    )
+    away = KDTree(points).query((parts.tails + parts.heads) / 2)[0] - parts.metres / 2
+    metres = np.where(away <= reach, parts.metres, 0.0)
+    ends = np.cumsum(metres)
+    if not metres.any():
+        return []
+    marks = np.linspace(0, ends[-1], count, endpoint=False)
+    index = np.searchsorted(ends, marks, side="right")
+    return parts.places(index, np.clip(1 - (ends[index] - marks) / metres[index], 0, 1))
+
+
+def _over_the_plane(world: World, points: Floats, count: int) -> list[Place]:
+    """Between the points and round them, where a mothership cuts its corners."""
+    rng = np.random.default_rng(0)
+    own = rng.integers(len(points), size=count)
+    _, near = KDTree(points).query(points[own], k=list(range(1, min(len(points), 12) + 1)))
+    others = points[near[np.arange(count), rng.integers(near.shape[1], size=count)]]
+    inwards = points.mean(axis=0) - points[own]
+    reach = min((drone.flight_range / 2 for drone in world.drones), default=0.0)
+    inwards *= np.minimum(reach / np.maximum(lengths(inwards), 1e-9), 1)[:, None]
+    spread = (
+        points[own]
+        + (others - points[own]) * rng.uniform(0, 0.6, (count, 1))
+        + inwards * rng.random((count, 1)) ** 2
+    )
+    zones = world.airspace.zones
+    return world.ground.nearest_stops(np.concatenate([spread, zones.corners]) if zones else spread)

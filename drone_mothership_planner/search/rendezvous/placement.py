@@ -1,0 +1,350 @@
+"""The best continuous points for a routing whose order is fixed, as one cone programme."""
+
+import math
+from collections.abc import Collection
+from itertools import pairwise
+
+import numpy as np
+
+from drone_mothership_planner.numerics.arrays import Floats, Point
+from drone_mothership_planner.schedule.routing import Routing
+from drone_mothership_planner.search.rendezvous.cones import Affine, Cones, Vector, total
+from drone_mothership_planner.search.rendezvous.scans import Scans
+from drone_mothership_planner.search.rendezvous.stops import Stops
+from drone_mothership_planner.world.ground import coordinates
+from drone_mothership_planner.world.world import World
+
+# The share of a battery, or of a limit, that is kept clear of the solver's rounding.
+_MARGIN = 2e-7
+# The weight of flying and driving, which picks the shortest among equally good points.
+_TIE = 1e-4
+
+
+def best_points(
+    world: World,
+    routing: Routing,
+    rng: np.random.Generator,
+    seconds: float,
+    window: range | None = None,
+    held: Collection[int] = (),
+) -> Routing | None:
+    """None if the solver finds nothing. The result is still to be timed, which may refuse it.
+
+    Only the steps in `window` move, and none in `held`. A window holds whole sorties of the
+    mission's one drone, and its neighbours stay where they are.
+    """
+    return _Placement(world, routing, rng, window or range(len(routing.steps)), held).solve(seconds)
+
+
+class _Placement:
+    def __init__(
+        self,
+        world: World,
+        routing: Routing,
+        rng: np.random.Generator,
+        window: range,
+        held: Collection[int],
+    ) -> None:
+        self._world, self._routing, self._window = world, routing, window
+        self._cones, steps, ship = Cones(), routing.steps, world.mission.mothership
+        self._is_course = world.mission.movement == "course"
+        self._groups = self._group_steps()
+        before = steps[window.start - 1].place if window.start else world.first
+        after = steps[window.stop].place if window.stop < len(steps) else world.last
+        places = [before, *(steps[group[0]].place for group in self._groups), after]
+        self._metres = (
+            float(np.ptp(np.concatenate([coordinates(places), world.target_points]), axis=0).max())
+            / 10
+            + 1
+        )
+        self._seconds = self._metres / ship.speed
+        is_anywhere = world.mission.rendezvous == "anywhere"
+        movable = [
+            is_anywhere and not any(self._is_tied(index) or index in held for index in group)
+            for group in self._groups
+        ]
+        self._stops = Stops(world, self._cones, places, [False, *movable, False], self._metres, rng)
+        self._stop_of = {
+            index: stop for stop, group in enumerate(self._groups, 1) for index in group
+        }
+        self._begin = {index: self._cones.variable(self._seconds, low=0.0) for index in window}
+        self._launch = {steps[i].subject: i for i in window if steps[i].action == "launch"}
+        self._recovery = {steps[i].subject: i for i in window if steps[i].action == "recover"}
+        self._scans = Scans(world, self._cones, routing, self._recovery)
+        self._arrive: dict[int, Affine] = {}
+        self._costs: list[Affine] = []
+        self._efforts: list[Affine] = []
+
+    def solve(self, seconds: float) -> Routing | None:
+        mission, ship, cones = self._world.mission, self._world.mission.mothership, self._cones
+        finish = self._time_the_mothership()
+        self._time_the_deck(finish)
+        for flight in self._recovery:
+            self._time_the_flight(flight)
+        if mission.max_duration and len(self._window) == len(self._routing.steps):
+            cones.at_least(Affine(mission.max_duration * (1 - _MARGIN)), finish)
+        driving = finish if self._is_course else total(self._stops.travel)
+        objective = finish + (total(self._efforts) + driving) * _TIE
+        if mission.objective == "cost":
+            rate = (
+                ship.cost_per_second
+                + ship.cost_per_metre * ship.speed
+                + sum(d.cost_per_metre * d.speed for d in mission.drones)
+            )
+            cost = (
+                total(self._costs)
+                + finish * ship.cost_per_second
+                + driving * (ship.cost_per_metre * ship.speed)
+            )
+            objective = cost + objective * (_TIE * (rate or 1))
+        if (
+            not math.isfinite(objective.constant)
+            or (solution := cones.minimise(objective, seconds)) is None
+        ):
+            return None
+        return self._moved(solution)
+
+    def _moved(self, solution: Floats) -> Routing:
+        places = self._stops.places(solution)
+        steps = list(self._routing.steps)
+        flights = list(self._routing.flights)
+        for index, stop in self._stop_of.items():
+            steps[index] = steps[index]._replace(place=places[stop])
+        for number in self._recovery:
+            flights[number] = flights[number]._replace(
+                visits=self._scans.moved(flights[number].visits, solution)
+            )
+        return Routing(tuple(steps), tuple(flights))
+
+    def _group_steps(self) -> list[list[int]]:
+        """Steps at one stop stay together where they may overlap; the others are free to part."""
+        world, steps = self._world, self._routing.steps
+        takes_time = any(drone.launch_time or drone.recovery_time for drone in world.drones)
+        may_overlap = len(world.drones) > 1 and world.mission.mothership.pads != 1 and takes_time
+        serves = {
+            step.place
+            for step in steps
+            if step.action == "serve" and world.mission.targets[step.subject].service_time
+        }
+        groups: list[list[int]] = []
+        for index in self._window:
+            place = steps[index].place
+            stays = (
+                may_overlap
+                or place in serves
+                or world.mission.rendezvous != "anywhere"
+                or self._is_unaided(index)
+            )
+            if groups and steps[index - 1].place == place and stays and not self._is_course:
+                groups[-1].append(index)
+            else:
+                groups.append([index])
+        return groups
+
+    def _is_unaided(self, index: int) -> bool:
+        steps, flights = self._routing.steps, self._routing.flights
+        if (
+            not self._world.mission.mothership.end_is_base
+            or self._is_course
+            or steps[index].action != "recover"
+        ):
+            return False
+        drone = flights[steps[index].subject].drone
+        flies_again = any(
+            s.action == "launch" and flights[s.subject].drone == drone for s in steps[index:]
+        )
+        return not flies_again and all(step.place == self._world.last for step in steps[index:])
+
+    def _is_tied(self, index: int) -> bool:
+        step = self._routing.steps[index]
+        return (
+            step.action == "serve"
+            or self._routing.flights[step.subject].on_reserve
+            or self._is_unaided(index)
+        )
+
+    def _end(self, index: int) -> Affine:
+        action, subject, _ = self._routing.steps[index]
+        if action == "serve":
+            return self._begin[index] + self._world.mission.targets[subject].service_time
+        drone = self._world.drones[self._routing.flights[subject].drone]
+        return self._begin[index] + (
+            drone.launch_time if action == "launch" else drone.recovery_time
+        )
+
+    def _time_the_mothership(self) -> Affine:
+        cones, steps, leave = self._cones, self._routing.steps, Affine()
+        finish = cones.variable(self._seconds, low=0.0)
+        for group, travel in zip(self._groups, self._stops.travel, strict=False):
+            if self._is_course:
+                stop = self._stops.stops[self._stop_of[group[0]]]
+                arrive = stop.along * (
+                    1 / self._world.mission.mothership.speed
+                ) + self._world.course_time(stop.ends[0])
+                cones.equal(
+                    self._end(group[0])
+                    if steps[group[0]].action == "launch"
+                    else self._begin[group[0]],
+                    arrive,
+                )
+                cones.at_least(finish, self._end(group[0]))
+                continue
+            arrive, leave = leave + travel, cones.variable(self._seconds)
+            cones.at_least(leave, arrive)
+            for index in group:
+                self._arrive[index] = Affine() if self._is_unaided(index) else arrive
+                cones.at_least(self._begin[index], self._arrive[index])
+                cones.at_least(leave, self._end(index))
+        if self._is_course:
+            cones.at_least(Affine(self._world.course_time(self._world.last)), finish)
+        else:
+            cones.at_least(finish, leave + self._stops.travel[-1])
+        return finish
+
+    def _time_the_deck(self, finish: Affine) -> None:
+        """Swaps, pads, and the mothership's own services."""
+        cones, world, steps = self._cones, self._world, self._routing.steps
+        gap = _MARGIN * self._seconds * self._is_course
+        # Before a window, the one drone has just been recovered.
+        landed: dict[object, Affine] = {0: Affine()} if self._window.start else {}
+        on_pads = []
+        for index in self._window:
+            action, subject, _ = steps[index]
+            if action == "serve":
+                opens, closes = world.mission.targets[subject].window or (0.0, None)
+                cones.at_least(self._begin[index], opens)
+                cones.at_least(self._begin[index], landed.get("crew", Affine()))
+                landed["crew"] = self._end(index)
+                if closes is not None:
+                    cones.at_least(Affine(closes * (1 - _MARGIN)), self._begin[index])
+                continue
+            number = self._routing.flights[subject].drone
+            drone = world.drones[number]
+            if action == "recover":
+                landed[number] = self._end(index)
+            elif number in landed:
+                cones.at_least(self._begin[index], landed[number] + drone.swap_time + gap)
+                cones.at_least(self._begin[index], drone.ready_at * (not self._window.start))
+            else:
+                cones.at_least(self._begin[index], drone.ready_with_full_battery + gap)
+            if (self._end(index) - self._begin[index]).constant > 0:
+                on_pads.append(index)
+        for earlier, later in zip(
+            on_pads, on_pads[world.mission.mothership.pads or len(on_pads) :], strict=False
+        ):
+            cones.at_least(self._begin[later], self._end(earlier) + gap)
+        if self._window.stop < len(steps):
+            cones.at_least(finish, landed[0] + world.drones[0].swap_time)
+
+    def _time_the_flight(self, number: int) -> None:
+        cones, world, flight = self._cones, self._world, self._routing.flights[number]
+        drone, recovery = world.drones[flight.drone], self._recovery[number]
+        energy = drone.flight_energy + drone.reserve * drone.endurance * flight.on_reserve
+        if number in self._launch:
+            left = self._end(self._launch[number])
+        else:
+            left = Affine()
+            energy = energy + drone.launch_energy - (1 - drone.battery) * drone.endurance
+        clock, flown, at_least, service = left, [], [], 0.0
+        for ((a, now_a), _), ((b, now_b), served) in pairwise(self._path(number)):
+            seconds, tangent = self._leg(
+                drone.speed,
+                drone.cost_per_metre,
+                (b[0] - a[0], b[1] - a[1]),
+                np.subtract(now_b, now_a),
+            )
+            flown.append(seconds)
+            at_least.append(tangent)
+            clock += seconds
+            if served is not None:
+                target = world.mission.targets[served]
+                if target.window:
+                    start = cones.variable(
+                        self._seconds,
+                        target.window[0],
+                        max(target.window[1] * (1 - _MARGIN), target.window[0]),
+                    )
+                    cones.at_least(start, clock)
+                    clock = start
+                clock += target.service_time * drone.service_factor
+                service += target.service_time * drone.service_factor
+        cones.at_least(
+            self._begin[recovery],
+            clock + _MARGIN * self._seconds * (self._is_course and drone.waiting != "never"),
+        )
+
+        # Where hovering drains more than cruise, or is not allowed, a longer flight helps. That
+        # is not convex, so the flight is then counted by its tangent, which is never too long.
+        aloft = (clock if drone.waiting == "land" else self._begin[recovery]) - left
+        cruising = total(flown if drone.hover_drain <= 1 else at_least)
+        limit = Affine(energy - _MARGIN * drone.endurance)
+        cones.at_least(limit, aloft * drone.hover_drain + cruising * (1 - drone.hover_drain))
+        if drone.waiting == "never" and not self._is_course:
+            cones.at_least(
+                left + total(at_least) + service * (1 - _MARGIN),
+                self._arrive[recovery] + total(at_least) * _MARGIN,
+            )
+        self._efforts += (
+            *flown,
+            aloft * (1e4 if drone.waiting == "never" and self._is_course else 0.1),
+        )
+
+    def _path(self, number: int) -> list[tuple[tuple[Vector, Point], int | None]]:
+        """Each point of a flight: as variables, as it is now, and the target served there."""
+        world, steps, flight = self._world, self._routing.steps, self._routing.flights[number]
+        drone = world.drones[flight.drone]
+
+        def fixed(point: Floats) -> tuple[Vector, Point]:
+            return (Affine(point[0]), Affine(point[1])), (point[0], point[1])
+
+        def stop(index: int) -> tuple[Vector, Point]:
+            return self._stops.stops[self._stop_of[index]].xy, steps[index].place.xy
+
+        path: list[tuple[tuple[Vector, Point], int | None]] = []
+        path.append(
+            (
+                fixed(world.point(drone.airborne_at))
+                if drone.airborne_at and number not in self._launch
+                else stop(self._launch[number]),
+                None,
+            )
+        )
+        for visit in flight.visits:
+            if visit.scan:
+                path += [
+                    (end, None) for end in zip(self._scans.ends(visit), visit.scan, strict=True)
+                ]
+            else:
+                path.append((fixed(world.target_points[visit.target]), visit.target))
+        path.append((stop(self._recovery[number]), None))
+        detours = world.airspace.detours(drone.speed, np.array([now for (_, now), _ in path]))
+        for leg in sorted(detours, reverse=True):
+            path[leg + 1 : leg + 1] = [(fixed(corner), None) for corner in detours[leg]]
+        return path
+
+    def _leg(
+        self, speed: float, cost_per_metre: float, step: Vector, now: Floats
+    ) -> tuple[Affine, Affine]:
+        """An upper and a lower bound on its seconds. Both are exact for the leg as it is now."""
+        wind = self._world.mission.wind
+        strength = math.hypot(wind.east, wind.north)
+        east, north = (wind.east / strength, wind.north / strength) if strength else (1.0, 0.0)
+        margin = speed**2 - strength**2
+        along = (east * speed / margin, north * speed / margin)
+        across = (-north / margin**0.5, east / margin**0.5)
+        stretched = (
+            step[0] * along[0] + step[1] * along[1],
+            step[0] * across[0] + step[1] * across[1],
+        )
+        drift = step[0] * (wind.east / margin) + step[1] * (wind.north / margin)
+        seconds = self._cones.length(stretched, self._metres / speed) - drift
+        if cost_per_metre:
+            self._costs.append(
+                (self._cones.length(step, self._metres) if strength else seconds * speed)
+                * cost_per_metre
+            )
+        heading = now[0] * along[0] + now[1] * along[1], now[0] * across[0] + now[1] * across[1]
+        size = math.hypot(*heading) or math.inf
+        return seconds, stretched[0] * (heading[0] / size) + stretched[1] * (
+            heading[1] / size
+        ) - drift

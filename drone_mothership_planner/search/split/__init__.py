@@ -1,0 +1,1 @@
+"""One drone's sorties as the best split of an order of targets, and a search over such orders."""

@@ -1,0 +1,31 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.tsp import short_path
+from drone_mothership_planner.world.geometry import distance_table
+
+
+def length(table, order):
+    path = [len(table) - 2, *order, len(table) - 1]
+    return table[path[:-1], path[1:]].sum()
+
+
+@pytest.mark.parametrize("size", range(8))
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_path_is_the_shortest(size, seed):
+    table = distance_table(np.random.default_rng(seed).uniform(0, 99, (size + 2, 2)))
+    order = short_path(table, new_dice(seed), Budget())
+    assert sorted(order) == list(range(size))
+    assert length(table, order) == pytest.approx(
+        min(length(table, p) for p in permutations(range(size)))
+    )
+
+
+def test_a_shuffled_grid_is_toured_almost_without_diagonals():
+    grid = np.random.default_rng(0).permutation([(x, y) for x in range(16) for y in range(16)][1:])
+    table = distance_table(np.vstack([grid, [(0, 0), (0, 0)]]).astype(float))
+    assert length(table, short_path(table, new_dice(0), Budget())) < 256 * 1.01
