@@ -3,7 +3,7 @@
 import numpy as np
 
 from drone_mothership_planner import Mission
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
 from drone_mothership_planner.planners.features import REPLENISHMENT, features_beyond
 from drone_mothership_planner.search.split.network import Problem, Tour
@@ -22,7 +22,7 @@ class Pract(Planner[Options]):
     def plan(self, job: Job, options: Options) -> Result | None:
         problem = Problem.of(job.world, job.targets, job.world.rendezvous_places)
         net, battery = problem.network, problem.network.battery
-        if not (tour := first_tour(net, new_dice(job.seed), job.budget)):
+        if not (tour := first_tour(net, new_rng(job.seed), job.budget)):
             return None
         cuts, launches, recoveries = [], [], []
         place, energy, previous = int(net.leg[-1, :-1].argmin()), -np.inf, 0

@@ -3,13 +3,13 @@
 import numpy as np
 
 from drone_mothership_planner import Mission
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
 from drone_mothership_planner.planners.eosrp.evolution import Population, published_sizes
 from drone_mothership_planner.planners.eosrp.planner import SUPPORTED, EosrpOptions
 from drone_mothership_planner.planners.eosrp.swarm import Swarm
 from drone_mothership_planner.planners.features import features_beyond
-from drone_mothership_planner.search.orienteering.routes import no_trips
+from drone_mothership_planner.search.orienteering.routes import no_routes
 
 
 class SerialSwarm(Planner[Options]):
@@ -23,8 +23,8 @@ class SerialSwarm(Planner[Options]):
         return features_beyond(mission, set(SUPPORTED) - {"pads"})
 
     def plan(self, job: Job, options: Options) -> Result | None:
-        swarm, dice = Swarm.of(job, leaves_abeam=True), new_dice(job.seed)
-        team, solution = swarm.team, no_trips(swarm.team)
+        swarm, rng = Swarm.of(job, leaves_abeam=True), new_rng(job.seed)
+        team, solution = swarm.team, no_routes(swarm.team)
         drones = len(team.vehicles)
         generations, size = (total // drones for total in published_sizes(len(team.stops)))
         for drone in range(drones):
@@ -35,13 +35,13 @@ class SerialSwarm(Planner[Options]):
                 remaining,
                 size,
                 EosrpOptions().rates,
-                dice,
+                rng,
                 budget,
             )
             for _ in range(generations):
                 if not budget.is_spent:
                     population.breed()
-            own = population.best_trips()
+            own = population.best_routes()
             flown = own.links["vehicle"] >= 0
-            solution.trips[drone], solution.links[flown] = own.trips[0], own.links[flown]
+            solution.routes[drone], solution.links[flown] = own.routes[0], own.links[flown]
         return Result(swarm.routing(solution))

@@ -8,45 +8,45 @@ from numpy.typing import NDArray
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner
 
-Dice = NDArray[np.uint64]
+Rng = NDArray[np.uint64]
 
 
-def new_dice(seed: int, stream: int = 0) -> Dice:
+def new_rng(seed: int, stream: int = 0) -> Rng:
     # Only the first word is used; the rest keeps two threads' generators off one cache line.
     return np.random.SeedSequence([seed, stream]).generate_state(16, np.uint64) | np.uint64(1)
 
 
 @inner
-def uniform(dice: Dice) -> float:
+def uniform(rng: Rng) -> float:
     """In [0, 1), by xorshift64*."""
-    state = dice[0]
+    state = rng[0]
     state ^= state >> np.uint64(12)
     state ^= state << np.uint64(25)
     state ^= state >> np.uint64(27)
-    dice[0] = state
+    rng[0] = state
     return float(np.int64((state * np.uint64(2685821657736338717)) >> np.uint64(11))) * 2.0**-53
 
 
 @inner
-def below(dice: Dice, count: int) -> int:
-    return int(uniform(dice) * count)
+def randint(rng: Rng, count: int) -> int:
+    return int(uniform(rng) * count)
 
 
 @inner
-def skewed_below(dice: Dice, count: int) -> int:
+def skewed_randint(rng: Rng, count: int) -> int:
     """Favours the front of a list that is sorted best first."""
-    share = uniform(dice)
+    share = uniform(rng)
     return int(share * share * count)
 
 
 @inner
-def shuffle(dice: Dice, items: Ints, count: int) -> None:
+def shuffle(rng: Rng, items: Ints, count: int) -> None:
     for index in range(count - 1, 0, -1):
-        other = below(dice, index + 1)
+        other = randint(rng, index + 1)
         items[index], items[other] = items[other], items[index]
 
 
 @inner
-def tolerated_rise(dice: Dice, temperature: float) -> float:
+def tolerated_rise(rng: Rng, temperature: float) -> float:
     """The Metropolis rule, as the largest worsening that this draw accepts."""
-    return -temperature * math.log(1.0 - uniform(dice))
+    return -temperature * math.log(1.0 - uniform(rng))

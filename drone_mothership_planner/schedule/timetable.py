@@ -34,7 +34,7 @@ class Timetable:
 
 def timetable(world: World, routing: Routing) -> Timetable | None:
     """The earliest times, or None if no times fit the batteries and the windows."""
-    deck, crafts = timing.deck_of(world.mission), timing.craft_records(world.drones)
+    deck, drones = timing.deck_of(world.mission), timing.drone_records(world.drones)
     places = [step.place for step in routing.steps]
     sails_on = deck.motion == timing.SAILS and not deck.end_is_base
     places.append((places or [world.first])[-1] if sails_on else world.last)
@@ -47,8 +47,8 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
     recoveries = {s.subject: s.place.xy for s in routing.steps if s.action == "recover"}
     # The kernels' own code fills these in, and is slow on NumPy's records when Python runs it.
     kinds: list[Any] = [
-        SimpleNamespace(**dict(zip(timing.CRAFT_FIELDS, row, strict=True)))
-        for row in crafts.tolist()
+        SimpleNamespace(**dict(zip(timing.DRONE_FIELDS, row, strict=True)))
+        for row in drones.tolist()
     ]
     origins, legs, rows = [], [], []
     for number, flight in enumerate(routing.flights):
@@ -69,7 +69,7 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
         rows.append(tuple(getattr(sortie, name) for name in timing.SORTIE_FIELDS))
 
     sorties = np.array(rows, timing.SORTIE)
-    makespan = timing.earliest_times(steps, sorties, crafts, deck)
+    makespan = timing.earliest_times(steps, sorties, drones, deck)
     is_course = deck.motion == timing.SAILS
     if makespan == np.inf or (is_course and makespan > world.course_time(world.last) + 1e-6):
         return None

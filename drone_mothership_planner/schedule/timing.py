@@ -39,7 +39,7 @@ STEP_FIELDS = dict(  # noqa: C408
     arrive=float,  # the mothership, at this stop
     begin=float,
     leave=float,  # the end of this step and of all before it
-    excess=float,  # seconds beyond a window or a battery
+    violation=float,  # seconds beyond a window or a battery
     unheld=float,  # a held launch's own release
 )
 
@@ -57,7 +57,7 @@ SORTIE_FIELDS = {
 }
 SORTIE = record_type(**SORTIE_FIELDS)
 
-CRAFT_FIELDS = {
+DRONE_FIELDS = {
     "launch_time": float,
     "recovery_time": float,
     "swap_time": float,
@@ -69,7 +69,7 @@ CRAFT_FIELDS = {
     "hovers": bool,
     "lands": bool,  # it waits for free at the recovery point
 }
-CRAFT = record_type(**CRAFT_FIELDS)
+DRONE = record_type(**DRONE_FIELDS)
 
 
 class Deck(NamedTuple):
@@ -88,43 +88,43 @@ def deck_of(mission: Mission) -> Deck:
     return Deck(motion, ship.pads or UNLIMITED, ship.end_is_base and motion != DOCKED, latest_step)
 
 
-def craft_records(drones: Sequence[Drone], dtype: np.dtype[np.void] = CRAFT) -> Records:
-    crafts = np.zeros(len(drones), dtype)
-    for name in list(CRAFT_FIELDS)[:7]:
-        crafts[name] = [getattr(drone, name) for drone in drones]
-    crafts["spent"] = [(1 - drone.battery) * drone.endurance for drone in drones]
-    crafts["hovers"] = [drone.waiting != "never" for drone in drones]
-    crafts["lands"] = [drone.waiting == "land" for drone in drones]
-    return crafts
+def drone_records(drones: Sequence[Drone], dtype: np.dtype[np.void] = DRONE) -> Records:
+    records = np.zeros(len(drones), dtype)
+    for name in list(DRONE_FIELDS)[:7]:
+        records[name] = [getattr(drone, name) for drone in drones]
+    records["spent"] = [(1 - drone.battery) * drone.endurance for drone in drones]
+    records["hovers"] = [drone.waiting != "never" for drone in drones]
+    records["lands"] = [drone.waiting == "land" for drone in drones]
+    return records
 
 
 @inner
-def record_flight(sortie: Record, craft: Record, flown: Flown, is_empty: bool) -> None:
+def record_flight(sortie: Record, drone: Record, flown: Flown, is_empty: bool) -> None:
     # Even a drone that never waits for the mothership may hold where it is, if that is all it has.
-    sortie.hovers = craft.hovers or (sortie.is_airborne and is_empty)
+    sortie.hovers = drone.hovers or (sortie.is_airborne and is_empty)
     sortie.seconds, sortie.earliest, sortie.latest = flown.seconds, flown.earliest, flown.latest
-    sortie.spare = craft.flight_energy - flown.seconds + flown.hovering * (1 - craft.hover_drain)
+    sortie.spare = drone.flight_energy - flown.seconds + flown.hovering * (1 - drone.hover_drain)
     if sortie.is_airborne:
-        sortie.spare += craft.launch_energy - craft.spent
+        sortie.spare += drone.launch_energy - drone.spent
 
 
 @inner
-def patience(craft: Record, hovers: bool, spare: float) -> float:
+def max_hover_time(drone: Record, hovers: bool, spare: float) -> float:
     """How long a drone may hover on this much energy."""
     if not hovers:
         return 0.0
-    return max(spare, 0.0) / craft.hover_drain if craft.hover_drain > 0 else np.inf
+    return max(spare, 0.0) / drone.hover_drain if drone.hover_drain > 0 else np.inf
 
 
 @inner
-def link_steps(steps: Records, count: int, sorties: Records, crafts: Records, deck: Deck) -> bool:
+def link_steps(steps: Records, count: int, sorties: Records, drones: Records, deck: Deck) -> bool:
     """Ties each step to those that it waits for. False if a drone would be in two places.
 
     The caller has set `action`, `subject`, `place` and `drive`, and a service's own times.
     """
     latest = deck.latest_step
-    for drone in range(len(latest)):
-        latest[drone] = NONE
+    for drone_index in range(len(latest)):
+        latest[drone_index] = NONE
     latest_service, oldest_on_pad, on_pads = NONE, 0, 0
     for index in range(count):
         step = steps[index]
@@ -133,20 +133,20 @@ def link_steps(steps: Records, count: int, sorties: Records, crafts: Records, de
             step.follows, latest_service = latest_service, index
             continue
         sortie = sorties[step.subject]
-        craft = crafts[sortie.drone]
+        drone = drones[sortie.drone]
         before = step.follows = latest[sortie.drone]
         latest[sortie.drone] = index
         if step.action == LAUNCH:
             if before != NONE and steps[before].action == LAUNCH:
                 return False
-            step.duration, step.release = craft.launch_time, craft.ready_at
-            step.deadline = sortie.latest - craft.launch_time
+            step.duration, step.release = drone.launch_time, drone.ready_at
+            step.deadline = sortie.latest - drone.launch_time
         else:
             if sortie.is_airborne != (before == NONE):
                 return False
             if before != NONE and steps[before].subject != step.subject:
                 return False
-            step.duration, step.deadline = craft.recovery_time, sortie.back_by
+            step.duration, step.deadline = drone.recovery_time, sortie.back_by
             step.release = sortie.earliest + sortie.seconds
         if step.duration > 0:
             on_pads += 1
@@ -165,7 +165,7 @@ def link_steps(steps: Records, count: int, sorties: Records, crafts: Records, de
 
 
 @inner
-def time_steps(steps: Records, count: int, sorties: Records, crafts: Records, deck: Deck) -> float:
+def time_steps(steps: Records, count: int, sorties: Records, drones: Records, deck: Deck) -> float:
     """Times linked steps, the last being FINISH, and returns the makespan."""
     index = 0
     while index < count:
@@ -179,35 +179,35 @@ def time_steps(steps: Records, count: int, sorties: Records, crafts: Records, de
         free = 0.0 if step.follows == NONE else end_of(steps[step.follows])
         if step.action == LAUNCH:
             sortie = sorties[step.subject]
-            begin = _launch_begin(sortie, crafts[sortie.drone], step.follows == NONE, begin, free)
+            begin = _launch_begin(sortie, drones[sortie.drone], step.follows == NONE, begin, free)
         else:
             begin = max(
                 begin, free + (sorties[step.subject].seconds if step.action == RECOVER else 0)
             )
 
-        step.excess = 0.0
+        step.violation = 0.0
         if deck.motion == SAILS and step.action != FINISH and not step.is_unaided:
             passing = step.arrive - step.duration if step.action == LAUNCH else step.arrive
-            step.excess, begin = max(begin - passing, 0.0), max(passing, 0.0)
-        step.excess += max(begin - step.deadline, 0.0)
+            step.violation, begin = max(begin - passing, 0.0), max(passing, 0.0)
+        step.violation += max(begin - step.deadline, 0.0)
         step.begin, step.leave = begin, max(step.leave, begin + step.duration)
 
         if step.action == RECOVER:
             sortie = sorties[step.subject]
-            craft = crafts[sortie.drone]
+            drone = drones[sortie.drone]
             spare = sortie.spare
-            if step.follows != NONE and _is_on_first_battery(steps[step.follows], craft):
-                spare -= craft.spent
-            delay = begin - free - sortie.seconds - patience(craft, sortie.hovers, spare)
-            if craft.lands or delay <= ROUNDING:
+            if step.follows != NONE and _is_on_first_battery(steps[step.follows], drone):
+                spare -= drone.spent
+            delay = begin - free - sortie.seconds - max_hover_time(drone, sortie.hovers, spare)
+            if drone.lands or delay <= ROUNDING:
                 step.hold = _FREE
             elif step.hold == _GIVEN_UP or step.follows == NONE or deck.motion == SAILS:
-                step.excess += delay
+                step.violation += delay
             else:
-                step.hold = _hold_launch(steps[step.follows], craft, delay, step.hold)
+                step.hold = _hold_launch(steps[step.follows], drone, delay, step.hold)
                 index = step.follows
                 continue
-            step.excess += max(-spare, 0.0) + max(sortie.earliest - sortie.latest, 0.0)
+            step.violation += max(-spare, 0.0) + max(sortie.earliest - sortie.latest, 0.0)
         index += 1
     return steps[count - 1].leave
 
@@ -233,47 +233,47 @@ def _reach_stop(steps: Records, index: int, motion: int) -> None:
 
 @inner
 def _launch_begin(
-    sortie: Record, craft: Record, is_first: bool, begin: float, free: float
+    sortie: Record, drone: Record, is_first: bool, begin: float, free: float
 ) -> float:
     """No sooner than the battery is ready and can last until the windows open."""
-    on_time = sortie.earliest - craft.launch_time
+    on_time = sortie.earliest - drone.launch_time
     swapped = max(
-        begin, free + craft.swap_time, on_time - patience(craft, sortie.hovers, sortie.spare)
+        begin, free + drone.swap_time, on_time - max_hover_time(drone, sortie.hovers, sortie.spare)
     )
-    if is_first and sortie.spare >= craft.spent - ROUNDING:
+    if is_first and sortie.spare >= drone.spent - ROUNDING:
         return min(
             swapped,
-            max(begin, on_time - patience(craft, sortie.hovers, sortie.spare - craft.spent)),
+            max(begin, on_time - max_hover_time(drone, sortie.hovers, sortie.spare - drone.spent)),
         )
     return swapped
 
 
 @inner
-def _is_on_first_battery(launch: Record, craft: Record) -> bool:
-    return launch.follows == NONE and craft.spent > 0 and launch.begin < craft.swap_time
+def _is_on_first_battery(launch: Record, drone: Record) -> bool:
+    return launch.follows == NONE and drone.spent > 0 and launch.begin < drone.swap_time
 
 
 @inner
-def _hold_launch(launch: Record, craft: Record, delay: float, hold: int) -> int:
+def _hold_launch(launch: Record, drone: Record, delay: float, hold: int) -> int:
     if hold == _HELD:
         # Holding it did not help, so the wait is of the sortie's own making.
         launch.release = launch.unheld
         return _GIVEN_UP
     launch.unheld, launch.release = launch.release, launch.begin + delay
-    if _is_on_first_battery(launch, craft) and launch.release > craft.swap_time:
+    if _is_on_first_battery(launch, drone) and launch.release > drone.swap_time:
         # With a fresh battery it may need less holding.
-        launch.release = craft.swap_time
+        launch.release = drone.swap_time
         return _FREE
     return _HELD
 
 
 @kernel
-def earliest_times(steps: Records, sorties: Records, crafts: Records, deck: Deck) -> float:
+def earliest_times(steps: Records, sorties: Records, drones: Records, deck: Deck) -> float:
     """The makespan, or infinity if no times fit."""
-    if not link_steps(steps, len(steps), sorties, crafts, deck):
+    if not link_steps(steps, len(steps), sorties, drones, deck):
         return np.inf
-    makespan = time_steps(steps, len(steps), sorties, crafts, deck)
+    makespan = time_steps(steps, len(steps), sorties, drones, deck)
     for step in steps:
-        if step.excess > 100 * ROUNDING:
+        if step.violation > 100 * ROUNDING:
             return np.inf
     return makespan

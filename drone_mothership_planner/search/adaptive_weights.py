@@ -17,12 +17,12 @@ def new_operators(count: int) -> Records:
 
 
 @inner
-def spin_wheel(operators: Records, chance: float) -> int:
+def roulette(operators: Records, draw: float) -> int:
     """`chance` is uniform in [0, 1)."""
     total = 0.0
     for operator in operators:
         total += operator.weight
-    ball = chance * total
+    ball = draw * total
     for index in range(len(operators) - 1):
         ball -= operators[index].weight
         if ball < 0:

@@ -1,4 +1,4 @@
-"""Runs annealing chains within a budget: the cooling, the threads and the stopping, written once."""
+"""Runs annealing searchers within a budget: the cooling, the threads and the stopping, written once."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -23,7 +23,7 @@ _FRUITLESS_ROUNDS = 9
 _FIRST_SELECTION, _SELECTION_PERIOD = 0.3, 0.04
 
 
-class Chain(Protocol):
+class Searcher(Protocol):
     """One thread's search. Lower values are better."""
 
     @property
@@ -36,10 +36,10 @@ class Chain(Protocol):
         """`progress` runs from 0 to 1 over a round, and sets the temperature."""
 
     def follow(self, leader: Self) -> None:
-        """Continues from where another chain is."""
+        """Continues from where another searcher is."""
 
 
-ChainT = TypeVar("ChainT", bound=Chain)
+SearcherT = TypeVar("SearcherT", bound=Searcher)
 
 
 def cooled(first: float, last: float, progress: float) -> float:
@@ -47,18 +47,18 @@ def cooled(first: float, last: float, progress: float) -> float:
 
 
 def anneal(
-    chains: Sequence[ChainT],
+    searchers: Sequence[SearcherT],
     budget: Budget,
     first_round: int,
-    report: Callable[[ChainT], None],
+    report: Callable[[SearcherT], None],
     least_slice: int = 1,
-) -> ChainT:
-    """Cools the chains in ever longer rounds, and returns the one that found the best.
+) -> SearcherT:
+    """Cools the searchers in ever longer rounds, and returns the one that found the best.
 
-    `least_slice` is for a chain whose every `advance` has a fixed cost that matters.
+    `least_slice` is for a searcher whose every `advance` has a fixed cost that matters.
     """
-    with in_parallel(len(chains)) as run_all:
-        annealer = _Annealer(chains, budget, run_all, report, least_slice)
+    with in_parallel(len(searchers)) as run_all:
+        annealer = _Annealer(searchers, budget, run_all, report, least_slice)
         length, rounds, confirmations, fruitless = max(first_round, 1), 0, 0, 0
         while (
             not budget.is_spent and confirmations < _CONFIRMATIONS and fruitless < _FRUITLESS_ROUNDS
@@ -69,7 +69,9 @@ def anneal(
             if _is_lower(best, before):
                 confirmations = fruitless = 0
             if rounds >= _SHORT_ROUNDS:
-                confirmations += any(not _is_lower(best, chain.value, 1e-4) for chain in chains)
+                confirmations += any(
+                    not _is_lower(best, searcher.value, 1e-4) for searcher in searchers
+                )
             rounds, fruitless = rounds + 1, fruitless + 1
             length = math.ceil(length * 1.6)
         return annealer.leader
@@ -93,22 +95,27 @@ def _is_lower(value: float, than: float, by: float = 1e-9) -> bool:
     return value < than - by * abs(value) - 1e-12
 
 
-class _Annealer(Generic[ChainT]):
+class _Annealer(Generic[SearcherT]):
     def __init__(
         self,
-        chains: Sequence[ChainT],
+        searchers: Sequence[SearcherT],
         budget: Budget,
         run_all: Callable[[Sequence[Callable[[], object]]], None],
-        report: Callable[[ChainT], None],
+        report: Callable[[SearcherT], None],
         least_slice: int,
     ) -> None:
-        self._chains, self._budget, self._run_all, self._report = chains, budget, run_all, report
+        self._searchers, self._budget, self._run_all, self._report = (
+            searchers,
+            budget,
+            run_all,
+            report,
+        )
         self._slice, self._least_slice = 4, least_slice
         self._iterations, self._seconds = 0, 0.0
 
     @property
-    def leader(self) -> ChainT:
-        return min(self._chains, key=lambda chain: chain.best_value)
+    def leader(self) -> SearcherT:
+        return min(self._searchers, key=lambda searcher: searcher.best_value)
 
     def run_round(self, length: int) -> None:
         budget = self._budget
@@ -130,14 +137,14 @@ class _Annealer(Generic[ChainT]):
                 is_last = expected > _LAST_ROUND_SHARE * seconds and length < iterations
                 by_count = by_clock if is_last else max(by_count, by_clock)
             progress = max(progress, by_count)
-            if progress >= next_selection and len(self._chains) > 1:
+            if progress >= next_selection and len(self._searchers) > 1:
                 next_selection = progress + _SELECTION_PERIOD
-                ranked = sorted(self._chains, key=lambda chain: chain.value)
+                ranked = sorted(self._searchers, key=lambda searcher: searcher.value)
                 ranked[-1].follow(ranked[0])
 
     def _advance(self, count: int, progress: float) -> None:
         began = planning_clock()
-        self._run_all([partial(chain.advance, count, progress) for chain in self._chains])
+        self._run_all([partial(searcher.advance, count, progress) for searcher in self._searchers])
         seconds = planning_clock() - began
         self._budget.spend(count)
         self._iterations, self._seconds = self._iterations + count, self._seconds + seconds

@@ -8,16 +8,16 @@ from scipy.sparse import csgraph
 
 from drone_mothership_planner.schedule.routing import Flight
 from drone_mothership_planner.world.ground import Place
-from drone_mothership_planner.world.reach import ferry_times
+from drone_mothership_planner.world.reach import dock_hop_times
 from drone_mothership_planner.world.world import World
 
 
-class Ferries:
+class DockHops:
     """`seconds[a, b]` is for the fastest chain of hops between two docks, with a swap for each."""
 
     def __init__(self, world: World, drone: int, docks: Sequence[Place]) -> None:
         self._drone, self._docks = drone, docks
-        hops = ferry_times(world, world.drones[drone], docks) + world.drones[drone].swap_time
+        hops = dock_hop_times(world, world.drones[drone], docks) + world.drones[drone].swap_time
         self.seconds, self._before = hops, np.empty((0, 0), np.int64)
         if docks:
             graph = csgraph.csgraph_from_dense(hops, null_value=np.inf)

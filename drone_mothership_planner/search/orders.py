@@ -4,15 +4,15 @@ import numpy as np
 import shapely
 
 from drone_mothership_planner.numerics.arrays import Floats, Ints
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.job import Job
 from drone_mothership_planner.search.tsp import short_path
 from drone_mothership_planner.world.geometry import distance_table
 
 
-def sweep_order(
-    points: Floats, ends: Floats, clusters: int, rng: np.random.Generator, budget: Budget
+def cluster_order(
+    points: Floats, ends: Floats, clusters: int, generator: np.random.Generator, budget: Budget
 ) -> Ints:
     """The points as they lie along a short path, between two ends, through their clusters.
 
@@ -20,10 +20,10 @@ def sweep_order(
     """
     from scipy.cluster.vq import kmeans  # slow to import, and most missions do without it
 
-    guess = points[rng.choice(len(points), max(clusters, 1), replace=False)]
+    guess = points[generator.choice(len(points), max(clusters, 1), replace=False)]
     centres = kmeans(points, guess)[0]
     table = distance_table(np.concatenate([centres, ends]))
-    order = short_path(table, new_dice(int(rng.integers(1 << 31))), budget)
+    order = short_path(table, new_rng(int(generator.integers(1 << 31))), budget)
     path = shapely.linestrings([ends[0], *centres[order], ends[1]])
     return np.argsort(shapely.line_locate_point(path, shapely.points(points)), kind="stable")
 
@@ -36,4 +36,4 @@ def first_order(job: Job, centres: Floats) -> list[int]:
             [place.offset for place in world.ground.nearest_stops(centres)], kind="stable"
         ).tolist()
     table = distance_table(np.concatenate([centres, [world.first.xy, world.last.xy]]))
-    return short_path(table, new_dice(job.seed), job.budget.twin(0.2)).tolist()
+    return short_path(table, new_rng(job.seed), job.budget.twin(0.2)).tolist()

@@ -6,7 +6,7 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.rng import Dice, below
+from drone_mothership_planner.numerics.rng import Rng, randint
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.neighbours import nearest
 
@@ -29,7 +29,7 @@ class _Tour(NamedTuple):
     sizes: Ints  # of the stack and of the journal
 
 
-def short_path(table: Floats, dice: Dice, budget: Budget, kicks_per_node: float = 20) -> Ints:
+def short_path(table: Floats, rng: Rng, budget: Budget, kicks_per_node: float = 20) -> Ints:
     """An order for the nodes of a symmetric table, from the last but one to the last, without them."""
     size = len(table)
     if size < 4:
@@ -46,9 +46,9 @@ def short_path(table: Floats, dice: Dice, budget: Budget, kicks_per_node: float 
         np.array([size, 0]),
     )
     kicks = int(kicks_per_node * size)
-    _iterate(tour, dice, 0)
+    _iterate(tour, rng, 0)
     while kicks > 0 and not budget.is_out_of_time:
-        _iterate(tour, dice, min(kicks, _KICKS_A_SLICE))
+        _iterate(tour, rng, min(kicks, _KICKS_A_SLICE))
         kicks -= _KICKS_A_SLICE
     path = np.roll(order, -tour.position[size - 2])
     return (path[:1:-1] if path[1] == size - 1 else path[1:-1]).copy()
@@ -69,11 +69,11 @@ def _nearest_neighbour_order(table: Floats) -> Ints:
 
 
 @kernel
-def _iterate(tour: _Tour, dice: Dice, kicks: int) -> None:
+def _iterate(tour: _Tour, rng: Rng, kicks: int) -> None:
     _descend(tour)
     for _ in range(kicks):
         tour.sizes[1] = 0
-        rise = _double_bridge(tour, dice)
+        rise = _double_bridge(tour, rng)
         if rise - _descend(tour) > _GAIN and tour.sizes[1] < len(tour.journal):
             for entry in range(tour.sizes[1] - 1, -1, -1):
                 _reverse_stretch(
@@ -156,13 +156,13 @@ def _or_opt(tour: _Tour, first: int, way: int) -> float:
 
 
 @inner
-def _double_bridge(tour: _Tour, dice: Dice) -> float:
+def _double_bridge(tour: _Tour, rng: Rng) -> float:
     """Exchanges two short stretches that lie side by side. Returns the rise in length."""
     table, order, size = tour.table, tour.order, len(tour.order)
     longest = min(_LONGEST_KICKED, (size - 2) // 2)
-    i = below(dice, size)
-    j = i + 1 + below(dice, longest)
-    k = j + 1 + below(dice, longest)
+    i = randint(rng, size)
+    j = i + 1 + randint(rng, longest)
+    k = j + 1 + randint(rng, longest)
     a, b, c = order[i], order[(i + 1) % size], order[j % size]
     d, e, f = order[(j + 1) % size], order[k % size], order[(k + 1) % size]
     saved = _broken(table, a, b) + _broken(table, c, d) + _broken(table, e, f)

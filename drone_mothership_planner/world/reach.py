@@ -49,7 +49,7 @@ def needs_flight(world: World, index: int) -> bool:
     return bool((shares * world.edges[index].metres).sum() > 0)
 
 
-def ferry_times(world: World, drone: Drone, docks: Sequence[Place]) -> Floats:
+def dock_hop_times(world: World, drone: Drone, docks: Sequence[Place]) -> Floats:
     """Seconds of a sortie with no targets between two docks; infinite beyond one battery."""
     points = coordinates(docks)
     flights = world.airspace.times(drone.speed, points, points)
@@ -89,7 +89,9 @@ class Reach:
             return places
         if world.first not in places:
             return []
-        hops = csgraph.csgraph_from_dense(ferry_times(world, self.drone, places), null_value=np.inf)
+        hops = csgraph.csgraph_from_dense(
+            dock_hop_times(world, self.drone, places), null_value=np.inf
+        )
         reached = csgraph.dijkstra(hops, indices=places.index(world.first))
         return [place for place, time in zip(places, reached, strict=True) if time < np.inf]
 

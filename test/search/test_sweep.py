@@ -9,7 +9,7 @@ from drone_mothership_planner.schedule.routing import Visit
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.routings import routing_of
-from drone_mothership_planner.search.lns.sweep_starts import best_waves
+from drone_mothership_planner.search.lns.sweep_starts import best_sweep
 from drone_mothership_planner.search.rendezvous.candidates import candidate_places
 from drone_mothership_planner.search.valuation import valued
 from drone_mothership_planner.world.world import World
@@ -30,11 +30,11 @@ def field(ship, drone=None, **settings):
     )
 
 
-def waves(job):
+def swept(job):
     world, targets = World(job), tuple(range(COUNT))
     places = candidate_places(world, world.target_points, COUNT)
     problem = Problem.of(world, [(Visit(target),) for target in targets], places)
-    state = best_waves(problem, Job(world, targets, Budget(iterations=300)))
+    state = best_sweep(problem, Job(world, targets, Budget(iterations=300)))
     return valued(world, routing_of(problem, state))
 
 
@@ -49,7 +49,7 @@ def waves(job):
     ],
 )
 def test_waves_serve_everything_and_keep_the_drones_busy(ship, settings):
-    found = waves(field(ship, **settings))
+    found = swept(field(ship, **settings))
     assert len(found.routing.targets) == COUNT
     # One drone would need 12,000 s for the services and about 6,000 s between them.
     assert found.objective < 18_000 / 2
@@ -66,7 +66,7 @@ def test_waves_serve_everything_and_keep_the_drones_busy(ship, settings):
     ],
 )
 def test_waves_keep_each_limit_of_a_drone(drone):
-    found = waves(field({}, drone))
+    found = swept(field({}, drone))
     assert found.objective is not None
     assert len(found.routing.targets) > 100
     assert max(len(flight.visits) for flight in found.routing.flights) <= drone.get(
@@ -80,7 +80,7 @@ def test_waves_keep_each_limit_of_a_drone(drone):
     [({}, {"max_duration": 3000}), ({"movement": "course", "path": LANES, "speed": 5.5}, {})],
 )
 def test_in_a_limited_time_each_drone_flies_again_and_again(ship, settings):
-    found = waves(field(ship, objective="reward", **settings))
+    found = swept(field(ship, objective="reward", **settings))
     # Four drones have 12,000 s between them, and a target takes about 50.
     assert found.objective > 150
 

@@ -3,7 +3,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.tsp import short_path
 from drone_mothership_planner.world.geometry import distance_table
@@ -18,7 +18,7 @@ def length(table, order):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_small_path_is_the_shortest(size, seed):
     table = distance_table(np.random.default_rng(seed).uniform(0, 99, (size + 2, 2)))
-    order = short_path(table, new_dice(seed), Budget())
+    order = short_path(table, new_rng(seed), Budget())
     assert sorted(order) == list(range(size))
     assert length(table, order) == pytest.approx(
         min(length(table, p) for p in permutations(range(size)))
@@ -28,4 +28,4 @@ def test_a_small_path_is_the_shortest(size, seed):
 def test_a_shuffled_grid_is_toured_almost_without_diagonals():
     grid = np.random.default_rng(0).permutation([(x, y) for x in range(16) for y in range(16)][1:])
     table = distance_table(np.vstack([grid, [(0, 0), (0, 0)]]).astype(float))
-    assert length(table, short_path(table, new_dice(0), Budget())) < 256 * 1.01
+    assert length(table, short_path(table, new_rng(0), Budget())) < 256 * 1.01

@@ -3,9 +3,9 @@
 import numpy as np
 
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.numerics.rng import Dice, uniform
+from drone_mothership_planner.numerics.rng import Rng, uniform
 from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER
-from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import (
     give_to_ship,
     give_to_sortie,
@@ -17,123 +17,129 @@ from drone_mothership_planner.search.lns.state import State
 
 
 @inner
-def recovery_job(t: Tables, s: State, number: int) -> int:
-    """The target at a trip's recovery, if the drone serves it; otherwise NONE."""
+def recovery_task(data: ProblemData, s: State, number: int) -> int:
+    """The target at a sortie's recovery, if the drone serves it; otherwise NONE."""
     last = s.sorties[number].last
-    return last if last != NONE and t.jobs[last].entry == s.sorties[number].goal else NONE
+    return last if last != NONE and data.tasks[last].entry == s.sorties[number].goal else NONE
 
 
 @inner
-def best_gap(t: Tables, s: State, job: int) -> tuple[float, int]:
-    """The seconds that a job adds to the mothership's route, and where."""
-    steps, place, least, best = s.steps, t.jobs[job].place, np.inf, NONE
+def best_gap(data: ProblemData, s: State, task: int) -> tuple[float, int]:
+    """The seconds that a task adds to the mothership's route, and where."""
+    steps, place, least, best = s.steps, data.tasks[task].place, np.inf, NONE
     for gap in range(1, s.totals.steps):
         before, after = steps[gap - 1].place, steps[gap].place
-        added = t.drive[before, place] + t.drive[place, after] - t.drive[before, after]
+        added = data.drive[before, place] + data.drive[place, after] - data.drive[before, after]
         if (
             added < least
             and (before != after or s.totals.steps == 2 or gap == 1)
-            and may_add_stop(t, s, gap, place)
+            and may_add_stop(data, s, gap, place)
         ):
             least, best = added, gap
-    return least + t.jobs[job].service, best
+    return least + data.tasks[task].service, best
 
 
 @inner
-def best_position(t: Tables, s: State, job: int, number: int) -> tuple[float, int]:
-    """The seconds that a job adds to a trip, and the job that it then follows."""
-    sortie, node = s.sorties[number], t.jobs[job].entry
-    craft, kept_last = t.crafts[sortie.drone], recovery_job(t, s, number)
-    air, least, best = t.air[craft.table], np.inf, NONE
+def best_position(data: ProblemData, s: State, task: int, number: int) -> tuple[float, int]:
+    """The seconds that a task adds to a sortie, and the task that it then follows."""
+    sortie, node = s.sorties[number], data.tasks[task].entry
+    drone, kept_last = data.drones[sortie.drone], recovery_task(data, s, number)
+    air, least, best = data.air[drone.table], np.inf, NONE
     before, after, tail = NONE, sortie.first, sortie.origin
     while True:
-        head = sortie.goal if after == NONE else t.jobs[after].entry
+        head = sortie.goal if after == NONE else data.tasks[after].entry
         if air[tail, node] + air[node, head] - air[tail, head] < least:
             least, best = air[tail, node] + air[node, head] - air[tail, head], before
         if after == NONE or after == kept_last:  # noqa: SIM109
-            return least * craft.pace + t.jobs[job].service * craft.service_factor, best
+            return least * drone.pace + data.tasks[task].service * drone.service_factor, best
         before, after, tail = after, s.links[after].after, head
 
 
 @inner
-def add_best_to_route(t: Tables, s: State, room: float) -> bool:
+def add_best_to_route(data: ProblemData, s: State, room: float) -> bool:
     """Of the unvisited targets that add at most `room` seconds, the one with the highest rate."""
     rate, best, gap = 0.0, NONE, NONE
-    for job in range(len(t.jobs)):
-        if s.links[job].carrier == NONE and t.jobs[job].is_for_ship:
-            seconds, own_gap = best_gap(t, s, job)
+    for task in range(len(data.tasks)):
+        if s.links[task].carrier == NONE and data.tasks[task].is_for_ship:
+            seconds, own_gap = best_gap(data, s, task)
             if (
                 seconds <= room
                 and own_gap != NONE
-                and t.jobs[job].prize / max(seconds, 1e-9) > rate
+                and data.tasks[task].prize / max(seconds, 1e-9) > rate
             ):
-                rate = t.jobs[job].prize / max(seconds, 1e-9)
-                best = job
+                rate = data.tasks[task].prize / max(seconds, 1e-9)
+                best = task
                 gap = own_gap
     if best != NONE:
-        give_to_ship(t.jobs, s, best, gap)
+        give_to_ship(data.tasks, s, best, gap)
     return best != NONE
 
 
 @inner
-def add_best_to_trip(t: Tables, s: State, number: int, room: float, barred: int) -> bool:
+def add_best_to_sortie(data: ProblemData, s: State, number: int, room: float, barred: int) -> bool:
     rate, best, before = 0.0, NONE, NONE
-    for job in range(len(t.jobs)):
-        if s.links[job].carrier == NONE and t.jobs[job].is_for_drones and job != barred:
-            seconds, own_before = best_position(t, s, job, number)
-            if seconds <= room and t.jobs[job].prize / max(seconds, 1e-9) > rate:
-                rate = t.jobs[job].prize / max(seconds, 1e-9)
-                best = job
+    for task in range(len(data.tasks)):
+        if s.links[task].carrier == NONE and data.tasks[task].is_for_drones and task != barred:
+            seconds, own_before = best_position(data, s, task, number)
+            if seconds <= room and data.tasks[task].prize / max(seconds, 1e-9) > rate:
+                rate = data.tasks[task].prize / max(seconds, 1e-9)
+                best = task
                 before = own_before
     if best != NONE:
-        give_to_sortie(t.jobs, s, 2 * best, number, before)
+        give_to_sortie(data.tasks, s, 2 * best, number, before)
     return best != NONE
 
 
 @inner
-def add_trip(
-    t: Tables, s: State, drone: int, job: int, only_to: int, is_greedy: bool, dice: Dice
+def add_sortie(
+    data: ProblemData,
+    s: State,
+    drone_index: int,
+    task: int,
+    only_to: int,
+    is_greedy: bool,
+    rng: Rng,
 ) -> bool:
-    """A trip through one target, between two stops that the battery allows.
+    """A sortie through one target, between two stops that the battery allows.
 
     A greedy one is the shortest that keeps the mothership from waiting; otherwise the pair is
     random. With `only_to`, that is the step at whose stop it must end.
     """
-    steps, craft, node = s.steps, t.crafts[drone], t.jobs[job].entry
-    air, count = t.air[craft.table], s.totals.steps
+    steps, drone, node = s.steps, data.drones[drone_index], data.tasks[task].entry
+    air, count = data.air[drone.table], s.totals.steps
     least, launch_gap, recovery_gap = np.inf, NONE, NONE
-    for first in range(1, count if craft.flown < craft.max_sorties else 0):
-        origin = t.places[steps[first - 1].place]
+    for first in range(1, count if drone.flown < drone.max_sorties else 0):
+        origin = data.places[steps[first - 1].place]
         if (
             steps[first - 1].place == steps[first].place and first + 1 < count
         ) or not origin.is_rendezvous:
             continue
         for last in range(first, count):
             span, place = steps[last].arrive - steps[first - 1].leave, steps[last].place
-            if (steps[last].airborne >> drone) & 1 or (
-                span > craft.flight_energy and not craft.lands
+            if (steps[last].airborne >> drone_index) & 1 or (
+                span > drone.flight_energy and not drone.lands
             ):
                 break
             if (place == steps[last - 1].place and last > first) or (
                 only_to != NONE and place != steps[only_to].place
             ):
                 continue
-            if not t.places[place].is_rendezvous or (
-                t.rules.counts_recoveries and recoveries_left(t, place) <= 0
+            if not data.places[place].is_rendezvous or (
+                data.rules.counts_recoveries and recoveries_left(data, place) <= 0
             ):
                 continue
-            seconds = (air[origin.node, node] + air[node, t.places[place].node]) * craft.pace
-            seconds += t.jobs[job].service * craft.service_factor
-            key = seconds if is_greedy else uniform(dice)
+            seconds = (air[origin.node, node] + air[node, data.places[place].node]) * drone.pace
+            seconds += data.tasks[task].service * drone.service_factor
+            key = seconds if is_greedy else uniform(rng)
             if (
-                seconds <= (min(span, craft.flight_energy) if is_greedy else craft.flight_energy)
+                seconds <= (min(span, drone.flight_energy) if is_greedy else drone.flight_energy)
                 and key < least
             ):
                 least, launch_gap, recovery_gap = key, first, last
     if launch_gap == NONE:
         return False
-    number, origin_place = open_sortie(s, drone), steps[launch_gap - 1].place
+    number, origin_place = open_sortie(s, drone_index), steps[launch_gap - 1].place
     insert_step(s, recovery_gap, RECOVER, number, steps[recovery_gap].place)
     insert_step(s, launch_gap, LAUNCH, number, origin_place)
-    give_to_sortie(t.jobs, s, 2 * job, number, NONE)
+    give_to_sortie(data.tasks, s, 2 * task, number, NONE)
     return True

@@ -49,7 +49,7 @@ class Asa(Planner[AsaOptions]):
             tour = own_tour(job)
             return Result(tour) if job.required <= tour.targets else None
         problem = problem_at_targets(job)
-        problem.tables.rules["serves_at_recovery"] = options.serve_at_recovery
+        problem.data.rules["serves_at_recovery"] = options.serve_at_recovery
         if is_paper:
             return result_of(problem, run_published(problem, job, options.adaptive))
         start = state_of(problem, own_tour(job.part(_OWN_TOUR_SHARE)))

@@ -6,18 +6,18 @@ from functools import cache
 from drone_mothership_planner.numerics.arrays import Records
 from drone_mothership_planner.numerics.jit import inner, kernel
 from drone_mothership_planner.numerics.references import by_reference
-from drone_mothership_planner.numerics.rng import below, tolerated_rise, uniform
+from drone_mothership_planner.numerics.rng import randint, tolerated_rise, uniform
 from drone_mothership_planner.planners.asa.gains import (
     add_best_to_route,
-    add_best_to_trip,
-    add_trip,
+    add_best_to_sortie,
+    add_sortie,
     best_gap,
 )
 from drone_mothership_planner.planners.asa.operators import (
     OPERATORS,
     apply_operator,
-    random_job,
-    random_trip,
+    random_sortie,
+    random_task,
 )
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.schedule.timing import NONE
@@ -25,9 +25,9 @@ from drone_mothership_planner.search.adaptive_weights import (
     adapt_weight,
     new_operators,
     reward_operator,
-    spin_wheel,
+    roulette,
 )
-from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import give_to_ship
 from drone_mothership_planner.search.lns.evaluation import evaluate, is_feasible
 from drone_mothership_planner.search.lns.problem import Problem
@@ -45,15 +45,15 @@ from drone_mothership_planner.search.lns.state import (
 
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE, _COOLING, _REACTION = 100.0, 10.0, 0.99975, 0.9
 _MOVES_IN_A_COOLING = math.ceil(math.log(_LAST_TEMPERATURE / _FIRST_TEMPERATURE, _COOLING))
-_ROUTE, _TRIPS, _FILLING, _ANNEALING = range(4)
+_ROUTE, _SORTIES, _FILLING, _ANNEALING = range(4)
 # A stage of the construction ends after this many failures in a row.
-_PATIENCE = 30
+_MOST_FAILURES = 30
 _RESCUE_ITERATIONS = 3000
 
 
 def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
-    tables, budget = problem.own_tables(), job.budget
-    search = new_search(empty_state(tables), job.seed)
+    data, budget = problem.own_data(), job.budget
+    search = new_search(empty_state(data), job.seed)
     coolings = 10 if len(problem.work) + 1 < 100 else 20
     moves_a_slice = max(1, 20_000 // (len(problem.work) + 10))
     operators, since_restart, since_reset = _fresh_operators(), 0, 0
@@ -61,35 +61,37 @@ def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
     @cache
     def with_required_targets() -> State:
         quick = job.briefly(0.3, _RESCUE_ITERATIONS)
-        return improve(problem, empty_state(problem.tables), quick)
+        return improve(problem, empty_state(problem.data), quick)
 
     def construct() -> None:
-        overwrite(empty_state(tables), search.current)
-        for stage in (_ROUTE, _TRIPS, _FILLING):
+        overwrite(empty_state(data), search.current)
+        for stage in (_ROUTE, _SORTIES, _FILLING):
             failures = 0
-            while failures < (1 if stage == _ROUTE else _PATIENCE) and not budget.is_out_of_time:
+            while (
+                failures < (1 if stage == _ROUTE else _MOST_FAILURES) and not budget.is_out_of_time
+            ):
                 failures = (
-                    0 if _advance(tables, search, operators, stage, 1, 0.0, 0.0) else failures + 1
+                    0 if _advance(data, search, operators, stage, 1, 0.0, 0.0) else failures + 1
                 )
         # The paper knows no required targets, and its construction may leave them no room.
         if search.current.totals["missing"] and is_valid(rescue := with_required_targets()):
             overwrite(rescue, search.current)
-            _advance(tables, search, operators, _ANNEALING, 0, 0.0, 0.0)
+            _advance(data, search, operators, _ANNEALING, 0, 0.0, 0.0)
 
-    _advance(tables, search, operators, _ANNEALING, 0, 0.0, 0.0)
+    _advance(data, search, operators, _ANNEALING, 0, 0.0, 0.0)
     construct()
     for _ in range(coolings):
-        before, done = search.best.totals["forgone"], 0
+        before, done = search.best.totals["uncollected_prize"], 0
         while done < _MOVES_IN_A_COOLING and not budget.is_spent:
             moves = int(min(moves_a_slice, _MOVES_IN_A_COOLING - done, budget.iterations_left))
             temperature = _FIRST_TEMPERATURE * _COOLING**done
             _advance(
-                tables, search, operators, _ANNEALING, moves, temperature, _REACTION * is_adaptive
+                data, search, operators, _ANNEALING, moves, temperature, _REACTION * is_adaptive
             )
             done += moves
             budget.spend(moves)
             job.report(objective_of(search.best))
-        has_gained = search.best.totals["forgone"] < before
+        has_gained = search.best.totals["uncollected_prize"] < before
         since_restart, since_reset = (0, 0) if has_gained else (since_restart + 1, since_reset + 1)
         if since_restart > coolings / 10 and not budget.is_spent:
             since_restart = 0
@@ -107,7 +109,7 @@ def _fresh_operators() -> Records:
 
 @kernel
 def _advance(
-    t: Tables,
+    data: ProblemData,
     search: Search,
     operators: Records,
     stage: int,
@@ -116,29 +118,29 @@ def _advance(
     reaction: float,
 ) -> bool:
     """Some moves of the annealing, or one of the construction. True if the last was taken."""
-    t, search = by_reference(t), by_reference(search)
-    current, trial, best, dice = search.current, search.trial, search.best, search.dice
+    data, search = by_reference(data), by_reference(search)
+    current, trial, best, rng = search.current, search.trial, search.best, search.rng
     is_taken = False
     for move in range(-1, moves):
         copy_state(current, trial)
         # This also refreshes the counts of sorties and recoveries, which the tables hold.
-        is_taken, operator = evaluate(t, trial), NONE
+        is_taken, operator = evaluate(data, trial), NONE
         if move >= 0:
             if stage == _ANNEALING:
-                operator = spin_wheel(operators, uniform(dice))
-                is_taken = apply_operator(t, trial, operator, dice)
+                operator = roulette(operators, uniform(rng))
+                is_taken = apply_operator(data, trial, operator, rng)
             else:
-                is_taken = _construct(t, trial, stage, search)
-            is_taken = is_taken and evaluate(t, trial) and is_feasible(trial.totals)
-        gain = current.totals.forgone - trial.totals.forgone
-        lead = best.totals.forgone - trial.totals.forgone
-        is_taken = is_taken and -gain <= tolerated_rise(dice, temperature) + 1e-9
+                is_taken = _construct(data, trial, stage, search)
+            is_taken = is_taken and evaluate(data, trial) and is_feasible(trial.totals)
+        gain = current.totals.uncollected_prize - trial.totals.uncollected_prize
+        lead = best.totals.uncollected_prize - trial.totals.uncollected_prize
+        is_taken = is_taken and -gain <= tolerated_rise(rng, temperature) + 1e-9
         if operator != NONE:
             reward_operator(operators, operator, _score(gain, lead) if is_taken else 0.1)
             adapt_weight(operators, operator, reaction)
         if is_taken:
             copy_state(trial, current)
-            if trial.totals.score < best.totals.score:
+            if trial.totals.rank < best.totals.rank:
                 copy_state(trial, best)
     return is_taken
 
@@ -154,27 +156,27 @@ def _score(gain: float, lead: float) -> float:
 
 
 @inner
-def _construct(t: Tables, s: State, stage: int, search: Search) -> bool:
-    dice = search.dice
+def _construct(data: ProblemData, s: State, stage: int, search: Search) -> bool:
+    rng = search.rng
     if stage == _ROUTE:
-        room = t.rules.limit - s.totals.makespan
-        job = random_job(s, NONE, NONE, dice)
-        if s.totals.steps == 2 and job != NONE and t.jobs[job].is_for_ship:
-            seconds, gap = best_gap(t, s, job)
+        room = data.rules.limit - s.totals.makespan
+        task = random_task(s, NONE, NONE, rng)
+        if s.totals.steps == 2 and task != NONE and data.tasks[task].is_for_ship:
+            seconds, gap = best_gap(data, s, task)
             if seconds <= room and gap != NONE:
-                give_to_ship(t.jobs, s, job, gap)
+                give_to_ship(data.tasks, s, task, gap)
                 return True
-        return add_best_to_route(t, s, room)
-    if stage == _TRIPS:
-        job = random_job(s, NONE, NONE, dice)
+        return add_best_to_route(data, s, room)
+    if stage == _SORTIES:
+        task = random_task(s, NONE, NONE, rng)
         return (
-            job != NONE
-            and t.jobs[job].is_for_drones
-            and add_trip(t, s, below(dice, len(t.crafts)), job, NONE, True, dice)
+            task != NONE
+            and data.tasks[task].is_for_drones
+            and add_sortie(data, s, randint(rng, len(data.drones)), task, NONE, True, rng)
         )
-    number = random_trip(s, dice)
+    number = random_sortie(s, rng)
     if number == NONE:
         return False
     sortie = s.sorties[number]
     span = s.steps[sortie.recovery].arrive - s.steps[sortie.launch].leave
-    return add_best_to_trip(t, s, number, min(sortie.spare, span - sortie.seconds), NONE)
+    return add_best_to_sortie(data, s, number, min(sortie.spare, span - sortie.seconds), NONE)

@@ -4,13 +4,13 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.numerics.rng import Dice, below
+from drone_mothership_planner.numerics.rng import Rng, randint
 from drone_mothership_planner.schedule.timing import NONE
-from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import take_out
-from drone_mothership_planner.search.lns.insertion import Effort, insert_chosen, price_job
+from drone_mothership_planner.search.lns.insertion import InsertionParams, insert_chosen, price_task
 from drone_mothership_planner.search.lns.pricing import detour_cost
-from drone_mothership_planner.search.lns.ruin import mend, tidy
+from drone_mothership_planner.search.lns.ruin import remove_empty_sorties, repair
 from drone_mothership_planner.search.lns.slack import find_slack
 from drone_mothership_planner.search.lns.state import SHIP, State, stop_bounds
 
@@ -20,68 +20,72 @@ _LAUNCH_GAPS = 3
 
 
 @inner
-def saving(t: Tables, s: State, job: int) -> float:
-    """What the way through a job costs, over the way past it."""
-    link = s.links[job]
+def saving(data: ProblemData, s: State, task: int) -> float:
+    """What the way through a task costs, over the way past it."""
+    link = s.links[task]
     if link.carrier == SHIP:
         first, last = stop_bounds(s, link.step)
-        return detour_cost(t, s.steps[first - 1].place, t.jobs[job].place, s.steps[last + 1].place)
-    sortie, node = s.sorties[link.carrier], t.jobs[job].entry
-    craft = t.crafts[sortie.drone]
-    metres = t.air_metres[craft.table]
-    tail = sortie.origin if link.before == NONE else t.jobs[link.before].entry
-    head = sortie.goal if link.after == NONE else t.jobs[link.after].entry
-    return craft.per_metre * (metres[tail, node] + metres[node, head] - metres[tail, head])
+        return detour_cost(
+            data, s.steps[first - 1].place, data.tasks[task].place, s.steps[last + 1].place
+        )
+    sortie, node = s.sorties[link.carrier], data.tasks[task].entry
+    drone = data.drones[sortie.drone]
+    metres = data.air_metres[drone.table]
+    tail = sortie.origin if link.before == NONE else data.tasks[link.before].entry
+    head = sortie.goal if link.after == NONE else data.tasks[link.after].entry
+    return drone.per_metre * (metres[tail, node] + metres[node, head] - metres[tail, head])
 
 
 @inner
-def remove(t: Tables, s: State, job: int, waiting: Ints, count: int, dice: Dice) -> int:
-    """Returns the new number of jobs waiting, or NONE if the solution is beyond repair."""
-    waiting[count] = 2 * job
-    take_out(t.jobs, s, job)
-    tidy(t, s, dice)
-    return mend(t, s, waiting, count + 1)
+def remove(data: ProblemData, s: State, task: int, waiting: Ints, count: int, rng: Rng) -> int:
+    """Returns the new number of tasks waiting, or NONE if the solution is beyond repair."""
+    waiting[count] = 2 * task
+    take_out(data.tasks, s, task)
+    remove_empty_sorties(data, s, rng)
+    return repair(data, s, waiting, count + 1)
 
 
 @inner
 def destroy(
-    t: Tables, s: State, operator: int, wanted: int, waiting: Ints, count: int, dice: Dice
+    data: ProblemData, s: State, operator: int, wanted: int, waiting: Ints, count: int, rng: Rng
 ) -> int:
-    while 0 <= count < wanted and s.totals.left_out < len(t.jobs):
+    while 0 <= count < wanted and s.totals.left_out < len(data.tasks):
         chosen, most = NONE, -np.inf
-        for job in range(len(t.jobs)):
-            if s.links[job].carrier != NONE:
-                key = saving(t, s, job) if operator == LARGEST_SAVING else below(dice, 1 << 30)
+        for task in range(len(data.tasks)):
+            if s.links[task].carrier != NONE:
+                key = saving(data, s, task) if operator == LARGEST_SAVING else randint(rng, 1 << 30)
                 if key > most:
-                    chosen, most = job, key
-        count = remove(t, s, chosen, waiting, count, dice)
+                    chosen, most = task, key
+        count = remove(data, s, chosen, waiting, count, rng)
     return count
 
 
 @inner
-def repair(
-    t: Tables, s: State, operator: int, waiting: Ints, count: int, by_ship: bool, dice: Dice
+def reinsert(
+    data: ProblemData, s: State, operator: int, waiting: Ints, count: int, by_ship: bool, rng: Rng
 ) -> bool:
-    """Inserts first the job that is cheapest, or the one whose second choice is worst (equation 20)."""
-    effort = Effort(0.0, _LAUNCH_GAPS, by_ship, 0.0)
+    """Inserts first the task that is cheapest, or the one whose second choice is worst (equation 20)."""
+    params = InsertionParams(0.0, _LAUNCH_GAPS, by_ship, 0.0)
     while count > 0:
-        find_slack(t, s)
-        chosen, least, state = 0, np.inf, dice[0]
+        find_slack(data, s)
+        chosen, least, state = 0, np.inf, rng[0]
         for index in range(count if count > 1 else 0):
-            before = dice[0]
-            price_job(t, s, waiting[index] >> 1, effort, dice)
-            if t.choice.cost < np.inf:
-                key = t.choice.cost - (min(t.choice.runner_up, 1e30) if operator == REGRET else 0.0)
+            before = rng[0]
+            price_task(data, s, waiting[index] >> 1, params, rng)
+            if data.choice.cost < np.inf:
+                key = data.choice.cost - (
+                    min(data.choice.runner_up, 1e30) if operator == REGRET else 0.0
+                )
                 if key < least:
                     chosen, least, state = index, key, before
         # With the same random numbers, the pricing finds the same insertion again.
-        dice[0] = state
-        price_job(t, s, waiting[chosen] >> 1, effort, dice)
-        if t.choice.cost == np.inf:
+        rng[0] = state
+        price_task(data, s, waiting[chosen] >> 1, params, rng)
+        if data.choice.cost == np.inf:
             return False
-        insert_chosen(t, s)
+        insert_chosen(data, s)
         count -= 1
         waiting[chosen] = waiting[count]
-        if mend(t, s, waiting, count) != count:
+        if repair(data, s, waiting, count) != count:
             return False
     return True

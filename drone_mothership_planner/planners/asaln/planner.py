@@ -3,7 +3,7 @@
 from typing import Any
 
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.asaln.published import run_published
 from drone_mothership_planner.planners.at_targets import (
     AdaptiveOptions,
@@ -32,7 +32,7 @@ class Asaln(Planner[AdaptiveOptions]):
         problem = problem_at_targets(job)
         if options.preset == "paper":
             return result_of(problem, run_published(problem, job, options.adaptive))
-        start = ship_tour(problem, new_dice(job.seed), job.budget.twin(0.1))
+        start = ship_tour(problem, new_rng(job.seed), job.budget.twin(0.1))
         return result_of(problem, improve_from_best(problem, start, job))
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:

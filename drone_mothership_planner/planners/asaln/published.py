@@ -10,8 +10,8 @@ from drone_mothership_planner.numerics.references import by_reference
 from drone_mothership_planner.planners.asaln.operators import (
     GREEDY,
     destroy,
+    reinsert,
     remove,
-    repair,
     saving,
 )
 from drone_mothership_planner.planners.contract import Job
@@ -20,10 +20,10 @@ from drone_mothership_planner.search.adaptive_weights import (
     adapt_weight,
     new_operators,
     reward_operator,
-    spin_wheel,
+    roulette,
 )
-from drone_mothership_planner.search.lns.data import Tables
-from drone_mothership_planner.search.lns.evaluation import evaluate, value_of
+from drone_mothership_planner.search.lns.data import ProblemData
+from drone_mothership_planner.search.lns.evaluation import evaluate, penalised_cost
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.starts import ship_serving
 from drone_mothership_planner.search.lns.state import (
@@ -42,10 +42,10 @@ _LEAST_REMOVED, _MOST_REMOVED, _REMOVAL_CAP = 0.1, 0.3, 40
 
 
 def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
-    tables = problem.own_tables()
+    data = problem.own_data()
     # The paper keeps only feasible solutions.
-    tables.rules["per_excess"] *= 1e6
-    search = _nearest_neighbour_and_savings(problem, tables, job)
+    data.rules["per_violation"] *= 1e6
+    search = _nearest_neighbour_and_savings(problem, data, job)
     size = len(problem.work)
     least, most = (
         min(math.ceil(share * size), _REMOVAL_CAP) for share in (_LEAST_REMOVED, _MOST_REMOVED)
@@ -53,20 +53,20 @@ def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
     removals = new_operators(2).view(np.recarray)
     repairs = new_operators(2).view(np.recarray)
     first = temperature = _WARMTH * search.current.totals["objective"] / math.log(2)
-    dice = np.random.default_rng(job.seed)
+    generator = np.random.default_rng(job.seed)
     while temperature > first / _TEMPERATURE_RANGE:
         tabu: set[float] = set()
         for _ in range(_MOVES_IN_A_PERIOD):
             if job.budget.is_spent:
                 return search.best
             job.budget.spend(1)
-            removal = spin_wheel(removals, dice.random())
-            insertion = spin_wheel(repairs, dice.random())
+            removal = roulette(removals, generator.random())
+            insertion = roulette(repairs, generator.random())
             rise = _rebuild(
-                tables, search, NONE, removal, int(dice.integers(least, most + 1)), insertion
+                data, search, NONE, removal, int(generator.integers(least, most + 1)), insertion
             )
-            cost, score = round(float(search.trial.totals["effort"]), 9), 0.0
-            if cost not in tabu and rise <= -temperature * math.log(1 - dice.random()):
+            cost, score = round(float(search.trial.totals["guided_cost"]), 9), 0.0
+            if cost not in tabu and rise <= -temperature * math.log(1 - generator.random()):
                 tabu.add(cost)
                 is_best = _accept(search)
                 score = _NEW_BEST if is_best else _BETTER if rise < 0 else _ACCEPTED
@@ -84,76 +84,76 @@ def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
 def _accept(search: Search) -> bool:
     """True if the trial is a new best."""
     overwrite(search.trial, search.current)
-    if is_best := search.trial.totals["score"] < search.best.totals["score"]:
+    if is_best := search.trial.totals["rank"] < search.best.totals["rank"]:
         overwrite(search.trial, search.best)
     return bool(is_best)
 
 
-def _nearest_neighbour_and_savings(problem: Problem, tables: Tables, job: Job) -> Search:
-    jobs = tables.jobs
-    search = new_search(ship_serving(problem, _nearest_neighbour_order(tables)), job.seed)
+def _nearest_neighbour_and_savings(problem: Problem, data: ProblemData, job: Job) -> Search:
+    tasks = data.tasks
+    search = new_search(ship_serving(problem, _nearest_neighbour_order(data)), job.seed)
     # Targets that only a drone may serve come first, one at a time.
-    for waiting in (NONE, *np.flatnonzero(~jobs["is_for_ship"]).tolist()):
-        if _rebuild(tables, search, waiting, 0, 0, GREEDY) < np.inf:
+    for waiting in (NONE, *np.flatnonzero(~tasks["is_for_ship"]).tolist()):
+        if _rebuild(data, search, waiting, 0, 0, GREEDY) < np.inf:
             _accept(search)
-    savings = np.empty(len(jobs))
+    savings = np.empty(len(tasks))
     while not job.budget.is_out_of_time:
-        _list_savings(tables, search.current, savings)
+        _list_savings(data, search.current, savings)
         gain, chosen = 0.0, None
         # A drone costs something, so no target can gain more than the truck saves on it.
         for candidate in np.argsort(-savings).tolist():
             if savings[candidate] <= gain or job.budget.is_out_of_time:
                 break
-            dice = search.dice.copy()
-            if (own := -_rebuild(tables, search, candidate, 0, 0, GREEDY)) > gain:
-                gain, chosen = own, (candidate, dice)
+            rng = search.rng.copy()
+            if (own := -_rebuild(data, search, candidate, 0, 0, GREEDY)) > gain:
+                gain, chosen = own, (candidate, rng)
         if chosen is None:
             break
-        search.dice[:] = chosen[1]
-        _rebuild(tables, search, chosen[0], 0, 0, GREEDY)
+        search.rng[:] = chosen[1]
+        _rebuild(data, search, chosen[0], 0, 0, GREEDY)
         _accept(search)
     return search
 
 
-def _nearest_neighbour_order(tables: Tables) -> Ints:
-    waiting, order = np.flatnonzero(tables.jobs["is_for_ship"]), []
-    place = tables.rules["first"]
+def _nearest_neighbour_order(data: ProblemData) -> Ints:
+    waiting, order = np.flatnonzero(data.tasks["is_for_ship"]), []
+    place = data.rules["first"]
     while len(waiting):
-        nearest = tables.drive[place, tables.jobs["place"][waiting]].argmin()
+        nearest = data.drive[place, data.tasks["place"][waiting]].argmin()
         order.append(waiting[nearest])
-        place = tables.jobs["place"][waiting[nearest]]
+        place = data.tasks["place"][waiting[nearest]]
         waiting = np.delete(waiting, nearest)
     return np.array(order, np.int64)
 
 
 @kernel
-def _list_savings(t: Tables, s: State, savings: Floats) -> None:
-    t, s = by_reference(t), by_reference(s)
-    for job in range(len(savings)):
-        is_movable = s.links[job].carrier == SHIP and t.jobs[job].is_for_drones
-        savings[job] = saving(t, s, job) if is_movable else 0.0
+def _list_savings(data: ProblemData, s: State, savings: Floats) -> None:
+    data, s = by_reference(data), by_reference(s)
+    for task in range(len(savings)):
+        is_movable = s.links[task].carrier == SHIP and data.tasks[task].is_for_drones
+        savings[task] = saving(data, s, task) if is_movable else 0.0
 
 
 @kernel
 def _rebuild(
-    t: Tables, search: Search, to_drone: int, removal: int, removed: int, insertion: int
+    data: ProblemData, search: Search, to_drone: int, removal: int, removed: int, insertion: int
 ) -> float:
-    """Makes the trial: by a removal and a repair, or by giving one job to a drone. Returns its rise."""
-    t, search = by_reference(t), by_reference(search)
-    trial, waiting, dice, count = search.trial, search.visits, search.dice, 0
+    """Makes the trial: by a removal and a repair, or by giving one task to a drone. Returns its rise."""
+    data, search = by_reference(data), by_reference(search)
+    trial, waiting, rng, count = search.trial, search.visits, search.rng, 0
     copy_state(search.current, trial)
-    if not evaluate(t, trial):
+    if not evaluate(data, trial):
         return np.inf
-    before = value_of(t.rules, trial.totals)
+    before = penalised_cost(data.rules, trial.totals)
     if to_drone == NONE:
-        for job in range(len(t.jobs) if removed else 0):
-            if trial.links[job].carrier == NONE and count < removed // 2 + 1:
-                waiting[count], count = 2 * job, count + 1
-        count = destroy(t, trial, removal, count + removed, waiting, count, dice)
+        for task in range(len(data.tasks) if removed else 0):
+            if trial.links[task].carrier == NONE and count < removed // 2 + 1:
+                waiting[count], count = 2 * task, count + 1
+        count = destroy(data, trial, removal, count + removed, waiting, count, rng)
     elif trial.links[to_drone].carrier == NONE:
         waiting[0], count = 2 * to_drone, 1
     else:
-        count = remove(t, trial, to_drone, waiting, 0, dice)
-    if count == NONE or not repair(t, trial, insertion, waiting, count, to_drone == NONE, dice):
+        count = remove(data, trial, to_drone, waiting, 0, rng)
+    if count == NONE or not reinsert(data, trial, insertion, waiting, count, to_drone == NONE, rng):
         return np.inf
-    return value_of(t.rules, trial.totals) - before
+    return penalised_cost(data.rules, trial.totals) - before

@@ -6,8 +6,8 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints, Records, record_type
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.numerics.rng import Dice, below
-from drone_mothership_planner.search.orienteering.route_times import time_trip
+from drone_mothership_planner.numerics.rng import Rng, randint
+from drone_mothership_planner.search.orienteering.route_times import time_route
 from drone_mothership_planner.search.orienteering.routes import added_hops
 from drone_mothership_planner.search.orienteering.team import NONE, Team
 
@@ -19,59 +19,59 @@ class Pool(NamedTuple):
     """A member's subtours lie end to end in its row of `genes`; the rest are the remaining targets."""
 
     genes: Ints
-    trips: Records  # [member, drone]
+    routes: Records  # [member, drone]
     fitness: Records
 
 
-class Bench(NamedTuple):
+class Scratch(NamedTuple):
     tours: Ints  # [drone, position]
-    trips: Records
+    routes: Records
     owner: Ints  # [target]: its drone, or NONE
     spare: Ints
 
 
 @inner
-def load(pool: Pool, member: int, bench: Bench) -> None:
+def load(pool: Pool, member: int, scratch: Scratch) -> None:
     gene = 0
-    for drone in range(len(bench.trips)):
-        bench.trips[drone] = pool.trips[member, drone]
-        for position in range(bench.trips[drone].size):
-            bench.tours[drone, position], gene = pool.genes[member, gene], gene + 1
+    for drone in range(len(scratch.routes)):
+        scratch.routes[drone] = pool.routes[member, drone]
+        for position in range(scratch.routes[drone].size):
+            scratch.tours[drone, position], gene = pool.genes[member, gene], gene + 1
 
 
 @inner
-def store(team: Team, bench: Bench, pool: Pool, member: int) -> None:
+def store(team: Team, scratch: Scratch, pool: Pool, member: int) -> None:
     fitness, gene = pool.fitness[member], 0
     fitness.prize = fitness.energy = fitness.squares = 0.0
-    for drone in range(len(bench.trips)):
-        pool.trips[member, drone], prize = bench.trips[drone], 0.0
-        for target in bench.tours[drone, : bench.trips[drone].size]:
+    for drone in range(len(scratch.routes)):
+        pool.routes[member, drone], prize = scratch.routes[drone], 0.0
+        for target in scratch.tours[drone, : scratch.routes[drone].size]:
             pool.genes[member, gene] = target
             gene += 1
             prize = prize + team.stops[target].prize
         fitness.prize, fitness.squares = fitness.prize + prize, fitness.squares + prize * prize
-        fitness.energy += bench.trips[drone].energy
+        fitness.energy += scratch.routes[drone].energy
 
 
 @inner
 def first_gene(pool: Pool, member: int, drone: int) -> int:
     gene = 0
     for earlier in range(drone):
-        gene += pool.trips[member, earlier].size
+        gene += pool.routes[member, earlier].size
     return gene
 
 
 @inner
-def gene_at(bench: Bench, drone: int, position: int) -> int:
-    return bench.tours[drone, position] if 0 <= position < bench.trips[drone].size else NONE
+def gene_at(scratch: Scratch, drone: int, position: int) -> int:
+    return scratch.tours[drone, position] if 0 <= position < scratch.routes[drone].size else NONE
 
 
 @inner
-def added_by(team: Team, bench: Bench, drone: int, position: int) -> float:
+def added_by(team: Team, scratch: Scratch, drone: int, position: int) -> float:
     """The seconds that a target adds to its subtour."""
-    before = gene_at(bench, drone, position - 1)
-    after = gene_at(bench, drone, position + 1)
-    return added_between(team, drone, before, bench.tours[drone, position], after)
+    before = gene_at(scratch, drone, position - 1)
+    after = gene_at(scratch, drone, position + 1)
+    return added_between(team, drone, before, scratch.tours[drone, position], after)
 
 
 @inner
@@ -86,78 +86,80 @@ def added_between(team: Team, drone: int, before: int, target: int, after: int) 
 
 
 @inner
-def insert_gene(bench: Bench, drone: int, position: int, target: int) -> None:
-    tour, trip = bench.tours[drone], bench.trips[drone]
-    for index in range(trip.size, position, -1):
+def insert_gene(scratch: Scratch, drone: int, position: int, target: int) -> None:
+    tour, route = scratch.tours[drone], scratch.routes[drone]
+    for index in range(route.size, position, -1):
         tour[index] = tour[index - 1]
-    tour[position], trip.size = target, trip.size + 1
+    tour[position], route.size = target, route.size + 1
 
 
 @inner
-def remove_gene(bench: Bench, drone: int, position: int) -> int:
-    tour, trip = bench.tours[drone], bench.trips[drone]
-    target, trip.size = tour[position], trip.size - 1
-    for index in range(position, trip.size):
+def remove_gene(scratch: Scratch, drone: int, position: int) -> int:
+    tour, route = scratch.tours[drone], scratch.routes[drone]
+    target, route.size = tour[position], route.size - 1
+    for index in range(position, route.size):
         tour[index] = tour[index + 1]
     return target
 
 
 @inner
-def measure(team: Team, bench: Bench, drone: int) -> bool:
+def measure(team: Team, scratch: Scratch, drone: int) -> bool:
     """Whether a subtour is within range."""
-    tour, trip, own = bench.tours[drone], bench.trips[drone], team.vehicles[drone]
+    tour, route, own = scratch.tours[drone], scratch.routes[drone], team.vehicles[drone]
     hop, hops, service = team.hop[own.table], 0.0, 0.0
-    for position in range(trip.size):
+    for position in range(route.size):
         hops += hop[tour[position - 1], tour[position]] if position else 0.0
         service += team.stops[tour[position]].service
-    trip.hops, trip.service = hops * own.pace, service * own.service_factor
-    trip.first, trip.last = gene_at(bench, drone, 0), gene_at(bench, drone, trip.size - 1)
-    return time_trip(team, bench.trips, drone)
+    route.hops, route.service = hops * own.pace, service * own.service_factor
+    route.first, route.last = gene_at(scratch, drone, 0), gene_at(scratch, drone, route.size - 1)
+    return time_route(team, scratch.routes, drone)
 
 
 @inner
-def mark_owners(bench: Bench) -> None:
-    for target in range(len(bench.owner)):
-        bench.owner[target] = NONE
-    for drone in range(len(bench.trips)):
-        for target in bench.tours[drone, : bench.trips[drone].size]:
-            bench.owner[target] = drone
+def mark_owners(scratch: Scratch) -> None:
+    for target in range(len(scratch.owner)):
+        scratch.owner[target] = NONE
+    for drone in range(len(scratch.routes)):
+        for target in scratch.tours[drone, : scratch.routes[drone].size]:
+            scratch.owner[target] = drone
 
 
 @inner
-def repair_repeats(team: Team, bench: Bench) -> None:
+def repair_repeats(team: Team, scratch: Scratch) -> None:
     """A target that appears twice stays where it adds less."""
-    for target in range(len(bench.owner)):
-        bench.owner[target] = NONE
-    for drone in range(len(bench.trips)):
+    for target in range(len(scratch.owner)):
+        scratch.owner[target] = NONE
+    for drone in range(len(scratch.routes)):
         position = 0
-        while position < bench.trips[drone].size:
-            target = bench.tours[drone, position]
-            other = bench.owner[target]
+        while position < scratch.routes[drone].size:
+            target = scratch.tours[drone, position]
+            other = scratch.owner[target]
             if other != NONE:
                 there = 0
-                while bench.tours[other, there] != target:
+                while scratch.tours[other, there] != target:
                     there += 1
-                if added_by(team, bench, drone, position) >= added_by(team, bench, other, there):
-                    remove_gene(bench, drone, position)
+                if added_by(team, scratch, drone, position) >= added_by(
+                    team, scratch, other, there
+                ):
+                    remove_gene(scratch, drone, position)
                     continue
-                remove_gene(bench, other, there)
+                remove_gene(scratch, other, there)
                 position -= other == drone
-            bench.owner[target], position = drone, position + 1
+            scratch.owner[target], position = drone, position + 1
 
 
 @inner
-def repair_ranges(team: Team, bench: Bench, dice: Dice) -> None:
+def repair_ranges(team: Team, scratch: Scratch, rng: Rng) -> None:
     """Of a random few, the target that adds most for its reward goes, until the subtour fits."""
-    for drone in range(len(bench.trips)):
-        while not measure(team, bench, drone):
+    for drone in range(len(scratch.routes)):
+        while not measure(team, scratch, drone):
             worst, most = 0, -np.inf
             for _ in range(_DROP_SUBSET):
-                position = below(dice, bench.trips[drone].size)
+                position = randint(rng, scratch.routes[drone].size)
                 ratio = (
-                    added_by(team, bench, drone, position)
-                    / team.stops[bench.tours[drone, position]].prize
+                    added_by(team, scratch, drone, position)
+                    / team.stops[scratch.tours[drone, position]].prize
                 )
                 if ratio > most:
                     worst, most = position, ratio
-            remove_gene(bench, drone, worst)
+            remove_gene(scratch, drone, worst)

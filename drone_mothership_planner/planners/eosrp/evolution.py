@@ -8,11 +8,11 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner, kernel
 from drone_mothership_planner.numerics.references import by_reference
-from drone_mothership_planner.numerics.rng import Dice, below, uniform
+from drone_mothership_planner.numerics.rng import Rng, randint, uniform
 from drone_mothership_planner.planners.eosrp.chromosome import (
     FITNESS,
-    Bench,
     Pool,
+    Scratch,
     first_gene,
     load,
     repair_ranges,
@@ -28,8 +28,8 @@ from drone_mothership_planner.planners.eosrp.operators import (
     two_opt,
 )
 from drone_mothership_planner.search.budget import Budget
-from drone_mothership_planner.search.orienteering.routes import Trips, no_trips
-from drone_mothership_planner.search.orienteering.team import TRIP, Team
+from drone_mothership_planner.search.orienteering.routes import Routes, no_routes
+from drone_mothership_planner.search.orienteering.team import ROUTE, Team
 
 _PRIMARY_SHARE, _ISLAND_SHARE, _MIGRATION_PERIOD = 0.75, 0.25, 100
 # Table 3: up to this many targets, the generations and the population.
@@ -61,23 +61,23 @@ class Population:
     """`members` lists the rows of the pool that are alive, fittest first."""
 
     def __init__(
-        self, team: Team, allowed: Ints, size: int, rates: Rates, dice: Dice, budget: Budget
+        self, team: Team, allowed: Ints, size: int, rates: Rates, rng: Rng, budget: Budget
     ) -> None:
         targets, drones = len(team.stops), len(team.vehicles)
         self._team = team
         self._allowed = allowed.copy()
         self._size = size
         self._rates = rates
-        self._dice, self._budget = dice, budget
+        self._rng, self._budget = rng, budget
         rows = 5 * size + 1
         self.pool = Pool(
             np.zeros((rows, targets), np.int64),
-            np.zeros((rows, drones), TRIP),
+            np.zeros((rows, drones), ROUTE),
             np.zeros(rows, FITNESS),
         )
-        self._bench = Bench(
+        self._scratch = Scratch(
             np.zeros((drones, 2 * targets + 1), np.int64),
-            np.zeros(drones, TRIP),
+            np.zeros(drones, ROUTE),
             np.zeros(targets, np.int64),
             np.zeros(2 * targets + 1, np.int64),
         )
@@ -95,14 +95,14 @@ class Population:
     def orders(self) -> list[list[int]]:
         """The subtours of the fittest."""
         best = self.members[0]
-        cuts = np.cumsum(self.pool.trips["size"][best])
+        cuts = np.cumsum(self.pool.routes["size"][best])
         return [part.tolist() for part in np.split(self.pool.genes[best], cuts)[:-1]]
 
-    def best_trips(self) -> Trips:
-        solution = no_trips(self._team)
-        solution.trips[:] = self.pool.trips[self.members[0]]
+    def best_routes(self) -> Routes:
+        solution = no_routes(self._team)
+        solution.routes[:] = self.pool.routes[self.members[0]]
         for drone, order in enumerate(self.orders()):
-            solution.trips["first"][drone] = order[0] if order else -1
+            solution.routes["first"][drone] = order[0] if order else -1
             solution.links["vehicle"][order] = drone
             solution.links["after"][order] = [*order, -1][1:]
         return solution
@@ -121,13 +121,13 @@ class Population:
                 self.members,
                 donors.pool,
                 donors.members,
-                self._bench,
+                self._scratch,
                 self._allowed,
                 rows[born:],
                 stage,
                 min(step, turns - done),
                 self._rates,
-                self._dice,
+                self._rng,
             )
             if self._budget.is_out_of_time:
                 break
@@ -147,12 +147,12 @@ class Population:
 
 
 def evolve(
-    team: Team, rates: Rates, dice: Dice, budget: Budget, report: Callable[[Trips], None]
-) -> Trips:
+    team: Team, rates: Rates, rng: Rng, budget: Budget, report: Callable[[Routes], None]
+) -> Routes:
     """Figure 16."""
     everything = np.arange(len(team.stops))
     generations, size = published_sizes(len(everything))
-    mainland, island = Population(team, everything, size, rates, dice, budget), None
+    mainland, island = Population(team, everything, size, rates, rng, budget), None
     for generation in range(generations):
         if budget.is_spent:
             break
@@ -162,15 +162,15 @@ def evolve(
             remaining = np.setdiff1d(everything, [target for order in orders for target in order])
             weakest = int(np.argmin([len(order) for order in orders]))
             alone = team._replace(vehicles=team.vehicles[[weakest]])
-            island = Population(alone, remaining, int(_ISLAND_SHARE * size), rates, dice, budget)
+            island = Population(alone, remaining, int(_ISLAND_SHARE * size), rates, rng, budget)
         mainland.breed()
         if island:
             island.breed()
             if generation % _MIGRATION_PERIOD == _MIGRATION_PERIOD - 1:
                 mainland.take_migrants(island)
         if generation % 10 == 0:
-            report(mainland.best_trips())
-    return mainland.best_trips()
+            report(mainland.best_routes())
+    return mainland.best_routes()
 
 
 @kernel
@@ -180,62 +180,62 @@ def _give_birth(
     members: Ints,
     donors: Pool,
     donor_members: Ints,
-    bench: Bench,
+    scratch: Scratch,
     allowed: Ints,
     rows: Ints,
     stage: int,
     turns: int,
     rates: Rates,
-    dice: Dice,
+    rng: Rng,
 ) -> int:
     """Writes offspring into the free `rows`, and returns how many."""
     team = by_reference(team)
     pool = by_reference(pool)
     donors = by_reference(donors)
-    bench = by_reference(bench)
+    scratch = by_reference(scratch)
     born, drones = 0, len(team.vehicles)
     for _ in range(turns):
-        parent = members[below(dice, len(members))]
-        mate = donor_members[below(dice, len(donor_members))]
-        drone, mate_drone = below(dice, drones), below(dice, donors.trips.shape[1])
-        crosses = uniform(dice) < rates.crossover
+        parent = members[randint(rng, len(members))]
+        mate = donor_members[randint(rng, len(donor_members))]
+        drone, mate_drone = randint(rng, drones), randint(rng, donors.routes.shape[1])
+        crosses = uniform(rng) < rates.crossover
         for child in range(4 if stage == _BREEDING else 1):
             if stage == _BREEDING and not (
                 crosses
                 if child < 2
-                else uniform(dice) < (rates.mutation if child == 2 else rates.insertion)
+                else uniform(rng) < (rates.mutation if child == 2 else rates.insertion)
             ):
                 continue
             if child == 1:
                 parent, mate, drone, mate_drone = mate, parent, mate_drone, drone
-            load(pool, members[0] if stage == _POLISHING else parent, bench)
+            load(pool, members[0] if stage == _POLISHING else parent, scratch)
             if stage == _FOUNDING:
-                assign_at_random(team, bench, allowed, dice)
+                assign_at_random(team, scratch, allowed, rng)
             elif stage == _POLISHING:
                 for own in range(drones):
-                    two_opt(team, bench, own)
+                    two_opt(team, scratch, own)
             elif child < 2:
                 first = first_gene(donors, mate, mate_drone)
-                theirs = donors.genes[mate, first : first + donors.trips[mate, mate_drone].size]
-                _cross(team, bench, drone, theirs, stage == _MIGRATING)
+                theirs = donors.genes[mate, first : first + donors.routes[mate, mate_drone].size]
+                _cross(team, scratch, drone, theirs, stage == _MIGRATING)
             elif child == 2:
-                mutate(team, bench, dice)
+                mutate(team, scratch, rng)
             else:
-                insert_nearest(team, bench, allowed, dice)
-            repair_ranges(team, bench, dice)
-            store(team, bench, pool, rows[born])
+                insert_nearest(team, scratch, allowed, rng)
+            repair_ranges(team, scratch, rng)
+            store(team, scratch, pool, rows[born])
             born += 1
     return born
 
 
 @inner
-def _cross(team: Team, bench: Bench, drone: int, theirs: Ints, is_migrant: bool) -> None:
+def _cross(team: Team, scratch: Scratch, drone: int, theirs: Ints, is_migrant: bool) -> None:
     """Merge crossover where two subtours come closest. A migrant replaces the smallest subtour."""
     if is_migrant:
-        for other in range(len(bench.trips)):
-            drone = other if bench.trips[other].size < bench.trips[drone].size else drone
-        merge(bench, drone, 0, theirs)
+        for other in range(len(scratch.routes)):
+            drone = other if scratch.routes[other].size < scratch.routes[drone].size else drone
+        merge(scratch, drone, 0, theirs)
     else:
-        ours, their = closest_pair(team, bench.tours[drone, : bench.trips[drone].size], theirs)
-        merge(bench, drone, min(ours + 1, bench.trips[drone].size), theirs[their:])
-    repair_repeats(team, bench)
+        ours, their = closest_pair(team, scratch.tours[drone, : scratch.routes[drone].size], theirs)
+        merge(scratch, drone, min(ours + 1, scratch.routes[drone].size), theirs[their:])
+    repair_repeats(team, scratch)

@@ -4,10 +4,10 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.numerics.rng import Dice, below, shuffle, uniform
+from drone_mothership_planner.numerics.rng import Rng, randint, shuffle, uniform
 from drone_mothership_planner.numerics.sequences import copy_range, exchange_blocks, reverse
 from drone_mothership_planner.planners.eosrp.chromosome import (
-    Bench,
+    Scratch,
     added_between,
     gene_at,
     insert_gene,
@@ -23,16 +23,16 @@ _OWN_MUTATION = 0.25
 
 
 @inner
-def assign_at_random(team: Team, bench: Bench, allowed: Ints, dice: Dice) -> None:
-    for trip in bench.trips:
-        trip.size = 0
-    shuffle(dice, allowed, len(allowed))
+def assign_at_random(team: Team, scratch: Scratch, allowed: Ints, rng: Rng) -> None:
+    for route in scratch.routes:
+        route.size = 0
+    shuffle(rng, allowed, len(allowed))
     for target in allowed:
-        drone = below(dice, len(bench.trips))
-        insert_gene(bench, drone, bench.trips[drone].size, target)
-        if not measure(team, bench, drone):
-            bench.trips[drone].size -= 1
-            measure(team, bench, drone)
+        drone = randint(rng, len(scratch.routes))
+        insert_gene(scratch, drone, scratch.routes[drone].size, target)
+        if not measure(team, scratch, drone):
+            scratch.routes[drone].size -= 1
+            measure(team, scratch, drone)
 
 
 @inner
@@ -48,100 +48,100 @@ def closest_pair(team: Team, ours: Ints, theirs: Ints) -> tuple[int, int]:
 
 
 @inner
-def merge(bench: Bench, drone: int, kept: int, tail: Ints) -> None:
+def merge(scratch: Scratch, drone: int, kept: int, tail: Ints) -> None:
     """A subtour keeps its first genes, and goes on with some from elsewhere."""
     for index in range(len(tail)):
-        bench.tours[drone, kept + index] = tail[index]
-    bench.trips[drone].size = kept + len(tail)
+        scratch.tours[drone, kept + index] = tail[index]
+    scratch.routes[drone].size = kept + len(tail)
 
 
 @inner
-def mutate(team: Team, bench: Bench, dice: Dice) -> None:
-    drones, pick = len(bench.trips), uniform(dice)
-    drone = below(dice, drones)
-    other = (drone + 1 + below(dice, drones - 1)) % drones
-    tour, size = bench.tours[drone], bench.trips[drone].size
-    if pick < 2 * _OWN_MUTATION and other != drone and size and bench.trips[other].size:
+def mutate(team: Team, scratch: Scratch, rng: Rng) -> None:
+    drones, pick = len(scratch.routes), uniform(rng)
+    drone = randint(rng, drones)
+    other = (drone + 1 + randint(rng, drones - 1)) % drones
+    tour, size = scratch.tours[drone], scratch.routes[drone].size
+    if pick < 2 * _OWN_MUTATION and other != drone and size and scratch.routes[other].size:
         if pick < _OWN_MUTATION:
-            _inbreed_crossover(team, bench, drone, other, dice)
+            _inbreed_crossover(team, scratch, drone, other, rng)
         else:
-            _cost_aware_swap(team, bench, drone, other, dice)
+            _cost_aware_swap(team, scratch, drone, other, rng)
     elif size > 1:
-        i, j, k = below(dice, size), below(dice, size), below(dice, size)
+        i, j, k = randint(rng, size), randint(rng, size), randint(rng, size)
         first = min(i, j, k)
         middle = i + j + k - min(i, j, k) - max(i, j, k)
         last = max(i, j, k)
-        kind = below(dice, 4)
+        kind = randint(rng, 4)
         if kind == 0:  # displacement
             exchange_blocks(tour, first, middle, last)
         elif kind == 1:  # inversion
             reverse(tour, min(i, j), max(i, j))
         elif kind == 2:  # insertion
-            insert_gene(bench, drone, j, remove_gene(bench, drone, i))
+            insert_gene(scratch, drone, j, remove_gene(scratch, drone, i))
         else:  # exchange
             tour[i], tour[j] = tour[j], tour[i]
 
 
 @inner
-def _inbreed_crossover(team: Team, bench: Bench, drone: int, other: int, dice: Dice) -> None:
+def _inbreed_crossover(team: Team, scratch: Scratch, drone: int, other: int, rng: Rng) -> None:
     """Two subtours exchange their tails, where random sets of their targets come closest."""
-    ours, theirs = bench.tours[drone], bench.tours[other]
-    size = bench.trips[drone].size
-    other_size = bench.trips[other].size
+    ours, theirs = scratch.tours[drone], scratch.tours[other]
+    size = scratch.routes[drone].size
+    other_size = scratch.routes[other].size
     least = np.inf
     cut = 0
     other_cut = 0
     for _ in range(_INBREED_SUBSET):
-        i = below(dice, size)
+        i = randint(rng, size)
         for _ in range(_INBREED_SUBSET):
-            j = below(dice, other_size)
+            j = randint(rng, other_size)
             if team.hop[0, ours[i], theirs[j]] < least:
                 least, cut, other_cut = team.hop[0, ours[i], theirs[j]], i + 1, j
-    copy_range(ours, bench.spare, cut, size)
-    merge(bench, drone, cut, theirs[other_cut:other_size])
-    merge(bench, other, other_cut, bench.spare[cut:size])
+    copy_range(ours, scratch.spare, cut, size)
+    merge(scratch, drone, cut, theirs[other_cut:other_size])
+    merge(scratch, other, other_cut, scratch.spare[cut:size])
 
 
 @inner
-def _cost_aware_swap(team: Team, bench: Bench, receiver: int, sender: int, dice: Dice) -> None:
-    position = 1 + below(dice, bench.trips[receiver].size)
-    before = gene_at(bench, receiver, position - 1)
-    after = gene_at(bench, receiver, position)
+def _cost_aware_swap(team: Team, scratch: Scratch, receiver: int, sender: int, rng: Rng) -> None:
+    position = 1 + randint(rng, scratch.routes[receiver].size)
+    before = gene_at(scratch, receiver, position - 1)
+    after = gene_at(scratch, receiver, position)
     least, best = np.inf, 0
-    for index in range(bench.trips[sender].size):
-        added = added_between(team, receiver, before, bench.tours[sender, index], after)
+    for index in range(scratch.routes[sender].size):
+        added = added_between(team, receiver, before, scratch.tours[sender, index], after)
         if added < least:
             least, best = added, index
-    insert_gene(bench, receiver, position, remove_gene(bench, sender, best))
+    insert_gene(scratch, receiver, position, remove_gene(scratch, sender, best))
 
 
 @inner
-def insert_nearest(team: Team, bench: Bench, allowed: Ints, dice: Dice) -> None:
+def insert_nearest(team: Team, scratch: Scratch, allowed: Ints, rng: Rng) -> None:
     """Of a random few remaining targets, the one that adds least at a random locus."""
-    mark_owners(bench)
-    drone = below(dice, len(bench.trips))
-    position = below(dice, bench.trips[drone].size + 1)
-    before = gene_at(bench, drone, position - 1)
-    after = gene_at(bench, drone, position)
+    mark_owners(scratch)
+    drone = randint(rng, len(scratch.routes))
+    position = randint(rng, scratch.routes[drone].size + 1)
+    before = gene_at(scratch, drone, position - 1)
+    after = gene_at(scratch, drone, position)
     remaining = 0
     for target in allowed:
-        if bench.owner[target] == NONE:
-            bench.spare[remaining], remaining = target, remaining + 1
+        if scratch.owner[target] == NONE:
+            scratch.spare[remaining], remaining = target, remaining + 1
     least, best = np.inf, NONE
     for _ in range(_INSERTION_SUBSET if remaining else 0):
-        target = bench.spare[below(dice, remaining)]
+        target = scratch.spare[randint(rng, remaining)]
         added = added_between(team, drone, before, target, after) / team.stops[target].prize
         if added < least:
             least, best = added, target
     if best != NONE:
-        insert_gene(bench, drone, position, best)
+        insert_gene(scratch, drone, position, best)
 
 
 @inner
-def two_opt(team: Team, bench: Bench, drone: int) -> None:
+def two_opt(team: Team, scratch: Scratch, drone: int) -> None:
     """The first and the last target stay, since they fix the launch and the recovery."""
-    tour = bench.tours[drone]
-    size = bench.trips[drone].size
+    tour = scratch.tours[drone]
+    size = scratch.routes[drone].size
     hop = team.hop[team.vehicles[drone].table]
     has_gained = True
     while has_gained:

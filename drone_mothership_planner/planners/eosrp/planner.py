@@ -5,14 +5,14 @@ from typing import Any
 from pydantic import Field
 
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job, PaperOptions, Planner, Result
 from drone_mothership_planner.planners.eosrp.evolution import Rates, evolve
 from drone_mothership_planner.planners.eosrp.swarm import Swarm
 from drone_mothership_planner.planners.features import features_beyond
 from drone_mothership_planner.planners.small_missions import small_mission
-from drone_mothership_planner.search.orienteering.routes import no_trips
-from drone_mothership_planner.search.orienteering.search import best_trips, reward_of
+from drone_mothership_planner.search.orienteering.routes import no_routes
+from drone_mothership_planner.search.orienteering.search import best_routes, reward_of
 
 SUPPORTED = (
     *("objective: reward", "movement: course", "rendezvous: anywhere"),
@@ -54,17 +54,17 @@ class Eosrp(Planner[EosrpOptions]):
         swarm = Swarm.of(job, leaves_abeam=is_paper)
         team, rewards = swarm.team, swarm.rewards
         if not (len(team.stops) and len(team.vehicles) and len(team.legs)):
-            found = no_trips(team)
+            found = no_routes(team)
         elif is_paper:
             found = evolve(
                 team,
                 options.rates,
-                new_dice(job.seed),
+                new_rng(job.seed),
                 job.budget,
                 lambda best: job.report(reward_of(team, rewards, best)),
             )
         else:
-            found = best_trips(team, rewards, job.budget, job.seed, job.threads, job.report)
+            found = best_routes(team, rewards, job.budget, job.seed, job.threads, job.report)
         if reward_of(team, rewards, found) is None:
             return None
         notice = "eosrp flies each drone once, though `max_sorties` allows more; `fleet` uses that"

@@ -1,4 +1,4 @@
-"""A mission on a course as a team of trips, and the trips as a routing."""
+"""A mission on a course as a team of routes, and the routes as a routing."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
 from drone_mothership_planner.schedule.timing import UNLIMITED
 from drone_mothership_planner.search.neighbours import nearest_points
-from drone_mothership_planner.search.orienteering.routes import Trips, orders_of
+from drone_mothership_planner.search.orienteering.routes import Routes, orders_of
 from drone_mothership_planner.search.orienteering.search import NEIGHBOURS, prizes
 from drone_mothership_planner.search.orienteering.team import STOP, VEHICLE, Team
 from drone_mothership_planner.world.course import legs_of_course
@@ -71,23 +71,23 @@ class Swarm:
         )
         return cls(job, numbers, rewards, team)
 
-    def routing(self, solution: Trips) -> Routing:
+    def routing(self, solution: Routes) -> Routing:
         world, timed = self.job.world, []
         flights: list[Flight] = []
-        for drone, trip, order in zip(
-            self.drones, solution.trips, orders_of(solution), strict=True
+        for drone, route, order in zip(
+            self.drones, solution.routes, orders_of(solution), strict=True
         ):
             if order:
                 timed += [
                     (
-                        trip["leaves"],
-                        Step("launch", len(flights), world.course_place(trip["leaves"])),
+                        route["leaves"],
+                        Step("launch", len(flights), world.course_place(route["leaves"])),
                     )
                 ]
                 timed += [
                     (
-                        trip["lands"],
-                        Step("recover", len(flights), world.course_place(trip["lands"])),
+                        route["lands"],
+                        Step("recover", len(flights), world.course_place(route["lands"])),
                     )
                 ]
                 flights.append(

@@ -43,7 +43,7 @@ def refusals(mission: Mission) -> list[str]:
 def plan(job: Job) -> Result | None:
     problem, mission = problem_at_targets(job), job.mission
     quick = job.briefly(0.2, _HEURISTIC_ITERATIONS)
-    known = improve(problem, empty_state(problem.tables), quick)
+    known = improve(problem, empty_state(problem.data), quick)
     routing = routing_of(problem, known) if is_valid(known) else None
     reward = float(known.totals["reward"]) if routing else -math.inf
 
@@ -59,10 +59,12 @@ def plan(job: Job) -> Result | None:
     except TimeoutError:
         return verdict(routing, False, _inexact(mission))
     if routing:
-        model.programme.require(model.forgone_reward, high=-reward * (1 - 1e-7))
+        model.programme.require(model.uncollected_reward, high=-reward * (1 - 1e-7))
     deadline = time.monotonic() + job.budget.seconds_left
     found = run_apart(
-        partial(model.programme.minimise_in_turn, model.forgone_reward, model.makespan, deadline),
+        partial(
+            model.programme.minimise_in_turn, model.uncollected_reward, model.makespan, deadline
+        ),
         job.budget,
     )
     if found is None or found.chosen is None:
@@ -87,7 +89,7 @@ def _inexact(mission: Mission) -> list[str]:
     positions = [
         ship.start,
         *([mission.end] if mission.end != ship.start else []),
-        *(t.position for t in mission.targets),
+        *(data.position for data in mission.targets),
     ]
     settings = {
         "`single_visit: false`": not ship.single_visit,

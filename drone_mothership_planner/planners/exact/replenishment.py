@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job, Result
 from drone_mothership_planner.planners.exact.subsets import best_tour
 from drone_mothership_planner.planners.exact.verdict import verdict
@@ -28,7 +28,7 @@ def refusals(mission: Mission) -> list[str]:
 def plan(job: Job) -> Result | None:
     problem = Problem.of(job.world, job.targets, job.world.rendezvous_places)
     network, limit = problem.network, job.mission.max_duration
-    tour = first_tour(network, new_dice(job.seed), job.budget)
+    tour = first_tour(network, new_rng(job.seed), job.budget)
     if tour:
         quick = job.briefly(0.2, _HEURISTIC_ITERATIONS).budget
         tour = improve(network, tour, quick, job.seed, 1, job.report)

@@ -1,6 +1,6 @@
 """Zhao et al.'s rules as a mixed-integer programme, with a variable for each possible sortie.
 
-Stops are the jobs' numbers, then START and END. The mothership takes `("arc", i, j)`. Each drone is
+Stops are the tasks' numbers, then START and END. The mothership takes `("arc", i, j)`. Each drone is
 a unit of flow from START to END, over `("aboard", drone, i, j)` and over its sorties. Times are
 shares of the horizon, which keeps every big-M at 2.
 """
@@ -15,7 +15,7 @@ import numpy as np
 
 from drone_mothership_planner.planners.exact.linear import Programme
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
-from drone_mothership_planner.schedule.timing import NONE, patience
+from drone_mothership_planner.schedule.timing import NONE, max_hover_time
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.lns.data import FAR
 from drone_mothership_planner.search.lns.problem import Problem
@@ -28,9 +28,9 @@ class _Sortie:
     drone: int
     launch: int
     recovery: int
-    jobs: tuple[int, ...]
+    tasks: tuple[int, ...]
     seconds: float
-    patience: float
+    max_hover_time: float
 
 
 class SingleVisits:
@@ -38,36 +38,39 @@ class SingleVisits:
 
     def __init__(self, problem: Problem, horizon: float, budget: Budget) -> None:
         self._budget = budget
-        self._problem, self._horizon, self._t = problem, horizon, problem.tables
-        t, size = problem.tables, len(problem.work)
+        self._problem, self._horizon, self._data = problem, horizon, problem.data
+        data, size = problem.data, len(problem.work)
         self._start, self._end = size, size + 1
         standing = {
-            job: int(t.jobs["place"][job]) for job in range(size) if t.jobs["place"][job] != NONE
+            task: int(data.tasks["place"][task])
+            for task in range(size)
+            if data.tasks["place"][task] != NONE
         }
         self._place = {
             **standing,
-            self._start: int(t.rules["first"]),
-            self._end: int(t.rules["last"]),
+            self._start: int(data.rules["first"]),
+            self._end: int(data.rules["last"]),
         }
         self._pairs = [
             (i, j) for i, j in permutations(self._place, 2) if i != self._end and j != self._start
         ]
-        self._crafts = t.crafts.view(np.recarray)
+        self._drones = data.drones.view(np.recarray)
         self._sorties = [
-            sortie for drone in range(len(t.crafts)) for sortie in self._possible_sorties(drone)
+            sortie for drone in range(len(data.drones)) for sortie in self._possible_sorties(drone)
         ]
         self.programme = Programme()
         self._add_variables()
         self._route_the_mothership()
         self._serve_each_target_once()
-        for drone in range(len(t.crafts)):
+        for drone in range(len(data.drones)):
             self._route_the_drone(drone)
             self._time_the_drone(drone)
 
     @property
-    def forgone_reward(self) -> list[tuple[Hashable, float]]:
+    def uncollected_reward(self) -> list[tuple[Hashable, float]]:
         return [
-            (("served", job), -float(reward)) for job, reward in enumerate(self._t.jobs["reward"])
+            (("served", task), -float(reward))
+            for task, reward in enumerate(self._data.tasks["reward"])
         ]
 
     @property
@@ -94,7 +97,9 @@ class SingleVisits:
                 break
             stop = onward[stop]
         flights = (
-            Flight(problem.drones[s.drone], tuple(Visit(problem.work[j][0].target) for j in s.jobs))
+            Flight(
+                problem.drones[s.drone], tuple(Visit(problem.work[j][0].target) for j in s.tasks)
+            )
             for s in sorties
         )
         return Routing(tuple(steps), tuple(flights))
@@ -104,55 +109,57 @@ class SingleVisits:
             raise TimeoutError
 
     def _drive(self, i: int, j: int) -> float:
-        return 0.0 if i == j else min(self._t.drive[self._place[i], self._place[j]], FAR)
+        return 0.0 if i == j else min(self._data.drive[self._place[i], self._place[j]], FAR)
 
-    def _possible_sorties(self, drone: int) -> Iterator[_Sortie]:
-        """The quickest order of each set of jobs between two stops, by Held and Karp's recursion."""
-        t, craft = self._t, self._crafts[drone]
-        air, nodes = t.air[craft.table] * craft.pace, t.jobs["entry"]
+    def _possible_sorties(self, drone_index: int) -> Iterator[_Sortie]:
+        """The quickest order of each set of tasks between two stops, by Held and Karp's recursion."""
+        data, drone = self._data, self._drones[drone_index]
+        air, nodes = data.air[drone.table] * drone.pace, data.tasks["entry"]
         stops = {
-            stop: t.places[place]
+            stop: data.places[place]
             for stop, place in self._place.items()
-            if t.places[place]["is_rendezvous"]
+            if data.places[place]["is_rendezvous"]
         }
         for launch in stops.keys() - {self._end}:
             others = [
-                job for job in np.flatnonzero(t.jobs["is_for_drones"]).tolist() if job != launch
+                task
+                for task in np.flatnonzero(data.tasks["is_for_drones"]).tolist()
+                if task != launch
             ]
             ways: dict[tuple[int, ...], list[tuple[float, tuple[int, ...], int]]] = {
                 (): [(0.0, (), stops[launch]["node"])]
             }
-            for jobs in (
+            for tasks in (
                 c
-                for size in range(1, min(len(others), craft.max_targets) + 1)
+                for size in range(1, min(len(others), drone.max_targets) + 1)
                 for c in combinations(others, size)
             ):
                 self._watch_the_time()
-                ways[jobs] = [
+                ways[tasks] = [
                     min(
                         (flight + air[node, nodes[last]], (*order, last), nodes[last])
-                        for flight, order, node in ways[tuple(j for j in jobs if j != last)]
+                        for flight, order, node in ways[tuple(j for j in tasks if j != last)]
                     )
-                    for last in jobs
+                    for last in tasks
                 ]
-                service = t.jobs["service"][list(jobs)].sum() * craft.service_factor
+                service = data.tasks["service"][list(tasks)].sum() * drone.service_factor
                 for recovery in stops.keys() - {self._start, launch}:
                     flight, order = min(
                         (flight + air[node, stops[recovery]["node"]], order)
-                        for flight, order, node in ways[jobs]
+                        for flight, order, node in ways[tasks]
                     )
-                    spare = craft.flight_energy - flight - service * craft.hover_drain
+                    spare = drone.flight_energy - flight - service * drone.hover_drain
                     onward = 0.0 if recovery == self._end else self._drive(recovery, self._end)
                     around = (
                         self._drive(self._start, launch)
-                        + craft.launch_time
-                        + craft.recovery_time
+                        + drone.launch_time
+                        + drone.recovery_time
                         + onward
                     )
                     if spare >= -1e-9 and around + flight + service <= self._horizon:
-                        wait = np.inf if craft.lands else patience(craft, craft.hovers, spare)
+                        wait = np.inf if drone.lands else max_hover_time(drone, drone.hovers, spare)
                         yield _Sortie(
-                            drone,
+                            drone_index,
                             launch,
                             recovery,
                             order,
@@ -161,25 +168,25 @@ class SingleVisits:
                         )
 
     def _add_variables(self) -> None:
-        programme, jobs = self.programme, self._t.jobs
+        programme, tasks = self.programme, self._data.tasks
         for i, j in self._pairs:
             if (
                 self._drive(self._start, i) + self._drive(i, j) + self._drive(j, self._end)
                 <= self._horizon
             ):
                 programme.binary(("arc", i, j))
-                for drone in range(len(self._crafts)):
+                for drone in range(len(self._drones)):
                     programme.continuous(("aboard", drone, i, j), 1)
-        for job in range(len(jobs)):
-            programme.binary(("served", job))
-            if jobs["is_for_ship"][job]:
-                programme.binary(("by_ship", job))
+        for task in range(len(tasks)):
+            programme.binary(("served", task))
+            if tasks["is_for_ship"][task]:
+                programme.binary(("by_ship", task))
         for number in range(len(self._sorties)):
             programme.binary(("sortie", number))
         for stop in self._place:
             for name in ("arrive", "leave", "rank"):
                 programme.continuous((name, stop), 1)
-            for drone in range(len(self._crafts)):
+            for drone in range(len(self._drones)):
                 for name in ("launch", "recover", "ready"):
                     programme.continuous((name, drone, stop), _BIG)
 
@@ -193,7 +200,11 @@ class SingleVisits:
         ]
 
     def _route_the_mothership(self) -> None:
-        require, horizon, service = self.programme.require, self._horizon, self._t.jobs["service"]
+        require, horizon, service = (
+            self.programme.require,
+            self._horizon,
+            self._data.tasks["service"],
+        )
         for stop in self._place:
             flow = (stop == self._start) - (stop == self._end)
             require(
@@ -209,7 +220,8 @@ class SingleVisits:
             require([(("leave", stop), 1), (("arrive", stop), -1), *serving], 0)
             if stop != self._end:
                 require(
-                    self._sum(1, recovery=stop), high=self._t.places["capacity"][self._place[stop]]
+                    self._sum(1, recovery=stop),
+                    high=self._data.places["capacity"][self._place[stop]],
                 )
         for i, j in self._pairs:
             require(
@@ -233,65 +245,68 @@ class SingleVisits:
         busy: list[tuple[Hashable, float]] = [
             (("arc", i, j), self._drive(i, j) / horizon) for i, j in self._pairs
         ]
-        busy += [(("by_ship", job), seconds / horizon) for job, seconds in enumerate(service)]
+        busy += [(("by_ship", task), seconds / horizon) for task, seconds in enumerate(service)]
         require([*busy, (("leave", self._end), -1)], high=0)
 
     def _serve_each_target_once(self) -> None:
         require = self.programme.require
-        for job, is_required in enumerate(self._t.jobs["is_required"]):
+        for task, is_required in enumerate(self._data.tasks["is_required"]):
             self._watch_the_time()
             flown = [
-                (("sortie", n), s.recovery) for n, s in enumerate(self._sorties) if job in s.jobs
+                (("sortie", n), s.recovery) for n, s in enumerate(self._sorties) if task in s.tasks
             ]
             require(
-                [(("served", job), -1), (("by_ship", job), 1), *((name, 1) for name, _ in flown)],
+                [(("served", task), -1), (("by_ship", task), 1), *((name, 1) for name, _ in flown)],
                 0,
                 0,
             )
-            require([(("served", job), 1)], int(is_required))
+            require([(("served", task), 1)], int(is_required))
             # A stop's target is served there, by the mothership or by a drone that it recovers.
             served_here = [
-                (("by_ship", job), 1),
-                *((name, 1) for name, stop in flown if stop == job),
+                (("by_ship", task), 1),
+                *((name, 1) for name, stop in flown if stop == task),
             ]
-            require([*served_here, *((("arc", i, job), -1) for i in self._place)], 0, 0)
+            require([*served_here, *((("arc", i, task), -1) for i in self._place)], 0, 0)
 
-    def _route_the_drone(self, drone: int) -> None:
-        require, craft = self.programme.require, self._crafts[drone]
-        require(self._sum(1, drone=drone), high=craft.max_sorties)
+    def _route_the_drone(self, drone_index: int) -> None:
+        require, drone = self.programme.require, self._drones[drone_index]
+        require(self._sum(1, drone_index=drone_index), high=drone.max_sorties)
         for i, j in self._pairs:
-            require([(("aboard", drone, i, j), 1), (("arc", i, j), -1)], high=0)
+            require([(("aboard", drone_index, i, j), 1), (("arc", i, j), -1)], high=0)
         for stop in self._place.keys() - {self._end}:
             leaving = [
-                *self._sum(1, drone=drone, launch=stop),
-                *((("aboard", drone, stop, j), 1) for j in self._place),
+                *self._sum(1, drone_index=drone_index, launch=stop),
+                *((("aboard", drone_index, stop, j), 1) for j in self._place),
             ]
             coming = [
-                *self._sum(-1, drone=drone, recovery=stop),
-                *((("aboard", drone, i, stop), -1) for i in self._place),
+                *self._sum(-1, drone_index=drone_index, recovery=stop),
+                *((("aboard", drone_index, i, stop), -1) for i in self._place),
             ]
             require([*leaving, *coming], stop == self._start, stop == self._start)
             require([*leaving, *((("arc", stop, j), -1) for j in self._place)], high=0)
 
-    def _time_the_drone(self, drone: int) -> None:
-        require, craft, horizon = self.programme.require, self._crafts[drone], self._horizon
+    def _time_the_drone(self, drone_index: int) -> None:
+        require, drone, horizon = self.programme.require, self._drones[drone_index], self._horizon
         launching, landing, swap = (
             seconds / horizon
-            for seconds in (craft.launch_time, craft.recovery_time, craft.swap_time)
+            for seconds in (drone.launch_time, drone.recovery_time, drone.swap_time)
         )
-        ready = min(max(craft.ready_at / horizon, swap if craft.spent else 0.0), 1.0)
+        ready = min(max(drone.ready_at / horizon, swap if drone.spent else 0.0), 1.0)
         between = defaultdict(list)
         for number, sortie in enumerate(self._sorties):
-            if sortie.drone == drone:
+            if sortie.drone == drone_index:
                 between[sortie.launch, sortie.recovery].append(
                     (("sortie", number), launching + sortie.seconds / horizon, sortie)
                 )
         for (i, j), own in between.items():
             self._watch_the_time()
-            apart = [(("recover", drone, j), 1), (("launch", drone, i), -1)]
+            apart = [(("recover", drone_index, j), 1), (("launch", drone_index, i), -1)]
             require([*apart, *((name, -_BIG - time) for name, time, _ in own)], -_BIG)
             require(
-                [*apart, *((name, _BIG - time - s.patience / horizon) for name, time, s in own)],
+                [
+                    *apart,
+                    *((name, _BIG - time - s.max_hover_time / horizon) for name, time, s in own),
+                ],
                 high=_BIG,
             )
             if self._drive(j, i) < 1e-3 * horizon:
@@ -304,31 +319,33 @@ class SingleVisits:
                     -1,
                 )
         for stop in self._place:
-            launch = ("launch", drone, stop)
-            recover = ("recover", drone, stop)
+            launch = ("launch", drone_index, stop)
+            recover = ("recover", drone_index, stop)
             leave = (("leave", stop), 1)
-            launches, recoveries = ({"drone": drone, name: stop} for name in ("launch", "recovery"))
+            launches, recoveries = (
+                {"drone": drone_index, name: stop} for name in ("launch", "recovery")
+            )
             require([(launch, 1), (("arrive", stop), -1)], 0)
-            require([(launch, 1), (("ready", drone, stop), -1)], 0)
-            require([(("ready", drone, stop), 1)], ready)
+            require([(launch, 1), (("ready", drone_index, stop), -1)], 0)
+            require([(("ready", drone_index, stop), 1)], ready)
             require([leave, (launch, -1), *self._sum(-_BIG - launching, **launches)], -_BIG)
             require([leave, (recover, -1), *self._sum(-landing, **recoveries)], 0)
             require(
                 [
-                    (("ready", drone, stop), 1),
+                    (("ready", drone_index, stop), 1),
                     (recover, -1),
                     *self._sum(-1 - landing - min(swap, 1 - landing), **recoveries),
                 ],
                 -1,
             )
-            if stop != self._end or not self._t.deck.end_is_base:
+            if stop != self._end or not self._data.deck.end_is_base:
                 require([(recover, 1), (("arrive", stop), -1)], 0)
         for i, j in self._pairs if swap else ():
             require(
                 [
-                    (("ready", drone, j), 1),
-                    (("ready", drone, i), -1),
-                    (("aboard", drone, i, j), -_BIG),
+                    (("ready", drone_index, j), 1),
+                    (("ready", drone_index, i), -1),
+                    (("aboard", drone_index, i, j), -_BIG),
                 ],
                 -_BIG,
             )

@@ -10,7 +10,7 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.schedule.paths import path_tables
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
-from drone_mothership_planner.search.dock_hops import Ferries
+from drone_mothership_planner.search.dock_hops import DockHops
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.homing import WayHome
@@ -22,7 +22,7 @@ _ROUNDING = 1e-8
 
 
 @dataclass(frozen=True)
-class Homecoming:
+class AirborneRecovery:
     """`back_by` holds the time of each recovery that is on the reserve, by drone. The last
     `unaided` steps are landings at the base.
     """
@@ -51,16 +51,16 @@ class _Deck(NamedTuple):
     leave: float = 0.0
 
 
-def homecoming(world: World, targets: Sequence[int]) -> Homecoming:
+def airborne_recovery(world: World, targets: Sequence[int]) -> AirborneRecovery:
     """`targets` are those that may be served on the way, should `single_visit` call for that."""
     airborne = [number for number, drone in enumerate(world.drones) if drone.airborne_at]
     if not airborne:
-        return Homecoming()
+        return AirborneRecovery()
     search = _Search(
         world, [number for number in airborne if number in world.flying_drones], targets
     )
     landings = search.best_landings()
-    return Homecoming(
+    return AirborneRecovery(
         search.routing(landings),
         tuple(sorted(set(airborne) - {landing.drone for landing in landings})),
         {landing.drone: landing.begin for landing in landings if landing.on_reserve},
@@ -83,13 +83,13 @@ class _Search:
         self._has_visit = np.array([place in self._visits for place in self._places], bool)
         self._drives = np.zeros((len(self._places) + 1, len(self._places)))
         self._onward = dict.fromkeys(drones, self._drives[-1])
-        self._ferries: dict[int, Ferries] = {}
+        self._dock_hops: dict[int, DockHops] = {}
         if self._movement != "stations":
             self._drives = world.ground.travel_times([*self._places, world.first])[:, :-1]
         elif self._places:
             for number in drones:
-                self._ferries[number] = Ferries(world, number, self._places)
-                self._onward[number] = self._ferry_seconds(number)
+                self._dock_hops[number] = DockHops(world, number, self._places)
+                self._onward[number] = self._dock_hop_seconds(number)
 
     def best_landings(self) -> tuple[_Landing, ...]:
         width = max(_BEAM_EFFORT // max(len(self._ways), 1) ** 3, 1)
@@ -109,8 +109,8 @@ class _Search:
             is_leaving = number + 1 == len(landings) or landings[number + 1].place != landing.place
             if place in self._services and is_leaving:
                 steps.append(Step("serve", self._services[place], place))
-            if self._ferries:
-                hops += self._ferries[landing.drone].hops(place, self._world.last)
+            if self._dock_hops:
+                hops += self._dock_hops[landing.drone].hops(place, self._world.last)
         flights, waiting = [], dict(self._visits)
         for own in landings:
             target = waiting.pop(self._places[own.place], None)
@@ -157,13 +157,13 @@ class _Search:
             places = [place for place in places if place in stops]
         return list(dict.fromkeys(places))
 
-    def _ferry_seconds(self, drone: int) -> Floats:
+    def _dock_hop_seconds(self, drone: int) -> Floats:
         """From each dock to the end, where a drone must land last."""
-        ferries, last = self._ferries[drone], self._world.last
-        seconds = ferries.seconds[:, self._places.index(last)].copy()
+        dock_hops, last = self._dock_hops[drone], self._world.last
+        seconds = dock_hops.seconds[:, self._places.index(last)].copy()
         if limit := self._world.drones[drone].max_sorties:
             for index in np.flatnonzero(np.isfinite(seconds)):
-                if len(ferries.hops(self._places[index], last)) >= limit:
+                if len(dock_hops.hops(self._places[index], last)) >= limit:
                     seconds[index] = np.inf
         return seconds
 
@@ -183,7 +183,7 @@ class _Search:
             is_missed = (ready > passing) | (passing < deck.arrive) | is_over
             arrive, begins = passing, np.where(is_missed, np.inf, passing)
         else:
-            arrive = self._drives[deck.place] + (0.0 if self._ferries else deck.leave)
+            arrive = self._drives[deck.place] + (0.0 if self._dock_hops else deck.leave)
             if deck.place >= 0:
                 arrive[deck.place] = deck.arrive
             begins = np.maximum(ready, arrive)

@@ -4,7 +4,7 @@ from typing import Any
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
-from drone_mothership_planner.planners.fleet.airborne_recovery import homecoming
+from drone_mothership_planner.planners.fleet.airborne_recovery import airborne_recovery
 from drone_mothership_planner.planners.fleet.search import FleetSearch
 from drone_mothership_planner.planners.not_found import not_found
 from drone_mothership_planner.planners.small_missions import small_mission
@@ -20,14 +20,14 @@ class FleetPlanner(Planner[Options]):
         return []
 
     def plan(self, job: Job, options: Options) -> Result | None:
-        home = homecoming(job.world, job.targets)
-        search = FleetSearch(job, home)
+        recovery = airborne_recovery(job.world, job.targets)
+        search = FleetSearch(job, recovery)
         search.run()
         if not search.best and job.mission.rendezvous == "anywhere" and not job.budget.is_spent:
-            search = FleetSearch(job, home, is_dense=True)
+            search = FleetSearch(job, recovery, is_dense=True)
             search.run()
         if search.best:
-            return Result(search.best.routing, stranded=home.stranded)
+            return Result(search.best.routing, stranded=recovery.stranded)
         if search.awkward and not job.budget.is_cancelled:
             raise not_found(job, self.name, search.awkward)
         return None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.schedule.routing import Routing
 from drone_mothership_planner.search.split.network import FAR, Problem
@@ -31,7 +31,7 @@ def one_for_all(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Rou
         battery=battery._replace(energy=battery.energy * _ENERGY_SHARE),
     )
     for choice in (shared, network):
-        if tour := first_tour(choice, new_dice(job.seed), job.budget.twin(0.3)):
+        if tour := first_tour(choice, new_rng(job.seed), job.budget.twin(0.3)):
             if not any(drone.airborne_at for drone in world.drones):
                 job.report(valued(world, problem.routing(tour)).objective)
             budget = job.budget.part(1.0)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from drone_mothership_planner.numerics.jit import planning_clock
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job
-from drone_mothership_planner.planners.fleet.airborne_recovery import Homecoming
+from drone_mothership_planner.planners.fleet.airborne_recovery import AirborneRecovery
 from drone_mothership_planner.planners.fleet.intercepts import at_intercepts
 from drone_mothership_planner.planners.fleet.seeds import Seed, is_short_of_time, seed_of
 from drone_mothership_planner.planners.fleet.starts import (
@@ -17,16 +17,16 @@ from drone_mothership_planner.planners.fleet.starts import (
     fresh_starts,
     own_tours,
     starts_from,
-    wave_starts,
+    sweep_starts,
     windows_first,
 )
 from drone_mothership_planner.schedule.paths import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Visit, Work
 from drone_mothership_planner.schedule.timing import NONE, UNLIMITED
-from drone_mothership_planner.search.arc_routing.pieces import in_pieces, jobs_for, joined
+from drone_mothership_planner.search.arc_routing.pieces import in_pieces, joined, tasks_for
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.routings import awkward_targets, routing_of, state_of
-from drone_mothership_planner.search.lns.search import Chain, improve
+from drone_mothership_planner.search.lns.search import LnsSearcher, improve
 from drone_mothership_planner.search.lns.state import State, is_valid
 from drone_mothership_planner.search.rendezvous.candidates import candidate_places
 from drone_mothership_planner.search.rendezvous.refinement import can_refine, refine
@@ -35,7 +35,7 @@ from drone_mothership_planner.world.ground import Place
 
 # Each round's share of what is left, and its greatest heat.
 _ROUNDS = ((0.65, 1.0), (0.55, 0.2), (0.85, 0.1))
-_TRIAL_SHARE, _TRIAL_HEAT, _TRIAL_ITERATIONS_A_JOB, _TRIAL_SLICE = 0.1, 0.15, 3, 20
+_TRIAL_SHARE, _TRIAL_HEAT, _TRIAL_ITERATIONS_A_TASK, _TRIAL_SLICE = 0.1, 0.15, 3, 20
 _REFINING_ROUNDS = 6
 
 
@@ -49,10 +49,10 @@ class FleetSearch:
     targets that the latest attempt failed on. One that `is_dense` has as many places as it may.
     """
 
-    def __init__(self, job: Job, home: Homecoming, is_dense: bool = False) -> None:
-        self._job, self._world, self._home = job, job.world, home
-        self._drones = [n for n in job.world.flying_drones if n not in home.stranded]
-        self._rng = np.random.default_rng(job.seed)
+    def __init__(self, job: Job, recovery: AirborneRecovery, is_dense: bool = False) -> None:
+        self._job, self._world, self._recovery = job, job.world, recovery
+        self._drones = [n for n in job.world.flying_drones if n not in recovery.stranded]
+        self._generator = np.random.default_rng(job.seed)
         self._is_anywhere = job.mission.rendezvous == "anywhere" and bool(self._drones)
         self._candidates: list[Place] | None = None
         self._is_dense = is_dense
@@ -62,32 +62,32 @@ class FleetSearch:
 
     def run(self) -> None:
         job = self._job
-        self._consider(self._home.routing)
+        self._consider(self._recovery.routing)
         points = [(Visit(target),) for target in job.targets]
         seed = seed_of(job, self._drones, lambda: self._places(points))
-        if seed and seed.routing is not job.start and not self._home.routing.steps:
+        if seed and seed.routing is not job.start and not self._recovery.routing.steps:
             for routing in filter(None, (seed.routing, seed.fallback)):
                 self._consider(routing)
         is_done = job.budget.is_out_of_time or not job.targets
-        if self.best and is_done and not self._home.routing.steps:
+        if self.best and is_done and not self._recovery.routing.steps:
             return
         problem, routing = self._problem(seed.routing if seed else Routing())
         if leader := self._best_start(problem, seed and seed._replace(routing=routing)):
             self._anneal(problem, *leader)
 
     def _best_start(self, problem: Problem, seed: Seed | None) -> _Leader | None:
-        job, home, leader = self._job, self._home, None
+        job, recovery, leader = self._job, self._recovery, None
         is_hurried = is_short_of_time(job)
         if seed:
-            leader = self._most_promising(problem, starts_from(seed.routing, seed.heat, home))
+            leader = self._most_promising(problem, starts_from(seed.routing, seed.heat, recovery))
             if not seed.has_rivals and leader and is_valid(leader.state):
                 return leader
-        leader = self._most_promising(problem, wave_starts(problem, job, home), leader)
+        leader = self._most_promising(problem, sweep_starts(problem, job, recovery), leader)
         if not self._has_plan(leader):
-            leader = self._most_promising(problem, windows_first(problem, job, home), leader)
-        starts = own_tours(problem, job, home)
+            leader = self._most_promising(problem, windows_first(problem, job, recovery), leader)
+        starts = own_tours(problem, job, recovery)
         if not (is_hurried and self._has_plan(leader)):
-            starts = chain(starts, fresh_starts(problem, job, home))
+            starts = chain(starts, fresh_starts(problem, job, recovery))
         return self._most_promising(problem, starts, leader)
 
     def _has_plan(self, leader: _Leader | None) -> bool:
@@ -99,7 +99,7 @@ class FleetSearch:
     def _anneal(self, problem: Problem, state: State, heat: float) -> None:
         job = self._job
         has_partial_rewards = (
-            problem.tables.rules["has_shared_rewards"] and job.mission.objective == "reward"
+            problem.data.rules["has_shared_rewards"] and job.mission.objective == "reward"
         )
         rounds = _ROUNDS if self._is_anywhere or has_partial_rewards else ((1.0, 1.0),)
         for number, (share, most_heat) in enumerate(rounds, 1):
@@ -118,7 +118,7 @@ class FleetSearch:
                     problem, state = wider, leader.state
 
     def _problem(self, seed: Routing) -> tuple[Problem, Routing]:
-        """With the seed's own scans and places among its jobs and places."""
+        """With the seed's own scans and places among its tasks and places."""
         job, world, began = self._job, self._world, planning_clock()
         seed, own = in_pieces(world, seed)
         rest = [target for target in job.targets if target not in own]
@@ -126,10 +126,10 @@ class FleetSearch:
             rest = [target for target in rest if target not in world.edges]
         works = [
             *(w for pieces in own.values() for w in pieces),
-            *jobs_for(world, rest, new_dice(job.seed)),
+            *tasks_for(world, rest, new_rng(job.seed)),
         ]
         stops = [
-            s.place for r in (self._home.routing, seed) for s in r.steps if s.action != "serve"
+            s.place for r in (self._recovery.routing, seed) for s in r.steps if s.action != "serve"
         ]
         problem = Problem.of(
             world,
@@ -140,11 +140,11 @@ class FleetSearch:
         )
         if self._meets_by_intercept:
             # No finite set holds the exact intercepts, so the search lets these drones hover.
-            crafts = problem.tables.crafts
-            crafts["hover_drain"][~crafts["hovers"]] = np.maximum(
-                crafts["hover_drain"][~crafts["hovers"]], 1.0
+            drones = problem.data.drones
+            drones["hover_drain"][~drones["hovers"]] = np.maximum(
+                drones["hover_drain"][~drones["hovers"]], 1.0
             )
-            crafts["hovers"] = True
+            drones["hovers"] = True
         self._building_seconds = planning_clock() - began
         return problem, seed
 
@@ -173,15 +173,15 @@ class FleetSearch:
         job, count = self._job, len(problem.work)
         budget = job.budget.part(_TRIAL_SHARE)
         for start in starts:
-            state = state_of(problem, start.routing, self._home.back_by)
-            trial = Chain(problem, state, job.seed, 0, _TRIAL_HEAT)
+            state = state_of(problem, start.routing, self._recovery.back_by)
+            trial = LnsSearcher(problem, state, job.seed, 0, _TRIAL_HEAT)
             trial.fill(np.arange(count) if start.order is None else start.order, job.budget)
             own = budget.part(0.5)
-            for _ in range(_TRIAL_ITERATIONS_A_JOB * count // _TRIAL_SLICE + 1):
+            for _ in range(_TRIAL_ITERATIONS_A_TASK * count // _TRIAL_SLICE + 1):
                 if not own.is_spent and trial.best_value < np.inf:
                     trial.advance(_TRIAL_SLICE, 0.5)
                     own.spend(_TRIAL_SLICE)
-            if trial.best_value < (best.state.totals["score"] if best else np.inf):
+            if trial.best_value < (best.state.totals["rank"] if best else np.inf):
                 best = _Leader(trial.search.best, start.heat)
             if best and budget.is_spent and (self._has_plan(best) or budget.is_cancelled):
                 break
@@ -190,7 +190,7 @@ class FleetSearch:
     def _finish(self, problem: Problem, state: State) -> Routing:
         """Keeps the state if it is the best so far, and gives the routing to go on from."""
         world, budget = self._world, self._job.budget
-        left_out = problem.tables.jobs["target"][state.links["carrier"] == NONE]
+        left_out = problem.data.tasks["target"][state.links["carrier"] == NONE]
         routing = joined(
             routing_of(problem, state).without(
                 set(left_out.tolist()), self._job.mission.movement == "stations"
@@ -210,7 +210,7 @@ class FleetSearch:
                 if s.action == "recover" and routing.flights[s.subject].on_reserve
             ]
             held = range(max(urgent, default=-1) + 1)
-            found = refine(world, found, budget.twin(0.5), self._rng, _REFINING_ROUNDS, held)
+            found = refine(world, found, budget.twin(0.5), self._generator, _REFINING_ROUNDS, held)
             if self._meets_by_intercept and found.objective is None:
                 return routing
             found = self._consider(found.routing)

@@ -85,7 +85,7 @@ def _relay_seed(job: Job, drones: Sequence[int], places: list[Place]) -> Seed | 
         return None
     routing = staggered(alone, drones)
     if mission.rendezvous == "anywhere" and not job.budget.is_out_of_time:
-        rng = np.random.default_rng(job.seed)
-        routing = refine(world, valued(world, routing), job.budget.twin(), rng).routing
+        generator = np.random.default_rng(job.seed)
+        routing = refine(world, valued(world, routing), job.budget.twin(), generator).routing
     has_rivals = len(drones) > 1 or mission.objective == "cost" or mission.mothership.serves_targets
     return Seed(routing, _RELAY_HEAT, has_rivals, alone)

@@ -1,15 +1,15 @@
-"""Starts in which each drone flies the best split of an order of jobs, one sortie after another."""
+"""Starts in which each drone flies the best split of an order of tasks, one sortie after another."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from drone_mothership_planner.planners.fleet.airborne_recovery import Homecoming
+from drone_mothership_planner.planners.fleet.airborne_recovery import AirborneRecovery
 from drone_mothership_planner.schedule.paths import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Work, reversed_work
 from drone_mothership_planner.schedule.timetable import timetable
-from drone_mothership_planner.search.dock_hops import Ferries
+from drone_mothership_planner.search.dock_hops import DockHops
 from drone_mothership_planner.search.split.network import Problem, narrowed
 from drone_mothership_planner.search.split.split import split
 from drone_mothership_planner.world.geometry import lengths
@@ -29,15 +29,15 @@ def one_drone_split(
 
 
 def shared_between_docks(
-    world: World, works: Sequence[Work], drones: Sequence[int], home: Homecoming
+    world: World, works: Sequence[Work], drones: Sequence[int], recovery: AirborneRecovery
 ) -> Routing:
     """Each drone gets a stretch of the order, and hops there from the start and on to the end."""
-    docks, routing = world.rendezvous_places, home.routing
+    docks, routing = world.rendezvous_places, recovery.routing
     for drone, part in zip(drones, np.array_split(np.arange(len(works)), len(drones)), strict=True):
         own = one_drone_split(world, [works[i] for i in part], docks, drone) if len(part) else None
         if own and world.drones[drone].airborne_at:
-            ferries = Ferries(world, drone, docks)
-            routing = routing.then(Routing.in_sequence(ferries.hops(world.last, world.first)))
+            dock_hops = DockHops(world, drone, docks)
+            routing = routing.then(Routing.in_sequence(dock_hops.hops(world.last, world.first)))
         routing = routing.then(own or Routing())
     return _side_by_side(world, routing)
 

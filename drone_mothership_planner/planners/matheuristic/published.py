@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.schedule.routing import Flight, Routing, Visit
 from drone_mothership_planner.search.arc_routing.scan_paths import ScanPaths
@@ -24,10 +24,10 @@ Sortie = tuple[Place, Flight, Place]
 
 def run_published(job: Job) -> Valued:
     world = job.world
-    dice = new_dice(job.seed)
-    rng = np.random.default_rng(job.seed)
+    rng = new_rng(job.seed)
+    generator = np.random.default_rng(job.seed)
     scans = {
-        target: ScanPaths(world, target, dice) for target in job.targets if target in world.edges
+        target: ScanPaths(world, target, rng) for target in job.targets if target in world.edges
     }
     centroids = np.array([_centroid(world, target) for target in job.targets])
     order = first_order(job, centroids)
@@ -53,7 +53,7 @@ def run_published(job: Job) -> Valued:
                 else (Visit(target),)
             )
             sorties.append(
-                _one_graph(job, sorties[-1:], (here, Flight(0, work), near), beyond, rng)
+                _one_graph(job, sorties[-1:], (here, Flight(0, work), near), beyond, generator)
             )
         better = _reordered(world, sorties)
         found += [
@@ -105,7 +105,7 @@ def _not_behind(world: World, here: Place, place: Place) -> Place:
 
 
 def _one_graph(
-    job: Job, previous: list[Sortie], sortie: Sortie, beyond: Place, rng: np.random.Generator
+    job: Job, previous: list[Sortie], sortie: Sortie, beyond: Place, generator: np.random.Generator
 ) -> Sortie:
     """Step 3: launched at the last rendezvous or, if the battery does not allow that, wherever is best."""
     _, flight, near = sortie
@@ -117,7 +117,7 @@ def _one_graph(
         if placed := best_points(
             job.world,
             Routing.in_sequence([*previous, attempt, *onward]),
-            rng,
+            generator,
             job.budget.seconds_left,
             window,
             held,

@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job, PaperOptions, Planner, Result
 from drone_mothership_planner.planners.features import REPLENISHMENT, features_beyond
 from drone_mothership_planner.planners.small_missions import small_mission
@@ -39,7 +39,7 @@ class Vlsn(Planner[VlsnOptions]):
         world = job.world
         problem = Problem.of(world, job.targets, world.rendezvous_places)
         is_paper = options.preset == "paper"
-        tour = first_tour(problem.network, new_dice(job.seed), job.budget.twin(0.3), not is_paper)
+        tour = first_tour(problem.network, new_rng(job.seed), job.budget.twin(0.3), not is_paper)
         if not tour:
             return None
         job.report(tour.makespan)

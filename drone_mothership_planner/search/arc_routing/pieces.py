@@ -1,4 +1,4 @@
-"""Turns targets into jobs: a point is one, and lines are cut into pieces that a battery can take."""
+"""Turns targets into tasks: a point is one, and lines are cut into pieces that a battery can take."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Point
-from drone_mothership_planner.numerics.rng import Dice
+from drone_mothership_planner.numerics.rng import Rng
 from drone_mothership_planner.schedule.routing import Routing, Visit, Work
 from drone_mothership_planner.search.arc_routing.scan_paths import ScanPaths
 from drone_mothership_planner.world.geometry import distance_to_segments
@@ -20,42 +20,42 @@ _SHORTEST_OF_PIECE = 1 / 16
 _FULL_EFFORT_TARGETS = 100
 
 
-def jobs_for(world: World, targets: Sequence[int], dice: Dice) -> list[Work]:
-    """The jobs of one target are in a row. A target whose lines cannot be scanned in full has none."""
+def tasks_for(world: World, targets: Sequence[int], rng: Rng) -> list[Work]:
+    """The tasks of one target are in a row. A target whose lines cannot be scanned in full has none."""
     lined = [target for target in targets if target in world.edges]
     effort = min(_FULL_EFFORT_TARGETS / max(len(lined), 1), 1.0) ** 2
     paths = {
-        target: ScanPaths(world, target, dice).search(_approach(world, target, targets), effort)
+        target: ScanPaths(world, target, rng).search(_approach(world, target, targets), effort)
         for target in lined
     }
     longest = _longest_piece(world, sum(scanned_metres(path) for path in paths.values()))
-    jobs: list[Work] = []
+    tasks: list[Work] = []
     for target in targets:
         if target not in paths:
-            jobs.append((Visit(target),))
+            tasks.append((Visit(target),))
         elif is_enough(world, target, paths[target]):
-            jobs += _cut(world, paths[target], longest)
-    return jobs
+            tasks += _cut(world, paths[target], longest)
+    return tasks
 
 
 def in_pieces(world: World, routing: Routing) -> tuple[Routing, dict[int, list[Work]]]:
-    """The same flights with their scans cut into jobs, and those jobs by target."""
+    """The same flights with their scans cut into tasks, and those tasks by target."""
     longest = _longest_piece(world, sum(scanned_metres(f.visits) for f in routing.flights))
-    jobs: dict[int, list[Work]] = {}
+    tasks: dict[int, list[Work]] = {}
     flights = []
     for flight in routing.flights:
         visits: list[Visit] = []
         for target, run in groupby(flight.visits, key=lambda visit: visit.target):
             own = tuple(run)
             if target in world.edges and world.mission.targets[target].one_sortie:
-                own = tuple(v for v in flight.visits if v.target == target and target not in jobs)
+                own = tuple(v for v in flight.visits if v.target == target and target not in tasks)
             if target in world.edges and own:
                 pieces = _cut(world, own, longest)
-                jobs.setdefault(target, []).extend(pieces)
+                tasks.setdefault(target, []).extend(pieces)
                 own = tuple(visit for piece in pieces for visit in piece)
             visits += own
         flights.append(flight._replace(visits=tuple(visits)))
-    return Routing(routing.steps, tuple(flights)), jobs
+    return Routing(routing.steps, tuple(flights)), tasks
 
 
 def joined(routing: Routing) -> Routing:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints, Point, Records
-from drone_mothership_planner.numerics.rng import Dice
+from drone_mothership_planner.numerics.rng import Rng
 from drone_mothership_planner.schedule.routing import Visit, Work
 from drone_mothership_planner.search.arc_routing.scanning import (
     STRETCH,
@@ -23,8 +23,8 @@ _SAMPLES = 33
 class ScanPaths:
     """Keeps the last order found, so that each search goes on from the one before."""
 
-    def __init__(self, world: World, target: int, dice: Dice) -> None:
-        self._target, self._dice = target, dice
+    def __init__(self, world: World, target: int, rng: Rng) -> None:
+        self._target, self._rng = target, rng
         own, edges = world.mission.targets[target], world.edges[target]
         wanted = edges.metres * np.array(own.edge_shares or own.coverage)
         self._edge, self._tails, self._heads = _open_stretches(
@@ -60,7 +60,7 @@ class ScanPaths:
         moves = int(effort * min(_EFFORT // len(order), 40 * (len(order) + 1) ** 2))
         # With too few moves to cool down again, it only takes what is better.
         heat = 0.5 * float(np.median(order["metres"])) * (moves > 4 * len(order) ** 2)
-        anneal_scan(order.copy(), order.copy(), order, errand, moves, heat, self._dice)
+        anneal_scan(order.copy(), order.copy(), order, errand, moves, heat, self._rng)
         return self._visits(order[order["last"] > order["first"]])
 
     def _visits(self, flown: Records) -> Work:

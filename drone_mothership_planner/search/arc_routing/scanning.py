@@ -7,7 +7,7 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.rng import Dice, below, tolerated_rise, uniform
+from drone_mothership_planner.numerics.rng import Rng, randint, tolerated_rise, uniform
 from drone_mothership_planner.numerics.sequences import copy_range
 
 # An edge as it is flown: from (x, y) along (east, north), scanning the shares `first` to `last`.
@@ -46,7 +46,7 @@ def anneal_scan(
     errand: Errand,
     moves: int,
     heat: float,
-    dice: Dice,
+    rng: Rng,
 ) -> float:
     """Leaves the shortest flight found in `best`, and returns its length."""
     count = len(stretches)
@@ -54,9 +54,9 @@ def anneal_scan(
     copy_range(stretches, best, 0, count)
     for move in range(moves):
         copy_range(stretches, trial, 0, count)
-        _change(trial, errand, dice)
+        _change(trial, errand, rng)
         found = _lay_out(trial, errand)
-        if found <= length + tolerated_rise(dice, heat * 0.01 ** (move / moves)):
+        if found <= length + tolerated_rise(rng, heat * 0.01 ** (move / moves)):
             length = found
             copy_range(trial, stretches, 0, count)
             if found < least:
@@ -82,27 +82,27 @@ def _turn_round(stretches: Records, first: int, last: int) -> None:
 
 
 @inner
-def _change(stretches: Records, errand: Errand, dice: Dice) -> None:
+def _change(stretches: Records, errand: Errand, rng: Rng) -> None:
     count, used = len(stretches), 1
     while used < count and stretches[used].last > stretches[used].first:
         used += 1
-    i = below(dice, min(used + 1, count))
-    j = below(dice, count)
-    pick = uniform(dice)
+    i = randint(rng, min(used + 1, count))
+    j = randint(rng, count)
+    pick = uniform(rng)
     first, last = min(i, j), max(i, j)
     if errand.metres > 0 and pick < 0.2:
-        stretches[0].first = max(1.2 * uniform(dice) - 0.2, 0.0)
+        stretches[0].first = max(1.2 * uniform(rng) - 0.2, 0.0)
     elif errand.metres > 0 and pick < 0.25:
         _turn_round(stretches, 0, used - 1)
     elif pick < 0.5 or first == last:
         _turn_round(stretches, first, last)
     else:
         # Two blocks change places, and each may also be turned round.
-        size = 1 + below(dice, min(last - first, 3) if uniform(dice) < 0.7 else last - first)
-        middle = first + size if uniform(dice) < 0.5 else last + 1 - size
-        if uniform(dice) < 0.7:
+        size = 1 + randint(rng, min(last - first, 3) if uniform(rng) < 0.7 else last - first)
+        middle = first + size if uniform(rng) < 0.5 else last + 1 - size
+        if uniform(rng) < 0.7:
             _turn_round(stretches, first, middle - 1)
-        if uniform(dice) < 0.7:
+        if uniform(rng) < 0.7:
             _turn_round(stretches, middle, last)
         _turn_round(stretches, first, last)
 

@@ -8,10 +8,10 @@ from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.world.wind import Air, flight_time
 
 # One way to do a sortie's work, from (x, y) to (to_x, to_y). Way `2k + 1` is way `2k` in reverse.
-WAY = record_type(x=float, y=float, to_x=float, to_y=float, flight=float, service=float)
+VARIANT = record_type(x=float, y=float, to_x=float, to_y=float, flight=float, service=float)
 LINK = record_type(
     sortie=int,
-    way=int,
+    variant=int,
     launch=int,  # candidate places, on roads
     recovery=int,
     x=float,
@@ -33,7 +33,7 @@ class Terms(NamedTuple):
     per_second: float
     per_flight: float
     per_drive: float
-    per_excess: float
+    per_violation: float
     typical: float  # seconds of one drive
 
 
@@ -41,8 +41,8 @@ class Setting(NamedTuple):
     """A chain has a link for each sortie, between one for the start and one for the end."""
 
     terms: Terms
-    ways: Records  # [sortie, way]
-    way_counts: Ints
+    variants: Records  # [sortie, way]
+    variant_counts: Ints
     neighbours: Ints
     places: Floats  # the candidates; none where the mothership is free
     drive: Floats
@@ -52,17 +52,17 @@ class Setting(NamedTuple):
 
 
 @inner
-def sortie_value(terms: Terms, way: Record, flight: float, drive: float) -> float:
+def sortie_value(terms: Terms, variant: Record, flight: float, drive: float) -> float:
     """`flight` is the seconds to the work and back."""
-    flight += way.flight
-    wait = max(drive - flight - way.service, 0.0)
-    energy = flight + terms.hover_drain * way.service + terms.wait_drain * wait
+    flight += variant.flight
+    wait = max(drive - flight - variant.service, 0.0)
+    energy = flight + terms.hover_drain * variant.service + terms.wait_drain * wait
     value = (
-        terms.per_second * (flight + way.service + wait)
+        terms.per_second * (flight + variant.service + wait)
         + terms.per_flight * flight
         + terms.per_drive * drive
     )
-    return value + terms.per_excess * max(energy - terms.energy, 0.0)
+    return value + terms.per_violation * max(energy - terms.energy, 0.0)
 
 
 @inner
@@ -84,15 +84,15 @@ def chain_value(setting: Setting, chain: Records) -> float:
         )
         value += leg_value(terms, drive, 1 < index < len(chain) - 1)
         if index < len(chain) - 1:
-            way = setting.ways[link.sortie, link.way]
-            flight = flight_time(terms.air, way.x - link.x, way.y - link.y)
-            flight += flight_time(terms.air, link.to_x - way.to_x, link.to_y - way.to_y)
+            variant = setting.variants[link.sortie, link.variant]
+            flight = flight_time(terms.air, variant.x - link.x, variant.y - link.y)
+            flight += flight_time(terms.air, link.to_x - variant.to_x, link.to_y - variant.to_y)
             drive = (
                 _straight(terms, link.to_x - link.x, link.to_y - link.y)
                 if is_free
                 else setting.drive[link.launch, link.recovery]
             )
-            value += sortie_value(terms, way, flight, drive)
+            value += sortie_value(terms, variant, flight, drive)
     return value
 
 

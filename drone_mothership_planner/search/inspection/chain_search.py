@@ -6,9 +6,9 @@ from drone_mothership_planner.numerics.arrays import Records
 from drone_mothership_planner.numerics.jit import inner, kernel
 from drone_mothership_planner.numerics.references import by_reference
 from drone_mothership_planner.numerics.rng import (
-    Dice,
-    below,
-    skewed_below,
+    Rng,
+    randint,
+    skewed_randint,
     tolerated_rise,
     uniform,
 )
@@ -31,7 +31,7 @@ def anneal_chain(
     chain: Records,
     trial: Records,
     best: Records,
-    dice: Dice,
+    rng: Rng,
     moves: int,
     temperature: float,
     stray: float,
@@ -42,8 +42,8 @@ def anneal_chain(
     value, least = chain_value(setting, chain), chain_value(setting, best)
     for move in range(moves + 1):
         copy_range(chain, trial, 0, size)
-        joints = _change(setting, chain, trial, dice, stray) if move else (1, 1, size - 1)
-        allowed = value + (tolerated_rise(dice, temperature) if move else 0.0)
+        joints = _change(setting, chain, trial, rng, stray) if move else (1, 1, size - 1)
+        allowed = value + (tolerated_rise(rng, temperature) if move else 0.0)
         found = 0.0
         for blur in (_COARSE, _FINE):
             _settle(setting, trial, joints, _REACH if move else size, blur)
@@ -80,11 +80,11 @@ def _settle(
 def _turn_round(chain: Records, first: int, last: int) -> None:
     for index in range(first, last + 1):
         link = chain[index]
-        link.way, link.launch, link.recovery = link.way ^ 1, link.recovery, link.launch
+        link.variant, link.launch, link.recovery = link.variant ^ 1, link.recovery, link.launch
         link.x, link.y, link.to_x, link.to_y = link.to_x, link.to_y, link.x, link.y
     while first < last:
         a, b = chain[first], chain[last]
-        a.sortie, b.sortie, a.way, b.way = b.sortie, a.sortie, b.way, a.way
+        a.sortie, b.sortie, a.variant, b.variant = b.sortie, a.sortie, b.variant, a.variant
         a.launch, b.launch, a.recovery, b.recovery = b.launch, a.launch, b.recovery, a.recovery
         a.x, b.x, a.y, b.y = b.x, a.x, b.y, a.y
         a.to_x, b.to_x, a.to_y, b.to_y = b.to_x, a.to_x, b.to_y, a.to_y
@@ -93,21 +93,21 @@ def _turn_round(chain: Records, first: int, last: int) -> None:
 
 @inner
 def _change(
-    setting: Setting, chain: Records, trial: Records, dice: Dice, stray: float
+    setting: Setting, chain: Records, trial: Records, rng: Rng, stray: float
 ) -> tuple[int, int, int]:
     """Another way for one sortie, or another order. Returns the joints, in order."""
     count = len(chain) - 2
-    here = 1 + below(dice, count)
+    here = 1 + randint(rng, count)
     link, joints = trial[here], (here, here + 1, here + 1)
-    if count == 1 or (setting.way_counts[link.sortie] > 1 and uniform(dice) < 0.4):
-        link.way = below(dice, max(setting.way_counts[link.sortie], 1))
+    if count == 1 or (setting.variant_counts[link.sortie] > 1 and uniform(rng) < 0.4):
+        link.variant = randint(rng, max(setting.variant_counts[link.sortie], 1))
         return joints
     # Settling takes a hundred times as long as a draw, so it is kept for plausible orders.
     metres = setting.terms.typical * setting.terms.ship_speed
-    longest = _tour_metres(setting, chain) + tolerated_rise(dice, stray * metres)
+    longest = _tour_metres(setting, chain) + tolerated_rise(rng, stray * metres)
     for _ in range(_DRAWS):
         copy_range(chain, trial, 0, len(chain))
-        joints = _reorder(setting, trial, dice)
+        joints = _reorder(setting, trial, rng)
         if joints[0] + 1 < joints[2] and _tour_metres(setting, trial) <= longest:
             break
     return joints
@@ -118,27 +118,27 @@ def _tour_metres(setting: Setting, chain: Records) -> float:
     """Straight from each sortie's work to the next."""
     x, y, metres = chain[0].to_x, chain[0].to_y, 0.0
     for index in range(1, len(chain) - 1):
-        way = setting.ways[chain[index].sortie, chain[index].way]
-        metres += math.sqrt((way.x - x) ** 2 + (way.y - y) ** 2)
-        x, y = way.to_x, way.to_y
+        variant = setting.variants[chain[index].sortie, chain[index].variant]
+        metres += math.sqrt((variant.x - x) ** 2 + (variant.y - y) ** 2)
+        x, y = variant.to_x, variant.to_y
     return metres + math.sqrt((chain[-1].x - x) ** 2 + (chain[-1].y - y) ** 2)
 
 
 @inner
-def _reorder(setting: Setting, chain: Records, dice: Dice) -> tuple[int, int, int]:
+def _reorder(setting: Setting, chain: Records, rng: Rng) -> tuple[int, int, int]:
     """A 2-opt or an Or-opt."""
     count = len(chain) - 2
-    here = 1 + below(dice, count)
+    here = 1 + randint(rng, count)
     link = chain[here]
-    neighbour = setting.neighbours[link.sortie, skewed_below(dice, setting.neighbours.shape[1])]
+    neighbour = setting.neighbours[link.sortie, skewed_randint(rng, setting.neighbours.shape[1])]
     there = 1
     while chain[there].sortie != neighbour:
         there += 1
-    if uniform(dice) * count < 1:
-        there = 0 if uniform(dice) < 0.5 else count + 1
-    is_after = there == 0 or (there <= count and uniform(dice) < 0.5)
+    if uniform(rng) * count < 1:
+        there = 0 if uniform(rng) < 0.5 else count + 1
+    is_after = there == 0 or (there <= count and uniform(rng) < 0.5)
     first, last = min(here, there) + is_after, max(here, there) - (not is_after)
-    if uniform(dice) < 0.4 or last <= first:
+    if uniform(rng) < 0.4 or last <= first:
         _turn_round(chain, first, last)
         return first, last + 1, last + 1
 
@@ -146,9 +146,9 @@ def _reorder(setting: Setting, chain: Records, dice: Dice) -> tuple[int, int, in
     first, last = (here, there - 1 + is_after) if here < there else (there + is_after, here)
     if last <= first:
         return here, here + 1, here + 1
-    size = 1 + skewed_below(dice, min(last - first, 6) if uniform(dice) < 0.6 else last - first)
+    size = 1 + skewed_randint(rng, min(last - first, 6) if uniform(rng) < 0.6 else last - first)
     middle = first + size if here < there else last + 1 - size
-    keeps_way = uniform(dice) < 0.5
+    keeps_way = uniform(rng) < 0.5
     if here > there or keeps_way:
         _turn_round(chain, first, middle - 1)
     if here < there or keeps_way:

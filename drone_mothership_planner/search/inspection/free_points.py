@@ -107,22 +107,24 @@ def _smooth_value(
                     scratch, at, terms.per_second * bend, -drive.x, -drive.y, drive.x, drive.y
                 )
             continue
-        way = setting.ways[chain[index].sortie, chain[index].way]
-        out = _seconds(terms.air, way.x - points[at], way.y - points[at + 1], blur)
-        back = _seconds(terms.air, points[at + 2] - way.to_x, points[at + 3] - way.to_y, blur)
-        flight = out.value + back.value + way.flight
-        lack = terms.hover_drain * way.service - terms.energy
+        variant = setting.variants[chain[index].sortie, chain[index].variant]
+        out = _seconds(terms.air, variant.x - points[at], variant.y - points[at + 1], blur)
+        back = _seconds(
+            terms.air, points[at + 2] - variant.to_x, points[at + 3] - variant.to_y, blur
+        )
+        flight = out.value + back.value + variant.flight
+        lack = terms.hover_drain * variant.service - terms.energy
         per_flight, per_drive = terms.per_second + terms.per_flight, terms.per_drive
         value += per_flight * flight + per_drive * drive.value
         # The wait, and the battery without and with that wait.
         for weight, by_flight, by_drive, constant in (
-            (terms.per_second, -1.0, 1.0, -way.service),
-            (terms.per_excess, 1.0, 0.0, lack),
+            (terms.per_second, -1.0, 1.0, -variant.service),
+            (terms.per_violation, 1.0, 0.0, lack),
             (
-                terms.per_excess * (wait_drain > 0),
+                terms.per_violation * (wait_drain > 0),
                 1 - wait_drain,
                 wait_drain,
-                lack - wait_drain * way.service,
+                lack - wait_drain * variant.service,
             ),
         ):
             excess, slope, bend = _hinge(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.schedule.paths import ends_of
-from drone_mothership_planner.search.arc_routing.pieces import jobs_for
+from drone_mothership_planner.search.arc_routing.pieces import tasks_for
 from drone_mothership_planner.search.inspection.search import improve_sorties
 from drone_mothership_planner.search.job import Job
 from drone_mothership_planner.search.lns.problem import Problem
@@ -20,7 +20,7 @@ _GROUPING_SHARE = 0.7
 
 def best_inspection(job: Job) -> Valued | None:
     world = job.world
-    works = jobs_for(world, job.targets, new_dice(job.seed))
+    works = tasks_for(world, job.targets, new_rng(job.seed))
     if not works:
         return None
     ends = ends_of(world, works)
@@ -31,11 +31,9 @@ def best_inspection(job: Job) -> Valued | None:
     if world.drones[0].max_targets == 1 and len(works) == len(job.targets):
         return improve_sorties(job, [works[index] for index in order], places, None)
 
-    # Which jobs share a sortie is decided first, over the candidate places.
+    # Which tasks share a sortie is decided first, over the candidate places.
     problem = Problem.of(world, works, places)
-    state = improve(
-        problem, empty_state(problem.tables), job.part(_GROUPING_SHARE), np.array(order)
-    )
+    state = improve(problem, empty_state(problem.data), job.part(_GROUPING_SHARE), np.array(order))
     if state.totals["missing"]:
         return None
     grouped = routing_of(problem, state)

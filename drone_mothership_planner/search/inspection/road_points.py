@@ -17,10 +17,12 @@ def settle_on_roads(setting: Setting, chain: Records, first: int, last: int) -> 
     count = setting.near.shape[1]
     for index in range(first, last + 1):
         near = setting.near[chain[index].sortie]
-        way = setting.ways[chain[index].sortie, chain[index].way]
+        variant = setting.variants[chain[index].sortie, chain[index].variant]
         for rank in range(count):
             back[rank] = flight_time(
-                terms.air, places[near[rank], 0] - way.to_x, places[near[rank], 1] - way.to_y
+                terms.air,
+                places[near[rank], 0] - variant.to_x,
+                places[near[rank], 1] - variant.to_y,
             )
             ready[rank], trail[2 * index, rank] = _best_arrival(
                 setting, chain, first, index, near[rank]
@@ -29,12 +31,12 @@ def settle_on_roads(setting: Setting, chain: Records, first: int, last: int) -> 
             landed[rank] = np.inf
         for launch in range(count):
             out = flight_time(
-                terms.air, way.x - places[near[launch], 0], way.y - places[near[launch], 1]
+                terms.air, variant.x - places[near[launch], 0], variant.y - places[near[launch], 1]
             )
             drives = drive[near[launch]]
             for rank in range(count):
                 value = ready[launch] + sortie_value(
-                    terms, way, out + back[rank], drives[near[rank]]
+                    terms, variant, out + back[rank], drives[near[rank]]
                 )
                 if value < landed[rank]:
                     landed[rank], trail[2 * index + 1, rank] = value, launch

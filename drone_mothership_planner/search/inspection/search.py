@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Records
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.schedule.routing import Work
 from drone_mothership_planner.search.annealing import anneal, cooled, in_parallel
 from drone_mothership_planner.search.arc_routing.scan_paths import ScanPaths
@@ -14,7 +14,7 @@ from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.inspection.chain_search import anneal_chain
 from drone_mothership_planner.search.inspection.sorties import Sorties
 from drone_mothership_planner.search.job import Job
-from drone_mothership_planner.search.orders import sweep_order
+from drone_mothership_planner.search.orders import cluster_order
 from drone_mothership_planner.search.rendezvous.refinement import can_refine, refine
 from drone_mothership_planner.search.valuation import Valued, valued
 from drone_mothership_planner.world.ground import Place, coordinates
@@ -36,15 +36,21 @@ def improve_sorties(
     job: Job, works: Sequence[Work], places: Sequence[Place], known: Valued | None
 ) -> Valued:
     """`works` are the sorties in a first order, and `known` is a plan to beat."""
-    chains = [
-        _Chain(job, Sorties(job.world, works, places), stream) for stream in range(job.threads)
+    searchers = [
+        _ChainSearcher(job, Sorties(job.world, works, places), stream)
+        for stream in range(job.threads)
     ]
     job.report(known.objective if known else None)
     if _MANY_SORTIES < len(works) <= _MOST_SWEPT and not job.world.roads:
-        with in_parallel(len(chains)) as run_all:
-            run_all([partial(own.try_sweeps, job.budget.twin(_SWEEP_SHARE)) for own in chains])
+        with in_parallel(len(searchers)) as run_all:
+            run_all(
+                [
+                    partial(own.try_cluster_orders, job.budget.twin(_SWEEP_SHARE))
+                    for own in searchers
+                ]
+            )
     leader = anneal(
-        chains,
+        searchers,
         job.budget.part(
             max(
                 _SEARCH_SHARE - _SECONDS_A_SORTIE * len(works) / (job.budget.seconds_left + 1e-3),
@@ -52,19 +58,19 @@ def improve_sorties(
             )
         ),
         3 * (len(works) + 3) ** 2,
-        lambda chain: job.report(chain.placed.objective),
+        lambda own: job.report(own.placed.objective),
     )
     if can_refine(leader.placed.routing, job.budget, range(1)):
         leader.place_best()
     best = min(filter(None, (leader.placed, known)), key=lambda found: found.rank)
-    return refine(job.world, best, job.budget, leader.rng, _LAST_ROUNDS)
+    return refine(job.world, best, job.budget, leader.generator, _LAST_ROUNDS)
 
 
-class _Chain:
+class _ChainSearcher:
     def __init__(self, job: Job, sorties: Sorties, stream: int) -> None:
         self._job, self._sorties = job, sorties
-        self._dice = new_dice(job.seed, 1 + stream)
-        self.rng = np.random.default_rng([job.seed, stream])
+        self._rng = new_rng(job.seed, 1 + stream)
+        self.generator = np.random.default_rng([job.seed, stream])
         self._chain = sorties.chain(range(len(sorties.pools)))
         self._best, self._trial = self._chain.copy(), self._chain.copy()
         # Only a sortie that scans a whole target, and nothing else, is free to scan it another way.
@@ -90,7 +96,7 @@ class _Chain:
         if can_refine(self.placed.routing, job.budget.twin(0.2)):
             self.place_best()
 
-    def try_sweeps(self, budget: Budget) -> None:
+    def try_cluster_orders(self, budget: Budget) -> None:
         """Goes on from the best of several orders, each along a smoother or a finer path."""
         sorties, world = self._sorties, self._job.world
         count, ends = len(sorties.pools), coordinates([world.first, world.last])
@@ -98,7 +104,9 @@ class _Chain:
             if budget.is_spent:
                 break
             if size > 1:
-                order = sweep_order(sorties.centres, ends, int(count / size), self.rng, budget)
+                order = cluster_order(
+                    sorties.centres, ends, int(count / size), self.generator, budget
+                )
                 self._chain[:] = sorties.chain(order.tolist())
                 for _ in range(2):
                     self._anneal(0, 0.0)
@@ -109,14 +117,14 @@ class _Chain:
                     budget.spend(min(count, 300))
         self._chain[:], self._heat = self._best, _FIRST_HEAT * _MANY_SORTIES / count
 
-    def follow(self, leader: "_Chain") -> None:
+    def follow(self, leader: "_ChainSearcher") -> None:
         self._chain[:] = leader._chain
-        in_use = dict(self._best[["sortie", "way"]].tolist())
+        in_use = dict(self._best[["sortie", "variant"]].tolist())
         for link in self._chain[1:-1] if self._scans else ():
-            sortie, way = int(link["sortie"]), int(link["way"])
-            link["way"] = self._sorties.add_way(
-                sortie, leader._sorties.pools[sortie][way >> 1], [in_use[sortie]]
-            ) ^ (way & 1)
+            sortie, variant = int(link["sortie"]), int(link["variant"])
+            link["variant"] = self._sorties.add_variant(
+                sortie, leader._sorties.pools[sortie][variant >> 1], [in_use[sortie]]
+            ) ^ (variant & 1)
 
     def advance(self, iterations: int, progress: float) -> None:
         self._anneal(iterations, self._unit * cooled(self._heat, _LAST_HEAT, progress))
@@ -140,12 +148,14 @@ class _Chain:
         job, sorties = self._job, self._sorties
         self._placed_at, self._placed_value = self._moves, self.best_value
         found = refine(
-            job.world, valued(job.world, sorties.routing(self._best)), job.budget, self.rng
+            job.world, valued(job.world, sorties.routing(self._best)), job.budget, self.generator
         )
         self.placed = min(self.placed, found, key=lambda own: own.rank)
         for link, flight in zip(self._best[1:-1], found.routing.flights, strict=True):
             if link["sortie"] in self._scans:
-                sorties.add_way(link["sortie"], flight.visits, self._ways_in_use(link["sortie"]))
+                sorties.add_variant(
+                    link["sortie"], flight.visits, self._variants_in_use(link["sortie"])
+                )
 
     def _anneal(self, moves: int, temperature: float) -> None:
         self.value, self.best_value = anneal_chain(
@@ -153,25 +163,25 @@ class _Chain:
             self._chain,
             self._trial,
             self._best,
-            self._dice,
+            self._rng,
             moves,
             float(temperature),
             _STRAY,
         )
 
-    def _ways_in_use(self, sortie: int) -> list[int]:
+    def _variants_in_use(self, sortie: int) -> list[int]:
         chains: tuple[Records, Records] = self._chain, self._best
-        return [int(chain["way"][chain["sortie"] == sortie][0]) for chain in chains]
+        return [int(chain["variant"][chain["sortie"] == sortie][0]) for chain in chains]
 
     def _scan_afresh(self, sortie: int) -> None:
         """For the sortie's own two points or, as these follow the scan, for those beyond them."""
         target = self._sorties.pools[sortie][0][0].target
         paths = self._scans[sortie] = self._scans[sortie] or ScanPaths(
-            self._job.world, target, self._dice
+            self._job.world, target, self._rng
         )
         index = int(np.flatnonzero(self._chain["sortie"] == sortie)[0])
         before, link, after = self._chain[index - 1 : index + 2]
-        looks_beyond = self.rng.random() < 0.4
+        looks_beyond = self.generator.random() < 0.4
         origin = (
             (before["x"], before["y"]) if looks_beyond and index > 1 else (link["x"], link["y"])
         )
@@ -180,4 +190,6 @@ class _Chain:
             if looks_beyond and after["sortie"] >= 0
             else (link["to_x"], link["to_y"])
         )
-        self._sorties.add_way(sortie, paths.search((origin, goal)), self._ways_in_use(sortie))
+        self._sorties.add_variant(
+            sortie, paths.search((origin, goal)), self._variants_in_use(sortie)
+        )

@@ -8,7 +8,7 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Floats, Records
 from drone_mothership_planner.schedule.paths import ends_of, path_tables, points_of
 from drone_mothership_planner.schedule.routing import Flight, Routing, Work, reversed_work
-from drone_mothership_planner.search.inspection.chain import LINK, WAY, Setting, Terms
+from drone_mothership_planner.search.inspection.chain import LINK, VARIANT, Setting, Terms
 from drone_mothership_planner.search.inspection.free_points import SCRATCH_ROWS
 from drone_mothership_planner.search.neighbours import nearest_points
 from drone_mothership_planner.search.valuation import objective_rates
@@ -16,7 +16,7 @@ from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World
 
-_WAYS, _NEIGHBOURS, _NEAR_PLACES = 24, 10, 28
+_VARIANTS, _NEIGHBOURS, _NEAR_PLACES = 24, 10, 28
 _FAR = 1e9
 
 
@@ -39,7 +39,7 @@ class Sorties:
             )
         self.setting = Setting(
             _terms(world, centres),
-            np.zeros((count, _WAYS), WAY),
+            np.zeros((count, _VARIANTS), VARIANT),
             np.zeros(count, np.int64),
             nearest_points(centres, None, _NEIGHBOURS),
             coordinates(self._places),
@@ -49,14 +49,14 @@ class Sorties:
             np.zeros((2 * count + 4, near.shape[1]), np.int64),
         )
         for sortie, work in enumerate(works):
-            self.add_way(sortie, work, ())
+            self.add_variant(sortie, work, ())
 
-    def add_way(self, sortie: int, work: Work, in_use: Sequence[int]) -> int:
+    def add_variant(self, sortie: int, work: Work, in_use: Sequence[int]) -> int:
         """A full pool gives up its longest way that is not in use. Returns the new way's number."""
         world = self._world
         drone = self._world.drones[0]
         pool = self.pools[sortie]
-        ways = self.setting.ways[sortie]
+        variants = self.setting.variants[sortie]
         path = points_of(world, work)
         there, back = (
             path_tables(world.airspace, drone.speed, own)[0] for own in (path, path[::-1])
@@ -65,35 +65,39 @@ class Sorties:
             world.mission.targets[visit.target].service_time for visit in work
         )
         record = (*path[0], *path[-1], there, service)
-        for way in range(2 * len(pool)):
-            if math.dist(ways[way].tolist(), record) < 1e-6 * self.setting.terms.typical:
-                return way
-        if 2 * len(pool) < _WAYS:
+        for variant in range(2 * len(pool)):
+            if math.dist(variants[variant].tolist(), record) < 1e-6 * self.setting.terms.typical:
+                return variant
+        if 2 * len(pool) < _VARIANTS:
             pair = len(pool)
             pool.append(work)
         else:
-            spare = [pair for pair in range(len(pool)) if pair not in {way >> 1 for way in in_use}]
+            spare = [
+                pair
+                for pair in range(len(pool))
+                if pair not in {variant >> 1 for variant in in_use}
+            ]
             pair = max(
                 spare,
                 key=lambda own: (
-                    ways["flight"][2 * own]
-                    - math.dist(ways[2 * own].tolist()[:2], ways[2 * own].tolist()[2:4])
+                    variants["flight"][2 * own]
+                    - math.dist(variants[2 * own].tolist()[:2], variants[2 * own].tolist()[2:4])
                     / drone.speed
                     / 2
                 ),
             )
             pool[pair] = work
-        ways[2 * pair], ways[2 * pair + 1] = record, (*path[-1], *path[0], back, service)
-        self.setting.way_counts[sortie] = 2 * len(pool) if len(path) > 1 else 1
+        variants[2 * pair], variants[2 * pair + 1] = record, (*path[-1], *path[0], back, service)
+        self.setting.variant_counts[sortie] = 2 * len(pool) if len(path) > 1 else 1
         return 2 * pair
 
     def chain(self, order: Sequence[int]) -> Records:
         """With each sortie launched and recovered as near to its work as can be."""
         world, chain = self._world, np.zeros(len(order) + 2, LINK)
-        ways, inner = self.setting.ways[list(order), 0], chain[1:-1]
+        variants, inner = self.setting.variants[list(order), 0], chain[1:-1]
         inner["sortie"] = order
         for name in ("x", "y", "to_x", "to_y"):
-            inner[name] = ways[name]
+            inner[name] = variants[name]
         chain[0]["to_x"], chain[0]["to_y"], chain[-1]["x"], chain[-1]["y"] = (
             *world.first.xy,
             *world.last.xy,
@@ -110,14 +114,16 @@ class Sorties:
 
     def routing(self, chain: Records) -> Routing:
         sorties = []
-        for sortie, way, launch, recovery, x, y, to_x, to_y in chain[1:-1].tolist():
-            work = self.pools[sortie][way >> 1]
+        for sortie, variant, launch, recovery, x, y, to_x, to_y in chain[1:-1].tolist():
+            work = self.pools[sortie][variant >> 1]
             ends = (
                 (self._places[launch], self._places[recovery])
                 if self._places
                 else (Place(x, y), Place(to_x, to_y))
             )
-            sorties.append((ends[0], Flight(0, reversed_work(work) if way & 1 else work), ends[1]))
+            sorties.append(
+                (ends[0], Flight(0, reversed_work(work) if variant & 1 else work), ends[1])
+            )
         return Routing.in_sequence(sorties)
 
 

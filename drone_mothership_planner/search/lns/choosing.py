@@ -1,4 +1,4 @@
-"""Which jobs are worth doing where there is no time for all."""
+"""Which tasks are worth doing where there is no time for all."""
 
 from dataclasses import replace
 
@@ -10,13 +10,13 @@ from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.orienteering.own_tour import Errands, richest_order
 from drone_mothership_planner.world.geometry import distance_table
 
-# The share of a fleet's time in the air that goes to the jobs and the ways between them.
+# The share of a fleet's time in the air that goes to the tasks and the ways between them.
 _EFFICIENCY = 0.85
 
 
-def worth_flying(problem: Problem, job: Job, jobs: Ints) -> Ints:
+def worth_flying(problem: Problem, job: Job, tasks: Ints) -> Ints:
     """The best tour of one drone that had the whole fleet's time."""
-    world, t = job.world, problem.tables
+    world, data = job.world, problem.data
     drones = [world.drones[number] for number in problem.drones]
     seconds = 0.0
     for drone in drones:
@@ -24,11 +24,11 @@ def worth_flying(problem: Problem, job: Job, jobs: Ints) -> Ints:
         sorties = min((job.mission.max_duration or np.inf) / cycle, drone.max_sorties or np.inf)
         seconds += _EFFICIENCY * sorties * drone.flight_energy
     if not 0 < seconds < np.inf:
-        return jobs
-    speed, own = np.mean([drone.speed for drone in drones]), t.jobs[jobs]
+        return tasks
+    speed, own = np.mean([drone.speed for drone in drones]), data.tasks[tasks]
     table = distance_table(
-        np.concatenate([problem.centres[jobs], [world.first.xy, world.last.xy]]) / speed
+        np.concatenate([problem.centres[tasks], [world.first.xy, world.last.xy]]) / speed
     )
     service = own["service"] * np.mean([d.service_factor for d in drones]) + own["metres"] / speed
     errands = Errands(own["reward"].copy(), own["is_required"].copy(), service)
-    return jobs[richest_order(replace(job, report=lambda _: None), errands, table, seconds)]
+    return tasks[richest_order(replace(job, report=lambda _: None), errands, table, seconds)]

@@ -2,48 +2,50 @@
 
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.schedule.timing import LAUNCH, NONE, ROUNDING
-from drone_mothership_planner.search.lns.data import Tables, exit_of
+from drone_mothership_planner.search.lns.data import ProblemData, exit_of
 from drone_mothership_planner.search.lns.edits import move_step
 from drone_mothership_planner.search.lns.flights import fly
 from drone_mothership_planner.search.lns.state import State, is_handling
 
 
 @inner
-def passing_time(t: Tables, place: int) -> float:
-    return t.drive[t.rules.first, place]
+def passing_time(data: ProblemData, place: int) -> float:
+    return data.drive[data.rules.first, place]
 
 
 @inner
-def first_place_caught(t: Tables, drone: int, node: int, time: float, lag: int) -> int:
+def first_place_caught(
+    data: ProblemData, drone_index: int, node: int, time: float, lag: int
+) -> int:
     """Where a drone that leaves a node at a time can first land, after letting `lag` places pass.
 
     Past the last of them, it lands at the base if there is one.
     """
-    craft, last = t.crafts[drone], t.rules.last
+    drone, last = data.drones[drone_index], data.rules.last
     low, high = 0, last
     while low < high:
         middle = (low + high) // 2
         low, high = (
-            (middle + 1, high) if passing_time(t, middle) < time - ROUNDING else (low, middle)
+            (middle + 1, high) if passing_time(data, middle) < time - ROUNDING else (low, middle)
         )
     found = NONE
     for place in range(low, last + 1):
-        if passing_time(t, place) + craft.recovery_time > passing_time(t, last):
+        if passing_time(data, place) + drone.recovery_time > passing_time(data, last):
             break
-        if t.places[place].is_rendezvous:
+        if data.places[place].is_rendezvous:
             found = place
             if (
-                time + t.air[craft.table, node, t.places[place].node] * craft.pace
-                <= passing_time(t, place) + ROUNDING
+                time + data.air[drone.table, node, data.places[place].node] * drone.pace
+                <= passing_time(data, place) + ROUNDING
             ):
                 lag -= 1
                 if lag < 0:
                     return place
-    return last if t.deck.end_is_base else found
+    return last if data.deck.end_is_base else found
 
 
 @inner
-def settle_on_course(t: Tables, s: State) -> None:
+def settle_on_course(data: ProblemData, s: State) -> None:
     """Moves each changed sortie's recovery to where it catches the ship, and sorts the steps."""
     steps, count = s.steps, s.totals.steps
     for index in range(1, count - 1):
@@ -53,18 +55,22 @@ def settle_on_course(t: Tables, s: State) -> None:
         sortie = s.sorties[step.subject]
         if step.action == LAUNCH:
             sortie.is_stale |= steps[index].place != sortie.launch_place
-            sortie.launch_place, sortie.origin = step.place, t.places[step.place].node
+            sortie.launch_place, sortie.origin = step.place, data.places[step.place].node
         elif sortie.is_stale:
             node = (
                 sortie.origin
                 if sortie.last == NONE
-                else exit_of(t.jobs, s.links[sortie.last].visit)
+                else exit_of(data.tasks, s.links[sortie.last].visit)
             )
             sortie.goal = node
-            flown = fly(t, s, step.subject, NONE, NONE)
-            left = 0.0 if sortie.is_airborne else passing_time(t, sortie.launch_place)
+            flown = fly(data, s, step.subject, NONE, NONE)
+            left = 0.0 if sortie.is_airborne else passing_time(data, sortie.launch_place)
             place = first_place_caught(
-                t, sortie.drone, node, max(left, flown.earliest) + flown.seconds, max(sortie.lag, 0)
+                data,
+                sortie.drone,
+                node,
+                max(left, flown.earliest) + flown.seconds,
+                max(sortie.lag, 0),
             )
             step.place = max(place, step.place) if NONE in (place, sortie.lag) else place
             for later in range(index + 1, count - 1):

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.schedule.timing import CRAFT_FIELDS, Deck
+from drone_mothership_planner.schedule.timing import DRONE_FIELDS, Deck
 
 FAR = 1e12
 
-# A job is a point to serve or a path to scan. A visit is `2 * job`, or `2 * job + 1` in reverse.
-JOB = record_type(
+# A task is a point to serve or a path to scan. A visit is `2 * task`, or `2 * task + 1` in reverse.
+TASK = record_type(
     entry=int,  # nodes of the air tables
     exit=int,
     target=int,
@@ -26,12 +26,12 @@ JOB = record_type(
 )
 PLACE = record_type(
     node=int,
-    job=int,  # one that stands here, or NONE
+    task=int,  # one that stands here, or NONE
     capacity=int,  # recoveries
     is_rendezvous=bool,
 )
-CRAFT = record_type(
-    **CRAFT_FIELDS,
+DRONE = record_type(
+    **DRONE_FIELDS,
     table=int,
     pace=float,  # turns the table's entries into seconds
     service_factor=float,
@@ -52,7 +52,7 @@ RULES = record_type(
     counts_recoveries=bool,
     serves_at_recovery=bool,  # a drone may serve the target at which it is recovered
     has_windows=bool,
-    has_shared_rewards=bool,  # some target's reward needs several jobs
+    has_shared_rewards=bool,  # some target's reward needs several tasks
     places_tried=int,  # new stops considered for a new sortie
     limit=float,
     cost_per_metre=float,
@@ -61,9 +61,9 @@ RULES = record_type(
     per_drive_second=float,
     per_drive_metre=float,
     per_break=float,  # a crew wants a line scanned in few stretches
-    per_excess=float,
-    least_per_excess=float,
-    forfeit=float,  # added to the score for each required job left out, and for any excess
+    per_violation=float,
+    least_per_violation=float,
+    forfeit=float,  # added to the score for each required task left out, and for any excess
 )
 MAKESPAN, COST, REWARD = range(3)
 
@@ -73,7 +73,7 @@ CHOICE = record_type(
     runner_up=float,
     visit=int,
     sortie=int,  # one to join; or SHIP; or NEW
-    before=int,  # the job to follow in it
+    before=int,  # the task to follow in it
     drone=int,
     launch_gap=int,  # a gap is the index that a new step would take; also for SHIP
     launch_place=int,
@@ -82,19 +82,19 @@ CHOICE = record_type(
 )
 
 
-class Tables(NamedTuple):
+class ProblemData(NamedTuple):
     """Each thread has its own `crafts`, `deck`, `rules`, `marks` and `choice`, which it writes to."""
 
     air: Floats  # [table, node, node]
     air_metres: Floats
-    work: Floats  # [table, visit]: along a job's own path
+    work: Floats  # [table, visit]: along a task's own path
     drive: Floats  # [place, place]
     drive_metres: Floats
-    neighbours: Ints  # [job, rank]
+    neighbours: Ints  # [task, rank]
     near: Ints  # [node, rank]: rendezvous places
-    jobs: Records
+    tasks: Records
     places: Records
-    crafts: Records
+    drones: Records
     deck: Deck
     rules: Record
     marks: Records  # [node], and one more that holds the current stamp
@@ -102,10 +102,10 @@ class Tables(NamedTuple):
 
 
 @inner
-def entry_of(jobs: Records, visit: int) -> int:
-    return jobs[visit >> 1].exit if visit & 1 else jobs[visit >> 1].entry
+def entry_of(tasks: Records, visit: int) -> int:
+    return tasks[visit >> 1].exit if visit & 1 else tasks[visit >> 1].entry
 
 
 @inner
-def exit_of(jobs: Records, visit: int) -> int:
-    return entry_of(jobs, visit ^ 1)
+def exit_of(tasks: Records, visit: int) -> int:
+    return entry_of(tasks, visit ^ 1)

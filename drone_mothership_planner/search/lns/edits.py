@@ -32,7 +32,7 @@ def move_step(state: State, origin: int, goal: int) -> None:
 
 
 @inner
-def sweep_dropped(state: State) -> None:
+def remove_dropped_steps(state: State) -> None:
     steps, kept = state.steps, 0
     for index in range(state.totals.steps):
         if steps[index].action != DROPPED:
@@ -62,18 +62,20 @@ def open_sortie(state: State, drone: int) -> int:
 
 @inner
 def close_sortie(state: State, number: int) -> None:
-    """For one with no jobs. Its steps stay, as DROPPED, until they are swept."""
+    """For one with no tasks. Its steps stay, as DROPPED, until they are swept."""
     sortie = state.sorties[number]
     sortie.is_open = False
     state.steps[sortie.launch].action = state.steps[sortie.recovery].action = DROPPED
 
 
 @inner
-def _account(job: Record, totals: Record, sign: int) -> None:
+def _account(task: Record, totals: Record, sign: int) -> None:
     totals.left_out -= sign
-    totals.missing -= sign * job.is_required
-    totals.forgone = totals.forgone - sign * job.prize if totals.left_out else 0.0
-    totals.reward += sign * job.reward
+    totals.missing -= sign * task.is_required
+    totals.uncollected_prize = (
+        totals.uncollected_prize - sign * task.prize if totals.left_out else 0.0
+    )
+    totals.reward += sign * task.reward
 
 
 @inner
@@ -83,52 +85,52 @@ def _join(state: State, number: int, before: int, after: int) -> None:
 
 
 @inner
-def give_to_sortie(jobs: Records, state: State, visit: int, number: int, before: int) -> None:
-    job = visit >> 1
+def give_to_sortie(tasks: Records, state: State, visit: int, number: int, before: int) -> None:
+    task = visit >> 1
     after = state.sorties[number].first if before == NONE else state.links[before].after
-    state.links[job].carrier, state.links[job].visit = number, visit
-    _join(state, number, before, job)
-    _join(state, number, job, after)
-    _account(jobs[job], state.totals, 1)
+    state.links[task].carrier, state.links[task].visit = number, visit
+    _join(state, number, before, task)
+    _join(state, number, task, after)
+    _account(tasks[task], state.totals, 1)
 
 
 @inner
-def give_to_ship(jobs: Records, state: State, job: int, gap: int) -> None:
-    insert_step(state, gap, SERVE, job, jobs[job].place)
-    state.links[job].carrier, state.links[job].step = SHIP, gap
-    _account(jobs[job], state.totals, 1)
+def give_to_ship(tasks: Records, state: State, task: int, gap: int) -> None:
+    insert_step(state, gap, SERVE, task, tasks[task].place)
+    state.links[task].carrier, state.links[task].step = SHIP, gap
+    _account(tasks[task], state.totals, 1)
 
 
 @inner
-def take_out(jobs: Records, state: State, job: int) -> None:
+def take_out(tasks: Records, state: State, task: int) -> None:
     """A step that served it stays, as DROPPED, until it is swept."""
-    link = state.links[job]
+    link = state.links[task]
     if link.carrier == SHIP:
         state.steps[link.step].action = DROPPED
     else:
         _join(state, link.carrier, link.before, link.after)
     link.carrier = NONE
-    _account(jobs[job], state.totals, -1)
+    _account(tasks[task], state.totals, -1)
 
 
 @inner
-def empty_sortie(jobs: Records, state: State, number: int, visits: Ints, count: int) -> int:
-    """Takes its jobs out, and adds their visits to the first `count`. Returns the new count."""
+def empty_sortie(tasks: Records, state: State, number: int, visits: Ints, count: int) -> int:
+    """Takes its tasks out, and adds their visits to the first `count`. Returns the new count."""
     while state.sorties[number].first != NONE:
-        job = state.sorties[number].first
-        visits[count], count = state.links[job].visit, count + 1
-        take_out(jobs, state, job)
+        task = state.sorties[number].first
+        visits[count], count = state.links[task].visit, count + 1
+        take_out(tasks, state, task)
     return count
 
 
 @inner
-def reverse_jobs(state: State, number: int, first: int, last: int) -> None:
+def reverse_tasks(state: State, number: int, first: int, last: int) -> None:
     """Flies a stretch of a sortie the other way."""
     links = state.links
-    before, after, job = links[first].before, links[last].after, first
-    while job != after:
-        link = links[job]
-        job = link.after
+    before, after, task = links[first].before, links[last].after, first
+    while task != after:
+        link = links[task]
+        task = link.after
         link.before, link.after, link.visit = link.after, link.before, link.visit ^ 1
     _join(state, number, before, last)
     _join(state, number, first, after)

@@ -13,81 +13,81 @@ from drone_mothership_planner.schedule.timing import (
     time_steps,
 )
 from drone_mothership_planner.search.lns.course import settle_on_course
-from drone_mothership_planner.search.lns.data import COST, FAR, REWARD, Tables
+from drone_mothership_planner.search.lns.data import COST, FAR, REWARD, ProblemData
 from drone_mothership_planner.search.lns.flights import refresh
-from drone_mothership_planner.search.lns.state import TOLERATED_EXCESS, State, is_handling
+from drone_mothership_planner.search.lns.state import TOLERATED_VIOLATION, State, is_handling
 
 # Small enough to break only ties.
 _TIE = 1e-9
 
 
 @inner
-def evaluate(t: Tables, s: State) -> bool:
+def evaluate(data: ProblemData, s: State) -> bool:
     """False if the structure is broken; `totals.culprit` is then a step to blame, or NONE."""
     s.totals.culprit = NONE
-    if t.deck.motion == SAILS:
-        settle_on_course(t, s)
-    elif t.deck.motion == DOCKED:
-        _chain_docks(t, s)
-    if not _read_steps(t, s):
+    if data.deck.motion == SAILS:
+        settle_on_course(data, s)
+    elif data.deck.motion == DOCKED:
+        _chain_docks(data, s)
+    if not _read_steps(data, s):
         return False
-    if t.rules.counts_recoveries and not _keeps_stop_rules(t, s):
+    if data.rules.counts_recoveries and not _keeps_stop_rules(data, s):
         return False
-    if not link_steps(s.steps, s.totals.steps, s.sorties, t.crafts, t.deck):
+    if not link_steps(s.steps, s.totals.steps, s.sorties, data.drones, data.deck):
         return False
-    s.totals.makespan = time_steps(s.steps, s.totals.steps, s.sorties, t.crafts, t.deck)
-    _add_up(t, s)
+    s.totals.makespan = time_steps(s.steps, s.totals.steps, s.sorties, data.drones, data.deck)
+    _add_up(data, s)
     return True
 
 
 @inner
 def is_feasible(totals: Record) -> bool:
-    return totals.excess <= TOLERATED_EXCESS
+    return totals.violation <= TOLERATED_VIOLATION
 
 
 @inner
-def value_of(rules: Record, totals: Record) -> float:
-    return totals.effort + totals.forgone + rules.per_excess * totals.excess
+def penalised_cost(rules: Record, totals: Record) -> float:
+    return totals.guided_cost + totals.uncollected_prize + rules.per_violation * totals.violation
 
 
 @inner
-def _chain_docks(t: Tables, s: State) -> None:
+def _chain_docks(data: ProblemData, s: State) -> None:
     """A drone launches where it last landed, and lands last at the end."""
-    latest = t.deck.latest_step
+    latest = data.deck.latest_step
     for drone in range(len(latest)):
         latest[drone] = NONE
     for index in range(1, s.totals.steps - 1):
         step = s.steps[index]
         drone = s.sorties[step.subject].drone
         if step.action == LAUNCH:
-            step.place = t.rules.first if latest[drone] == NONE else s.steps[latest[drone]].place
+            step.place = data.rules.first if latest[drone] == NONE else s.steps[latest[drone]].place
         latest[drone] = index
     for index in latest:
         if index != NONE:
-            s.steps[index].place = t.rules.last
+            s.steps[index].place = data.rules.last
 
 
 @inner
-def _read_steps(t: Tables, s: State) -> bool:
-    """Fills in the drives, tells jobs and sorties where their steps are, and flies what changed."""
-    airborne, place, is_sound = 0, t.rules.first, True
-    for drone in range(len(t.crafts)):
-        t.crafts[drone].flown = 0
-        airborne |= (t.crafts[drone].airborne_node != NONE) << drone
-    steps, drive = s.steps, t.drive
+def _read_steps(data: ProblemData, s: State) -> bool:
+    """Fills in the drives, tells tasks and sorties where their steps are, and flies what changed."""
+    airborne, place, is_sound = 0, data.rules.first, True
+    for drone_index in range(len(data.drones)):
+        data.drones[drone_index].flown = 0
+        airborne |= (data.drones[drone_index].airborne_node != NONE) << drone_index
+    steps, drive = s.steps, data.drive
     for index in range(s.totals.steps):
         step = steps[index]
         step.drive, step.airborne, place = drive[place, step.place], airborne, step.place
         is_broken = step.drive >= FAR
         if step.action == SERVE:
-            job = t.jobs[step.subject]
-            step.duration, step.release, step.deadline = job.service, job.opens, job.closes
+            task = data.tasks[step.subject]
+            step.duration, step.release, step.deadline = task.service, task.opens, task.closes
             s.links[step.subject].step = index
         elif is_handling(step):
-            sortie, node = s.sorties[step.subject], t.places[place].node
-            craft = t.crafts[sortie.drone]
+            sortie, node = s.sorties[step.subject], data.places[place].node
+            drone = data.drones[sortie.drone]
             airborne ^= 1 << sortie.drone
-            is_broken |= not t.places[place].is_rendezvous
+            is_broken |= not data.places[place].is_rendezvous
             if step.action == LAUNCH:
                 sortie.is_stale |= sortie.origin != node
                 sortie.launch, sortie.origin = index, node
@@ -95,9 +95,9 @@ def _read_steps(t: Tables, s: State) -> bool:
                 sortie.is_stale |= sortie.goal != node
                 sortie.recovery, sortie.goal = index, node
                 if sortie.is_stale:
-                    refresh(t, s, step.subject)
-                craft.flown += 1
-                is_broken |= craft.flown > craft.max_sorties or sortie.targets > craft.max_targets
+                    refresh(data, s, step.subject)
+                drone.flown += 1
+                is_broken |= drone.flown > drone.max_sorties or sortie.targets > drone.max_targets
                 is_broken |= sortie.seconds >= FAR or (sortie.on_reserve and sortie.targets > 0)
         if is_broken and is_sound:
             is_sound, s.totals.culprit = False, index
@@ -105,15 +105,15 @@ def _read_steps(t: Tables, s: State) -> bool:
 
 
 @inner
-def _keeps_stop_rules(t: Tables, s: State) -> bool:
+def _keeps_stop_rules(data: ProblemData, s: State) -> bool:
     """`recoveries_per_stop` and `single_visit`. Leaves each node's recoveries in `marks`."""
-    steps, rules, count = s.steps, t.rules, s.totals.steps
-    t.marks[-1].stamp += 1
-    stamp, stop_began, is_served = t.marks[-1].stamp, 0, True
+    steps, rules, count = s.steps, data.rules, s.totals.steps
+    data.marks[-1].stamp += 1
+    stamp, stop_began, is_served = data.marks[-1].stamp, 0, True
     for index in range(1, count):
         step = steps[index]
-        place, is_broken = t.places[step.place], False
-        mark = t.marks[place.node]
+        place, is_broken = data.places[step.place], False
+        mark = data.marks[place.node]
         if rules.single_visit and step.place != steps[index - 1].place:
             if not is_served:
                 s.totals.culprit = index - 1
@@ -132,8 +132,8 @@ def _keeps_stop_rules(t: Tables, s: State) -> bool:
                 is_broken |= not sortie.is_airborne and sortie.launch >= stop_began
                 is_served |= (
                     rules.serves_at_recovery
-                    and place.job != NONE
-                    and s.links[place.job].carrier == step.subject
+                    and place.task != NONE
+                    and s.links[place.task].carrier == step.subject
                 )
         if is_broken:
             s.totals.culprit = min(index, count - 2)
@@ -142,25 +142,27 @@ def _keeps_stop_rules(t: Tables, s: State) -> bool:
 
 
 @inner
-def _add_up(t: Tables, s: State) -> None:
-    rules, totals = t.rules, s.totals
-    effort, cost, seconds, metres = rules.per_makespan * totals.makespan, 0.0, 0.0, 0.0
-    steps, excess, breaks = s.steps, max(totals.makespan - rules.limit, 0.0), 0
+def _add_up(data: ProblemData, s: State) -> None:
+    rules, totals = data.rules, s.totals
+    guided_cost, cost, seconds, metres = rules.per_makespan * totals.makespan, 0.0, 0.0, 0.0
+    steps, violation, breaks = s.steps, max(totals.makespan - rules.limit, 0.0), 0
     for index in range(1, totals.steps):
         step = steps[index]
-        seconds, excess = seconds + step.drive, excess + step.excess
+        seconds, violation = seconds + step.drive, violation + step.violation
         if rules.objective == COST:
-            metres += t.drive_metres[steps[index - 1].place, step.place]
+            metres += data.drive_metres[steps[index - 1].place, step.place]
         if step.action == RECOVER:
             sortie = s.sorties[step.subject]
-            craft = t.crafts[sortie.drone]
-            busy = sortie.seconds + craft.launch_time + craft.recovery_time + craft.swap_time
-            effort += craft.per_second * busy + craft.per_metre * sortie.metres
-            cost, breaks = cost + craft.cost_per_metre * sortie.metres, breaks + sortie.breaks
-    effort += rules.per_break * breaks
-    totals.effort = effort + rules.per_drive_second * seconds + rules.per_drive_metre * metres
+            drone = data.drones[sortie.drone]
+            busy = sortie.seconds + drone.launch_time + drone.recovery_time + drone.swap_time
+            guided_cost += drone.per_second * busy + drone.per_metre * sortie.metres
+            cost, breaks = cost + drone.cost_per_metre * sortie.metres, breaks + sortie.breaks
+    guided_cost += rules.per_break * breaks
+    totals.guided_cost = (
+        guided_cost + rules.per_drive_second * seconds + rules.per_drive_metre * metres
+    )
 
-    totals.objective, totals.excess = totals.makespan, excess
+    totals.objective, totals.violation = totals.makespan, violation
     if rules.objective == COST:
         totals.objective = (
             cost + rules.cost_per_second * totals.makespan + rules.cost_per_metre * metres
@@ -168,22 +170,22 @@ def _add_up(t: Tables, s: State) -> None:
     elif rules.objective == REWARD:
         totals.objective = -totals.reward
         if rules.has_shared_rewards:
-            unearned = _unearned_reward(t, s)
+            unearned = _unearned_reward(data, s)
             totals.objective += unearned
-            totals.effort += unearned / 2
-    shortfall = totals.missing + (0.0 if is_feasible(totals) else 2 - 1 / (1 + totals.excess))
-    totals.score = totals.objective + _TIE * (totals.makespan + breaks) + rules.forfeit * shortfall
+            totals.guided_cost += unearned / 2
+    shortfall = totals.missing + (0.0 if is_feasible(totals) else 2 - 1 / (1 + totals.violation))
+    totals.rank = totals.objective + _TIE * (totals.makespan + breaks) + rules.forfeit * shortfall
 
 
 @inner
-def _unearned_reward(t: Tables, s: State) -> float:
-    """That of the jobs done for targets that are not done in full. A target's jobs are in a row."""
+def _unearned_reward(data: ProblemData, s: State) -> float:
+    """That of the tasks done for targets that are not done in full. A target's tasks are in a row."""
     unearned, earned, is_whole = 0.0, 0.0, True
-    for job in range(len(t.jobs)):
-        if s.links[job].carrier == NONE:
+    for task in range(len(data.tasks)):
+        if s.links[task].carrier == NONE:
             is_whole = False
         else:
-            earned += t.jobs[job].reward
-        if job + 1 == len(t.jobs) or t.jobs[job + 1].target != t.jobs[job].target:
+            earned += data.tasks[task].reward
+        if task + 1 == len(data.tasks) or data.tasks[task + 1].target != data.tasks[task].target:
             unearned, earned, is_whole = unearned + (0.0 if is_whole else earned), 0.0, True
     return unearned

@@ -1,15 +1,15 @@
-"""Prices a job as a sortie of its own."""
+"""Prices a task as a sortie of its own."""
 
 from typing import NamedTuple
 
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.numerics.rng import Dice, skewed_below
+from drone_mothership_planner.numerics.rng import Rng, skewed_randint
 from drone_mothership_planner.schedule.timing import DOCKED, NONE, end_of
 from drone_mothership_planner.search.lns.course import first_place_caught, passing_time
-from drone_mothership_planner.search.lns.data import Tables, entry_of, exit_of
+from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
 from drone_mothership_planner.search.lns.pricing import (
     Presence,
-    battery_excess,
+    battery_violation,
     detour_cost,
     driven_to,
     is_best_offer,
@@ -35,58 +35,62 @@ class Slot(NamedTuple):
 
 
 @inner
-def slot_at(t: Tables, s: State, drone: int, gap: int) -> Slot:
+def slot_at(data: ProblemData, s: State, drone_index: int, gap: int) -> Slot:
     """For a drone that is aboard at a gap."""
-    craft, steps = t.crafts[drone], s.steps
-    place, ready, next_launch = t.rules.first, craft.ready_at, NONE
-    look = _LOOK if t.deck.motion != DOCKED else s.totals.steps
-    for index in range(gap - 1, max(gap - look, 0) if craft.flown else gap, -1):
-        if (steps[index].airborne >> drone) & 1:
+    drone, steps = data.drones[drone_index], s.steps
+    place, ready, next_launch = data.rules.first, drone.ready_at, NONE
+    look = _LOOK if data.deck.motion != DOCKED else s.totals.steps
+    for index in range(gap - 1, max(gap - look, 0) if drone.flown else gap, -1):
+        if (steps[index].airborne >> drone_index) & 1:
             place = steps[index].place
-            ready = max(ready, end_of(steps[index]) + craft.swap_time)
+            ready = max(ready, end_of(steps[index]) + drone.swap_time)
             break
-    for index in range(gap + 1, min(gap + look, s.totals.steps) if craft.flown else gap):
-        if (steps[index].airborne >> drone) & 1:
+    for index in range(gap + 1, min(gap + look, s.totals.steps) if drone.flown else gap):
+        if (steps[index].airborne >> drone_index) & 1:
             next_launch = index - 1
             break
-    return Slot(drone, place, ready, next_launch)
+    return Slot(drone_index, place, ready, next_launch)
 
 
 @inner
 def _flight_cost(
-    t: Tables, drone: int, visit: int, launch: int, recovery: int, span: float
+    data: ProblemData, drone_index: int, visit: int, launch: int, recovery: int, span: float
 ) -> tuple[float, float]:
     """The sortie's seconds in the air, and what it adds to the value by itself."""
-    craft, job = t.crafts[drone], t.jobs[visit >> 1]
-    origin, goal = t.places[launch].node, t.places[recovery].node
-    entry = entry_of(t.jobs, visit)
-    leave = exit_of(t.jobs, visit)
-    table = craft.table
+    drone, task = data.drones[drone_index], data.tasks[visit >> 1]
+    origin, goal = data.places[launch].node, data.places[recovery].node
+    entry = entry_of(data.tasks, visit)
+    leave = exit_of(data.tasks, visit)
+    table = drone.table
     flight = (
-        t.air[table, origin, entry] + t.work[table, visit] + t.air[table, leave, goal]
-    ) * craft.pace
-    service = job.service * craft.service_factor
-    spare = craft.flight_energy - flight - service * craft.hover_drain
+        data.air[table, origin, entry] + data.work[table, visit] + data.air[table, leave, goal]
+    ) * drone.pace
+    service = task.service * drone.service_factor
+    spare = drone.flight_energy - flight - service * drone.hover_drain
     seconds = flight + service
-    cost = t.rules.per_excess * battery_excess(craft, seconds, spare, 0.0 if craft.lands else span)
-    cost += craft.per_second * (seconds + craft.launch_time + craft.recovery_time + craft.swap_time)
-    if craft.per_metre:
-        cost += craft.per_metre * (
-            t.air_metres[table, origin, entry] + job.metres + t.air_metres[table, leave, goal]
+    cost = data.rules.per_violation * battery_violation(
+        drone, seconds, spare, 0.0 if drone.lands else span
+    )
+    cost += drone.per_second * (seconds + drone.launch_time + drone.recovery_time + drone.swap_time)
+    if drone.per_metre:
+        cost += drone.per_metre * (
+            data.air_metres[table, origin, entry]
+            + task.metres
+            + data.air_metres[table, leave, goal]
         )
     return seconds, cost
 
 
 @inner
 def _offer(
-    t: Tables,
+    data: ProblemData,
     cost: float,
     visit: int,
     drone: int,
     launch: tuple[int, int],
     recovery: tuple[int, int],
 ) -> None:
-    choice = t.choice
+    choice = data.choice
     if is_best_offer(choice, cost, visit, NEW):
         choice.drone = drone
         choice.launch_gap, choice.launch_place = launch
@@ -95,32 +99,33 @@ def _offer(
 
 @inner
 def _departure(
-    t: Tables, drone: int, visit: int, place: int, earliest: float
+    data: ProblemData, drone_index: int, visit: int, place: int, earliest: float
 ) -> tuple[float, float]:
     """When a launch that could begin at `earliest` ends, and by how much it then misses the window."""
-    craft, job = t.crafts[drone], t.jobs[visit >> 1]
-    out = t.air[craft.table, t.places[place].node, entry_of(t.jobs, visit)] * craft.pace
-    left = max(earliest + craft.launch_time, job.opens - out)
-    return left, max(left + out - job.closes, 0.0)
+    drone, task = data.drones[drone_index], data.tasks[visit >> 1]
+    out = data.air[drone.table, data.places[place].node, entry_of(data.tasks, visit)] * drone.pace
+    left = max(earliest + drone.launch_time, task.opens - out)
+    return left, max(left + out - task.closes, 0.0)
 
 
 @inner
 def price_launch(
-    t: Tables, s: State, visit: int, slot: Slot, gap: int, place: int, dice: Dice
+    data: ProblemData, s: State, visit: int, slot: Slot, gap: int, place: int, rng: Rng
 ) -> None:
     """Offers each recovery that goes with one launch from a mothership that stops."""
-    steps, rules, craft, job = s.steps, t.rules, t.crafts[slot.drone], t.jobs[visit >> 1]
-    one_pad, final_gap = t.deck.pads == 1, s.totals.steps - 1
-    stay = driven_to(t, presence_at(steps[gap - 1], 0.0), place)
+    steps, rules, drone, task = s.steps, data.rules, data.drones[slot.drone], data.tasks[visit >> 1]
+    one_pad, final_gap = data.deck.pads == 1, s.totals.steps - 1
+    stay = driven_to(data, presence_at(steps[gap - 1], 0.0), place)
     left, missed = _departure(
-        t, slot.drone, visit, place, max(stay.leave if one_pad else stay.arrive, slot.ready)
+        data, slot.drone, visit, place, max(stay.leave if one_pad else stay.arrive, slot.ready)
     )
     stay = Presence(place, stay.arrive, max(stay.leave, left))
-    launch_overrun, delay = lateness(t, stay, steps[gap], one_pad and is_handling(steps[gap]))
+    launch_overrun, delay = lateness(data, stay, steps[gap], one_pad and is_handling(steps[gap]))
     launch_cost = (
-        detour_cost(t, steps[gap - 1].place, place, steps[gap].place) + rules.per_excess * missed
+        detour_cost(data, steps[gap - 1].place, place, steps[gap].place)
+        + rules.per_violation * missed
     )
-    if launch_cost >= t.choice.runner_up:
+    if launch_cost >= data.choice.runner_up:
         return
     delay, ship_left, has_moved = max(delay, 0.0), stay.leave, False
     last_gap = final_gap if slot.next_launch == NONE else slot.next_launch
@@ -135,50 +140,60 @@ def price_launch(
             if option < 2:
                 goal = steps[later].place if option else before.place
             elif option == 2:
-                goal = job.place if rules.serves_at_recovery else NONE
+                goal = task.place if rules.serves_at_recovery else NONE
             else:
-                goal = t.near[exit_of(t.jobs, visit), skewed_below(dice, t.near.shape[1])]
+                goal = data.near[
+                    exit_of(data.tasks, visit), skewed_randint(rng, data.near.shape[1])
+                ]
             if (
                 goal == NONE
-                or not t.places[goal].is_rendezvous
+                or not data.places[goal].is_rendezvous
                 or (option and later == gap and goal == place)
             ):
                 continue
             if rules.counts_recoveries:
                 is_loop = rules.single_visit and goal == place
-                if is_loop or recoveries_left(t, goal) <= 0 or not may_add_stop(t, s, later, goal):
+                if (
+                    is_loop
+                    or recoveries_left(data, goal) <= 0
+                    or not may_add_stop(data, s, later, goal)
+                ):
                     continue
                 if rules.single_visit and option >= 2 and place != steps[gap - 1].place:
                     continue
-            meeting = driven_to(t, before, goal)
-            is_unaided = t.deck.end_is_base and goal == rules.last and later == final_gap
+            meeting = driven_to(data, before, goal)
+            is_unaided = data.deck.end_is_base and goal == rules.last and later == final_gap
             span = 0.0 if is_unaided else meeting.arrive - ship_left
-            seconds, cost = _flight_cost(t, slot.drone, visit, place, goal, span)
-            cost += launch_cost + detour_cost(t, before.place, goal, steps[later].place)
-            if cost >= t.choice.runner_up:
+            seconds, cost = _flight_cost(data, slot.drone, visit, place, goal, span)
+            cost += launch_cost + detour_cost(data, before.place, goal, steps[later].place)
+            if cost >= data.choice.runner_up:
                 continue
             begin = max(
                 left + seconds, 0.0 if is_unaided else meeting.leave if one_pad else meeting.arrive
             )
-            landed = begin + craft.recovery_time
+            landed = begin + drone.recovery_time
             meeting = Presence(goal, meeting.arrive, max(meeting.leave, landed))
             overrun, late = lateness(
-                t, meeting, steps[later], one_pad and is_handling(steps[later])
+                data, meeting, steps[later], one_pad and is_handling(steps[later])
             )
             if slot.next_launch != NONE:
-                overrun = max(overrun, landed + craft.swap_time - steps[slot.next_launch].due)
+                overrun = max(
+                    overrun, landed + drone.swap_time - steps[slot.next_launch].latest_start
+                )
             cost += overrun_cost(rules, s.totals.makespan, max(overrun, launch_overrun))
-            cost += rules.per_excess * max(late - steps[later].room, delay - steps[gap].room, 0.0)
-            _offer(t, cost, visit, slot.drone, (gap, place), (later, goal))
+            cost += rules.per_violation * max(
+                late - steps[later].forward_slack, delay - steps[gap].forward_slack, 0.0
+            )
+            _offer(data, cost, visit, slot.drone, (gap, place), (later, goal))
         later += 1
         is_hopeless = (
-            not craft.lands
-            and before.leave - ship_left > craft.flight_energy
-            and craft.hover_drain >= 1
+            not drone.lands
+            and before.leave - ship_left > drone.flight_energy
+            and drone.hover_drain >= 1
         )
         if (later > gap + _SPAN or is_hopeless) and later < final_gap:
             if (
-                not t.deck.end_is_base
+                not data.deck.end_is_base
                 or last_gap < final_gap
                 or not _stays_aboard(s, slot.drone, later)
             ):
@@ -195,22 +210,29 @@ def _stays_aboard(s: State, drone: int, gap: int) -> bool:
 
 
 @inner
-def price_from_dock(t: Tables, s: State, visit: int, slot: Slot, gap: int) -> None:
-    craft = t.crafts[slot.drone]
-    left, missed = _departure(t, slot.drone, visit, slot.place, slot.ready)
-    goal = t.rules.last if slot.next_launch == NONE else slot.place
-    if t.places[slot.place].is_rendezvous and (
-        not t.rules.counts_recoveries or recoveries_left(t, goal) > 0
+def price_from_dock(data: ProblemData, s: State, visit: int, slot: Slot, gap: int) -> None:
+    drone = data.drones[slot.drone]
+    left, missed = _departure(data, slot.drone, visit, slot.place, slot.ready)
+    goal = data.rules.last if slot.next_launch == NONE else slot.place
+    if data.places[slot.place].is_rendezvous and (
+        not data.rules.counts_recoveries or recoveries_left(data, goal) > 0
     ):
-        seconds, cost = _flight_cost(t, slot.drone, visit, slot.place, goal, 0.0)
-        due = (
+        seconds, cost = _flight_cost(data, slot.drone, visit, slot.place, goal, 0.0)
+        latest_start = (
             s.totals.makespan
             if slot.next_launch == NONE
-            else s.steps[slot.next_launch].due - craft.swap_time
+            else s.steps[slot.next_launch].latest_start - drone.swap_time
         )
-        cost += overrun_cost(t.rules, s.totals.makespan, left + seconds + craft.recovery_time - due)
+        cost += overrun_cost(
+            data.rules, s.totals.makespan, left + seconds + drone.recovery_time - latest_start
+        )
         _offer(
-            t, cost + t.rules.per_excess * missed, visit, slot.drone, (gap, slot.place), (gap, goal)
+            data,
+            cost + data.rules.per_violation * missed,
+            visit,
+            slot.drone,
+            (gap, slot.place),
+            (gap, goal),
         )
 
 
@@ -223,44 +245,55 @@ def gap_on_course(s: State, place: int) -> int:
 
 
 @inner
-def price_on_course(t: Tables, s: State, visit: int, drone: int, place: int) -> None:
+def price_on_course(data: ProblemData, s: State, visit: int, drone_index: int, place: int) -> None:
     """For a launch at a place or, if the drone or the pad is not ready there, at the next that is."""
-    craft, steps, job = t.crafts[drone], s.steps, t.jobs[visit >> 1]
-    gap, left, missed, slot = 0, 0.0, 0.0, Slot(drone, NONE, 0.0, NONE)
-    while place <= t.rules.last:
+    drone, steps, task = data.drones[drone_index], s.steps, data.tasks[visit >> 1]
+    gap, left, missed, slot = 0, 0.0, 0.0, Slot(drone_index, NONE, 0.0, NONE)
+    while place <= data.rules.last:
         if gap == 0 or steps[gap].place <= place:
             gap = gap_on_course(s, place)
-            slot = slot_at(t, s, drone, gap)
-        ready = max(slot.ready, steps[gap - 1].leave if t.deck.pads == 1 else 0.0)
+            slot = slot_at(data, s, drone_index, gap)
+        ready = max(slot.ready, steps[gap - 1].leave if data.deck.pads == 1 else 0.0)
         left, missed = _departure(
-            t, drone, visit, place, max(ready, passing_time(t, place) - craft.launch_time)
+            data,
+            drone_index,
+            visit,
+            place,
+            max(ready, passing_time(data, place) - drone.launch_time),
         )
         if (
-            t.places[place].is_rendezvous
-            and not (steps[gap].airborne >> drone) & 1
-            and left <= passing_time(t, place) + 1e-7
+            data.places[place].is_rendezvous
+            and not (steps[gap].airborne >> drone_index) & 1
+            and left <= passing_time(data, place) + 1e-7
         ):
             break
         place += 1
-    if place > t.rules.last:
+    if place > data.rules.last:
         return
     to_exit = (
-        t.air[craft.table, t.places[place].node, entry_of(t.jobs, visit)]
-        + t.work[craft.table, visit]
+        data.air[drone.table, data.places[place].node, entry_of(data.tasks, visit)]
+        + data.work[drone.table, visit]
     )
-    done = left + to_exit * craft.pace + job.service * craft.service_factor
-    goal = first_place_caught(t, drone, exit_of(t.jobs, visit), done, 0)
+    done = left + to_exit * drone.pace + task.service * drone.service_factor
+    goal = first_place_caught(data, drone_index, exit_of(data.tasks, visit), done, 0)
     if goal == NONE:
         return
-    later, begin = gap_on_course(s, goal), passing_time(t, goal)
-    seconds, cost = _flight_cost(t, drone, visit, place, goal, begin - left)
+    later, begin = gap_on_course(s, goal), passing_time(data, goal)
+    seconds, cost = _flight_cost(data, drone_index, visit, place, goal, begin - left)
     missed += max(left + seconds - begin, 0.0)
     if slot.next_launch != NONE:
         later = min(later, slot.next_launch)
         missed += max(
-            begin + craft.recovery_time + craft.swap_time - steps[slot.next_launch].begin, 0.0
+            begin + drone.recovery_time + drone.swap_time - steps[slot.next_launch].begin, 0.0
         )
     cost += overrun_cost(
-        t.rules, s.totals.makespan, begin + craft.recovery_time - s.totals.makespan
+        data.rules, s.totals.makespan, begin + drone.recovery_time - s.totals.makespan
     )
-    _offer(t, cost + t.rules.per_excess * missed, visit, drone, (gap, place), (later, goal))
+    _offer(
+        data,
+        cost + data.rules.per_violation * missed,
+        visit,
+        drone_index,
+        (gap, place),
+        (later, goal),
+    )

@@ -1,4 +1,4 @@
-"""Packs waiting jobs into one way between two points, by cheapest insertion."""
+"""Packs waiting tasks into one way between two points, by cheapest insertion."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.schedule.timing import NONE, UNLIMITED
-from drone_mothership_planner.search.lns.data import Tables, entry_of, exit_of
+from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
 from drone_mothership_planner.search.lns.state import SHIP, State
 
 ORIGIN, GOAL = range(2)
@@ -27,48 +27,72 @@ PIECE = record_type(
 
 
 class Queue(NamedTuple):
-    """`order` lists the jobs, with NONE for those that are done or given up."""
+    """`order` lists the tasks, with NONE for those that are done or given up."""
 
     order: Ints
     pieces: Records
 
 
-class Way(NamedTuple):
-    """`carrier` is a drone or SHIP. It leaves at `left`, and must arrive by `due`."""
+class Passage(NamedTuple):
+    """`carrier` is a drone or SHIP. It leaves at `left`, and must arrive by `deadline`."""
 
     carrier: int
     origin: int
     goal: int
     left: float
-    due: float
+    deadline: float
 
 
-class Taste(NamedTuple):
-    """The first `width` waiting jobs are on offer, each handicapped by `haste` seconds for each one
+class CandidateParams(NamedTuple):
+    """The first `width` waiting tasks are on offer, each handicapped by `haste` seconds for each one
     ahead of it. With no haste, the most reward for the time comes first.
     """
 
     width: int
-    haste: float
+    age_penalty: float
 
 
 @inner
-def pack(t: Tables, s: State, queue: Queue, head: int, way: Way, taste: Taste) -> float:
+def pack(
+    data: ProblemData,
+    s: State,
+    queue: Queue,
+    head: int,
+    passage: Passage,
+    candidates: CandidateParams,
+) -> float:
     """Links the chosen pieces from ORIGIN to GOAL, and returns the seconds of the way."""
-    pieces, is_ship = queue.pieces, way.carrier == SHIP
-    table, pace, room = t.drive, 1.0, UNLIMITED
-    pieces[ORIGIN].exit, pieces[GOAL].entry, pieces[ORIGIN].after = way.origin, way.goal, GOAL
+    pieces, is_ship = queue.pieces, passage.carrier == SHIP
+    table, pace, room = data.drive, 1.0, UNLIMITED
+    pieces[ORIGIN].exit, pieces[GOAL].entry, pieces[ORIGIN].after = (
+        passage.origin,
+        passage.goal,
+        GOAL,
+    )
     if not is_ship:
-        craft = t.crafts[way.carrier]
-        table, pace, room = t.air[craft.table], craft.pace, craft.max_targets
-        pieces[ORIGIN].exit, pieces[GOAL].entry = t.places[way.origin].node, t.places[way.goal].node
+        drone = data.drones[passage.carrier]
+        table, pace, room = data.air[drone.table], drone.pace, drone.max_targets
+        pieces[ORIGIN].exit, pieces[GOAL].entry = (
+            data.places[passage.origin].node,
+            data.places[passage.goal].node,
+        )
     seconds = table[pieces[ORIGIN].exit, pieces[GOAL].entry] * pace
-    count = _offer(t, s, queue, head, way, taste, table, pace, way.due - way.left - seconds)
+    count = _offer(
+        data,
+        s,
+        queue,
+        head,
+        passage,
+        candidates,
+        table,
+        pace,
+        passage.deadline - passage.left - seconds,
+    )
     while room > 0:
         best, least = NONE, np.inf
         for index in range(GOAL + 1, count):
             piece = pieces[index]
-            fits = piece.worth > 0 and way.left + seconds + piece.added <= way.due
+            fits = piece.worth > 0 and passage.left + seconds + piece.added <= passage.deadline
             if fits and (piece.added + piece.handicap) / piece.worth < least:
                 best, least = index, (piece.added + piece.handicap) / piece.worth
         if best == NONE:
@@ -80,28 +104,28 @@ def pack(t: Tables, s: State, queue: Queue, head: int, way: Way, taste: Taste) -
 
 @inner
 def _offer(
-    t: Tables,
+    data: ProblemData,
     s: State,
     queue: Queue,
     head: int,
-    way: Way,
-    taste: Taste,
+    passage: Passage,
+    candidates: CandidateParams,
     table: Floats,
     pace: float,
     spare: float,
 ) -> int:
     """Lists the visits that would fit by themselves, and returns the number of pieces."""
     pieces, count, rank = queue.pieces, GOAL + 1, 0
-    for job in queue.order[head:]:
-        if job == NONE or s.links[job].carrier != NONE:
+    for task in queue.order[head:]:
+        if task == NONE or s.links[task].carrier != NONE:
             continue
-        own, rank = t.jobs[job], rank + 1
-        if rank > taste.width:
+        own, rank = data.tasks[task], rank + 1
+        if rank > candidates.width:
             break
-        is_allowed = own.is_for_ship if way.carrier == SHIP else own.is_for_drones
-        if not is_allowed or own.opens > way.left or own.closes < way.due:
+        is_allowed = own.is_for_ship if passage.carrier == SHIP else own.is_for_drones
+        if not is_allowed or own.opens > passage.left or own.closes < passage.deadline:
             continue
-        for visit in range(2 * job, 2 * job + 1 + (own.entry != own.exit)):
+        for visit in range(2 * task, 2 * task + 1 + (own.entry != own.exit)):
             piece = pieces[count]
             piece.visit, piece.entry, piece.exit, piece.seconds = (
                 visit,
@@ -109,16 +133,16 @@ def _offer(
                 own.place,
                 own.service,
             )
-            if way.carrier != SHIP:
-                craft = t.crafts[way.carrier]
-                piece.entry, piece.exit = entry_of(t.jobs, visit), exit_of(t.jobs, visit)
+            if passage.carrier != SHIP:
+                drone = data.drones[passage.carrier]
+                piece.entry, piece.exit = entry_of(data.tasks, visit), exit_of(data.tasks, visit)
                 piece.seconds = (
-                    own.service * craft.service_factor + t.work[craft.table, visit] * pace
+                    own.service * drone.service_factor + data.work[drone.table, visit] * pace
                 )
-            piece.worth = 1.0 if taste.haste else own.prize
-            # The job that has waited longest goes first, or the mothership must come back for it.
-            is_oldest = rank == 1 and taste.haste > 0 and way.carrier != SHIP
-            piece.handicap = -spare if is_oldest else taste.haste * rank
+            piece.worth = 1.0 if candidates.age_penalty else own.prize
+            # The task that has waited longest goes first, or the mothership must come back for it.
+            is_oldest = rank == 1 and candidates.age_penalty > 0 and passage.carrier != SHIP
+            piece.handicap = -spare if is_oldest else candidates.age_penalty * rank
             piece.added = np.inf
             _try_after(pieces, piece, ORIGIN, table, pace)
             count += piece.added <= spare
@@ -135,10 +159,10 @@ def _try_after(pieces: Records, piece: Record, before: int, table: Floats, pace:
 
 @inner
 def _take(pieces: Records, count: int, index: int, table: Floats, pace: float) -> None:
-    before, job = pieces[index].before, pieces[index].visit >> 1
+    before, task = pieces[index].before, pieces[index].visit >> 1
     pieces[index].after, pieces[before].after = pieces[before].after, index
     for piece in pieces[GOAL + 1 : count]:
-        if piece.visit >> 1 == job:
+        if piece.visit >> 1 == task:
             piece.worth = 0.0
         elif piece.worth > 0:
             # One that has lost its position takes one of the two new ones, which lie just there.

@@ -1,11 +1,11 @@
-"""Estimates from the last evaluation's slack, and the best offer so far for a job."""
+"""Estimates from the last evaluation's slack, and the best offer so far for a task."""
 
 from typing import NamedTuple
 
 from drone_mothership_planner.numerics.arrays import Record
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.schedule.timing import patience
-from drone_mothership_planner.search.lns.data import COST, Tables
+from drone_mothership_planner.schedule.timing import max_hover_time
+from drone_mothership_planner.search.lns.data import COST, ProblemData
 from drone_mothership_planner.search.lns.state import State
 
 
@@ -23,22 +23,24 @@ def presence_at(step: Record, delay: float) -> Presence:
 
 
 @inner
-def driven_to(t: Tables, stay: Presence, place: int) -> Presence:
+def driven_to(data: ProblemData, stay: Presence, place: int) -> Presence:
     if place == stay.place:
         return stay
-    arrive = stay.leave + t.drive[stay.place, place]
+    arrive = stay.leave + data.drive[stay.place, place]
     return Presence(place, arrive, arrive)
 
 
 @inner
-def lateness(t: Tables, stay: Presence, step: Record, shares_pad: bool) -> tuple[float, float]:
+def lateness(
+    data: ProblemData, stay: Presence, step: Record, shares_pad: bool
+) -> tuple[float, float]:
     """Going on from a stay to a step: how far that passes what is due, and how much later it is."""
     if stay.place != step.place:
-        arrive = stay.leave + t.drive[stay.place, step.place]
-        return arrive - step.due_arrive, arrive - step.arrive
+        arrive = stay.leave + data.drive[stay.place, step.place]
+        return arrive - step.latest_arrival, arrive - step.arrive
     if shares_pad:
-        return stay.leave - step.due_arrive, stay.leave - step.begin
-    overrun = max(stay.arrive - step.due_arrive, stay.leave - step.due_leave)
+        return stay.leave - step.latest_arrival, stay.leave - step.begin
+    overrun = max(stay.arrive - step.latest_arrival, stay.leave - step.latest_departure)
     return overrun, max(stay.arrive - step.arrive, stay.leave - step.leave)
 
 
@@ -46,28 +48,28 @@ def lateness(t: Tables, stay: Presence, step: Record, shares_pad: bool) -> tuple
 def overrun_cost(rules: Record, makespan: float, overrun: float) -> float:
     if overrun <= 0:
         return 0.0
-    return rules.per_makespan * overrun + rules.per_excess * max(
+    return rules.per_makespan * overrun + rules.per_violation * max(
         min(makespan + overrun - rules.limit, overrun), 0.0
     )
 
 
 @inner
-def detour_cost(t: Tables, before: int, place: int, after: int) -> float:
-    drive, metres = t.drive, t.drive_metres
-    cost = t.rules.per_drive_second * (
+def detour_cost(data: ProblemData, before: int, place: int, after: int) -> float:
+    drive, metres = data.drive, data.drive_metres
+    cost = data.rules.per_drive_second * (
         drive[before, place] + drive[place, after] - drive[before, after]
     )
-    if t.rules.objective == COST:
-        cost += t.rules.per_drive_metre * (
+    if data.rules.objective == COST:
+        cost += data.rules.per_drive_metre * (
             metres[before, place] + metres[place, after] - metres[before, after]
         )
     return cost
 
 
 @inner
-def battery_excess(craft: Record, seconds: float, spare: float, span: float) -> float:
+def battery_violation(drone: Record, seconds: float, spare: float, span: float) -> float:
     """For a sortie whose recovery the mothership reaches `span` seconds after the launch."""
-    return max(-spare, 0.0) + max(span - seconds - patience(craft, craft.hovers, spare), 0.0)
+    return max(-spare, 0.0) + max(span - seconds - max_hover_time(drone, drone.hovers, spare), 0.0)
 
 
 @inner
@@ -81,16 +83,20 @@ def is_best_offer(choice: Record, cost: float, visit: int, sortie: int) -> bool:
 
 
 @inner
-def recoveries_left(t: Tables, place: int) -> int:
-    mark = t.marks[t.places[place].node]
-    return t.places[place].capacity - (mark.recoveries if mark.stamp == t.marks[-1].stamp else 0)
+def recoveries_left(data: ProblemData, place: int) -> int:
+    mark = data.marks[data.places[place].node]
+    return data.places[place].capacity - (
+        mark.recoveries if mark.stamp == data.marks[-1].stamp else 0
+    )
 
 
 @inner
-def may_add_stop(t: Tables, s: State, gap: int, place: int) -> bool:
+def may_add_stop(data: ProblemData, s: State, gap: int, place: int) -> bool:
     """`single_visit` allows a new stop only between two others, and only at a new place."""
     before, after = s.steps[gap - 1].place, s.steps[gap].place
-    if not t.rules.single_visit or place == before or place == after:  # noqa: SIM109
+    if not data.rules.single_visit or place == before or place == after:  # noqa: SIM109
         return True
-    is_used = t.marks[t.places[place].node].stamp == t.marks[-1].stamp
-    return before != after and not is_used and place != t.rules.first and place != t.rules.last
+    is_used = data.marks[data.places[place].node].stamp == data.marks[-1].stamp
+    return (
+        before != after and not is_used and place != data.rules.first and place != data.rules.last
+    )

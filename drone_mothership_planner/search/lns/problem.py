@@ -11,9 +11,9 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Floats, Point, Records
 from drone_mothership_planner.schedule.paths import ends_of, path_tables, points_of
 from drone_mothership_planner.schedule.routing import Work
-from drone_mothership_planner.schedule.timing import NONE, UNLIMITED, craft_records, deck_of
+from drone_mothership_planner.schedule.timing import NONE, UNLIMITED, deck_of, drone_records
 from drone_mothership_planner.search.lns import data as kinds
-from drone_mothership_planner.search.lns.data import FAR, Tables
+from drone_mothership_planner.search.lns.data import FAR, ProblemData
 from drone_mothership_planner.search.lns.weights import set_weights, typical_seconds
 from drone_mothership_planner.search.neighbours import nearest_points
 from drone_mothership_planner.world.ground import Place, coordinates
@@ -32,7 +32,7 @@ class Problem:
     work: Sequence[Work]
     places: Sequence[Place]
     drones: Sequence[int]
-    tables: Tables
+    data: ProblemData
 
     @classmethod
     def of(
@@ -48,13 +48,13 @@ class Problem:
             drones = world.flying_drones
         places, first, last = _places(world, work, [*rendezvous, *other_places])
         nodes: dict[Point, int] = {}
-        jobs = _job_records(world, work, places, nodes, bool(drones))
-        place_records = _place_records(world, places, set(rendezvous), jobs, nodes)
+        tasks = _task_records(world, work, places, nodes, bool(drones))
+        place_records = _place_records(world, places, set(rendezvous), tasks, nodes)
         if ship.single_visit:
-            place_records["job"][[first, last]] = NONE
-        crafts = _craft_records(world, drones, nodes)
+            place_records["task"][[first, last]] = NONE
+        records = _drone_records(world, drones, nodes)
         points = np.array(list(nodes), float).reshape(-1, 2)
-        air, air_metres, work_times = _air_tables(world, drones, crafts, points, work, jobs)
+        air, air_metres, work_times = _air_tables(world, drones, records, points, work, tasks)
         drive, drive_metres = _drive_tables(world, places)
 
         rules = np.zeros(1, kinds.RULES)[0]
@@ -66,16 +66,16 @@ class Problem:
         rules["has_shared_rewards"] = len({w[0].target for w in work}) < len(work)
         is_at_own_stops = ship.single_visit or (
             mission.rendezvous == "targets"
-            and jobs["is_for_ship"].all()
-            and (np.delete(place_records["job"], [first, last]) != NONE).all()
+            and tasks["is_for_ship"].all()
+            and (np.delete(place_records["task"], [first, last]) != NONE).all()
         )
         rules["places_tried"] = 0 if is_at_own_stops else 2
         lasts = world.course_time(world.last) if mission.movement == "course" else FAR
         rules["limit"] = min(mission.max_duration or FAR, lasts)
 
         usable = np.flatnonzero(place_records["is_rendezvous"])
-        centres = (points[jobs["entry"]] + points[jobs["exit"]]) / 2
-        tables = Tables(
+        centres = (points[tasks["entry"]] + points[tasks["exit"]]) / 2
+        data = ProblemData(
             air,
             air_metres,
             work_times,
@@ -83,20 +83,20 @@ class Problem:
             drive_metres,
             nearest_points(centres, None, _NEIGHBOURS),
             usable[nearest_points(points, coordinates(places)[usable], _NEAR_PLACES)],
-            jobs,
+            tasks,
             place_records,
-            crafts,
+            records,
             deck_of(mission)._replace(latest_step=np.zeros(len(drones), np.int64)),
             rules,
             np.zeros(len(points) + 1, kinds.NODE_MARK),
             np.zeros(1, kinds.CHOICE)[0],
         )
-        set_weights(world, tables, [world.drones[drone] for drone in drones], points)
-        return cls(world, work, places, drones, tables)
+        set_weights(world, data, [world.drones[drone] for drone in drones], points)
+        return cls(world, work, places, drones, data)
 
     @property
     def rendezvous_places(self) -> list[Place]:
-        return list(compress(self.places, self.tables.places["is_rendezvous"]))
+        return list(compress(self.places, self.data.places["is_rendezvous"]))
 
     @cached_property
     def centres(self) -> Floats:
@@ -107,19 +107,19 @@ class Problem:
         """Roughly the part of a makespan that a search can change, since service is fixed."""
         if self.world.mission.objective != "makespan" or not len(self.work):
             return 1.0
-        service = self.tables.jobs["service"].mean() / typical_seconds(self.world, self.tables)
+        service = self.data.tasks["service"].mean() / typical_seconds(self.world, self.data)
         return float(max(1 - service, 0.01) ** 0.75)
 
-    def own_tables(self) -> Tables:
+    def own_data(self) -> ProblemData:
         """For one thread."""
-        t = self.tables
-        deck = t.deck._replace(latest_step=t.deck.latest_step.copy())
-        return t._replace(
-            crafts=t.crafts.copy(),
+        data = self.data
+        deck = data.deck._replace(latest_step=data.deck.latest_step.copy())
+        return data._replace(
+            drones=data.drones.copy(),
             deck=deck,
-            rules=t.rules.copy(),
-            marks=t.marks.copy(),
-            choice=t.choice.copy(),
+            rules=data.rules.copy(),
+            marks=data.marks.copy(),
+            choice=data.choice.copy(),
         )
 
 
@@ -145,7 +145,7 @@ def _node(nodes: dict[Point, int], point: Point) -> int:
     return nodes.setdefault(point, len(nodes))
 
 
-def _job_records(
+def _task_records(
     world: World,
     work: Sequence[Work],
     places: list[Place],
@@ -180,17 +180,17 @@ def _job_records(
                 "reward": target.reward / pieces[index],
             }
         )
-    jobs = np.zeros(len(work), kinds.JOB)
+    tasks = np.zeros(len(work), kinds.TASK)
     for name in rows[0] if rows else ():
-        jobs[name] = [row[name] for row in rows]
-    return jobs
+        tasks[name] = [row[name] for row in rows]
+    return tasks
 
 
 def _place_records(
     world: World,
     places: list[Place],
     rendezvous: set[Place],
-    jobs: Records,
+    tasks: Records,
     nodes: dict[Point, int],
 ) -> Records:
     records = np.zeros(len(places), kinds.PLACE)
@@ -198,42 +198,42 @@ def _place_records(
     records["node"] = [_node(nodes, place.xy) for place in places]
     records["capacity"] = [UNLIMITED if place.xy == world.last.xy else capacity for place in places]
     records["is_rendezvous"] = [place in rendezvous for place in places]
-    records["job"] = NONE
-    standing = np.flatnonzero(jobs["place"] != NONE)
-    records["job"][jobs["place"][standing]] = standing
+    records["task"] = NONE
+    standing = np.flatnonzero(tasks["place"] != NONE)
+    records["task"][tasks["place"][standing]] = standing
     return records
 
 
-def _craft_records(world: World, numbers: Sequence[int], nodes: dict[Point, int]) -> Records:
+def _drone_records(world: World, numbers: Sequence[int], nodes: dict[Point, int]) -> Records:
     drones = [world.drones[number] for number in numbers]
-    crafts = craft_records(drones, kinds.CRAFT)
-    crafts["service_factor"] = [drone.service_factor for drone in drones]
-    crafts["max_targets"] = [drone.max_targets or UNLIMITED for drone in drones]
-    crafts["max_sorties"] = [drone.max_sorties or UNLIMITED for drone in drones]
-    crafts["reserve_energy"] = [drone.reserve * drone.endurance for drone in drones]
-    crafts["airborne_node"] = [
+    records = drone_records(drones, kinds.DRONE)
+    records["service_factor"] = [drone.service_factor for drone in drones]
+    records["max_targets"] = [drone.max_targets or UNLIMITED for drone in drones]
+    records["max_sorties"] = [drone.max_sorties or UNLIMITED for drone in drones]
+    records["reserve_energy"] = [drone.reserve * drone.endurance for drone in drones]
+    records["airborne_node"] = [
         _node(nodes, tuple(world.point(drone.airborne_at).tolist())) if drone.airborne_at else NONE
         for drone in drones
     ]
-    return crafts
+    return records
 
 
 def _air_tables(
     world: World,
     numbers: Sequence[int],
-    crafts: Records,
+    drones: Records,
     points: Floats,
     work: Sequence[Work],
-    jobs: Records,
+    tasks: Records,
 ) -> tuple[Floats, Floats, Floats]:
     flights = flight_tables(world, numbers, points, with_metres=world.mission.objective == "cost")
-    crafts["table"], crafts["pace"] = flights.table, flights.pace
+    drones["table"], drones["pace"] = flights.table, flights.pace
     along = np.zeros((len(flights.speeds), 2 * len(work)))
-    for job, own in enumerate(work):
+    for task, own in enumerate(work):
         for table, speed in enumerate(flights.speeds if own[0].scan else ()):
             path = points_of(world, own)
-            along[table, 2 * job], jobs["metres"][job] = path_tables(world.airspace, speed, path)
-            along[table, 2 * job + 1] = path_tables(world.airspace, speed, path[::-1])[0]
+            along[table, 2 * task], tasks["metres"][task] = path_tables(world.airspace, speed, path)
+            along[table, 2 * task + 1] = path_tables(world.airspace, speed, path[::-1])[0]
     return flights.seconds, flights.metres, along
 
 

@@ -14,7 +14,7 @@ from drone_mothership_planner.schedule.routing import (
 )
 from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER, SERVE
 from drone_mothership_planner.search.lns.problem import Problem
-from drone_mothership_planner.search.lns.state import SHIP, TOLERATED_EXCESS, State, empty_state
+from drone_mothership_planner.search.lns.state import SHIP, TOLERATED_VIOLATION, State, empty_state
 
 
 def routing_of(problem: Problem, state: State) -> Routing:
@@ -31,14 +31,14 @@ def routing_of(problem: Problem, state: State) -> Routing:
         if subject not in flight_of:
             sortie = state.sorties[subject]
             visits: list[Visit] = []
-            job = sortie["first"]
-            while job != NONE:
+            task = sortie["first"]
+            while task != NONE:
                 visits += (
-                    reversed_work(problem.work[job])
-                    if links["visit"][job] & 1
-                    else problem.work[job]
+                    reversed_work(problem.work[task])
+                    if links["visit"][task] & 1
+                    else problem.work[task]
                 )
-                job = links["after"][job]
+                task = links["after"][task]
             flight_of[subject] = len(flights)
             flights.append(
                 Flight(problem.drones[sortie["drone"]], tuple(visits), bool(sortie["on_reserve"]))
@@ -55,13 +55,13 @@ def routing_of(problem: Problem, state: State) -> Routing:
 
 def awkward_targets(problem: Problem, state: State) -> list[int]:
     """The required ones that are left out, and those of the steps that miss a window or a battery."""
-    jobs, carriers = problem.tables.jobs, state.links["carrier"]
+    tasks, carriers = problem.data.tasks, state.links["carrier"]
     steps = state.steps[: state.totals["steps"]]
-    late = steps[steps["excess"] > TOLERATED_EXCESS]
+    late = steps[steps["violation"] > TOLERATED_VIOLATION]
     is_awkward = np.isin(carriers, late["subject"][late["action"] < SERVE])
     is_awkward[late["subject"][late["action"] == SERVE]] = True
-    is_awkward |= (carriers == NONE) & jobs["is_required"]
-    return np.unique(jobs["target"][is_awkward]).tolist()
+    is_awkward |= (carriers == NONE) & tasks["is_required"]
+    return np.unique(tasks["target"][is_awkward]).tolist()
 
 
 def state_of(
@@ -70,13 +70,13 @@ def state_of(
     """Not yet evaluated. The routing's places must be the problem's; what is not its work is left
     out. `back_by` gives, by drone, the latest recovery of a flight that is on the reserve.
     """
-    tables = problem.tables
-    state = empty_state(problem.tables, len(routing.flights))
+    data = problem.data
+    state = empty_state(problem.data, len(routing.flights))
     places = {place: index for index, place in reversed(list(enumerate(problem.places)))}
     visit_of: dict[Visit, tuple[int, Work]] = {}
-    for job, work in enumerate(problem.work):
-        visit_of[reversed_work(work)[0]] = (2 * job + 1, reversed_work(work))
-        visit_of[work[0]] = (2 * job, work)
+    for task, work in enumerate(problem.work):
+        visit_of[reversed_work(work)[0]] = (2 * task + 1, reversed_work(work))
+        visit_of[work[0]] = (2 * task, work)
     links, rows, has_left = state.links, [], False
 
     launched = {step.subject for step in routing.steps if step.action == "launch"}
@@ -87,7 +87,7 @@ def state_of(
         sortie["drone"], sortie["on_reserve"] = drone, flight.on_reserve
         sortie["back_by"] = back_by[flight.drone] if back_by and flight.on_reserve else np.inf
         sortie["is_airborne"] = number not in launched
-        sortie["origin"] = tables.crafts["airborne_node"][drone]
+        sortie["origin"] = data.drones["airborne_node"][drone]
         visits = [
             visit_of[visit][0]
             for index, visit in enumerate(flight.visits)
@@ -99,34 +99,34 @@ def state_of(
             for visit in {v >> 1: v for v in visits}.values()
             if links["carrier"][visit >> 1] == NONE
         ]
-        jobs = [visit >> 1 for visit in visits]
-        sortie["first"], sortie["last"] = (jobs[0], jobs[-1]) if jobs else (NONE, NONE)
-        links["carrier"][jobs], links["visit"][jobs] = number, visits
-        links["before"][jobs], links["after"][jobs] = [NONE, *jobs][:-1], [*jobs, NONE][1:]
+        tasks = [visit >> 1 for visit in visits]
+        sortie["first"], sortie["last"] = (tasks[0], tasks[-1]) if tasks else (NONE, NONE)
+        links["carrier"][tasks], links["visit"][tasks] = number, visits
+        links["before"][tasks], links["after"][tasks] = [NONE, *tasks][:-1], [*tasks, NONE][1:]
 
     for action, subject, place in routing.steps:
         index = places[place]
-        has_left |= index != tables.rules["first"] or action == "recover"
-        if has_left and place == problem.places[tables.rules["last"]]:
-            index = tables.rules["last"]
-        if action == "recover" and index == tables.rules["last"] and tables.deck.end_is_base:
+        has_left |= index != data.rules["first"] or action == "recover"
+        if has_left and place == problem.places[data.rules["last"]]:
+            index = data.rules["last"]
+        if action == "recover" and index == data.rules["last"] and data.deck.end_is_base:
             state.sorties["lag"][subject] = len(problem.places)
         if action != "serve":
             rows.append((LAUNCH if action == "launch" else RECOVER, subject, index))
         elif (
             Visit(subject) in visit_of
-            and tables.jobs["is_for_ship"][job := visit_of[Visit(subject)][0] >> 1]
+            and data.tasks["is_for_ship"][task := visit_of[Visit(subject)][0] >> 1]
         ):
-            rows.append((SERVE, job, tables.jobs["place"][job]))
-            links["carrier"][job] = SHIP
+            rows.append((SERVE, task, data.tasks["place"][task]))
+            links["carrier"][task] = SHIP
     state.steps[len(rows) + 1] = state.steps[1]
     for column, name in enumerate(("action", "subject", "place")):
         state.steps[name][1 : len(rows) + 1] = [row[column] for row in rows]
 
-    totals, left_out = state.totals, tables.jobs[links["carrier"] == NONE]
+    totals, left_out = state.totals, data.tasks[links["carrier"] == NONE]
     totals["steps"], totals["slots"] = len(rows) + 2, len(routing.flights)
     totals["left_out"] = len(left_out)
     totals["missing"] = left_out["is_required"].sum()
-    totals["forgone"] = left_out["prize"].sum()
-    totals["reward"] = tables.jobs["reward"][links["carrier"] != NONE].sum()
+    totals["uncollected_prize"] = left_out["prize"].sum()
+    totals["reward"] = data.tasks["reward"][links["carrier"] != NONE].sum()
     return state

@@ -1,14 +1,14 @@
-"""Takes jobs out, and leaves a sound structure behind. What is taken out is listed as visits."""
+"""Takes tasks out, and leaves a sound structure behind. What is taken out is listed as visits."""
 
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.numerics.rng import Dice, below, uniform
+from drone_mothership_planner.numerics.rng import Rng, randint, uniform
 from drone_mothership_planner.schedule.timing import DOCKED, DRIVES, LAUNCH, NONE, SERVE
-from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import (
     close_sortie,
     empty_sortie,
-    sweep_dropped,
+    remove_dropped_steps,
     take_out,
 )
 from drone_mothership_planner.search.lns.evaluation import evaluate
@@ -25,43 +25,45 @@ _WHOLE_SORTIE = 0.04
 
 
 @inner
-def remove_strings(t: Tables, s: State, centre: int, wanted: int, removed: Ints, dice: Dice) -> int:
-    """Runs of jobs that lie near one, from the sorties and from the mothership's own route."""
+def remove_strings(
+    data: ProblemData, s: State, centre: int, wanted: int, removed: Ints, rng: Rng
+) -> int:
+    """Runs of tasks that lie near one, from the sorties and from the mothership's own route."""
     count = 0
-    for rank in range(-1, t.neighbours.shape[1]):
-        job = centre if rank < 0 else t.neighbours[centre, rank]
-        carrier = s.links[job].carrier
+    for rank in range(-1, data.neighbours.shape[1]):
+        task = centre if rank < 0 else data.neighbours[centre, rank]
+        carrier = s.links[task].carrier
         if count >= wanted:
             break
         if carrier == NONE:
             continue
-        length = 1 + below(dice, min(_LONGEST_STRING, wanted - count))
+        length = 1 + randint(rng, min(_LONGEST_STRING, wanted - count))
         if carrier == SHIP:
-            index, way = s.links[job].step, 1 if uniform(dice) < 0.5 else -1
+            index, way = s.links[task].step, 1 if uniform(rng) < 0.5 else -1
             while length > 0 and 0 < index < s.totals.steps:
                 if s.steps[index].action == SERVE:
                     removed[count] = 2 * s.steps[index].subject
                     count += 1
                     length -= 1
-                    take_out(t.jobs, s, s.steps[index].subject)
+                    take_out(data.tasks, s, s.steps[index].subject)
                 index += way
-        elif uniform(dice) < _WHOLE_SORTIE:
-            count = empty_sortie(t.jobs, s, carrier, removed, count)
+        elif uniform(rng) < _WHOLE_SORTIE:
+            count = empty_sortie(data.tasks, s, carrier, removed, count)
         else:
-            for _ in range(below(dice, length)):
-                job = job if s.links[job].before == NONE else s.links[job].before
-            while length > 0 and job != NONE:
-                removed[count] = 2 * job
+            for _ in range(randint(rng, length)):
+                task = task if s.links[task].before == NONE else s.links[task].before
+            while length > 0 and task != NONE:
+                removed[count] = 2 * task
                 count += 1
                 length -= 1
-                following = s.links[job].after
-                take_out(t.jobs, s, job)
-                job = following
+                following = s.links[task].after
+                take_out(data.tasks, s, task)
+                task = following
     return count
 
 
 @inner
-def tidy(t: Tables, s: State, dice: Dice) -> None:
+def remove_empty_sorties(data: ProblemData, s: State, rng: Rng) -> None:
     """Closes empty sorties, but for most hops between docks, and leaves stops that serve no more.
 
     As in Tian et al., a launch then goes back to the stop before, and a recovery on to the next.
@@ -69,45 +71,45 @@ def tidy(t: Tables, s: State, dice: Dice) -> None:
     for number in range(s.totals.slots):
         sortie = s.sorties[number]
         if sortie.is_open and sortie.first == NONE and not sortie.is_airborne:
-            if t.deck.motion != DOCKED or uniform(dice) < (0.4 if sortie.is_stale else 0.03):
+            if data.deck.motion != DOCKED or uniform(rng) < (0.4 if sortie.is_stale else 0.03):
                 close_sortie(s, number)
     steps, index = s.steps, 1
-    while index < s.totals.steps - 1 and t.deck.motion == DRIVES:
-        job = t.places[steps[index].place].job
-        if job == NONE or s.links[job].carrier != NONE:
+    while index < s.totals.steps - 1 and data.deck.motion == DRIVES:
+        task = data.places[steps[index].place].task
+        if task == NONE or s.links[task].carrier != NONE:
             index += 1
             continue
         first, last = stop_bounds(s, index)
-        index, launches, recoveries, was_served = last + 1, 0, 0, t.rules.single_visit
+        index, launches, recoveries, was_served = last + 1, 0, 0, data.rules.single_visit
         for step in steps[first : last + 1]:
-            was_served |= step.action == DROPPED and step.subject == job
+            was_served |= step.action == DROPPED and step.subject == task
             launches += step.action == LAUNCH
             recoveries += is_handling(step) and step.action != LAUNCH
         if was_served and launches + recoveries:
-            way = -1 if uniform(dice) * (launches + recoveries + 0.5) < launches + 0.25 else 1
+            way = -1 if uniform(rng) * (launches + recoveries + 0.5) < launches + 0.25 else 1
             beside = first - 1 if way < 0 else last + 1
             while steps[beside].action == DROPPED:
                 beside += way
             for step in steps[first : last + 1]:
                 step.place = steps[beside].place if is_handling(step) else step.place
-    sweep_dropped(s)
+    remove_dropped_steps(s)
 
 
 @inner
-def mend(t: Tables, s: State, removed: Ints, count: int) -> int:
+def repair(data: ProblemData, s: State, removed: Ints, count: int) -> int:
     """Evaluates, and takes out whatever breaks the structure. Returns the new count, or NONE."""
-    while not evaluate(t, s):
+    while not evaluate(data, s):
         if s.totals.culprit == NONE:
             return NONE
         # The last step cannot go, so the one that leads to it does.
         step = s.steps[min(s.totals.culprit, s.totals.steps - 2)]
         if step.action == SERVE:
             removed[count], count = 2 * step.subject, count + 1
-            take_out(t.jobs, s, step.subject)
+            take_out(data.tasks, s, step.subject)
         elif is_handling(step) and not s.sorties[step.subject].is_airborne:
-            count = empty_sortie(t.jobs, s, step.subject, removed, count)
+            count = empty_sortie(data.tasks, s, step.subject, removed, count)
             close_sortie(s, step.subject)
         else:
             return NONE
-        sweep_dropped(s)
+        remove_dropped_steps(s)
     return count

@@ -7,11 +7,11 @@ from drone_mothership_planner.schedule.timing import NONE
 from drone_mothership_planner.search.annealing import anneal, cooled
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.job import Job
-from drone_mothership_planner.search.lns.annealing import Tuning, anneal_steps
+from drone_mothership_planner.search.lns.annealing import LnsParams, anneal_steps
 from drone_mothership_planner.search.lns.data import REWARD
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.state import (
-    TOLERATED_EXCESS,
+    TOLERATED_VIOLATION,
     State,
     is_valid,
     new_search,
@@ -20,7 +20,7 @@ from drone_mothership_planner.search.lns.state import (
 )
 
 _FILL_SLICE, _LEAST_FILL_SLICE = 100, 3
-# Temperatures, in units of the value of one job.
+# Temperatures, in units of the value of one task.
 _FIRST_HEAT, _LAST_HEAT, _REWARD_HEAT = 1.5, 0.05, 0.5
 _PENALTY_HEAT = 0.3
 _MOST_REMOVED, _SMALL_MOVES, _LAUNCH_GAPS, _BLINK = 10, 10, 2, 0.08
@@ -31,93 +31,93 @@ _FADING = 0.7
 def improve(
     problem: Problem, start: State, job: Job, order: Ints | None = None, heat: float = 1.0
 ) -> State:
-    """Inserts the jobs that `start` leaves out, in `order` if given, and anneals from there.
+    """Inserts the tasks that `start` leaves out, in `order` if given, and anneals from there.
 
     `heat` below 1 keeps the search near a start that is already good.
     """
-    first = Chain(problem, start, job.seed, 1, heat)
+    first = LnsSearcher(problem, start, job.seed, 1, heat)
     first.fill(np.arange(len(problem.work)) if order is None else order, job.budget)
     job.report(objective_of(first.search.best))
-    chains = [
+    searchers = [
         first,
         *(
-            Chain(problem, first.search.current, job.seed, 1 + n, heat)
+            LnsSearcher(problem, first.search.current, job.seed, 1 + n, heat)
             for n in range(1, job.threads)
         ),
     ]
     size = len(problem.work) + 2
     leader = anneal(
-        chains,
+        searchers,
         job.budget,
         4 * size * size,
-        lambda chain: job.report(objective_of(chain.search.best)),
+        lambda searcher: job.report(objective_of(searcher.search.best)),
     )
     return leader.search.best
 
 
-class Chain:
+class LnsSearcher:
     def __init__(
         self, problem: Problem, start: State, seed: int, stream: int, heat: float = 1.0
     ) -> None:
-        self.tables = problem.own_tables()
+        self.data = problem.own_data()
         self.search = new_search(start, seed, stream)
-        self._heat, self._busy_weights = heat, problem.tables.crafts["per_second"]
+        self._heat, self._busy_weights = heat, problem.data.drones["per_second"]
         self._travel_share = problem.travel_share
         self._run(0, 0.0)
 
     @property
     def value(self) -> float:
-        return float(self.search.current.totals["score"])
+        return float(self.search.current.totals["rank"])
 
     @property
     def best_value(self) -> float:
-        return float(self.search.best.totals["score"])
+        return float(self.search.best.totals["rank"])
 
     def fill(self, order: Ints, budget: Budget) -> None:
         """Greedy insertion, at a penalty that keeps every limit that it can."""
-        rules, links = self.tables.rules, self.search.current.links
-        rules["per_excess"] = 1e3 * rules["least_per_excess"]
-        order = order[np.argsort(~self.tables.jobs["is_required"][order], kind="stable")]
+        rules, links = self.data.rules, self.search.current.links
+        rules["per_violation"] = 1e3 * rules["least_per_violation"]
+        order = order[np.argsort(~self.data.tasks["is_required"][order], kind="stable")]
         waiting = order[links["carrier"][order] == NONE]
         search, size = self.search, _FILL_SLICE
         while len(part := waiting[:size]):
-            is_optional = not self.tables.jobs["is_required"][part].any()
+            is_optional = not self.data.tasks["is_required"][part].any()
             if budget.is_out_of_time and is_optional:
                 break
             search.visits[: len(part)] = 2 * part
-            anneal_steps(self.tables, search, 0, Tuning(0.0, 0, 1, 3, 0.0, 0.0), len(part))
+            anneal_steps(self.data, search, 0, LnsParams(0.0, 0, 1, 3, 0.0, 0.0), len(part))
             if is_optional and is_valid(search.best) and not is_valid(search.current):
                 overwrite(search.best, search.current)
                 if size > _LEAST_FILL_SLICE:
                     size //= 2
                     continue
             waiting = waiting[len(part) :]
-        rules["per_excess"] = 10 * rules["least_per_excess"]
+        rules["per_violation"] = 10 * rules["least_per_violation"]
 
-    def follow(self, leader: "Chain") -> None:
+    def follow(self, leader: "LnsSearcher") -> None:
         overwrite(leader.search.current, self.search.current)
 
     def advance(self, iterations: int, progress: float) -> None:
-        rules, jobs, totals = self.tables.rules, self.tables.jobs, self.search.current.totals
+        rules, tasks, totals = self.data.rules, self.data.tasks, self.search.current.totals
         is_choosing = rules["objective"] == REWARD and totals["left_out"]
         scale = (
-            _REWARD_HEAT * jobs["reward"].mean()
+            _REWARD_HEAT * tasks["reward"].mean()
             if is_choosing
-            else self._travel_share * totals["effort"] / max(len(jobs), 1)
+            else self._travel_share * totals["guided_cost"] / max(len(tasks), 1)
         )
-        if self._heat >= 1 and self.search.best.totals["excess"] > TOLERATED_EXCESS:
+        if self._heat >= 1 and self.search.best.totals["violation"] > TOLERATED_VIOLATION:
             # Until some solution keeps the limits, the penalty is what has to be annealed.
-            scale *= max(_PENALTY_HEAT * rules["per_excess"] / rules["least_per_excess"], 1.0)
-        self.tables.crafts["per_second"] = self._busy_weights * (1 - _FADING * progress)
+            scale *= max(_PENALTY_HEAT * rules["per_violation"] / rules["least_per_violation"], 1.0)
+        self.data.drones["per_second"] = self._busy_weights * (1 - _FADING * progress)
         self._run(
             iterations,
             scale * cooled(max(self._heat * _FIRST_HEAT, _LAST_HEAT), _LAST_HEAT, progress),
         )
 
     def _run(self, iterations: int, temperature: float) -> None:
-        rules = self.tables.rules
-        thrift = rules["least_per_excess"] if rules["objective"] == REWARD else 0.0
-        tuning = Tuning(
+        rules = self.data.rules
+        thrift = rules["least_per_violation"] if rules["objective"] == REWARD else 0.0
+        params = LnsParams(
             float(temperature), _MOST_REMOVED, _SMALL_MOVES, _LAUNCH_GAPS, _BLINK, float(thrift)
         )
-        anneal_steps(self.tables, self.search, iterations, tuning, 0)
+        anneal_steps(self.data, self.search, iterations, params, 0)

@@ -3,48 +3,61 @@
 import numpy as np
 
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.schedule.timing import DOCKED, DRIVES, NONE, RECOVER, end_of, patience
-from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.schedule.timing import (
+    DOCKED,
+    DRIVES,
+    NONE,
+    RECOVER,
+    end_of,
+    max_hover_time,
+)
+from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.state import State, is_handling
 
 
 @inner
-def find_slack(t: Tables, s: State) -> None:
+def find_slack(data: ProblemData, s: State) -> None:
     steps, count, makespan = s.steps, s.totals.steps, s.totals.makespan
-    is_driven = t.deck.motion == DRIVES
+    is_driven = data.deck.motion == DRIVES
     for index in range(count):
-        steps[index].due = np.inf
-    due_arrive = due_leave = makespan
-    room = np.inf
+        steps[index].latest_start = np.inf
+    latest_arrival = latest_departure = makespan
+    slack = np.inf
     for index in range(count - 1, -1, -1):
         step = steps[index]
         if is_driven and index + 1 < count and steps[index + 1].place != step.place:
-            due_leave, due_arrive = due_arrive - steps[index + 1].drive, np.inf
-        step.due = min(step.due, due_leave - step.duration)
-        due_arrive = min(due_arrive, due_leave if step.is_unaided else step.due)
-        step.due_arrive, step.due_leave = due_arrive, due_leave
+            latest_departure, latest_arrival = latest_arrival - steps[index + 1].drive, np.inf
+        step.latest_start = min(step.latest_start, latest_departure - step.duration)
+        latest_arrival = min(
+            latest_arrival, latest_departure if step.is_unaided else step.latest_start
+        )
+        step.latest_arrival, step.latest_departure = latest_arrival, latest_departure
         if step.pad_from != NONE:
             other = steps[step.pad_from]
-            other.due = min(other.due, step.due - other.duration)
+            other.latest_start = min(other.latest_start, step.latest_start - other.duration)
         if step.follows != NONE:
             other, lag = steps[step.follows], 0.0
             if is_handling(step):
                 sortie = s.sorties[step.subject]
-                lag = sortie.seconds if step.action == RECOVER else t.crafts[sortie.drone].swap_time
-            other.due = min(other.due, step.due - lag - other.duration)
-        if t.rules.has_windows:
+                lag = (
+                    sortie.seconds
+                    if step.action == RECOVER
+                    else data.drones[sortie.drone].swap_time
+                )
+            other.latest_start = min(other.latest_start, step.latest_start - lag - other.duration)
+        if data.rules.has_windows:
             waits = (
                 step.begin - step.arrive
                 if index == 0 or steps[index - 1].place != step.place
                 else 0.0
             )
-            room = min(room + waits, max(step.deadline, step.begin) - step.arrive)
-        step.room = room
+            slack = min(slack + waits, max(step.deadline, step.begin) - step.arrive)
+        step.forward_slack = slack
 
     for sortie in s.sorties[: s.totals.slots]:
         if not sortie.is_open:
             continue
-        craft, recovery, left = t.crafts[sortie.drone], steps[sortie.recovery], 0.0
+        drone, recovery, left = data.drones[sortie.drone], steps[sortie.recovery], 0.0
         first = 1 if sortie.is_airborne else sortie.launch + 1
         if not sortie.is_airborne:
             left = end_of(steps[sortie.launch])
@@ -54,11 +67,12 @@ def find_slack(t: Tables, s: State) -> None:
                 and steps[first].place == steps[first - 1].place
             ):
                 first, left = first + 1, steps[first].leave
-        is_met = t.deck.motion != DOCKED and not (recovery.is_unaided or craft.lands)
+        is_met = data.deck.motion != DOCKED and not (recovery.is_unaided or drone.lands)
         sortie.span = max(recovery.arrive - left, 0.0) if is_met else 0.0
         if is_met:
-            room = max(
-                sortie.seconds + patience(craft, sortie.hovers, sortie.spare) - sortie.span, 0.0
+            slack = max(
+                sortie.seconds + max_hover_time(drone, sortie.hovers, sortie.spare) - sortie.span,
+                0.0,
             )
             for index in range(first, sortie.recovery + 1):
-                steps[index].room = min(steps[index].room, room)
+                steps[index].forward_slack = min(steps[index].forward_slack, slack)

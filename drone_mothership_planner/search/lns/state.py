@@ -6,7 +6,7 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.rng import Dice, new_dice
+from drone_mothership_planner.numerics.rng import Rng, new_rng
 from drone_mothership_planner.numerics.sequences import copy_range
 from drone_mothership_planner.schedule.timing import (
     FINISH,
@@ -16,27 +16,27 @@ from drone_mothership_planner.schedule.timing import (
     SORTIE_FIELDS,
     STEP_FIELDS,
 )
-from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.data import ProblemData
 
-# What carries a job, besides a sortie's number and NONE.
+# What carries a task, besides a sortie's number and NONE.
 SHIP, NEW = -2, -3
 DROPPED = -1
-TOLERATED_EXCESS = 1e-6
+TOLERATED_VIOLATION = 1e-6
 
 STEP = record_type(
     **STEP_FIELDS,
     airborne=int,  # a bit for each drone that is in the air just before it
-    due=float,  # the latest begin that keeps the makespan
-    due_arrive=float,  # the same for reaching it and the rest of its stop
-    due_leave=float,  # the same for leaving its stop
-    room=float,  # how late the mothership may get here before a window or a battery is missed
+    latest_start=float,  # the latest begin that keeps the makespan
+    latest_arrival=float,  # the same for reaching it and the rest of its stop
+    latest_departure=float,  # the same for leaving its stop
+    forward_slack=float,  # how late the mothership may get here before a window or a battery is missed
 )
 SORTIE = record_type(
     **SORTIE_FIELDS,
     is_open=bool,
     is_stale=bool,
     on_reserve=bool,
-    first=int,  # jobs
+    first=int,  # tasks
     last=int,
     targets=int,
     breaks=int,  # how often it begins a new stretch of scanning
@@ -55,14 +55,14 @@ TOTALS = record_type(
     slots=int,  # no sortie from here on is open
     culprit=int,  # the step that breaks the structure
     left_out=int,
-    missing=int,  # required jobs left out
-    forgone=float,  # their prizes
+    missing=int,  # required tasks left out
+    uncollected_prize=float,  # their prizes
     reward=float,
     makespan=float,
-    excess=float,
-    effort=float,  # the value without its penalties
+    violation=float,
+    guided_cost=float,  # the value without its penalties
     objective=float,
-    score=float,  # what the best solution is chosen by
+    rank=float,  # what the best solution is chosen by
 )
 
 
@@ -71,7 +71,7 @@ class State(NamedTuple):
 
     steps: Records
     sorties: Records
-    links: Records  # [job]
+    links: Records  # [task]
     totals: Record
 
 
@@ -79,7 +79,7 @@ class Search(NamedTuple):
     current: State
     trial: State
     best: State
-    dice: Dice
+    rng: Rng
     visits: Ints  # those waiting to be inserted
     keys: Floats
 
@@ -87,16 +87,18 @@ class Search(NamedTuple):
 def new_search(start: State, seed: int, stream: int = 0) -> Search:
     size = 3 * len(start.links) + 20
     current, trial, best = (duplicate(start) for _ in range(3))
-    best.totals["score"] = np.inf
+    best.totals["rank"] = np.inf
     return Search(
-        current, trial, best, new_dice(seed, stream), np.zeros(size, np.int64), np.zeros(size)
+        current, trial, best, new_rng(seed, stream), np.zeros(size, np.int64), np.zeros(size)
     )
 
 
 def is_valid(state: State) -> bool:
     totals = state.totals
     return bool(
-        totals["missing"] == 0 and totals["excess"] <= TOLERATED_EXCESS and totals["score"] < np.inf
+        totals["missing"] == 0
+        and totals["violation"] <= TOLERATED_VIOLATION
+        and totals["rank"] < np.inf
     )
 
 
@@ -105,24 +107,24 @@ def objective_of(state: State) -> float | None:
     return abs(float(state.totals["objective"])) if is_valid(state) else None
 
 
-def empty_state(tables: Tables, more_slots: int = 0) -> State:
-    jobs, drones = tables.jobs, len(tables.crafts)
-    slots = 2 * len(jobs) + 2 * drones + (len(tables.places) if drones else 0) + 4 + more_slots
+def empty_state(data: ProblemData, more_slots: int = 0) -> State:
+    tasks, drones = data.tasks, len(data.drones)
+    slots = 2 * len(tasks) + 2 * drones + (len(data.places) if drones else 0) + 4 + more_slots
     state = State(
-        np.zeros(2 * slots + len(jobs) + 2, STEP),
+        np.zeros(2 * slots + len(tasks) + 2, STEP),
         np.zeros(slots, SORTIE),
-        np.zeros(len(jobs), LINK),
+        np.zeros(len(tasks), LINK),
         np.zeros(1, TOTALS)[0],
     )
-    state.links["carrier"], state.links["visit"] = NONE, 2 * np.arange(len(jobs))
+    state.links["carrier"], state.links["visit"] = NONE, 2 * np.arange(len(tasks))
     ends = state.steps[:2]
     ends["action"], ends["deadline"] = FINISH, np.inf
-    ends["place"] = tables.rules["first"], tables.rules["last"]
+    ends["place"] = data.rules["first"], data.rules["last"]
     totals = state.totals
     totals["steps"] = 2
-    totals["left_out"] = len(jobs)
-    totals["missing"] = jobs["is_required"].sum()
-    totals["forgone"] = jobs["prize"].sum()
+    totals["left_out"] = len(tasks)
+    totals["missing"] = tasks["is_required"].sum()
+    totals["uncollected_prize"] = tasks["prize"].sum()
     return state
 
 
@@ -145,8 +147,13 @@ def copy_state(source: State, target: State) -> None:
     copy_range(source.sorties, target.sorties, 0, a.slots)
     copy_range(source.links, target.links, 0, len(source.links))
     b.steps, b.slots, b.left_out, b.missing = a.steps, a.slots, a.left_out, a.missing
-    b.forgone, b.reward, b.makespan, b.excess = a.forgone, a.reward, a.makespan, a.excess
-    b.effort, b.objective, b.score = a.effort, a.objective, a.score
+    b.uncollected_prize, b.reward, b.makespan, b.violation = (
+        a.uncollected_prize,
+        a.reward,
+        a.makespan,
+        a.violation,
+    )
+    b.guided_cost, b.objective, b.rank = a.guided_cost, a.objective, a.rank
 
 
 @inner
@@ -166,9 +173,9 @@ def is_handling(step: Record) -> bool:
 
 
 @inner
-def step_near(state: State, job: int, at_end: bool) -> int:
-    """The step that serves a job, or one end of the sortie that does; NONE if it is left out."""
-    link = state.links[job]
+def step_near(state: State, task: int, at_end: bool) -> int:
+    """The step that serves a task, or one end of the sortie that does; NONE if it is left out."""
+    link = state.links[task]
     if link.carrier < 0:
         return link.step if link.carrier == SHIP else NONE
     sortie = state.sorties[link.carrier]

@@ -6,7 +6,7 @@ import numpy as np
 
 from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Floats
-from drone_mothership_planner.search.lns.data import Tables
+from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.world import World
 
@@ -18,17 +18,17 @@ _TIME_FOR_REWARD = 0.1
 _BREAK_SECONDS = 2.0
 
 
-def set_weights(world: World, tables: Tables, drones: Sequence[Drone], points: Floats) -> None:
+def set_weights(world: World, data: ProblemData, drones: Sequence[Drone], points: Floats) -> None:
     mission, ship = world.mission, world.mission.mothership
-    rules, crafts, jobs = tables.rules, tables.crafts, tables.jobs
+    rules, records, tasks = data.rules, data.drones, data.tasks
     speeds = [drone.speed for drone in drones] or [ship.speed]
-    # No sensible plan spends longer than this on one job.
-    longest = 4 * (np.ptp(points, axis=0).sum() + 1) / min(ship.speed, *speeds) + jobs[
+    # No sensible plan spends longer than this on one task.
+    longest = 4 * (np.ptp(points, axis=0).sum() + 1) / min(ship.speed, *speeds) + tasks[
         "service"
     ].max(initial=0)
     longest += (
-        jobs["opens"].max(initial=0)
-        + tables.work.max(initial=0)
+        tasks["opens"].max(initial=0)
+        + data.work.max(initial=0)
         + sum(4 * d.swap_time + d.ready_at + d.launch_time + d.recovery_time for d in drones)
     )
     if mission.objective == "cost":
@@ -37,7 +37,9 @@ def set_weights(world: World, tables: Tables, drones: Sequence[Drone], points: F
         if mission.movement == "course":
             rules["cost_per_second"] += ship.cost_per_metre * ship.speed
             rules["cost_per_metre"] = 0.0
-        crafts["cost_per_metre"] = crafts["per_metre"] = [drone.cost_per_metre for drone in drones]
+        records["cost_per_metre"] = records["per_metre"] = [
+            drone.cost_per_metre for drone in drones
+        ]
         rules["per_drive_metre"] = rules["cost_per_metre"]
         rates = [
             ship.cost_per_second + ship.cost_per_metre * ship.speed,
@@ -47,33 +49,32 @@ def set_weights(world: World, tables: Tables, drones: Sequence[Drone], points: F
         rules["per_makespan"] = max(rules["cost_per_second"], 1e-3 * second)
         busy = rules["cost_per_second"]
     elif mission.objective == "reward":
-        # The way to the first job must not seem dearer than its reward, however far off it is.
-        away = lengths(points[jobs["entry"]] - world.first.xy) / ship.speed
-        seconds = max(typical_seconds(world, tables), 2 * away.min() if len(away) else 0.0)
-        second = jobs["reward"].mean() / seconds if jobs["reward"].any() else 1.0
+        # The way to the first task must not seem dearer than its reward, however far off it is.
+        away = lengths(points[tasks["entry"]] - world.first.xy) / ship.speed
+        seconds = max(typical_seconds(world, data), 2 * away.min() if len(away) else 0.0)
+        second = tasks["reward"].mean() / seconds if tasks["reward"].any() else 1.0
         busy = rules["per_makespan"] = _TIME_FOR_REWARD * second
     else:
         second = busy = rules["per_makespan"] = 1.0
-    crafts["per_second"] = busy * (_LONE_DRONE if len(drones) < 2 else 1 / len(drones))
+    records["per_second"] = busy * (_LONE_DRONE if len(drones) < 2 else 1 / len(drones))
     rules["per_drive_second"] = busy * _DRIVING
     rules["per_break"] = rules["per_makespan"] * _BREAK_SECONDS
-    rules["least_per_excess"] = rules["per_excess"] = second
-    rules["forfeit"] = 10 * (len(jobs) + 1) * (second * longest + jobs["reward"].max(initial=0))
-    jobs["prize"] = np.where(jobs["is_required"], 1e5 * second * longest, jobs["reward"])
+    rules["least_per_violation"] = rules["per_violation"] = second
+    rules["forfeit"] = 10 * (len(tasks) + 1) * (second * longest + tasks["reward"].max(initial=0))
+    tasks["prize"] = np.where(tasks["is_required"], 1e5 * second * longest, tasks["reward"])
 
 
-def typical_seconds(world: World, tables: Tables) -> float:
-    """About how long one job takes, with the way to it from a near one."""
-    jobs, drive = tables.jobs, tables.drive
-    if not tables.neighbours.size:
-        return 1.0 + jobs["service"].sum()
-    near = jobs[tables.neighbours[:, min(2, tables.neighbours.shape[1] - 1)]]
-    if len(tables.crafts):
-        craft = tables.crafts[0]
+def typical_seconds(world: World, data: ProblemData) -> float:
+    """About how long one task takes, with the way to it from a near one."""
+    tasks, drive = data.tasks, data.drive
+    if not data.neighbours.size:
+        return 1.0 + tasks["service"].sum()
+    near = tasks[data.neighbours[:, min(2, data.neighbours.shape[1] - 1)]]
+    if len(data.drones):
+        drone = data.drones[0]
         hops = (
-            tables.air[craft["table"], jobs["exit"], near["entry"]]
-            + tables.work[craft["table"], ::2]
-        ) * craft["pace"]
+            data.air[drone["table"], tasks["exit"], near["entry"]] + data.work[drone["table"], ::2]
+        ) * drone["pace"]
     else:
-        hops = drive[jobs["place"], near["place"]]
-    return float(np.median(np.minimum(hops, 1e6)) + jobs["service"].mean()) + 1e-3
+        hops = drive[tasks["place"], near["place"]]
+    return float(np.median(np.minimum(hops, 1e6)) + tasks["service"].mean()) + 1e-3

@@ -1,15 +1,15 @@
-"""Puts a target into the trip where it adds least."""
+"""Puts a target into the route where it adds least."""
 
 import numpy as np
 
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.rng import (
-    Dice,
+    Rng,
     uniform,
 )
-from drone_mothership_planner.search.orienteering.route_times import time_trip, trip_energy
+from drone_mothership_planner.search.orienteering.route_times import route_energy, time_route
 from drone_mothership_planner.search.orienteering.routes import (
-    Trips,
+    Routes,
     add_target,
     added_hops,
     drop_target,
@@ -23,26 +23,32 @@ _ESTIMATE = 0.1
 
 @inner
 def _added_energy(
-    team: Team, solution: Trips, target: int, vehicle: int, before: int, after: int, overfills: bool
+    team: Team,
+    solution: Routes,
+    target: int,
+    vehicle: int,
+    before: int,
+    after: int,
+    overfills: bool,
 ) -> float:
     """Infinite if it does not fit. Between two targets the way back is taken not to change."""
-    trip, own = solution.trips[vehicle], team.vehicles[vehicle]
+    route, own = solution.routes[vehicle], team.vehicles[vehicle]
     hops = added_hops(team, vehicle, before, target, after)
     service = team.stops[target].service * own.service_factor
     added = hops + service * own.hover_drain
     if before == NONE or after == NONE:
-        first = target if before == NONE else trip.first
-        last = target if after == NONE else trip.last
+        first = target if before == NONE else route.first
+        last = target if after == NONE else route.last
         added = (
-            trip_energy(team, vehicle, first, last, trip.hops + hops, trip.service + service)[0]
-            - trip.energy
+            route_energy(team, vehicle, first, last, route.hops + hops, route.service + service)[0]
+            - route.energy
         )
     if overfills:
         return added
     return (
         added
-        if trip.energy + added <= own.energy + _ESTIMATE * added * (len(team.legs) > 0)
-        and trip.size < own.max_targets
+        if route.energy + added <= own.energy + _ESTIMATE * added * (len(team.legs) > 0)
+        and route.size < own.max_targets
         else np.inf
     )
 
@@ -50,18 +56,18 @@ def _added_energy(
 @inner
 def insert_target(
     team: Team,
-    solution: Trips,
+    solution: Routes,
     target: int,
     threshold: float,
     looks_everywhere: bool,
     overfills: bool,
-    dice: Dice,
+    rng: Rng,
 ) -> bool:
-    links, trips = solution.links, solution.trips
+    links, routes = solution.links, solution.routes
     least, best_vehicle, best_before, tried = np.inf, NONE, NONE, 0
     for other in team.neighbours[target]:
         link = links[other]
-        if link.vehicle == NONE or uniform(dice) < _BLINK:
+        if link.vehicle == NONE or uniform(rng) < _BLINK:
             continue
         for before, after in ((link.before, other), (other, link.after)):
             added = _added_energy(team, solution, target, link.vehicle, before, after, overfills)
@@ -70,24 +76,24 @@ def insert_target(
         tried += 1
         if tried >= _NEIGHBOURS_TRIED:
             break
-    for vehicle in range(len(trips)):
-        before, after = NONE, trips[vehicle].first
-        is_short = trips[vehicle].size < 3
+    for vehicle in range(len(routes)):
+        before, after = NONE, routes[vehicle].first
+        is_short = routes[vehicle].size < 3
         while is_short or looks_everywhere or not len(team.legs):
             added = _added_energy(team, solution, target, vehicle, before, after, overfills)
             if added < least:
                 least, best_vehicle, best_before = added, vehicle, before
             if after == NONE:
                 break
-            before = after if is_short or looks_everywhere else trips[vehicle].last
+            before = after if is_short or looks_everywhere else routes[vehicle].last
             after = links[before].after
     if best_vehicle == NONE or least * threshold > team.stops[target].prize:
         return False
-    trip = trips[best_vehicle]
-    energy, leaves, lands = trip.energy, trip.leaves, trip.lands
+    route = routes[best_vehicle]
+    energy, leaves, lands = route.energy, route.leaves, route.lands
     add_target(team, solution, target, best_vehicle, best_before)
-    if time_trip(team, trips, best_vehicle) or overfills:
+    if time_route(team, routes, best_vehicle) or overfills:
         return True
     drop_target(team, solution, target)
-    trip.energy, trip.leaves, trip.lands = energy, leaves, lands
+    route.energy, route.leaves, route.lands = energy, leaves, lands
     return False

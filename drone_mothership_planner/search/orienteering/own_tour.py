@@ -9,7 +9,7 @@ from drone_mothership_planner.schedule.routing import Routing, Step
 from drone_mothership_planner.search.job import Job
 from drone_mothership_planner.search.neighbours import nearest
 from drone_mothership_planner.search.orienteering.routes import orders_of
-from drone_mothership_planner.search.orienteering.search import NEIGHBOURS, best_trips, prizes
+from drone_mothership_planner.search.orienteering.search import NEIGHBOURS, best_routes, prizes
 from drone_mothership_planner.search.orienteering.team import STOP, VEHICLE, Team
 from drone_mothership_planner.world.course import LEG
 from drone_mothership_planner.world.reach import mothership_can_serve
@@ -52,5 +52,5 @@ def richest_order(job: Job, errands: Errands, seconds: Floats, limit: float) -> 
         hop, stops, vehicle, nearest(hop[0], NEIGHBOURS), np.zeros(0, LEG), (0.0, 0.0), 1, False
     )
     return orders_of(
-        best_trips(team, errands.rewards, job.budget, job.seed, job.threads, job.report)
+        best_routes(team, errands.rewards, job.budget, job.seed, job.threads, job.report)
     )[0]

@@ -1,4 +1,4 @@
-"""What a trip takes, and on a course when it leaves and lands."""
+"""What a route takes, and on a course when it leaves and lands."""
 
 import numpy as np
 
@@ -12,10 +12,10 @@ _BEND_TRIALS = 16
 
 
 @inner
-def trip_energy(
+def route_energy(
     team: Team, vehicle: int, first: int, last: int, hops: float, service: float
 ) -> tuple[float, float, float]:
-    """For a trip with these ends and sums, by itself: its energy, and when it leaves and lands."""
+    """For a route with these ends and sums, by itself: its energy, and when it leaves and lands."""
     own, a, b = team.vehicles[vehicle], team.stops[first], team.stops[last]
     if not len(team.legs):
         return a.lead + hops + service + b.tail, 0.0, 0.0
@@ -120,64 +120,64 @@ def _round_a_bend(
 
 
 @inner
-def _is_pad_free(team: Team, trips: Records, vehicle: int, begin: float, end: float) -> bool:
+def _is_pad_free(team: Team, routes: Records, vehicle: int, begin: float, end: float) -> bool:
     """Counts every use that overlaps, which errs on the safe side."""
     users = 0
-    for other in range(len(trips) if end > begin else 0):
-        trip, craft = trips[other], team.vehicles[other]
-        if other != vehicle and trip.size > 0:
+    for other in range(len(routes) if end > begin else 0):
+        route, drone = routes[other], team.vehicles[other]
+        if other != vehicle and route.size > 0:
             launches = (
-                craft.launch_time > 0
-                and trip.leaves - craft.launch_time < end - 1e-9
-                and begin < trip.leaves - 1e-9
+                drone.launch_time > 0
+                and route.leaves - drone.launch_time < end - 1e-9
+                and begin < route.leaves - 1e-9
             )
             recovers = (
-                craft.recovery_time > 0
-                and trip.lands < end - 1e-9
-                and begin < trip.lands + craft.recovery_time - 1e-9
+                drone.recovery_time > 0
+                and route.lands < end - 1e-9
+                and begin < route.lands + drone.recovery_time - 1e-9
             )
             users += launches or recovers
     return users < team.pads
 
 
 @inner
-def time_trip(team: Team, trips: Records, vehicle: int) -> bool:
-    """Sets a trip's energy and times, clear of the others' use of the pads. False if it does not fit."""
-    trip, own = trips[vehicle], team.vehicles[vehicle]
-    if trip.size == 0:
-        trip.hops = trip.service = trip.energy = trip.leaves = trip.lands = 0.0
+def time_route(team: Team, routes: Records, vehicle: int) -> bool:
+    """Sets a route's energy and times, clear of the others' use of the pads. False if it does not fit."""
+    route, own = routes[vehicle], team.vehicles[vehicle]
+    if route.size == 0:
+        route.hops = route.service = route.energy = route.leaves = route.lands = 0.0
         return True
-    trip.energy, trip.leaves, trip.lands = trip_energy(
-        team, vehicle, trip.first, trip.last, trip.hops, trip.service
+    route.energy, route.leaves, route.lands = route_energy(
+        team, vehicle, route.first, route.last, route.hops, route.service
     )
-    if trip.energy > own.energy or trip.size > own.max_targets:
+    if route.energy > own.energy or route.size > own.max_targets:
         return False
-    if team.pads >= len(trips) or _are_pads_free(team, trips, vehicle, trip.leaves, trip.lands):
+    if team.pads >= len(routes) or _are_pads_free(team, routes, vehicle, route.leaves, route.lands):
         return True
     # It leaves a little earlier or later, in steps of one handling.
-    first = team.stops[trip.first]
-    last = team.stops[trip.last]
-    ideal = trip.leaves
+    first = team.stops[route.first]
+    last = team.stops[route.last]
+    ideal = route.leaves
     step = max(own.launch_time, own.recovery_time)
-    for turn in range(2, 8 * len(trips) + 2):
+    for turn in range(2, 8 * len(routes) + 2):
         leaves = ideal + step * (turn // 2) * (1 if turn & 1 else -1)
         lands = _landing(
-            team, own, first, last, trip.hops + trip.service, max(leaves, own.earliest)
+            team, own, first, last, route.hops + route.service, max(leaves, own.earliest)
         )
-        energy = lands - leaves + trip.service * (own.hover_drain - 1)
+        energy = lands - leaves + route.service * (own.hover_drain - 1)
         if (
             leaves >= own.earliest
             and energy <= own.energy
-            and _are_pads_free(team, trips, vehicle, leaves, lands)
+            and _are_pads_free(team, routes, vehicle, leaves, lands)
         ):
-            trip.energy, trip.leaves, trip.lands = energy, leaves, lands
+            route.energy, route.leaves, route.lands = energy, leaves, lands
             return True
     return False
 
 
 @inner
-def _are_pads_free(team: Team, trips: Records, vehicle: int, leaves: float, lands: float) -> bool:
+def _are_pads_free(team: Team, routes: Records, vehicle: int, leaves: float, lands: float) -> bool:
     own = team.vehicles[vehicle]
-    return _is_pad_free(team, trips, vehicle, leaves - own.launch_time, leaves) and _is_pad_free(
-        team, trips, vehicle, lands, lands + own.recovery_time
+    return _is_pad_free(team, routes, vehicle, leaves - own.launch_time, leaves) and _is_pad_free(
+        team, routes, vehicle, lands, lands + own.recovery_time
     )

@@ -1,4 +1,4 @@
-"""Runs the annealing over trips."""
+"""Runs the annealing over routes."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Flags, Floats
-from drone_mothership_planner.numerics.rng import new_dice
+from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.search.annealing import anneal, cooled
 from drone_mothership_planner.search.budget import Budget
-from drone_mothership_planner.search.orienteering.routes import Trips, no_trips
+from drone_mothership_planner.search.orienteering.routes import Routes, no_routes
 from drone_mothership_planner.search.orienteering.ruin_recreate import (
-    Heat,
-    Workshop,
-    anneal_trips,
-    fill_trips,
+    AnnealingParams,
+    Search,
+    anneal_routes,
+    fill_routes,
 )
 from drone_mothership_planner.search.orienteering.team import NONE, Team
 
@@ -41,64 +41,64 @@ def prizes(rewards: Floats, is_required: Flags) -> Floats:
     return np.where(is_required, 2 * rewards.sum() + 1 + rewards, rewards)
 
 
-def reward_of(team: Team, rewards: Floats, solution: Trips) -> float | None:
+def reward_of(team: Team, rewards: Floats, solution: Routes) -> float | None:
     """None if a required target is left out."""
     served = solution.links["vehicle"] != NONE
     return float(rewards[served].sum()) if served[team.stops["prize"] > rewards].all() else None
 
 
-def best_trips(
+def best_routes(
     team: Team,
     rewards: Floats,
     budget: Budget,
     seed: int,
     threads: int,
     report: Callable[[float | None], None],
-) -> Trips:
+) -> Routes:
     if not len(team.stops) or not len(team.vehicles):
-        return no_trips(team)
+        return no_routes(team)
     is_required = team.stops["prize"] > rewards
 
-    def tell(chain: _Chain) -> None:
-        report(reward_of(team, rewards, chain.shop.best))
+    def tell(searcher: _RouteSearcher) -> None:
+        report(reward_of(team, rewards, searcher.search.best))
 
     scale = float(rewards[~is_required].mean()) if not is_required.all() else 1.0
-    chains = [_Chain(team, scale, seed, 1 + thread) for thread in range(threads)]
-    tell(chains[0])
-    return anneal(chains, budget, (len(team.stops) + 4) ** 2, tell).shop.best
+    searchers = [_RouteSearcher(team, scale, seed, 1 + thread) for thread in range(threads)]
+    tell(searchers[0])
+    return anneal(searchers, budget, (len(team.stops) + 4) ** 2, tell).search.best
 
 
-class _Chain:
+class _RouteSearcher:
     def __init__(self, team: Team, scale: float, seed: int, stream: int) -> None:
         self._team, self._scale = team, scale
         size = 2 * len(team.stops) + 200
-        self.shop = Workshop(
-            no_trips(team),
-            no_trips(team),
-            no_trips(team),
-            new_dice(seed, stream),
+        self.search = Search(
+            no_routes(team),
+            no_routes(team),
+            no_routes(team),
+            new_rng(seed, stream),
             np.zeros(size, np.int64),
             np.zeros(size),
         )
-        fill_trips(team, self.shop, np.argsort(-team.stops["prize"], kind="stable"))
+        fill_routes(team, self.search, np.argsort(-team.stops["prize"], kind="stable"))
         self.value = self.best_value = 0.0
         self.advance(0, 0.0)
 
-    def follow(self, leader: "_Chain") -> None:
-        for own, other in zip(self.shop.current, leader.shop.current, strict=True):
+    def follow(self, leader: "_RouteSearcher") -> None:
+        for own, other in zip(self.search.current, leader.search.current, strict=True):
             own[:] = other
 
     def advance(self, iterations: int, progress: float) -> None:
-        trips = self.shop.best.trips
-        rate = self._scale * max(trips["size"].sum(), 1) / max(trips["energy"].sum(), 1e-9)
-        plan = _ALONE if len(trips) == 1 else _TOGETHER
+        routes = self.search.best.routes
+        rate = self._scale * max(routes["size"].sum(), 1) / max(routes["energy"].sum(), 1e-9)
+        plan = _ALONE if len(routes) == 1 else _TOGETHER
         temperature = self._scale * cooled(*plan.heat, progress)
         price = rate * cooled(*plan.price, progress)
-        heat = Heat(
+        heat = AnnealingParams(
             float(temperature),
             float(price),
             _MOST_REMOVED,
             plan.leap,
             float(price * plan.threshold),
         )
-        self.value, self.best_value = anneal_trips(self._team, self.shop, iterations, heat)
+        self.value, self.best_value = anneal_routes(self._team, self.search, iterations, heat)

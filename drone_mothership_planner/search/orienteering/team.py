@@ -27,7 +27,7 @@ VEHICLE = record_type(
     earliest=float,  # end of its launch
     latest=float,  # begin of its recovery
 )
-TRIP = record_type(
+ROUTE = record_type(
     first=int,
     last=int,
     size=int,

@@ -8,16 +8,16 @@ from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World
 
-_LEAST_PLACES, _PLACES_A_JOB, _MOST_PLACES = 100, 4, 800
+_LEAST_PLACES, _PLACES_A_TASK, _MOST_PLACES = 100, 4, 800
 # The shortest ways on a large network are found for at most this many places times junctions.
 _ROAD_EFFORT = 3_000_000
 
 
-def candidate_places(world: World, points: Floats, jobs: int) -> list[Place]:
-    """The mission's own places or, for `anywhere`, some that serve the points of so many jobs."""
+def candidate_places(world: World, points: Floats, tasks: int) -> list[Place]:
+    """The mission's own places or, for `anywhere`, some that serve the points of so many tasks."""
     if world.mission.rendezvous != "anywhere":
         return world.rendezvous_places
-    count = min(_LEAST_PLACES + _PLACES_A_JOB * jobs, _MOST_PLACES)
+    count = min(_LEAST_PLACES + _PLACES_A_TASK * tasks, _MOST_PLACES)
     if world.roads:
         count = max(min(count, _ROAD_EFFORT // world.roads.links.junction_count), 30)
     points = np.concatenate([points, [world.first.xy, world.last.xy]])
@@ -67,17 +67,17 @@ def _along_roads(world: World, points: Floats, count: int) -> list[Place]:
 
 def _over_the_plane(world: World, points: Floats, count: int) -> list[Place]:
     """Between the points and round them, where a mothership cuts its corners."""
-    rng = np.random.default_rng(0)
-    own = rng.integers(len(points), size=count)
+    generator = np.random.default_rng(0)
+    own = generator.integers(len(points), size=count)
     _, near = KDTree(points).query(points[own], k=list(range(1, min(len(points), 12) + 1)))
-    others = points[near[np.arange(count), rng.integers(near.shape[1], size=count)]]
+    others = points[near[np.arange(count), generator.integers(near.shape[1], size=count)]]
     inwards = points.mean(axis=0) - points[own]
     reach = min((drone.flight_range / 2 for drone in world.drones), default=0.0)
     inwards *= np.minimum(reach / np.maximum(lengths(inwards), 1e-9), 1)[:, None]
     spread = (
         points[own]
-        + (others - points[own]) * rng.uniform(0, 0.6, (count, 1))
-        + inwards * rng.random((count, 1)) ** 2
+        + (others - points[own]) * generator.uniform(0, 0.6, (count, 1))
+        + inwards * generator.random((count, 1)) ** 2
     )
     zones = world.airspace.zones
     return world.ground.nearest_stops(np.concatenate([spread, zones.corners]) if zones else spread)

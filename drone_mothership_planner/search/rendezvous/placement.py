@@ -23,7 +23,7 @@ _TIE = 1e-4
 def best_points(
     world: World,
     routing: Routing,
-    rng: np.random.Generator,
+    generator: np.random.Generator,
     seconds: float,
     window: range | None = None,
     held: Collection[int] = (),
@@ -33,7 +33,9 @@ def best_points(
     Only the steps in `window` move, and none in `held`. A window holds whole sorties of the
     mission's one drone, and its neighbours stay where they are.
     """
-    return _Placement(world, routing, rng, window or range(len(routing.steps)), held).solve(seconds)
+    return _Placement(world, routing, generator, window or range(len(routing.steps)), held).solve(
+        seconds
+    )
 
 
 class _Placement:
@@ -41,7 +43,7 @@ class _Placement:
         self,
         world: World,
         routing: Routing,
-        rng: np.random.Generator,
+        generator: np.random.Generator,
         window: range,
         held: Collection[int],
     ) -> None:
@@ -63,7 +65,9 @@ class _Placement:
             is_anywhere and not any(self._is_tied(index) or index in held for index in group)
             for group in self._groups
         ]
-        self._stops = Stops(world, self._cones, places, [False, *movable, False], self._metres, rng)
+        self._stops = Stops(
+            world, self._cones, places, [False, *movable, False], self._metres, generator
+        )
         self._stop_of = {
             index: stop for stop, group in enumerate(self._groups, 1) for index in group
         }

@@ -23,7 +23,7 @@ def refine(
     world: World,
     start: Valued,
     budget: Budget,
-    rng: np.random.Generator,
+    generator: np.random.Generator,
     rounds: int = 1,
     held: Collection[int] = (),
 ) -> Valued:
@@ -31,10 +31,11 @@ def refine(
     best, fruitless = start, 0
     for _ in range(rounds):
         routing = best.routing
-        for window in _windows(world, best, rng):
+        for window in _windows(world, best, generator):
             if can_refine(routing, budget, window):
                 routing = (
-                    best_points(world, routing, rng, budget.seconds_left, window, held) or routing
+                    best_points(world, routing, generator, budget.seconds_left, window, held)
+                    or routing
                 )
         found = best if routing is best.routing else valued(world, routing)
         has_gained = found.rank < best.rank and not math.isclose(
@@ -54,7 +55,7 @@ def can_refine(routing: Routing, budget: Budget, window: range | None = None) ->
     return not budget.is_cancelled and budget.seconds_left > size * (share * _SOLVING + _TIMING)
 
 
-def _windows(world: World, current: Valued, rng: np.random.Generator) -> list[range | None]:
+def _windows(world: World, current: Valued, generator: np.random.Generator) -> list[range | None]:
     steps = current.routing.steps
     is_chain = len(world.drones) == 1 and len(steps) == 2 * len(current.routing.flights)
     is_timeless = (
@@ -64,5 +65,5 @@ def _windows(world: World, current: Valued, rng: np.random.Generator) -> list[ra
     if not (is_chain and is_timeless and len(steps) > 2 * _WINDOW):
         return [None] if steps else []
     # The cuts fall elsewhere each time, so that every point gets to move with its neighbours.
-    cuts = [0, *range(2 * int(rng.integers(1, _WINDOW)), len(steps), 2 * _WINDOW), len(steps)]
+    cuts = [0, *range(2 * int(generator.integers(1, _WINDOW)), len(steps), 2 * _WINDOW), len(steps)]
     return [range(first, stop) for first, stop in pairwise(cuts)]

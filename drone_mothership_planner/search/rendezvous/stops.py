@@ -41,11 +41,11 @@ class Stops:
         places: Sequence[Place],
         is_movable: Sequence[bool],
         unit: float,
-        rng: np.random.Generator,
+        generator: np.random.Generator,
     ) -> None:
         self._world, self._cones, self._unit = world, cones, unit
         # A stop on a bend may move along either piece, so each solve picks one by chance.
-        nudge = rng.normal(0, 1e-5, 2)
+        nudge = generator.normal(0, 1e-5, 2)
         self.stops = [
             self._movable(p, nudge) if free else _fixed(p)
             for p, free in zip(places, is_movable, strict=True)

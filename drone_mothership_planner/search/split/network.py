@@ -12,7 +12,7 @@ from drone_mothership_planner.numerics.arrays import Floats, Ints
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.schedule.paths import path_tables, points_of
 from drone_mothership_planner.schedule.routing import Flight, Routing, Visit, Work
-from drone_mothership_planner.search.dock_hops import Ferries
+from drone_mothership_planner.search.dock_hops import DockHops
 from drone_mothership_planner.search.neighbours import nearest
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World
@@ -75,7 +75,7 @@ class Problem:
     places: Sequence[Place]
     drone: int
     ends: tuple[Place, Place]
-    ferries: Ferries | None
+    dock_hops: DockHops | None
 
     @classmethod
     def of(
@@ -88,30 +88,30 @@ class Problem:
         cls, world: World, works: Sequence[Work], places: Sequence[Place], drone: int
     ) -> "Problem":
         """A path counts as a target that is flown forwards. `near` holds up to 128 places."""
-        craft = world.drones[drone]
+        model = world.drones[drone]
         airspace = world.airspace
         stops = coordinates(places)
         paths = [points_of(world, work) for work in works]
         entries, exits = (np.array([p[end] for p in paths]).reshape(-1, 2) for end in (0, -1))
-        hop = airspace.times(craft.speed, exits, entries)
-        out = airspace.times(craft.speed, stops, entries).T
+        hop = airspace.times(model.speed, exits, entries)
+        out = airspace.times(model.speed, stops, entries).T
         for index, path in enumerate(paths):
             if len(path) > 1:
-                along = path_tables(airspace, craft.speed, path)[0]
+                along = path_tables(airspace, model.speed, path)[0]
                 hop[:, index] += along
                 out[index] += along
         service = np.array([world.mission.targets[w[0].target].service_time for w in works], float)
-        ferries = None
+        dock_hops = None
         if world.mission.movement == "stations":
-            ferries = Ferries(world, drone, places)
-            drive = np.zeros_like(ferries.seconds)
-            leg = _ferry_legs(world, craft, places, ferries)
+            dock_hops = DockHops(world, drone, places)
+            drive = np.zeros_like(dock_hops.seconds)
+            leg = _dock_hop_legs(world, model, places, dock_hops)
         else:
-            drive, leg = _driven_legs(world, craft, places)
-        back = airspace.times(craft.speed, exits, stops)
-        service *= craft.service_factor
-        network = network_of(hop, out, back, service, drive, leg, battery_of(craft))
-        return cls(network, works, places, drone, (world.first, world.last), ferries)
+            drive, leg = _driven_legs(world, model, places)
+        back = airspace.times(model.speed, exits, stops)
+        service *= model.service_factor
+        network = network_of(hop, out, back, service, drive, leg, battery_of(model))
+        return cls(network, works, places, drone, (world.first, world.last), dock_hops)
 
     def routing(self, tour: Tour) -> Routing:
         sorties = []
@@ -119,13 +119,13 @@ class Problem:
         for index, (first, stop) in enumerate(pairwise(tour.cuts.tolist())):
             launch = self.places[tour.launches[index]]
             recovery = self.places[tour.recoveries[index]]
-            visits = tuple(visit for job in tour.order[first:stop] for visit in self.works[job])
+            visits = tuple(visit for task in tour.order[first:stop] for visit in self.works[task])
             sorties += [*self._hops(here, launch), (launch, Flight(self.drone, visits), recovery)]
             here = recovery
         return Routing.in_sequence([*sorties, *self._hops(here, self.ends[1])])
 
     def _hops(self, origin: Place, goal: Place) -> list[tuple[Place, Flight, Place]]:
-        return self.ferries.hops(origin, goal) if self.ferries else []
+        return self.dock_hops.hops(origin, goal) if self.dock_hops else []
 
 
 def battery_of(drone: Drone) -> Battery:
@@ -182,8 +182,10 @@ def _driven_legs(world: World, drone: Drone, places: Sequence[Place]) -> tuple[F
     return times[:count, :count], leg
 
 
-def _ferry_legs(world: World, drone: Drone, docks: Sequence[Place], ferries: Ferries) -> Floats:
-    count, times = len(docks), ferries.seconds
+def _dock_hop_legs(
+    world: World, drone: Drone, docks: Sequence[Place], dock_hops: DockHops
+) -> Floats:
+    count, times = len(docks), dock_hops.seconds
     leg = np.full((count + 1, count + 1), np.inf)
     leg[:count, :count] = times + drone.swap_time
     if world.first in docks and world.last in docks:

@@ -11,8 +11,8 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Ints, Records
 from drone_mothership_planner.numerics.jit import inner, kernel
 from drone_mothership_planner.numerics.rng import (
-    Dice,
-    below,
+    Rng,
+    randint,
     shuffle,
     tolerated_rise,
     uniform,
@@ -38,7 +38,7 @@ def anneal_groups(
     current: Grouping,
     trial: Grouping,
     best: Grouping,
-    dice: Dice,
+    rng: Rng,
     iterations: int,
     temperature: float,
 ) -> float:
@@ -49,13 +49,13 @@ def anneal_groups(
     makespan = least = _makespan(net, current.sorties)
     for _ in range(iterations):
         _copy(current, trial)
-        count = _remove_strings(net, neighbours, trial, removed, dice)
-        shuffle(dice, removed, count)
-        if not _reinsert(net, neighbours, trial, removed, count, dice):
+        count = _remove_strings(net, neighbours, trial, removed, rng)
+        shuffle(rng, removed, count)
+        if not _reinsert(net, neighbours, trial, removed, count, rng):
             continue
         _move_places(net, trial.sorties)
         found = _makespan(net, trial.sorties)
-        if found <= makespan + tolerated_rise(dice, temperature):
+        if found <= makespan + tolerated_rise(rng, temperature):
             makespan = found
             _copy(trial, current)
             if makespan < least:
@@ -105,19 +105,19 @@ def _update(net: Network, sorties: Records, index: int) -> None:
 
 @inner
 def _remove_strings(
-    net: Network, neighbours: Ints, grouping: Grouping, removed: Ints, dice: Dice
+    net: Network, neighbours: Ints, grouping: Grouping, removed: Ints, rng: Rng
 ) -> int:
     links, sorties = grouping.links, grouping.sorties
     longest = min(_LONGEST_STRING, 1 + len(links) // (len(sorties) - 2))
-    strings = 1 + int(uniform(dice) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
-    centre, count = below(dice, len(links)), 0
+    strings = 1 + int(uniform(rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+    centre, count = randint(rng, len(links)), 0
     for rank in range(-1, neighbours.shape[1]):
         target = centre if rank < 0 else neighbours[centre, rank]
         index = links[target].sortie
-        if index == NONE or (sorties[index].is_changed and uniform(dice) < 0.8):
+        if index == NONE or (sorties[index].is_changed and uniform(rng) < 0.8):
             continue
-        length = 1 + below(dice, min(longest, sorties[index].size))
-        for _ in range(below(dice, length)):
+        length = 1 + randint(rng, min(longest, sorties[index].size))
+        for _ in range(randint(rng, length)):
             target = target if links[target].before == NONE else links[target].before
         while length > 0 and target != NONE:
             removed[count], count, length = target, count + 1, length - 1
@@ -162,7 +162,7 @@ class _Insertion(NamedTuple):
 
 @inner
 def _reinsert(
-    net: Network, neighbours: Ints, grouping: Grouping, removed: Ints, count: int, dice: Dice
+    net: Network, neighbours: Ints, grouping: Grouping, removed: Ints, count: int, rng: Rng
 ) -> bool:
     """A target that fits nowhere near is tried again once the others are back."""
     links, sorties = grouping.links, grouping.sorties
@@ -170,7 +170,7 @@ def _reinsert(
     while count > 0:
         turn = turn if turn < count else 0
         target = removed[turn]
-        best = _best_insertion(net, neighbours, grouping, target, dice)
+        best = _best_insertion(net, neighbours, grouping, target, rng)
         if best.sortie == NONE:
             turn, failures = turn + 1, failures + 1
             if failures >= count:
@@ -193,14 +193,14 @@ def _reinsert(
 
 @inner
 def _best_insertion(
-    net: Network, neighbours: Ints, grouping: Grouping, target: int, dice: Dice
+    net: Network, neighbours: Ints, grouping: Grouping, target: int, rng: Rng
 ) -> _Insertion:
     links, sorties, battery = grouping.links, grouping.sorties, net.battery
     best = _Insertion(FAR / 2, NONE, NONE, NONE, NONE, NONE)
     tried = 0
     for neighbour in neighbours[target]:
         link = links[neighbour]
-        if link.sortie == NONE or uniform(dice) < _BLINK:
+        if link.sortie == NONE or uniform(rng) < _BLINK:
             continue
         sortie = sorties[link.sortie]
         if sortie.size >= battery.max_targets:

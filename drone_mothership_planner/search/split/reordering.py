@@ -5,9 +5,9 @@ from typing import NamedTuple
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner, kernel
 from drone_mothership_planner.numerics.rng import (
-    Dice,
-    below,
-    skewed_below,
+    Rng,
+    randint,
+    skewed_randint,
     tolerated_rise,
     uniform,
 )
@@ -41,7 +41,7 @@ def anneal_order(
     neighbours: Ints,
     orders: Orders,
     labels: Labels,
-    dice: Dice,
+    rng: Rng,
     moves: int,
     temperature: float,
     detour: float,
@@ -55,17 +55,17 @@ def anneal_order(
     for index in range(size):
         trial[index], orders.position[current[index]] = current[index], index
     forward_stop, backward_first = 0, size
-    is_long, offset, labelled = size > _LONG_ORDER, below(dice, size), 0
+    is_long, offset, labelled = size > _LONG_ORDER, randint(rng, size), 0
     for move in range(moves):
-        here = (offset + move * size // moves) % size if is_long else below(dice, size)
-        first, last = _propose(neighbours, orders, here, dice)
+        here = (offset + move * size // moves) % size if is_long else randint(rng, size)
+        first, last = _propose(neighbours, orders, here, rng)
         is_near = not is_long or (last - first < _LONGEST_SPAN and labelled < _PASSES * size)
-        allowed = tolerated_rise(dice, temperature)
+        allowed = tolerated_rise(rng, temperature)
         if (
             is_near
             and first < last
             and _added_flight(net, current, trial, first, last)
-            <= allowed + tolerated_rise(dice, detour)
+            <= allowed + tolerated_rise(rng, detour)
         ):
             labelled += 2 * (last - first)
             for position in range(forward_stop, first):
@@ -87,14 +87,14 @@ def anneal_order(
 
 
 @inner
-def _propose(neighbours: Ints, orders: Orders, here: int, dice: Dice) -> tuple[int, int]:
+def _propose(neighbours: Ints, orders: Orders, here: int, rng: Rng) -> tuple[int, int]:
     """Puts a target beside a neighbour or an end in `trial`. Returns the stretch that changed."""
     trial, size = orders.trial, len(orders.trial)
-    there = orders.position[neighbours[trial[here], skewed_below(dice, neighbours.shape[1])]]
-    if uniform(dice) * size < 1.5:
-        there = -1 if uniform(dice) < 0.5 else size
-    is_after = there < 0 or (there < size and uniform(dice) < 0.5)
-    kind = uniform(dice)
+    there = orders.position[neighbours[trial[here], skewed_randint(rng, neighbours.shape[1])]]
+    if uniform(rng) * size < 1.5:
+        there = -1 if uniform(rng) < 0.5 else size
+    is_after = there < 0 or (there < size and uniform(rng) < 0.5)
+    kind = uniform(rng)
     if kind < _REVERSALS:
         first, last = min(here, there) + is_after, max(here, there) - (not is_after)
         reverse(trial, first, last)
@@ -104,7 +104,7 @@ def _propose(neighbours: Ints, orders: Orders, here: int, dice: Dice) -> tuple[i
         trial[here], trial[beside] = trial[beside], trial[here]
         return min(here, beside), max(here, beside)
 
-    extra, leads = skewed_below(dice, _LONGEST_MOVED), uniform(dice) < 0.5
+    extra, leads = skewed_randint(rng, _LONGEST_MOVED), uniform(rng) < 0.5
     first, last = (here, min(here + extra, size - 1)) if leads else (max(here - extra, 0), here)
     if first <= there <= last:
         return 0, -1

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints
-from drone_mothership_planner.numerics.rng import Dice, new_dice
+from drone_mothership_planner.numerics.rng import Rng, new_rng
 from drone_mothership_planner.search.annealing import anneal, cooled
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.neighbours import nearest
@@ -28,7 +28,7 @@ _FIRST_HEAT, _LAST_HEAT, _REGROUPING_HEAT, _DETOUR = 0.7, 0.04, 2.0, 0.5
 _MOVES_PER_REGROUPING, _SHORT_SORTIE, _LONG_SORTIE = 20, 5, 14
 
 
-def first_tour(network: Network, dice: Dice, budget: Budget, is_quick: bool = True) -> Tour | None:
+def first_tour(network: Network, rng: Rng, budget: Budget, is_quick: bool = True) -> Tour | None:
     """The best split of a short flight through all targets, in either direction.
 
     A quick one looks beyond each target's nearest places only if those give no tour.
@@ -44,7 +44,7 @@ def first_tour(network: Network, dice: Dice, budget: Budget, is_quick: bool = Tr
         (size + 1, network.leg[:depot, depot].argmin()),
     ):
         table[node, :size] = table[:size, node] = network.out[:, place] + network.back[:, place]
-    order = short_path(table, dice, budget)
+    order = short_path(table, rng, budget)
     for choice in (narrowed(network, _PLACES_NEAR), network)[not is_quick :]:
         if tours := [tour for way in (order, order[::-1].copy()) if (tour := split(choice, way))]:
             return min(tours, key=lambda tour: tour.makespan)
@@ -66,21 +66,23 @@ def improve(
         return tour
     narrow = narrowed(network, _PLACES_NEAR)
     neighbours = nearest(network.hop, _NEIGHBOURS)
-    chains = [_Chain(narrow, neighbours, tour, new_dice(seed, 1 + t)) for t in range(threads)]
+    searchers = [
+        _OrderSearcher(narrow, neighbours, tour, new_rng(seed, 1 + t)) for t in range(threads)
+    ]
     leader = anneal(
-        chains,
+        searchers,
         budget.part(_ANNEALING_SHARE),
         size * size // 2,
-        lambda chain: report(chain.best_value),
+        lambda searcher: report(searcher.best_value),
         min(size, _LONGEST_SLICE) if size > _LARGE else 1,
     )
     wider = narrowed(network, PLACES_NEAR_AT_LAST)
     return min(tour, split(wider, leader.best_order) or tour, key=lambda found: found.makespan)
 
 
-class _Chain:
-    def __init__(self, network: Network, neighbours: Ints, tour: Tour, dice: Dice) -> None:
-        self._network, self._neighbours, self._dice = network, neighbours, dice
+class _OrderSearcher:
+    def __init__(self, network: Network, neighbours: Ints, tour: Tour, rng: Rng) -> None:
+        self._network, self._neighbours, self._rng = network, neighbours, rng
         self._closest = np.ascontiguousarray(neighbours[:, :_CLOSEST])
         self._labels = new_labels(network)
         self._tour = tour
@@ -94,7 +96,7 @@ class _Chain:
     def value(self) -> float:
         return self._tour.makespan
 
-    def follow(self, leader: "_Chain") -> None:
+    def follow(self, leader: "_OrderSearcher") -> None:
         self._tour = leader._tour
 
     def advance(self, iterations: int, progress: float) -> None:
@@ -114,7 +116,7 @@ class _Chain:
             current,
             copy_of(current),
             best,
-            self._dice,
+            self._rng,
             iterations,
             temperature,
         )
@@ -127,7 +129,7 @@ class _Chain:
             self._closest,
             orders,
             self._labels,
-            self._dice,
+            self._rng,
             moves,
             temperature,
             self._scale * _DETOUR,

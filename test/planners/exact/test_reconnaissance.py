@@ -94,16 +94,16 @@ def every_routing(world):
 @pytest.mark.parametrize("seed", range(10))
 def test_the_programme_matches_enumeration(seed):
     world = World(small(seed))
-    tables = ((reward, timetable(world, routing)) for reward, routing in every_routing(world))
+    data = ((reward, timetable(world, routing)) for reward, routing in every_routing(world))
     best = max(
         (reward, -table.makespan)
-        for reward, table in tables
+        for reward, table in data
         if table and table.makespan <= world.mission.max_duration
     )
     model = SingleVisits(
         problem_at_targets(Job(world, (0, 1, 2), Budget())), world.mission.max_duration, Budget()
     )
-    found = model.programme.minimise_in_turn(model.forgone_reward, model.makespan, math.inf)
+    found = model.programme.minimise_in_turn(model.uncollected_reward, model.makespan, math.inf)
     assert (-found.value, -timetable(world, model.routing(found.chosen)).makespan) == pytest.approx(
         best, rel=1e-5
     )
