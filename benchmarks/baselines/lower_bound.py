@@ -17,8 +17,8 @@ def least_makespan(mission: Mission) -> float:
     the least spanning tree without its `s - 1` longest edges.
     """
     world = World(mission)
-    drone, drones = world.drones[0], len(world.drones)
-    speed = drone.speed + world.airspace.wind_speed
+    model, drone, drones = world.flight_models[0], world.drones[0], len(world.drones)
+    speed = model.top_speed
     points = [index for index in range(len(mission.targets)) if index not in world.edges]
     services = np.array([mission.targets[index].service_time for index in points])
     scanning = sum(edges.metres.sum() for edges in world.edges.values()) / speed
@@ -27,11 +27,11 @@ def least_makespan(mission: Mission) -> float:
 
     least = math.inf
     longest = min(services, default=0.0) * drone.hover_drain
-    fewest = math.ceil(len(points) / (drone.flight_energy // longest)) if longest else 1
-    for sorties in range(fewest, len(points) + int(scanning // drone.flight_energy) + 2):
+    fewest = math.ceil(len(points) / (model.flight_energy // longest)) if longest else 1
+    for sorties in range(fewest, len(points) + int(scanning // model.flight_energy) + 2):
         flight = scanning + hops[sorties - 1 :].sum()
-        if flight + services.sum() * drone.hover_drain <= sorties * drone.flight_energy:
-            deck = sorties * (drone.launch_time + drone.recovery_time)
+        if flight + services.sum() * drone.hover_drain <= sorties * model.flight_energy:
+            deck = sorties * model.handling_time
             swaps = max(sorties - drones, 0) * drone.swap_time
             least = min(least, (flight + services.sum() + deck + swaps) / drones)
     return least

@@ -21,7 +21,7 @@ class Pract(Planner[Options]):
 
     def plan(self, job: Job, options: Options) -> Result | None:
         problem = Problem.of(job.world, job.targets, job.world.rendezvous_places)
-        net, battery = problem.network, problem.network.battery
+        net, battery = problem.network, problem.network.drone
         if not (tour := first_tour(net, new_rng(job.seed), job.budget)):
             return None
         cuts, launches, recoveries = [], [], []
@@ -32,11 +32,14 @@ class Pract(Planner[Options]):
             if energy < net.least_back[target] or position - cuts[-1] >= battery.max_targets:
                 if cuts:
                     recoveries.append(place := int(net.back[previous].argmin()))
-                if net.out[target, place] + service + net.least_back[target] > battery.energy:
+                if (
+                    net.out[target, place] + service + net.least_back[target]
+                    > battery.flight_energy
+                ):
                     place = int(net.out[target].argmin())
                 cuts.append(position)
                 launches.append(place)
-                energy = battery.energy - net.out[target, place] - service
+                energy = battery.flight_energy - net.out[target, place] - service
             previous = target
         recoveries.append(int(net.back[previous].argmin()))
         cuts.append(len(tour.order))

@@ -16,7 +16,7 @@ def violations(case: Case) -> Violations:
     is_stranded = drone.id in case.plan.stranded
     if not (on_reserve or is_stranded) or not world.airspace.holds_against_wind(drone.speed):
         return
-    way = WayHome(world, drone)
+    way = WayHome(world, world.flight_models[world.drones.index(drone)])
     places = way.places()
     if case.mission.movement == "stations":
         # From any other dock it might not get on to the end.

@@ -15,6 +15,7 @@ from drone_mothership_planner.model.places import Target
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.vehicles import Drone, Mothership
+from drone_mothership_planner.world.flight_model import FlightModel
 from drone_mothership_planner.world.geometry import distance_to_segments, lengths
 from drone_mothership_planner.world.projection import Projection
 
@@ -107,8 +108,9 @@ def _in_state(drone: Drone, state: VehicleState) -> Drone:
 def _at_a_dock(drone: Drone, state: VehicleState) -> Drone:
     """Returns the drone as hovering over its dock, since the format starts every drone at `start`."""
     charge = 1.0 if state.ready_in else state.battery or 0.0
-    to_land = drone.reserve + drone.recovery_energy / drone.endurance + 1e-3
-    battery = min(max(charge - drone.launch_energy / drone.endurance, to_land), 1.0)
+    model = FlightModel(drone)
+    to_land = drone.reserve + model.recovery_energy / drone.endurance + 1e-3
+    battery = min(max(charge - model.launch_energy / drone.endurance, to_land), 1.0)
     return drone.replace(airborne_at=state.position, battery=battery)
 
 

@@ -51,7 +51,7 @@ class Airframe(Model):
         descent_speed: float,
         **settings: Any,
     ) -> Drone:
-        """One that climbs straight to `altitude`, and comes straight down. `settings` are a `Drone`'s."""
+        """Derives a drone that climbs straight to `altitude` and comes straight down, with `settings`."""
         if not min(speed, altitude, climb_speed, descent_speed) > 0:
             raise InvalidInputError("the speeds and the altitude should be above 0")
         cruise = self.current(speed)

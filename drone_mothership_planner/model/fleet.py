@@ -22,7 +22,7 @@ class Fleet(Model):
 
 @dataclass(frozen=True)
 class VehicleState:
-    """None stands for unknown. `ready_in` is the seconds until a battery swap is done."""
+    """A vehicle's report, with None for unknown. `ready_in` is the seconds until a swap is done."""
 
     id: str
     position: Position | None = None

@@ -65,7 +65,7 @@ class Mission(Model):
         return self.objective != "reward" if target.required is None else target.required
 
     def work_positions(self) -> NamedPositions:
-        """The positions of vehicles, targets and locations. Roads and zones may reach far wider."""
+        """Returns the positions of vehicles, targets and locations. Roads and zones may reach far wider."""
         ship = self.mothership
         yield "the mothership", filter(None, (ship.start, ship.at, ship.end, *(ship.path or ())))
         for drone in self.drones:

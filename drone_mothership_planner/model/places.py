@@ -63,7 +63,7 @@ class Target(Model):
 
     @property
     def needs_work(self) -> bool:
-        """False for lines of which no share is asked."""
+        """Whether any work is asked: lines may have a share of 0."""
         return any(self.edge_shares or (self.coverage,))
 
     @model_validator(mode="after")
@@ -97,7 +97,7 @@ class Location(Model):
 
 
 class Road(Model):
-    """Roads join where they share a vertex."""
+    """A road. Roads join where they share a vertex."""
 
     path: Polyline
     oneway: bool = False

@@ -17,7 +17,7 @@ class _PlanPart(Model):
 
 
 class Waypoint(_PlanPart):
-    """`battery` is the share that a drone has left on departure."""
+    """A timed point of a plan. `battery` is the share that a drone has left on departure."""
 
     position: Position
     arrive: float
@@ -46,7 +46,7 @@ class Sortie(_PlanPart):
         return tuple(dict.fromkeys(point.target for point in self.waypoints if point.target))
 
     def battery_curve(self, drone: Drone) -> list[tuple[float, float]]:
-        """The time and the share left, on arriving at and on leaving each waypoint."""
+        """Returns the time and the share left, on arriving at and on leaving each waypoint."""
         first = self.waypoints[0]
         drain = drone.launch_drain if first.action == "launch" else drone.hover_drain
         time = first.arrive
@@ -65,7 +65,7 @@ class Unserved(_PlanPart):
 
 
 class Summary(_PlanPart):
-    """`bound` is a proven limit on the objective, where the planner has one."""
+    """A plan's totals. `bound` is a proven limit on the objective, where the planner has one."""
 
     makespan: float
     cost: float = 0.0
@@ -75,7 +75,7 @@ class Summary(_PlanPart):
 
 
 class Plan(_PlanPart):
-    """Times are seconds from the mission's start. `stranded` lists drones by id."""
+    """A plan. Times are seconds from the mission's start, and `stranded` lists drones by id."""
 
     version: Literal[1] = 1
     planner: str = ""

@@ -26,7 +26,7 @@ _PLAIN_WORDS = {
 def validated(
     model: type[ModelT], data: object, locate: Callable[[KeyPath], str] | None = None
 ) -> ModelT:
-    """`data` as a `model`. `locate` says where in its source a path of keys is."""
+    """Validates `data` as a `model`. `locate` says where in its source a path of keys is."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -62,7 +62,7 @@ def _models_in(annotation: object) -> list[type[BaseModel]]:
 
 
 def _follow(model: type[BaseModel], steps: Sequence[str | int]) -> tuple[KeyPath, type[BaseModel]]:
-    """The path without pydantic's names for union members, and the model that holds its end."""
+    """Returns the path without pydantic's names for union members, and the model that holds its end."""
     path: list[str | int] = []
     owner, candidates = model, [model]
     for step in steps:

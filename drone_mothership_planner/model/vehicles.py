@@ -69,35 +69,12 @@ class Drone(Model):
     airborne_at: Position | None = None
 
     @property
-    def usable_energy(self) -> float:
-        """What a full battery gives above the reserve."""
-        return self.endurance * (1 - self.reserve)
-
-    @property
-    def launch_energy(self) -> float:
-        return self.launch_time * self.launch_drain
-
-    @property
-    def recovery_energy(self) -> float:
-        return self.recovery_time * self.recovery_drain
-
-    @property
-    def flight_energy(self) -> float:
-        """What a full battery leaves for the time between a launch and a recovery."""
-        return self.usable_energy - self.launch_energy - self.recovery_energy
-
-    @property
-    def flight_range(self) -> float:
-        """The metres that this lasts for, in still air."""
-        return self.flight_energy * self.speed
-
-    @property
     def ready_with_full_battery(self) -> float:
         """Its earliest launch, if it swaps a part-used battery first."""
         return max(self.ready_at, self.swap_time if self.battery < 1 else 0.0)
 
     def copies(self) -> tuple["Drone", ...]:
-        """Each aircraft that this entry stands for."""
+        """Returns each aircraft that this entry stands for."""
         if self.count == 1:
             return (self,)
         return tuple(

@@ -17,11 +17,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from drone_mothership_planner import log
-from drone_mothership_planner.numerics.numba_shortcuts import (
-    INNER_COMPILER,
-    KERNEL_COMPILER,
-    cache_quickly,
-)
+from drone_mothership_planner.numerics.numba_support import SUPPORT
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
@@ -38,8 +34,8 @@ def kernel(function: FunctionT) -> FunctionT:
     numba.config.CACHE_DIR = str(_cache_root() / _fingerprint(function.__code__.co_filename))
     try:
         options = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        dispatcher = numba.njit(pipeline_class=KERNEL_COMPILER, **options)(function)
-        cache_quickly(dispatcher)
+        dispatcher = numba.njit(**options, **SUPPORT.kernel_options)(function)
+        SUPPORT.prepare_cache(dispatcher)
         return cast(FunctionT, dispatcher)
     finally:
         numba.config.CACHE_DIR = usual_folder
@@ -49,22 +45,21 @@ def inner(function: FunctionT) -> FunctionT:
     """Lets kernels call a function. It cannot allocate, and so pays for no reference counts."""
     # Promising that there is no NaN turns each `min` and `max` into one instruction.
     options = {
-        "_nrt": False,
         "fastmath": {"nnan", "nsz"},
         "error_model": "numpy",
         "no_cfunc_wrapper": True,
     }
-    return cast(FunctionT, register_jitable(pipeline_class=INNER_COMPILER, **options)(function))
+    return cast(FunctionT, register_jitable(**options, **SUPPORT.inner_options)(function))
 
 
 def planning_clock() -> float:
-    """Monotonic seconds that stand still while Numba compiles or loads a kernel."""
+    """Returns monotonic seconds that stand still while Numba compiles or loads a kernel."""
     return _COMPILER_WATCH.clock()
 
 
 @functools.cache
 def _cache_root() -> Path:
-    """A folder outside the installation, which may be read-only."""
+    """Returns a folder outside the installation, which may be read-only."""
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     for parent in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), user_cache)):
         folder = Path(parent) / "drone_mothership_planner"
@@ -93,7 +88,7 @@ def _source_and_imports(file: Path) -> tuple[str, list[Path]]:
 
 @functools.cache
 def _fingerprint(filename: str) -> str:
-    """A hash of a module and of every module with compiled code that it imports."""
+    """Returns a hash of a module and of every module with compiled code that it imports."""
     sources: dict[Path, str] = {}
     waiting = [Path(filename).resolve()]
     while waiting:
@@ -102,11 +97,8 @@ def _fingerprint(filename: str) -> str:
         if file not in sources and ("@inner" in source or "@kernel" in source):
             sources[file] = source
             waiting += imports
-    own = (
-        Path(__file__).with_name(name).read_text("utf-8")
-        for name in ("jit.py", "numba_shortcuts.py")
-    )
-    text = "".join([numba.__version__, *own, *sorted(sources.values())])
+    own = (_source_and_imports(file)[0] for file in sorted(Path(__file__).parent.glob("*.py")))
+    text = "".join([numba.__version__, str(SUPPORT.has_shortcuts), *own, *sorted(sources.values())])
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 

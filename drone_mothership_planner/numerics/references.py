@@ -5,15 +5,12 @@ functions do, and doubles the time to compile them.
 """
 
 import hashlib
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from numba import types
 from numba.core import cgutils, imputils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, lower_getattr_generic, models, register_model
-
-TupleT = TypeVar("TupleT")
 
 
 class _Reference(types.Type):
@@ -62,5 +59,4 @@ register_model(_Reference)(_Pointer)
 infer_getattr(_Members)
 lower_getattr_generic(_Reference)(_load_member)
 
-# Only for a kernel's own arguments, which outlive the call. Members are read by name as before.
-by_reference: Callable[[TupleT], TupleT] = intrinsic(_refer)
+reference_to = intrinsic(_refer)

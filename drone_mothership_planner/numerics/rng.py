@@ -1,7 +1,5 @@
 """Random numbers for kernels. Each search owns its generator, so threads repeat exactly."""
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,7 +16,7 @@ def new_rng(seed: int, stream: int = 0) -> Rng:
 
 @inner
 def uniform(rng: Rng) -> float:
-    """In [0, 1), by xorshift64*."""
+    """Draws a number in [0, 1), by xorshift64*."""
     state = rng[0]
     state ^= state >> np.uint64(12)
     state ^= state << np.uint64(25)
@@ -47,6 +45,11 @@ def shuffle(rng: Rng, items: Ints, count: int) -> None:
 
 
 @inner
-def tolerated_rise(rng: Rng, temperature: float) -> float:
-    """The Metropolis rule, as the largest worsening that this draw accepts."""
-    return -temperature * math.log(1.0 - uniform(rng))
+def choose(rng: Rng, weights: tuple[float, ...]) -> int:
+    """Draws an index, each with the chance that is its weight. The weights add up to 1."""
+    ball = uniform(rng)
+    for index in range(len(weights) - 1):
+        ball -= weights[index]
+        if ball < 0:
+            return index
+    return len(weights) - 1

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records
+from drone_mothership_planner.numerics.arrays import Floats, Ints
 from drone_mothership_planner.numerics.jit import inner
 
 
@@ -15,7 +15,7 @@ def reverse(items: Ints, first: int, last: int) -> None:
 
 @inner
 def exchange_blocks(items: Ints, first: int, middle: int, last: int) -> None:
-    """The items from `middle` to `last` come before those from `first`."""
+    """Moves the items from `middle` to `last` in front of those from `first`."""
     reverse(items, first, middle - 1)
     reverse(items, middle, last)
     reverse(items, first, last)
@@ -28,16 +28,8 @@ def copy_range(source: Any, target: Any, first: int, stop: int) -> None:
 
 
 @inner
-def join(owner: Record, links: Records, before: int, after: int) -> None:
-    """Makes two items of a linked list neighbours. A negative one stands for an end of the list."""
-    if before < 0:
-        owner.first = after
-    else:
-        links[before].after = after
-    if after < 0:
-        owner.last = before
-    else:
-        links[after].before = before
+def copy_all(source: Any, target: Any) -> None:
+    copy_range(source, target, 0, len(source))
 
 
 @inner

@@ -33,7 +33,7 @@ def refusals_at_targets(mission: Mission, objective: str) -> list[str]:
 
 
 def problem_at_targets(job: Job) -> Problem:
-    """A target that is not worth serving may still be worth stopping at."""
+    """Builds the problem. A target that is not worth serving may still be worth stopping at."""
     world, mission, targets = job.world, job.mission, job.targets
     stops: Sequence[int] = range(len(mission.targets)) if mission.drones else targets
     if mission.mothership.single_visit:

@@ -20,7 +20,7 @@ class Auto(Planner[Options]):
         return []
 
     def plan(self, job: Job, options: Options) -> Result | None:
-        """`fleet` also takes over where the planner that was chosen gives up."""
+        """Runs the planner that is made for the mission, and `fleet` if there is none or it gives up."""
         specialist = None if job.start else _made_for(job.mission)
         for planner in filter(None, (specialist, get_planner("fleet"))):
             if result := planner.plan(job, planner.options()):

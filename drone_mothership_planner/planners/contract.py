@@ -18,7 +18,7 @@ __all__ = ["Job", "Options", "PaperOptions", "Planner", "Progress", "Result", "f
 
 @dataclass(frozen=True)
 class Progress:
-    """`best` is the objective of the best plan so far, or None before there is one."""
+    """A search's state. `best` is the best plan's objective so far, or None before there is one."""
 
     elapsed: float
     best: float | None
@@ -51,7 +51,7 @@ class PaperOptions(Options):
 
 @dataclass(frozen=True)
 class Result:
-    """`bound` is a proven limit on the objective. `planner` is set by one that delegates."""
+    """A planner's answer. `bound` is a proven limit on the objective; one that delegates sets `planner`."""
 
     routing: Routing
     is_optimal: bool = False
@@ -65,7 +65,10 @@ OptionsT = TypeVar("OptionsT", bound=Options)
 
 
 class Planner(ABC, Generic[OptionsT]):
-    """Other packages add one through the entry point group `drone_mothership_planner.planners`."""
+    """A way to plan.
+
+    Other packages add one through the entry point group `drone_mothership_planner.planners`.
+    """
 
     name: ClassVar[str]
     summary: ClassVar[str]
@@ -74,16 +77,16 @@ class Planner(ABC, Generic[OptionsT]):
 
     @abstractmethod
     def refusals(self, mission: Mission) -> list[str]:
-        """Each setting of the mission that it cannot honour."""
+        """Returns each setting of the mission that it cannot honour."""
 
     def leaves_unused(self, mission: Mission) -> bool:
-        """Whether the mission allows a kind of plan that this planner never considers."""
+        """Returns whether the mission allows a kind of plan that this planner never considers."""
         return False
 
     @abstractmethod
     def plan(self, job: Job, options: OptionsT) -> Result | None:
-        """The best that it finds within the budget, or None if that is nothing valid."""
+        """Returns the best that it finds within the budget, or None if that is nothing valid."""
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
-        """Small missions, with options, that between them run every kernel it has."""
+        """Returns small missions, with options, that between them run every kernel it has."""
         return []

@@ -1,8 +1,15 @@
-"""The settings that a planner may be unable to honour, each under the name a user wrote."""
+"""Every setting of a mission, and how it is kept from being accepted by oversight.
+
+A planner lists the features that it supports, and refuses the others under the name a user wrote.
+"""
 
 from collections.abc import Callable, Collection
 
-from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.mission import Mission, Wind
+from drone_mothership_planner.model.places import Location, Road, Target, Zone
+from drone_mothership_planner.model.values import Model
+from drone_mothership_planner.model.vehicles import Drone, Mothership
+from drone_mothership_planner.numerics.sentinels import UNLIMITED
 
 
 def _drone_count(mission: Mission) -> int:
@@ -26,7 +33,7 @@ FEATURES: dict[str, Callable[[Mission], object]] = {
     "waiting: never": lambda m: any(d.waiting == "never" for d in m.drones),
     "airborne_at": lambda m: any(d.airborne_at for d in m.drones),
     "pads": lambda m: (
-        (m.mothership.pads or 1 << 30) < _drone_count(m)
+        (m.mothership.pads or UNLIMITED) < _drone_count(m)
         and any(d.launch_time or d.recovery_time for d in m.drones)
     ),
     "serves_targets": lambda m: m.mothership.serves_targets,
@@ -37,6 +44,53 @@ FEATURES: dict[str, Callable[[Mission], object]] = {
     "window": lambda m: any(t.window for t in m.targets),
     "wind": lambda m: m.wind.east or m.wind.north,
     "zones": lambda m: m.zones,
+}
+
+# How a field reaches a plan, if no feature refuses it.
+INERT = "inert"  # it bears on no plan's validity or value
+SHARED = "shared"  # `World` or the flight model applies it for every planner
+BASIC = "basic"  # every planner plans with it; a new field cannot be, as other packages' would not
+
+# The fields of each model, under one of those three or under the feature that refuses them.
+FIELDS: dict[type[Model], dict[str, str]] = {
+    Mission: {
+        INERT: "version origin",
+        SHARED: "mothership locations roads",
+        BASIC: "max_duration targets",
+        "objective": "objective",
+        "several drones": "drones",
+        "wind": "wind",
+        "zones": "zones",
+    },
+    Wind: {"wind": "east north"},
+    Mothership: {
+        INERT: "id",
+        SHARED: "start at end speed snap_distance",
+        BASIC: "cost_per_metre cost_per_second",
+        "movement": "movement path",
+        **{name: name for name in ("rendezvous", "pads", "serves_targets", "single_visit")},
+        **{name: name for name in ("end_is_base", "recoveries_per_stop")},
+    },
+    Drone: {
+        INERT: "id altitude",
+        SHARED: "speed endurance reserve service_factor hover_drain "
+        "launch_time recovery_time launch_drain recovery_drain",
+        BASIC: "swap_time max_targets cost_per_metre battery ready_at",
+        "several drones": "count",
+        "waiting: never": "waiting",
+        **{name: name for name in ("max_sorties", "airborne_at")},
+    },
+    Target: {
+        INERT: "id altitude",
+        SHARED: "position service_time",
+        BASIC: "reward required",
+        "lines": "lines coverage edge_coverage one_sortie",
+        "serves_targets": "drone_only",
+        "window": "window",
+    },
+    Location: {INERT: "id", SHARED: "position"},
+    Road: {SHARED: "path oneway speed stopping"},
+    Zone: {INERT: "id", "zones": "polygon kind margin"},
 }
 
 # The missions of two papers, each of which has both a heuristic and an exact model.
@@ -54,7 +108,7 @@ INSPECTION = (
 
 
 def features_beyond(mission: Mission, supported: Collection[str]) -> list[str]:
-    """The mission's features that are not among those supported."""
+    """Returns the mission's features that are not among those supported."""
     return [
         name for name, is_used in FEATURES.items() if name not in supported and is_used(mission)
     ]

@@ -8,7 +8,7 @@ from drone_mothership_planner.planners.contract import Job
 
 
 def not_found(job: Job, planner: str, awkward: Sequence[int] = ()) -> PlanNotFoundError:
-    """`awkward` are the targets that the best attempt failed on."""
+    """Builds the error. `awkward` are the targets that the best attempt failed on."""
     names = [job.mission.targets[target].id for target in awkward]
     cause = f"the best attempt left out, or broke a limit for, {some_of(names)}; " * bool(names)
     when, advice = (

@@ -56,7 +56,7 @@ def get_planner(name: str) -> Planner[Any]:
 
 
 def all_planners() -> list[Planner[Any]]:
-    """Every planner that loads. A broken one from another package is named and passed over."""
+    """Loads every planner. A broken one from another package is named and passed over."""
     planners = []
     for name in planner_names():
         try:

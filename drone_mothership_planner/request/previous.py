@@ -8,7 +8,7 @@ from drone_mothership_planner.world.world import World
 
 
 def still_valid(world: World, plan: Plan, skipped: set[str]) -> Plan | None:
-    """The plan, without claims of proof, if it passes the check and skips only these targets."""
+    """Returns the plan, without claims of proof, if it passes the check and skips only these targets."""
     mission = world.mission
     required = {target.id for target in mission.targets if mission.requires(target)}
     missing = required & {entry.target for entry in plan.unserved}

@@ -44,7 +44,7 @@ def solve(
     cancel: Cancel | None = None,
     start_from: Plan | None = None,
 ) -> Plan:
-    """The best valid plan that the planner finds. Failures raise a `MothershipError`.
+    """Returns the best valid plan that the planner finds. Failures raise a `MothershipError`.
 
     `time_limit` covers the whole request but for compiling, and is 5 s unless `iterations` is
     given; with both, the first to run out ends the search. `iterations` alone, with the same `seed`
@@ -114,7 +114,7 @@ def _planned(planner: Planner[Any], options: Any, job: Job, unreachable: Mapping
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """A large plan is many new objects, and a full collection among them would overrun the limit."""
+    """Pauses the garbage collector, whose pass over a large new plan would overrun the limit."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -143,7 +143,7 @@ def _worth_planning(world: World, unreachable: Mapping[int, str]) -> tuple[int, 
 
 
 def _finishing_seconds(world: World) -> float:
-    """About what scheduling and checking a plan will take, to be kept back from the search."""
+    """Estimates what scheduling and checking a plan will take, to be kept back from the search."""
     waypoints = len(world.mission.targets) + sum(len(e.tails) for e in world.edges.values())
     segments = len(world.roads.links.segments.link) if world.roads else 0
     sorties = len(world.mission.targets) / max(
@@ -152,7 +152,7 @@ def _finishing_seconds(world: World) -> float:
     if limit := world.mission.max_duration:
         sorties = min(
             sorties,
-            sum(limit / (d.launch_time + d.recovery_time + d.swap_time + 1) for d in world.drones),
+            sum(limit / (m.handling_time + m.drone.swap_time + 1) for m in world.flight_models),
         )
     # Among zones, each leg is also tested against their walls.
     waypoints *= 3 if world.airspace.zones else 1

@@ -19,7 +19,7 @@ _ON_EDGE, _SURPLUS = 0.01, 0.01
 
 
 def routing_from(world: World, plan: Plan, targets: Collection[int]) -> Routing:
-    """With only these targets. It may leave some out, and need not be possible to fly."""
+    """Reads a plan's decisions for these targets. Some may be left out, and it need not be flyable."""
     tracks = plan.mothership, *(sortie.waypoints for sortie in plan.sorties)
     kinds = {type(point.position) for track in tracks for point in track}
     if not kinds <= {type(world.mission.mothership.start)}:
@@ -85,7 +85,7 @@ def _scan(world: World, target: int, ends: Floats) -> Visit | None:
 
 
 def _lines_not_covered(world: World, flights: list[Flight]) -> set[int]:
-    """Targets whose old scans do not add up to what is now asked, and are planned afresh."""
+    """Finds the targets whose old scans do not add up to what is now asked."""
     stretches: dict[int, dict[int, list[list[float]]]] = defaultdict(lambda: defaultdict(list))
     sorties = defaultdict(set)
     for number, flight in enumerate(flights):
@@ -114,7 +114,7 @@ def _lines_not_covered(world: World, flights: list[Flight]) -> set[int]:
 
 
 def _placed(world: World, steps: list[Step]) -> list[Step]:
-    """Each launch and recovery at the nearest place that now allows one; empty if there is none."""
+    """Moves each rendezvous to the nearest place that now allows one. Returns nothing if there is none."""
     fixed = world.rendezvous_places
     fixed_points, here, placed = coordinates(fixed), world.first, []
     for step in steps:

@@ -1,21 +1,22 @@
 """A sortie summed up in four numbers, whatever the windows on its way (Vidal et al., 2013)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.world.battery import energy_used, may_wait
 
 
 class Flown(NamedTuple):
-    """From the end of the launch onwards.
+    """A flight from the end of its launch onwards.
 
-    Leaving at a time between `earliest` and `latest`, the drone takes `seconds`, of which it
-    spends `hovering` at targets. Leaving sooner it waits for a window; later, it misses one.
+    Leaving at a time between `earliest` and `latest`, the drone takes `seconds` and uses
+    `energy`. Leaving sooner it waits for a window; later, it misses one.
     """
 
     seconds: float
-    hovering: float
+    energy: float
     earliest: float
     latest: float
 
@@ -26,17 +27,20 @@ def leaving(is_airborne: bool) -> Flown:
 
 
 @inner
-def after_leg(flown: Flown, seconds: float) -> Flown:
-    return Flown(flown.seconds + seconds, flown.hovering, flown.earliest, flown.latest)
+def after_leg(flown: Flown, leg: Any) -> Flown:
+    """Adds anything that has `seconds` and `energy`."""
+    return Flown(
+        flown.seconds + leg.seconds, flown.energy + leg.energy, flown.earliest, flown.latest
+    )
 
 
 @inner
-def after_service(flown: Flown, seconds: float, opens: float, closes: float, waits: bool) -> Flown:
-    """A window that cannot be met leaves `latest` below `earliest`."""
-    wait = max(opens - flown.seconds - flown.latest, 0.0) if waits else 0.0
+def after_service(flown: Flown, seconds: float, opens: float, closes: float, battery: Any) -> Flown:
+    """Adds a service. A window that cannot be met leaves `latest` below `earliest`."""
+    wait = max(opens - flown.seconds - flown.latest, 0.0) if may_wait(battery) else 0.0
     return Flown(
         flown.seconds + wait + seconds,
-        flown.hovering + wait + seconds,
+        energy_used(battery, flown.energy, wait + seconds, 0.0),
         max(opens - flown.seconds - wait, flown.earliest),
         min(closes - flown.seconds, flown.latest),
     )

@@ -42,7 +42,9 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Routing:
-    """Steps in a row at one place make a stop, and take turns on the pads in their order.
+    """A plan's decisions.
+
+    Steps in a row at one place make a stop, and take turns on the pads in their order.
 
     Every flight has a recovery, and all but an airborne drone's first have a launch.
     """
@@ -52,7 +54,7 @@ class Routing:
 
     @property
     def targets(self) -> set[int]:
-        """Those that it serves or scans."""
+        """The targets that it serves or scans."""
         served = {step.subject for step in self.steps if step.action == "serve"}
         return served | {visit.target for flight in self.flights for visit in flight.visits}
 
@@ -65,7 +67,7 @@ class Routing:
         return self._with_flights({n: f for n, f in enumerate(self.flights) if is_kept(f)})
 
     def without(self, targets: Collection[int], keeps_hops: bool) -> "Routing":
-        """No drone visits these. A sortie with nothing left to do goes, unless it is a hop."""
+        """Takes targets off the drones. A sortie with nothing left to do goes, unless it is a hop."""
         launched = {step.subject: step.place for step in self.steps if step.action == "launch"}
         landed = {step.subject: step.place for step in self.steps if step.action == "recover"}
         flights = {}
@@ -90,7 +92,7 @@ class Routing:
 
     @classmethod
     def in_sequence(cls, sorties: Iterable[tuple[Place, Flight, Place]]) -> "Routing":
-        """Each flight, with its launch and recovery places, ends before the next begins."""
+        """Builds a routing in which each flight ends before the next begins."""
         steps: list[Step] = []
         flights: list[Flight] = []
         for launch, flight, recovery in sorties:

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Point, Records
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.schedule import timing
-from drone_mothership_planner.schedule.legs import Leg, legs_of, sum_up
+from drone_mothership_planner.schedule.legs import legs_of, sum_up
 from drone_mothership_planner.schedule.routing import Routing
-from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER, SERVE
+from drone_mothership_planner.schedule.timing import LAUNCH, RECOVER, SERVE
+from drone_mothership_planner.world.flight_model import Leg
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Drive, Place
 from drone_mothership_planner.world.links import SAME_SPOT
@@ -21,7 +23,7 @@ _ACTIONS = {"launch": LAUNCH, "recover": RECOVER, "serve": SERVE}
 
 @dataclass(frozen=True)
 class Timetable:
-    """`steps` ends with FINISH; `places` and `drives` hold each step's place and the way to it."""
+    """A timed routing. `steps` ends with FINISH; `places` and `drives` are by step."""
 
     routing: Routing
     steps: Records
@@ -33,8 +35,8 @@ class Timetable:
 
 
 def timetable(world: World, routing: Routing) -> Timetable | None:
-    """The earliest times, or None if no times fit the batteries and the windows."""
-    deck, drones = timing.deck_of(world.mission), timing.drone_records(world.drones)
+    """Returns the earliest times, or None if no times fit the batteries and the windows."""
+    deck, drones = timing.deck_of(world.mission), timing.drone_records(world.flight_models)
     places = [step.place for step in routing.steps]
     sails_on = deck.motion == timing.SAILS and not deck.end_is_base
     places.append((places or [world.first])[-1] if sails_on else world.last)
@@ -54,18 +56,20 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
     for number, flight in enumerate(routing.flights):
         drone = world.drones[flight.drone]
         sortie: Any = SimpleNamespace(
-            drone=flight.drone, is_airborne=number not in launches, back_by=np.inf
+            drone=flight.drone,
+            is_airborne=number not in launches,
+            on_reserve=flight.on_reserve,
+            back_by=np.inf,
         )
         if drone.airborne_at and sortie.is_airborne:
             origins.append(tuple(world.point(drone.airborne_at).tolist()))
         else:
             origins.append(launches[number])
-        legs.append(legs_of(world, flight, origins[-1], recoveries[number]))
-        if not all(leg.seconds < np.inf for leg in legs[-1]):
+        if not (path := legs_of(world, flight, origins[-1], recoveries[number])):
             return None
-        flown = sum_up(world, flight, legs[-1], sortie.is_airborne)
+        legs.append(path)
+        flown = sum_up(world, flight, path, sortie.is_airborne)
         timing.record_flight(sortie, kinds[flight.drone], flown, not flight.visits)
-        sortie.spare += drone.reserve * drone.endurance * flight.on_reserve
         rows.append(tuple(getattr(sortie, name) for name in timing.SORTIE_FIELDS))
 
     sorties = np.array(rows, timing.SORTIE)

@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Ints, Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner, kernel
+from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED
 from drone_mothership_planner.schedule.flown import Flown
+from drone_mothership_planner.world.battery import Battery, max_hover_time, spare_energy
+from drone_mothership_planner.world.flight_model import FlightModel
 
 LAUNCH, RECOVER, SERVE, FINISH = range(4)
 DRIVES, SAILS, DOCKED = range(3)
 _FREE, _HELD, _GIVEN_UP = range(3)
-NONE = -1
-UNLIMITED = 1 << 30
 ROUNDING = 1e-7
 
 STEP_FIELDS = dict(  # noqa: C408
@@ -48,7 +48,8 @@ STEP = record_type(**STEP_FIELDS)
 SORTIE_FIELDS = {
     "drone": int,
     "is_airborne": bool,
-    "hovers": bool,  # it may wait in the air
+    "on_reserve": bool,
+    "wait_drain": float,  # as in `Battery`
     "back_by": float,  # the latest begin of its recovery
     "seconds": float,
     "earliest": float,
@@ -58,16 +59,17 @@ SORTIE_FIELDS = {
 SORTIE = record_type(**SORTIE_FIELDS)
 
 DRONE_FIELDS = {
+    **dict.fromkeys(Battery._fields, float),
     "launch_time": float,
     "recovery_time": float,
+    "launch_energy": float,
+    "reserve_energy": float,
+    "spent_energy": float,  # missing from its battery at time 0
     "swap_time": float,
     "ready_at": float,
-    "hover_drain": float,
-    "flight_energy": float,
-    "launch_energy": float,
-    "spent": float,  # energy missing from its battery at time 0
-    "hovers": bool,
-    "lands": bool,  # it waits for free at the recovery point
+    "service_factor": float,
+    "max_targets": int,
+    "max_sorties": int,
 }
 DRONE = record_type(**DRONE_FIELDS)
 
@@ -88,32 +90,28 @@ def deck_of(mission: Mission) -> Deck:
     return Deck(motion, ship.pads or UNLIMITED, ship.end_is_base and motion != DOCKED, latest_step)
 
 
-def drone_records(drones: Sequence[Drone], dtype: np.dtype[np.void] = DRONE) -> Records:
-    records = np.zeros(len(drones), dtype)
-    for name in list(DRONE_FIELDS)[:7]:
-        records[name] = [getattr(drone, name) for drone in drones]
-    records["spent"] = [(1 - drone.battery) * drone.endurance for drone in drones]
-    records["hovers"] = [drone.waiting != "never" for drone in drones]
-    records["lands"] = [drone.waiting == "land" for drone in drones]
+def drone_records(models: Sequence[FlightModel], dtype: np.dtype[np.void] = DRONE) -> Records:
+    """Fills in each of DRONE_FIELDS from the battery, the flight model or the drone that has it."""
+    records = np.zeros(len(models), dtype)
+    for number, model in enumerate(models):
+        values = vars(model.drone) | vars(model) | model.battery._asdict()
+        for name in DRONE_FIELDS:
+            records[name][number] = UNLIMITED if values[name] is None else values[name]
     return records
 
 
 @inner
 def record_flight(sortie: Record, drone: Record, flown: Flown, is_empty: bool) -> None:
-    # Even a drone that never waits for the mothership may hold where it is, if that is all it has.
-    sortie.hovers = drone.hovers or (sortie.is_airborne and is_empty)
+    """Writes a flight's times and spare energy into its sortie."""
     sortie.seconds, sortie.earliest, sortie.latest = flown.seconds, flown.earliest, flown.latest
-    sortie.spare = drone.flight_energy - flown.seconds + flown.hovering * (1 - drone.hover_drain)
+    sortie.spare, sortie.wait_drain = spare_energy(drone, flown.energy, 0.0), drone.wait_drain
+    if sortie.on_reserve:
+        sortie.spare += drone.reserve_energy
     if sortie.is_airborne:
-        sortie.spare += drone.launch_energy - drone.spent
-
-
-@inner
-def max_hover_time(drone: Record, hovers: bool, spare: float) -> float:
-    """How long a drone may hover on this much energy."""
-    if not hovers:
-        return 0.0
-    return max(spare, 0.0) / drone.hover_drain if drone.hover_drain > 0 else np.inf
+        sortie.spare += drone.launch_energy - drone.spent_energy
+        if is_empty:
+            # Even a drone that never waits for the mothership may hold where it is.
+            sortie.wait_drain = min(drone.wait_drain, drone.hover_drain)
 
 
 @inner
@@ -197,9 +195,9 @@ def time_steps(steps: Records, count: int, sorties: Records, drones: Records, de
             drone = drones[sortie.drone]
             spare = sortie.spare
             if step.follows != NONE and _is_on_first_battery(steps[step.follows], drone):
-                spare -= drone.spent
-            delay = begin - free - sortie.seconds - max_hover_time(drone, sortie.hovers, spare)
-            if drone.lands or delay <= ROUNDING:
+                spare -= drone.spent_energy
+            delay = begin - free - sortie.seconds - max_hover_time(spare, sortie.wait_drain)
+            if delay <= ROUNDING:
                 step.hold = _FREE
             elif step.hold == _GIVEN_UP or step.follows == NONE or deck.motion == SAILS:
                 step.violation += delay
@@ -235,22 +233,18 @@ def _reach_stop(steps: Records, index: int, motion: int) -> None:
 def _launch_begin(
     sortie: Record, drone: Record, is_first: bool, begin: float, free: float
 ) -> float:
-    """No sooner than the battery is ready and can last until the windows open."""
-    on_time = sortie.earliest - drone.launch_time
-    swapped = max(
-        begin, free + drone.swap_time, on_time - max_hover_time(drone, sortie.hovers, sortie.spare)
-    )
-    if is_first and sortie.spare >= drone.spent - ROUNDING:
-        return min(
-            swapped,
-            max(begin, on_time - max_hover_time(drone, sortie.hovers, sortie.spare - drone.spent)),
-        )
+    """Returns the first time from `begin` on with a battery that lasts until the windows open."""
+    on_time, drain = sortie.earliest - drone.launch_time, max(drone.hover_drain, drone.wait_drain)
+    swapped = max(begin, free + drone.swap_time, on_time - max_hover_time(sortie.spare, drain))
+    if is_first and sortie.spare >= drone.spent_energy - ROUNDING:
+        unswapped = on_time - max_hover_time(sortie.spare - drone.spent_energy, drain)
+        return min(swapped, max(begin, unswapped))
     return swapped
 
 
 @inner
 def _is_on_first_battery(launch: Record, drone: Record) -> bool:
-    return launch.follows == NONE and drone.spent > 0 and launch.begin < drone.swap_time
+    return launch.follows == NONE and drone.spent_energy > 0 and launch.begin < drone.swap_time
 
 
 @inner
@@ -269,7 +263,7 @@ def _hold_launch(launch: Record, drone: Record, delay: float, hold: int) -> int:
 
 @kernel
 def earliest_times(steps: Records, sorties: Records, drones: Records, deck: Deck) -> float:
-    """The makespan, or infinity if no times fit."""
+    """Returns the makespan, or infinity if no times fit."""
     if not link_steps(steps, len(steps), sorties, drones, deck):
         return np.inf
     makespan = time_steps(steps, len(steps), sorties, drones, deck)

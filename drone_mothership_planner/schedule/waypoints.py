@@ -6,8 +6,10 @@ from itertools import groupby
 
 from drone_mothership_planner.model.plan import Action, Sortie, Summary, Waypoint
 from drone_mothership_planner.numerics.arrays import Point
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.schedule.timetable import Timetable, cost_of
-from drone_mothership_planner.schedule.timing import NONE, RECOVER, SERVE
+from drone_mothership_planner.schedule.timing import RECOVER, SERVE
+from drone_mothership_planner.world.battery import energy_used, may_wait
 from drone_mothership_planner.world.world import World
 
 # A shorter wait is rounding, and gets no waypoint.
@@ -79,48 +81,46 @@ def _waypoints(world: World, marks: list[_Mark]) -> tuple[Waypoint, ...]:
 def _sortie_marks(world: World, table: Timetable, recovery_index: int) -> list[_Mark]:
     recovery = table.steps[recovery_index]
     number = recovery["subject"]
-    drone = world.drones[table.routing.flights[number].drone]
+    flight, legs = table.routing.flights[number], table.legs[number]
+    model = world.flight_models[flight.drone]
+    drone, battery = model.drone, model.battery
     marks: list[_Mark] = []
+    charge = drone.battery
 
-    def add(point: Point, arrive: float, depart: float, action: Action, drain: float) -> None:
-        previous = marks[-1]
-        used = arrive - previous.depart + (depart - arrive) * drain
-        battery = max((previous.battery or 0.0) - used / drone.endurance, 0.0)
-        marks.append(_Mark(point, arrive, depart, action, battery=battery))
+    def add(point: Point, begin: float, seconds: float, action: Action, energy: float) -> None:
+        nonlocal charge
+        charge -= energy / drone.endurance
+        marks.append(_Mark(point, begin, begin + seconds, action, battery=max(charge, 0.0)))
 
     if recovery["follows"] == NONE:
         held = 0.0
-        if drone.waiting == "never" and not table.routing.flights[number].visits:
-            held = max(
-                float(recovery["begin"]) - sum(leg.seconds for leg in table.legs[number]), 0.0
-            )
-        battery = drone.battery - held * drone.hover_drain / drone.endurance
-        marks.append(_Mark(table.origins[number], 0.0, held, "pass", battery=battery))
+        if not (may_wait(battery) or flight.visits):
+            held = max(float(recovery["begin"]) - sum(leg.seconds for leg in legs), 0.0)
+        add(table.origins[number], 0.0, held, "pass", energy_used(battery, 0.0, held, 0.0))
     else:
         launch = table.steps[recovery["follows"]]
         begin = float(launch["begin"])
-        is_swapped = launch["follows"] != NONE or begin >= drone.swap_time
-        battery = (1.0 if is_swapped else drone.battery) - drone.launch_energy / drone.endurance
-        marks.append(
-            _Mark(table.origins[number], begin, begin + drone.launch_time, "launch", None, battery)
-        )
-
-    for leg in table.legs[number]:
+        if launch["follows"] != NONE or begin >= drone.swap_time:
+            charge = 1.0
+        add(table.origins[number], begin, model.launch_time, "launch", model.launch_energy)
+    for leg in legs:
         arrive = marks[-1].depart + leg.seconds
-        opens, duration, drain, wait_drain = 0.0, 0.0, drone.hover_drain, drone.hover_drain
+        charge -= leg.energy / drone.endurance
+        opens, seconds, energy, wait_drain = 0.0, 0.0, 0.0, battery.hover_drain
         if leg.action == "recover":
-            opens = float(recovery["begin"])
-            duration = drone.recovery_time
-            drain = drone.recovery_drain
-            wait_drain *= drone.waiting != "land"
+            opens, seconds, energy = (
+                float(recovery["begin"]),
+                model.recovery_time,
+                model.recovery_energy,
+            )
+            wait_drain = min(wait_drain, battery.wait_drain)
         elif leg.action == "serve" and leg.target is not None:
             target = world.mission.targets[leg.target]
-            opens = target.window[0] if target.window else 0.0
-            duration = target.service_time * drone.service_factor
+            opens, seconds = target.window[0] if target.window else 0.0, model.service_time(target)
+            energy = energy_used(battery, 0.0, seconds, 0.0)
         if opens > arrive + _SHORTEST_WAIT:
-            add(leg.point, arrive, opens, "wait", wait_drain)
-        begin = max(arrive, opens)
-        add(leg.point, begin, begin + duration, leg.action, drain)
+            add(leg.point, arrive, opens - arrive, "wait", (opens - arrive) * wait_drain)
+        add(leg.point, max(arrive, opens), seconds, leg.action, energy)
         marks[-1].target = leg.target
     return marks
 

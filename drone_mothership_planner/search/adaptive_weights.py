@@ -18,7 +18,7 @@ def new_operators(count: int) -> Records:
 
 @inner
 def roulette(operators: Records, draw: float) -> int:
-    """`chance` is uniform in [0, 1)."""
+    """Picks an operator by its weight. `draw` is uniform in [0, 1)."""
     total = 0.0
     for operator in operators:
         total += operator.weight

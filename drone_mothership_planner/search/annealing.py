@@ -33,7 +33,7 @@ class Searcher(Protocol):
     def best_value(self) -> float: ...
 
     def advance(self, iterations: int, progress: float) -> None:
-        """`progress` runs from 0 to 1 over a round, and sets the temperature."""
+        """Runs some iterations. `progress` goes from 0 to 1 over a round, and sets the temperature."""
 
     def follow(self, leader: Self) -> None:
         """Continues from where another searcher is."""

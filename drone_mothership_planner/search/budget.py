@@ -7,7 +7,7 @@ from drone_mothership_planner.numerics.jit import planning_clock
 
 
 class Cancel(Protocol):
-    """Such as `threading.Event`."""
+    """A flag that ends a search, such as `threading.Event`."""
 
     def is_set(self) -> bool: ...
 
@@ -48,7 +48,7 @@ class Budget:
 
     @property
     def is_out_of_time(self) -> bool:
-        """For work that is not counted in iterations."""
+        """Whether the clock or a cancel ends work that is not counted in iterations."""
         return self.is_cancelled or self.seconds_left <= 0
 
     @property
@@ -61,13 +61,13 @@ class Budget:
             self._parent.spend(iterations)
 
     def part(self, share: float) -> "Budget":
-        """A share of what is left. What it does not use stays with this budget."""
+        """Returns a share of what is left. What it does not use stays with this budget."""
         part = self.twin(share)
         part._parent = self
         return part
 
     def twin(self, share: float = 1.0) -> "Budget":
-        """The same for a search that runs beside this one, and counts its own iterations."""
+        """Returns a share for a search that runs beside this one, and counts its own iterations."""
         twin = Budget(self.seconds_left * share if self.is_timed else None, None, self._cancel)
         if self.iterations_left < math.inf:
             twin.iterations_left = math.ceil(self.iterations_left * share)

@@ -11,9 +11,11 @@ from drone_mothership_planner.world.world import World
 
 @dataclass(frozen=True)
 class Job:
-    """`targets` indexes those worth planning for: none is proven out of reach, and none is
-    optional unless the objective is reward. `report` takes the best objective so far, if any.
-    `start` holds what still fits of an earlier plan.
+    """What to plan, and within what budget.
+
+    `targets` indexes those worth planning for: none is proven out of reach, and none is optional
+    unless the objective is reward. `report` takes the best objective so far, if any. `start` holds
+    what still fits of an earlier plan.
     """
 
     world: World
@@ -30,14 +32,14 @@ class Job:
 
     @property
     def required(self) -> set[int]:
-        """Those of `targets` that every plan must serve."""
+        """The targets that every plan must serve."""
         return {t for t in self.targets if self.mission.requires(self.mission.targets[t])}
 
     def part(self, share: float) -> "Job":
         return replace(self, budget=self.budget.part(share))
 
     def briefly(self, share: float, iterations: int) -> "Job":
-        """With a share of the time, and iterations of its own."""
+        """Returns the same job with a share of the time, and iterations of its own."""
         budget = self.budget.twin(share)
         budget.iterations_left = iterations
         return replace(self, budget=budget)

@@ -8,7 +8,7 @@ from drone_mothership_planner.numerics.jit import kernel
 
 
 def nearest(table: Floats, count: int, skip_self: bool = True) -> Ints:
-    """For each row, the `count` columns with the least values, least first."""
+    """Returns each row's `count` columns with the least values, least first."""
     count = max(min(count, table.shape[1] - skip_self), 0)
     found = np.empty((len(table), count), np.int64)
     if count:
@@ -35,7 +35,7 @@ def _fill_nearest(table: Floats, found: Ints, skip_self: bool) -> None:
 
 
 def nearest_points(points: Floats, among: Floats | None, count: int) -> Ints:
-    """For each point, the nearest of some others, or with None the nearest of the other points."""
+    """Returns each point's nearest of some others or, with None, of the other points."""
     others = points if among is None else among
     count = max(min(count, len(others) - (among is None)), 0)
     if not count or not len(points):

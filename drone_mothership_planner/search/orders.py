@@ -14,7 +14,7 @@ from drone_mothership_planner.world.geometry import distance_table
 def cluster_order(
     points: Floats, ends: Floats, clusters: int, generator: np.random.Generator, budget: Budget
 ) -> Ints:
-    """The points as they lie along a short path, between two ends, through their clusters.
+    """Orders points as they lie along a short path, between two ends, through their clusters.
 
     This suits a mothership whose drones spare it the small detours.
     """
@@ -29,7 +29,7 @@ def cluster_order(
 
 
 def first_order(job: Job, centres: Floats) -> list[int]:
-    """A short tour or, along a path, the order in which that passes them."""
+    """Orders points as a short tour does or, along a path, as that passes them."""
     world = job.world
     if world.mission.mothership.path:
         return np.argsort(

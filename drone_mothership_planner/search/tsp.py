@@ -30,7 +30,9 @@ class _Tour(NamedTuple):
 
 
 def short_path(table: Floats, rng: Rng, budget: Budget, kicks_per_node: float = 20) -> Ints:
-    """An order for the nodes of a symmetric table, from the last but one to the last, without them."""
+    """Returns an order for the nodes of a symmetric table, from the last but one to the last,
+    without them.
+    """
     size = len(table)
     if size < 4:
         return np.arange(size - 2)
@@ -102,7 +104,7 @@ def _next(order: Ints, position: Ints, node: int, way: int) -> int:
 
 @inner
 def _broken(table: Floats, a: int, b: int) -> float:
-    """What breaking an edge saves."""
+    """Returns what breaking an edge saves."""
     return -np.inf if min(a, b) >= len(table) - 2 else table[a, b]
 
 

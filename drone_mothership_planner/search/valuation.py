@@ -13,7 +13,7 @@ from drone_mothership_planner.world.world import World
 
 @dataclass(frozen=True)
 class Valued:
-    """`objective` is None unless it can be flown within `max_duration`. A lower `rank` is better."""
+    """A routing with its `objective`, or None if it cannot be flown in time. A lower `rank` is better."""
 
     routing: Routing
     objective: float | None
@@ -35,7 +35,7 @@ def valued(world: World, routing: Routing) -> Valued:
 
 
 def objective_rates(world: World) -> tuple[float, float, float]:
-    """With one drone: what a second of the makespan, of flying and of driving adds."""
+    """Returns what a second of the makespan, of flying and of driving adds, with one drone."""
     ship, drone = world.mission.mothership, world.drones[0]
     if world.mission.objective != "cost":
         return 1.0, 0.0, 0.0
@@ -47,7 +47,7 @@ def objective_rates(world: World) -> tuple[float, float, float]:
 
 
 def _has_sound_stops(world: World, routing: Routing) -> bool:
-    """The two rules that moving a point can break, and that the timetable does not see."""
+    """Checks the two rules that moving a point can break, and that the timetable does not see."""
     handlings = [step for step in routing.steps if step.action != "serve"]
     if not world.airspace.allow(coordinates([step.place for step in handlings])).all():
         return False

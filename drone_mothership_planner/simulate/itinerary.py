@@ -11,7 +11,8 @@ from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.model.plan import Plan, Sortie, Waypoint
 from drone_mothership_planner.model.values import Position
-from drone_mothership_planner.numerics.arrays import Point
+from drone_mothership_planner.numerics.arrays import Floats, Point
+from drone_mothership_planner.world.geometry import distance_to_segments, lengths, share_along
 from drone_mothership_planner.world.projection import Projection
 
 _SAME_STOP, _SAME_PLACE, _SAME_TIME = 1e-4, 0.5, 0.02
@@ -48,7 +49,9 @@ class Itinerary:
         self.course = None
         if ship.movement == "course" and ship.path:
             self.course = shapely.LineString(frame.to_plane(ship.path))
-            self._sailed = self.course.project(shapely.Point(self.point(ship.at or ship.start)))
+            self._sailed = self._metres_sailed(
+                frame.to_plane(ship.path), self.point(ship.at or ship.start)
+            )
         self.sorties: dict[str, list[SortieTrack]] = {}
         for drone in fleet.drones:
             own = sorted((s for s in plan.sorties if s.drone == drone.id), key=lambda s: s.start)
@@ -83,6 +86,20 @@ class Itinerary:
     def course_ends(self) -> float:
         assert self.course
         return (self.course.length - self._sailed) / self.fleet.mothership.speed
+
+    def _metres_sailed(self, corners: Floats, here: Point) -> float:
+        """Finds the ship on its course. Of several passes by that point, the plan shows which."""
+        assert self.course
+        tails, heads, point = corners[:-1], corners[1:], np.array(here)
+        metres, away = lengths(heads - tails), distance_to_segments(point, tails, heads)
+        along = np.cumsum(metres) - metres * (1 - share_along(point, tails, heads))
+        passes = along[away <= away.min() + _SAME_PLACE]
+        if not self.track:
+            return float(passes[0])
+        ends = self.course.interpolate(passes + self.fleet.mothership.speed * self._arrivals[-1])
+        return float(
+            passes[shapely.distance(ends, shapely.Point(self.track[-1])).round(1).argmin()]
+        )
 
     def _sortie_track(self, sortie: Sortie, is_last: bool) -> SortieTrack:
         points = self.points(sortie.waypoints)

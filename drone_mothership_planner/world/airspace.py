@@ -23,7 +23,7 @@ class _Legs(NamedTuple):
 
 
 class Airspace:
-    """Detours follow the visibility graph of the zones' corners."""
+    """The air with its wind and zones. Detours follow the visibility graph of the zones' corners."""
 
     def __init__(self, wind: Wind, zones: Zones | None) -> None:
         self.wind, self.zones = wind, zones
@@ -40,16 +40,16 @@ class Airspace:
         return self.zones.allow(points) if self.zones else np.ones(len(points), bool)
 
     def times(self, speed: float, origins: Floats, goals: Floats) -> Floats:
-        """Seconds from each origin to each goal; infinite where there is no way."""
+        """Returns the seconds from each origin to each goal; infinite where there is no way."""
         return self._fastest(speed, origins, goals, np.empty((0, 0)))
 
     def tables(self, speed: float, origins: Floats, goals: Floats) -> tuple[Floats, Floats]:
-        """Those seconds, and the metres over the ground of the same flights."""
+        """Returns the seconds of `times`, and the metres over the ground of the same flights."""
         metres = flight_times(_STILL, *map(np.ascontiguousarray, (origins, goals)))
         return self._fastest(speed, origins, goals, metres), metres
 
     def detours(self, speed: float, path: Floats) -> dict[int, Floats]:
-        """For each leg of a path that cannot be flown straight, the corners on its fastest way.
+        """Returns the corners on the fastest way round, for each leg that cannot be flown straight.
 
         A leg with no corners has no way.
         """
@@ -76,7 +76,7 @@ class Airspace:
         return corners[way[::-1]]
 
     def _fastest(self, speed: float, origins: Floats, goals: Floats, metres: Floats) -> Floats:
-        """Also corrects `metres` for the detours, unless that is empty."""
+        """Returns the fastest times, and corrects `metres` for the detours unless that is empty."""
         if not self.holds_against_wind(speed):
             return np.full((len(origins), len(goals)), np.inf)
         origins, goals = np.ascontiguousarray(origins), np.ascontiguousarray(goals)
@@ -99,7 +99,10 @@ class Airspace:
         return seconds
 
     def _to_corners(self, speed: float, points: Floats | None, is_reversed: bool = False) -> _Legs:
-        """A row for each point, or each corner. Reversed, the times are for flying from the corners."""
+        """Returns a row for each point, or each corner.
+
+        Reversed, the times are for flying from the corners.
+        """
         assert self.zones
         corners, air = self.zones.corners, self.air(speed)
         origins = corners if points is None else np.ascontiguousarray(points)
@@ -130,7 +133,7 @@ def _turned(legs: _Legs) -> _Legs:
 
 @kernel
 def _join_at_corners(legs: _Legs, is_clear: Flags, out: _Legs, last: _Legs) -> None:
-    """Each leg that is not clear becomes the best of `out[origin]` plus `last[goal]`, by corner."""
+    """Sets each leg that is not clear to the best of `out[origin]` plus `last[goal]`, by corner."""
     corners, counts = np.empty(last.seconds.shape, np.int32), np.zeros(len(last.seconds), np.int64)
     for goal in range(len(counts)):
         for corner in range(len(corners[goal])):

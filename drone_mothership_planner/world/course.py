@@ -37,14 +37,14 @@ def leg_at(legs: Records, time: float) -> int:
 
 @inner
 def time_out(legs: Records, air: Air, time: float, x: float, y: float) -> float:
-    """Seconds to a point for a drone that leaves the ship at a time."""
+    """Returns the seconds to a point for a drone that leaves the ship at a time."""
     leg = legs[leg_at(legs, time)]
     return flight_time(air, x - leg.x - leg.east * time, y - leg.y - leg.north * time)
 
 
 @inner
 def _least_root(a: float, half_b: float, c: float, least: float) -> float:
-    """The first `t` from `least` on at which `a t^2 + 2 half_b t + c` is not above 0."""
+    """Returns the first `t` from `least` on at which `a t^2 + 2 half_b t + c` is not above 0."""
     if (a * least + 2 * half_b) * least + c <= 0:
         return least
     discriminant = half_b * half_b - a * c
@@ -60,7 +60,7 @@ def _least_root(a: float, half_b: float, c: float, least: float) -> float:
 
 @inner
 def intercept(legs: Records, air: Air, x: float, y: float, time: float) -> float:
-    """When a drone that leaves a point at a time first meets the ship; infinite if it never does."""
+    """Returns when a drone that leaves a point at a time first meets the ship; infinite if it never does."""
     for leg in legs[leg_at(legs, time) :]:
         # Seen from the air, the drone's reach is a circle and the ship moves in a straight line.
         gap_x, gap_y = leg.x + leg.east * time - x, leg.y + leg.north * time - y
@@ -79,13 +79,13 @@ def intercept(legs: Records, air: Air, x: float, y: float, time: float) -> float
 
 @inner
 def abeam(leg: Record, x: float, y: float) -> float:
-    """When the ship is nearest to a point, were the leg endless."""
+    """Returns when the ship is nearest to a point, were the leg endless."""
     return ((x - leg.x) * leg.east + (y - leg.y) * leg.north) / (leg.east**2 + leg.north**2)
 
 
 @inner
 def _product(air: Air, ax: float, ay: float, bx: float, by: float) -> float:
-    """The scalar product in the plane, stretched so that flight times are lengths less a drift."""
+    """Returns the scalar product in the plane, stretched so that flight times are lengths less a drift."""
     margin = air.speed**2 - air.east**2 - air.north**2
     along = (air.east * ax + air.north * ay) * (air.east * bx + air.north * by)
     return (margin * (ax * bx + ay * by) + along) / (margin * margin)
@@ -93,7 +93,7 @@ def _product(air: Air, ax: float, ay: float, bx: float, by: float) -> float:
 
 @inner
 def _beside(leg: Record, air: Air, x: float, y: float) -> tuple[float, float]:
-    """In that plane: when the ship is abeam of a point, and how far off the point is."""
+    """Returns, in that plane, when the ship is abeam of a point and how far off the point is."""
     x, y = x - leg.x, y - leg.y
     time = _product(air, x, y, leg.east, leg.north) / _product(
         air, leg.east, leg.north, leg.east, leg.north
@@ -106,7 +106,7 @@ def _beside(leg: Record, air: Air, x: float, y: float) -> tuple[float, float]:
 def best_departure(
     leg: Record, air: Air, first: tuple[float, float], last: tuple[float, float], between: float
 ) -> float:
-    """When to leave an endless leg for the shortest flight by way of two points.
+    """Returns when to leave an endless leg for the shortest flight by way of two points.
 
     Move the last point back by the ship's run during the flight, and mirror it in the course: the
     ways out and back then form one straight line, which gives a quadratic for the flight's time.

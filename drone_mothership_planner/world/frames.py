@@ -24,7 +24,7 @@ class MapFrame:
         return self._own.to_plane(positions)
 
     def to_degrees(self, positions: Sequence[Position]) -> list[LatLon]:
-        """Empty if the frame has no origin."""
+        """Converts positions to WGS84. The result is empty if the frame has no origin."""
         if not self.origin:
             return []
         places = (
@@ -35,7 +35,7 @@ class MapFrame:
         return cast(list[LatLon], list(places))
 
     def adopt(self, position: Position) -> Position:
-        """A position of either kind, as one of the mission's kind."""
+        """Converts a position of either kind to the mission's kind."""
         if isinstance(position, LatLon) == self._is_geographic:
             return position
         if not self.origin:

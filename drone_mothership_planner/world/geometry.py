@@ -13,7 +13,7 @@ def lengths(vectors: Floats) -> Floats:
 
 
 def share_along(points: Floats, tails: Floats, heads: Floats) -> Floats:
-    """How far along each segment, from 0 to 1, it comes nearest to its point."""
+    """Returns how far along each segment, from 0 to 1, it comes nearest to its point."""
     steps = heads - tails
     squared = np.maximum((steps * steps).sum(axis=-1), 1e-300)
     return np.clip(((points - tails) * steps).sum(axis=-1) / squared, 0.0, 1.0)

@@ -38,16 +38,16 @@ class Drive(NamedTuple):
 
 class Ground(Protocol):
     def travel_times(self, places: Sequence[Place]) -> Floats:
-        """Seconds from each place to each other; infinite where there is no way."""
+        """Returns the seconds from each place to each other; infinite where there is no way."""
 
     def travel_tables(self, places: Sequence[Place]) -> tuple[Floats, Floats]:
-        """Those seconds, and the metres of the same ways."""
+        """Returns the seconds of `travel_times`, and the metres of the same ways."""
 
     def drives(self, places: Sequence[Place]) -> list[Drive]:
-        """The fastest way from each place to the next."""
+        """Returns the fastest way from each place to the next."""
 
     def nearest_stops(self, points: Floats) -> list[Place]:
-        """For each point, the nearest place to stop; empty if there is nowhere to stop."""
+        """Returns the nearest place to stop for each point; none if there is nowhere to stop."""
 
     def allows_stop(self, place: Place) -> bool: ...
 

@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import scipy
 
-from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.world.flight_model import Effort, FlightModel
 from drone_mothership_planner.world.geometry import distance_to_segments, lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World
@@ -21,65 +21,68 @@ _STRANDED: WeakKeyDictionary[World, dict[int, str]] = WeakKeyDictionary()
 
 
 def beyond_saving(world: World) -> dict[int, str]:
-    """Why each such drone cannot get back, even if the mothership thinks of nothing else."""
+    """Says why each airborne drone cannot get back, if the mothership's best effort fails it."""
     if world not in _STRANDED:
-        airborne = ((n, drone) for n, drone in enumerate(world.drones) if drone.airborne_at)
-        _STRANDED[world] = {n: why for n, drone in airborne if (why := _why_lost(world, drone))}
+        airborne = (n for n, drone in enumerate(world.drones) if drone.airborne_at)
+        _STRANDED[world] = {n: why for n in airborne if (why := _why_lost(world, n))}
     return _STRANDED[world]
 
 
-def _why_lost(world: World, drone: Drone) -> str | None:
-    point = world.point(drone.airborne_at or world.mission.end)
+def _why_lost(world: World, number: int) -> str | None:
+    model = world.flight_models[number]
+    point = world.point(model.drone.airborne_at or world.mission.end)
     zones = world.airspace.zones
-    if not world.airspace.holds_against_wind(drone.speed):
+    if not model.can_fly:
         return "the wind is too strong for it"
     if zones and not zones.allow(point[None])[0]:
         return f"it is {zones.barring(point)}, where no valid flight begins"
-    way = WayHome(world, drone)
-    has_base = world.mission.mothership.end_is_base and way.flights([world.last])[0] <= way.energy
-    if has_base or (way.meetings(way.places())[1] >= -1e-8).any():
+    way = WayHome(world, model)
+    has_base = world.mission.mothership.end_is_base
+    if has_base and way.flights([world.last]).energy[0] <= way.energy:
+        return None
+    if (way.meetings(way.places())[1] >= -1e-8).any():
         return None
     return "its battery does not last to any place where it can be recovered"
 
 
 class WayHome:
-    """For one airborne drone that is faster than the wind."""
+    """The recoveries open to one airborne drone that is faster than the wind."""
 
-    def __init__(self, world: World, drone: Drone) -> None:
-        assert drone.airborne_at
-        self._world, self.drone = world, drone
-        self._origin = world.point(drone.airborne_at)
-        self.energy = drone.battery * drone.endurance - drone.recovery_energy
-        self.reserve = drone.reserve * drone.endurance
+    def __init__(self, world: World, model: FlightModel) -> None:
+        assert model.drone.airborne_at
+        self._world, self.model, self.drone = world, model, model.drone
+        self._origin = world.point(model.drone.airborne_at)
+        self.energy = self.drone.battery * self.drone.endurance - model.recovery_energy
+        self.reserve = model.reserve_energy
 
-    def flights(self, places: Sequence[Place]) -> Floats:
-        airspace, goals = self._world.airspace, coordinates(places)
-        return airspace.times(self.drone.speed, self._origin[None], goals)[0]
+    def flights(self, places: Sequence[Place]) -> Effort:
+        legs = self.model.matrices(self._origin[None], coordinates(places))
+        return Effort(legs.seconds[0].copy(), legs.energy[0].copy())
 
-    def energy_left(self, flights: Floats, begins: Floats) -> Floats:
-        """After recoveries that begin at these times, the reserve included."""
-        drain = 0.0 if self.drone.waiting == "land" else self.drone.hover_drain
-        left = np.full(len(flights), -np.inf)
-        can = np.isfinite(begins)
-        left[can] = self.energy - flights[can] - drain * (begins[can] - flights[can])
+    def energy_left(self, flights: Effort, begins: Floats) -> Floats:
+        """Returns the energy after recoveries that begin at these times, the reserve included."""
+        # Even a drone that never waits for the mothership may hold where it is.
+        drain = min(self.model.battery.wait_drain, self.drone.hover_drain)
+        left, can = np.full(len(begins), -np.inf), np.isfinite(begins)
+        left[can] = self.energy - flights.energy[can] - drain * (begins[can] - flights.seconds[can])
         return left
 
     def meetings(self, places: Sequence[Place]) -> tuple[Floats, Floats]:
-        """When a recovery can begin at each place if the mothership goes straight there, and the
+        """Returns when a recovery can begin at each place if the mothership goes straight there, and the
         energy then left.
         """
         world, flights = self._world, self.flights(places)
         drives = np.zeros(len(places))
         if world.mission.movement != "stations":
             drives = world.ground.travel_times([world.first, *places])[0, 1:]
-        begins = np.maximum(flights, drives)
+        begins = np.maximum(flights.seconds, drives)
         if world.mission.movement == "course":
-            is_over = drives + self.drone.recovery_time > world.course_time(world.last)
-            begins[(flights > drives) | is_over] = np.inf
+            is_over = drives + self.model.recovery_time > world.course_time(world.last)
+            begins[(flights.seconds > drives) | is_over] = np.inf
         return begins, self.energy_left(flights, begins)
 
     def places(self) -> list[Place]:
-        """Those worth trying; for `anywhere` they hold the soonest and the thriftiest."""
+        """Lists the places worth trying; for `anywhere` they hold the soonest and the thriftiest."""
         world = self._world
         if world.mission.rendezvous != "anywhere":
             return self._fixed_places()
@@ -91,7 +94,7 @@ class WayHome:
         world, places = self._world, self._world.rendezvous_places
         if len(places) <= 2 * _NEAREST:
             return places
-        flights = self.flights(places)
+        flights = self.flights(places).seconds
         drives = lengths(coordinates(places) - world.first.xy) / world.mission.mothership.speed
         ranks = np.argsort(flights), np.argsort(np.maximum(flights, drives))
         return [*places[:2], *(places[index] for rank in ranks for index in rank[:_NEAREST])]
@@ -119,8 +122,8 @@ class WayHome:
         return world.ground.nearest_stops(np.array(points))
 
     def _on_roads(self) -> list[Place]:
-        """Evenly spaced within its range, and ever closer round the best ones."""
-        world, drone = self._world, self.drone
+        """Samples the roads evenly within its range, and ever closer round the best places."""
+        world = self._world
         assert world.roads
         parts = world.roads.stoppable
         found = world.roads.nearest_stops(self._origin[None])
@@ -130,9 +133,7 @@ class WayHome:
         is_known = (left >= self.reserve)[: len(found) + world.ground.allows_stop(world.first)]
         if is_known.any():
             seconds = begins[: len(is_known)][is_known].min()
-        metres = np.where(
-            away <= seconds * (drone.speed + world.airspace.wind_speed), parts.metres, 0
-        )
+        metres = np.where(away <= seconds * self.model.top_speed, parts.metres, 0)
         if not metres.any():
             return found
         kept = np.flatnonzero(metres)

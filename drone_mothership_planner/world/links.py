@@ -37,7 +37,7 @@ class Segments:
         return [Place(*row) for row in zip(*columns, strict=True)]
 
     def clipped(self, low: Floats, high: Floats) -> "Segments":
-        """The parts between the offsets `low` and `high` of each link."""
+        """Returns the parts between the offsets `low` and `high` of each link."""
         first = np.maximum((low[self.link] - self.offset) / self.metres, 0.0)
         last = np.minimum((high[self.link] - self.offset) / self.metres, 1.0)
         kept = first <= last + SAME_SPOT / self.metres
@@ -79,7 +79,7 @@ class Links:
 
     @classmethod
     def of_path(cls, road: Road, projection: Projection, top_speed: float) -> "Links":
-        """One link, however often the path crosses itself."""
+        """Makes one link of a path, however often it crosses itself."""
         points = projection.to_plane(road.path)
         moved = np.concatenate([[False], (points[1:] != points[:-1]).any(axis=1)])
         road_of = np.zeros(len(points), np.int64)
@@ -133,7 +133,7 @@ class Links:
         return Place(x, y, int(link), float(offset))
 
     def bends(self, link: int, leave: float, reach: float) -> tuple[Floats, Floats]:
-        """The vertices strictly between two offsets of a link, and their metres from `leave`."""
+        """Returns the vertices strictly between two offsets of a link, and their metres from `leave`."""
         low, high = self.first[link], self.first[link + 1]
         offsets, points = self.segments.offset[low:high], self.segments.tails[low:high]
         inside = (offsets > min(leave, reach) + SAME_SPOT) & (
@@ -144,7 +144,7 @@ class Links:
 
 
 def _merge_opposites(tails: Ints, heads: Ints, kinds: Ints, oneway: Flags) -> tuple[Flags, Flags]:
-    """Which segments to keep, and which of them are one-way.
+    """Returns which segments to keep, and which of them are one-way.
 
     Some formats give a two-way road as two one-way ones. A place on it must be on both.
     """

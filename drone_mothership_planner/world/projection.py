@@ -24,7 +24,7 @@ class Projection:
 
     @classmethod
     def about(cls, start: Position, others: Iterable[Position] = ()) -> "Projection":
-        """Centred on the box round the positions, wherever on Earth that is."""
+        """Centres a projection on the box round the positions, wherever on Earth that is."""
         if not isinstance(start, LatLon):
             return cls(None)
         first_guess = cls(start)
@@ -35,7 +35,7 @@ class Projection:
 
     @classmethod
     def of(cls, mission: Mission) -> "Projection":
-        """Centred on where the work is. Refuses a mission that one flat frame cannot hold."""
+        """Centres a projection on the work. Refuses a mission that one flat frame cannot hold."""
         if not mission.is_geographic:
             return cls(None)
         named = [(name, p) for name, positions in mission.work_positions() for p in positions]

@@ -26,7 +26,7 @@ _LINE_SAMPLES = 4000
 
 
 def unreachable_targets(world: World) -> dict[int, str]:
-    """The reason for each target that no plan can serve."""
+    """Returns the reason for each target that no plan can serve."""
     reasons = _too_late(world)
     open_points = [
         index
@@ -71,7 +71,7 @@ def _far_points(world: World, reaches: list[Reach], indexes: list[int]) -> dict[
     points = world.target_points[indexes]
     service = np.array([world.mission.targets[index].service_time for index in indexes])
     needed = np.array([reach.energy_needed(points, service) for reach in reaches])
-    usable = np.array([reach.drone.usable_energy for reach in reaches])
+    usable = np.array([reach.model.usable_energy for reach in reaches])
     shortfall = needed - usable[:, None]
     allowed = world.airspace.allow(points)
     reasons = {}
@@ -85,19 +85,19 @@ def _far_points(world: World, reaches: list[Reach], indexes: list[int]) -> dict[
 
 
 def _beyond_the_course(world: World, indexes: list[int]) -> dict[int, str]:
-    """Where a mothership that never stops leaves no time for a sortie, or outruns it."""
+    """Finds the targets for which a course leaves no time, or outruns the drones."""
     mission, ship, drones = world.mission, world.mission.mothership, world.drones
     if mission.movement != "course" or ship.end_is_base or any(d.airborne_at for d in drones):
         return {}
     lasts = world.course_time(world.last)
-    if (handling := min(d.launch_time + d.recovery_time for d in drones)) > lasts + _ROUNDING:
+    if (handling := min(model.handling_time for model in world.flight_models)) > lasts + _ROUNDING:
         return dict.fromkeys(
             indexes,
             f"a launch and a recovery take {handling:g} s, and the course ends at {lasts:.0f} s",
         )
     first, last = np.array([world.first.xy, world.last.xy])
     is_straight = lasts * ship.speed <= lengths(last - first) + _ROUNDING
-    if not is_straight or max(d.speed for d in drones) + world.airspace.wind_speed > ship.speed:
+    if not is_straight or max(model.top_speed for model in world.flight_models) > ship.speed:
         return {}
     aside = distance_to_segments(world.target_points[indexes], first, last)
     return dict.fromkeys(
@@ -156,14 +156,14 @@ def _why_not_scanned(world: World, reaches: list[Reach], index: int) -> str | No
     near_reach = in_reach.copy()
     shortfalls = []
     for reach in reaches:
-        drone, wind = reach.drone, world.airspace.wind_speed
+        model = reach.model
         needed = reach.energy_needed(points, np.zeros(len(points))).reshape(-1, count)
-        in_reach |= needed <= drone.usable_energy + _ROUNDING
+        in_reach |= needed <= model.usable_energy + _ROUNDING
         # Between two samples the need can dip by this much at most.
-        dip = 2 * metres[:, None] / (count - 1) / (drone.speed - wind)
-        near_reach |= needed - dip <= drone.usable_energy
-        whole = drone.launch_energy + drone.recovery_energy + wanted.sum() / (drone.speed + wind)
-        shortfalls.append((whole - drone.usable_energy, whole, drone.usable_energy))
+        dip = 2 * metres[:, None] / (count - 1) / model.upwind_speed
+        near_reach |= needed - dip <= model.usable_energy
+        whole = model.launch_energy + model.recovery_energy + model.least_over(wanted.sum()).energy
+        shortfalls.append((whole - model.usable_energy, whole, model.usable_energy))
     barred = ~world.airspace.allow(points).reshape(-1, count)
     possible = (near_reach | barred)[:, 1:] | (near_reach | barred)[:, :-1]
     is_whole = wanted >= metres
@@ -181,9 +181,9 @@ def _why_not_scanned(world: World, reaches: list[Reach], index: int) -> str | No
 
 
 def _too_late(world: World) -> dict[int, str]:
-    """Point targets that even the fastest vehicle, going straight, misses."""
+    """Finds the point targets that even the fastest vehicle, going straight, misses."""
     mission, ship = world.mission, world.mission.mothership
-    speeds = [drone.speed + world.airspace.wind_speed for drone in world.drones]
+    speeds = [model.top_speed for model in world.flight_models]
     top_speed = max([*speeds, 0.0 if mission.movement == "stations" else ship.speed, 1e-3])
     origins: list[Any] = [
         world.first.xy,

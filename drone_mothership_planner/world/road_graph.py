@@ -60,7 +60,7 @@ class RoadGraph:
         return np.concatenate(seconds)[pairs], np.concatenate(metres)[pairs]
 
     def drives(self, places: Sequence[Place]) -> list[Drive]:
-        """From each of the graph's places to the next."""
+        """Returns the drive from each of the graph's places to the next."""
         straight = lengths(np.diff(coordinates(places), axis=0)) / self._links.speed.max()
         leaves, reaches, found = self.node_of_place[:-1], self.node_of_place[1:], []
         for batch in self._batches(np.arange(len(leaves))):
@@ -73,7 +73,7 @@ class RoadGraph:
         return found
 
     def _trees(self, nodes: Ints, limit: float) -> list[tuple[Floats, Ints]]:
-        """From each node, the seconds to every other and its predecessor on the way."""
+        """Returns, from each node, the seconds to every other and its predecessor on the way."""
         times, before = csgraph.dijkstra(
             self.arcs, indices=nodes, return_predecessors=True, limit=limit
         )
@@ -105,7 +105,7 @@ class RoadGraph:
 
 
 def _cut_links(links: Links, places: Sequence[Place]) -> tuple[Ints, Floats, Ints, Ints]:
-    """The link, offset and node of every cut, in order along the links; and each place's node."""
+    """Returns the link, offset and node of every cut, in order along the links; and each place's node."""
     count = len(links.metres)
     own_link = np.array([place.link for place in places], np.int64)
     own_offset = np.clip([place.offset for place in places], 0.0, links.metres[own_link])
@@ -127,7 +127,7 @@ def _cut_links(links: Links, places: Sequence[Place]) -> tuple[Ints, Floats, Int
 
 @kernel
 def _metres_along(before: Ints, goals: Ints, rows: Ints, columns: Ints, metres: Floats) -> Floats:
-    """The length of the way to each goal in each tree of predecessors."""
+    """Returns the length of the way to each goal in each tree of predecessors."""
     found = np.empty((len(before), len(goals)))
     trail = np.empty(before.shape[1], np.int64)
     so_far = np.empty(before.shape[1])

@@ -94,13 +94,13 @@ class RoadNetwork:
         )
 
     def nearest_place(self, point: Floats) -> Place:
-        """The nearest usable place, whether or not the mothership may stop there."""
+        """Returns the nearest usable place, whether or not the mothership may stop there."""
         tails, heads = self.usable.tails, self.usable.heads
         index = distance_to_segments(point, tails, heads).argmin(axis=0, keepdims=True)
         return self.usable.places(index, share_along(point, tails[index], heads[index]))[0]
 
     def piece_near(self, place: Place, nudge: Floats) -> tuple[Place, Place]:
-        """The ends of the straight piece that a stop lies on; on a bend, that towards `nudge`."""
+        """Returns the ends of the straight piece that a stop lies on; on a bend, that towards `nudge`."""
         parts = self.stoppable
         if self.is_one_path:
             index = np.maximum(parts.offset.searchsorted([place.offset + nudge[0]]) - 1, 0)
@@ -112,7 +112,7 @@ class RoadNetwork:
         return tail, head
 
     def passes(self, point: Floats, reach: float) -> list[Place]:
-        """The nearest place on each pass that a path makes by a point, within `reach`."""
+        """Returns the nearest place on each pass that a path makes by a point, within `reach`."""
         tails, heads = self.usable.tails, self.usable.heads
         metres = distance_to_segments(point, tails, heads)
         index = np.flatnonzero(metres <= min(reach, metres.min() + 1e-3))
@@ -155,7 +155,7 @@ def _reached(arcs: object, node: int) -> Flags:
 
 
 def _places_near(links: Links, point: Floats, name: str, reach: float) -> list[Place]:
-    """The nearest place on each link within reach, nearest first."""
+    """Returns the nearest place on each link within reach, nearest first."""
     segments: Segments = links.segments
     metres = distance_to_segments(point, segments.tails, segments.heads)
     near = np.flatnonzero(metres <= reach)

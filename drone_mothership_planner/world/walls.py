@@ -23,14 +23,14 @@ def _is_left(ax: float, ay: float, bx: float, by: float, x: float, y: float) -> 
 
 @inner
 def _sector(east: float, north: float) -> int:
-    """Numbered anticlockwise. They differ in width, which spares the arc tangent."""
+    """Numbers a bearing's sector, anticlockwise. Sectors differ in width, which spares the arc tangent."""
     turn = (1 - east / (abs(east) + abs(north) + 1e-300)) / 4
     return min(int((turn if north >= 0 else 1 - turn) * _SECTORS), _SECTORS - 1)
 
 
 @kernel
 def strike_out_hidden(walls: Floats, origins: Floats, goals: Floats, clear: Flags) -> None:
-    """Seen from one origin, only the few walls in a goal's own sector can hide it."""
+    """Clears the flag of each leg that crosses a wall, testing only the walls in its sector."""
     listed, counts = np.empty((_SECTORS, len(walls)), np.int32), np.empty(_SECTORS, np.int64)
     for origin in range(len(origins)):
         x, y = origins[origin, 0], origins[origin, 1]
@@ -47,8 +47,10 @@ def strike_out_hidden(walls: Floats, origins: Floats, goals: Floats, clear: Flag
                     counts[sector] += 1
         for goal in range(len(goals)):
             to_x, to_y = goals[goal, 0], goals[goal, 1]
+            if not clear[origin, goal]:
+                continue
             sector = _sector(to_x - x, to_y - y)
-            for slot in range(counts[sector] * clear[origin, goal]):
+            for slot in range(counts[sector]):
                 if _crosses(walls[listed[sector, slot]], x, y, to_x, to_y):
                     clear[origin, goal] = False
                     break

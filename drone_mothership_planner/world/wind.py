@@ -19,7 +19,7 @@ class Air(NamedTuple):
 
 @inner
 def flight_time(air: Air, east: float, north: float) -> float:
-    """Seconds to move this far over the ground: the root of |step - wind * t| = speed * t."""
+    """Returns the seconds to move this far over the ground: the root of |step - wind * t| = speed * t."""
     along = air.east * east + air.north * north
     margin = air.speed * air.speed - air.east * air.east - air.north * air.north
     return (math.sqrt(along * along + margin * (east * east + north * north)) - along) / margin
@@ -27,7 +27,7 @@ def flight_time(air: Air, east: float, north: float) -> float:
 
 @kernel
 def flight_times(air: Air, origins: Floats, goals: Floats) -> Floats:
-    """Seconds in a straight line from each origin to each goal."""
+    """Returns the seconds in a straight line from each origin to each goal."""
     table = np.empty((len(origins), len(goals)))
     for a in range(len(origins)):
         for b in range(len(goals)):
@@ -35,13 +35,8 @@ def flight_times(air: Air, origins: Floats, goals: Floats) -> Floats:
     return table
 
 
-def leg_times(air: Air, steps: Floats) -> Floats:
-    """Seconds for each of some displacements."""
-    return flight_times(air, np.zeros((1, 2)), np.ascontiguousarray(steps, float))[0]
-
-
 def least_time_to_segments(air: Air, point: Floats, tails: Floats, heads: Floats) -> float:
-    """Seconds from a point to the segment that is quickest to reach.
+    """Returns the seconds from a point to the segment that is quickest to reach.
 
     Stretched along the wind, a flight's time is its length less a term that is linear in its
     end, so the best end on each segment has a closed form.
@@ -56,4 +51,5 @@ def least_time_to_segments(air: Air, point: Floats, tails: Floats, heads: Floats
     gap = np.einsum("ij,jk,ik->i", nearest, metric, nearest)
     drift = steps @ wind
     best = foot + drift * np.sqrt(gap / step_size / np.maximum(step_size - drift**2, 1e-30))
-    return float(leg_times(air, offsets + steps * np.clip(best, 0, 1)[:, None]).min())
+    ends = offsets + steps * np.clip(best, 0, 1)[:, None]
+    return float(flight_times(air, np.zeros((1, 2)), ends).min())

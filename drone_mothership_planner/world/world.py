@@ -13,6 +13,7 @@ from drone_mothership_planner.model.places import Road
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.airspace import Airspace
+from drone_mothership_planner.world.flight_model import FlightModel
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Ground, OpenGround, Place, coordinates
 from drone_mothership_planner.world.links import Links
@@ -33,7 +34,9 @@ class Edges(NamedTuple):
 
 
 class World:
-    """Targets and drones are known by their index in `mission.targets` and in `drones`.
+    """The mission as numbers.
+
+    Targets and drones are known by their index in `mission.targets` and in `drones`.
 
     The mothership is at `first` at time 0 and finishes at `last`. `start` is the mission's own
     start, or None where the mothership can no longer get there.
@@ -55,6 +58,7 @@ class World:
         # Stops that are this near each other may pass for one, given the rounding in a plan.
         self.same_place = 1.1 if mission.is_geographic else 0.05
         self.airspace = Airspace(mission.wind, zones)
+        self.flight_models = [FlightModel(drone, self.airspace) for drone in self.drones]
 
         ship = mission.mothership
         self.roads = self._road_network()
@@ -105,25 +109,21 @@ class World:
         return self.open_to_drones(places)
 
     def open_to_drones(self, places: Sequence[Place]) -> list[Place]:
-        """Those that the zones allow, each once."""
+        """Returns the places that the zones allow, each once."""
         allowed = self.airspace.allow(coordinates(places))
         return list(dict.fromkeys(p for p, ok in zip(places, allowed, strict=True) if ok))
 
     @property
     def flying_drones(self) -> list[int]:
-        """Those that are faster than the wind."""
-        return [
-            n
-            for n, drone in enumerate(self.drones)
-            if self.airspace.holds_against_wind(drone.speed)
-        ]
+        """The drones that are faster than the wind."""
+        return [number for number, model in enumerate(self.flight_models) if model.can_fly]
 
     def course_place(self, time: float) -> Place:
         assert self.roads
         return self.roads.links.place(0, self.first.offset + time * self.mission.mothership.speed)
 
     def course_time(self, place: Place) -> float:
-        """When a mothership on a course passes a place."""
+        """Returns when a mothership on a course passes a place."""
         return (place.offset - self.first.offset) / self.mission.mothership.speed
 
     def _snapped(self, points: Floats) -> list[list[Place]]:

@@ -19,7 +19,9 @@ _EVERYWHERE = shapely.box(-2e9, -2e9, 2e9, 2e9)
 
 
 class Zones:
-    """`corners` are where a detour may turn: `clearance` metres clear of each jutting vertex.
+    """The air that the zones leave open.
+
+    `corners` are where a detour may turn: `clearance` metres clear of each jutting vertex.
 
     `eased` are the zones whose margin has been cut for an `airborne` drone.
     """
@@ -52,7 +54,7 @@ class Zones:
         return np.asarray(shapely.contains_xy(self._allowed, points[:, 0], points[:, 1]))
 
     def barring(self, point: Floats) -> str:
-        """Words for the zone that keeps drones from a point."""
+        """Names the zone that keeps drones from a point."""
         for zone, shape in self.shapes:
             if shape.intersects(shapely.Point(point)) == (zone.kind == "no_fly"):
                 side = "inside the no-fly" if zone.kind == "no_fly" else "outside the keep-in"
@@ -60,13 +62,13 @@ class Zones:
         return "on the edge of a zone"
 
     def clear_legs(self, origins: Floats, goals: Floats) -> Flags:
-        """Whether the straight line from each origin to each goal keeps to the zones."""
+        """Returns whether the straight line from each origin to each goal keeps to the zones."""
         clear = self.allow(origins)[:, None] & self.allow(goals)[None, :]
         strike_out_hidden(self.walls, origins, goals, clear)
         return clear
 
     def ways_to_corners(self, points: Floats | None = None) -> Flags:
-        """The clear legs from each point, or each corner, that a shortest detour could use.
+        """Returns the clear legs from each point, or each corner, that a shortest detour could use.
 
         Such a leg grazes its corner, unless it begins within the clearance of a zone.
         """
@@ -81,11 +83,11 @@ class Zones:
         return ways
 
     def blocked_legs(self, path: Floats) -> Ints:
-        """Which legs of a path of allowed points cross a zone's boundary."""
+        """Returns which legs of a path of allowed points cross a zone's boundary."""
         return np.flatnonzero(legs_cross_wall(self.walls, path))
 
     def flyable_shares(self, tail: Floats, head: Floats) -> list[tuple[float, float]]:
-        """The stretches of a segment that drones may fly, as shares of its length."""
+        """Returns the stretches of a segment that drones may fly, as shares of its length."""
         line = shapely.LineString([tail, head])
         if self._allowed.contains(line):
             return [(0.0, 1.0)]
@@ -95,7 +97,7 @@ class Zones:
 
 
 def _eased(zone: Zone, projection: Projection, drones: shapely.MultiPoint) -> Zone:
-    """A margin is there for drones that stray, so one that has strayed into it may fly on."""
+    """Cuts a zone's margin if a drone has strayed into it, so that the drone may fly on."""
     if not zone.margin or drones.is_empty:
         return zone
     bare = _shape(zone.replace(margin=0.0), projection)
@@ -113,13 +115,13 @@ def _shape(zone: Zone, projection: Projection) -> shapely.Polygon:
 
 
 def _rings(region: shapely.Geometry) -> list[Floats]:
-    """Closed rings, each with the region on its left."""
+    """Returns a region's closed rings, each with the region on its left."""
     polygons = [orient(p) for p in shapely.get_parts(region) if p.area > 0]
     return [np.array(ring.coords) for p in polygons for ring in (p.exterior, *p.interiors)]
 
 
 def _jutting_vertices(ring: Floats) -> Floats:
-    """Each between the vertices before and after it."""
+    """Returns each vertex that juts into the region, between the vertices before and after it."""
     leaving = np.diff(ring, axis=0)
     coming = np.roll(leaving, 1, axis=0)
     bends = np.stack([ring[:-1] - coming, ring[:-1], ring[1:]], axis=1)
@@ -133,7 +135,7 @@ def _walls(rings: list[Floats]) -> Floats:
 
 
 def _grazes(points: Floats, bends: Floats) -> Flags:
-    """Whether the line from each point to each bend's corner has both its neighbours on one side."""
+    """Returns whether the line from each point to each bend's corner has both its neighbours on one side."""
     east, north = (bends[None, :, 1, axis] - points[:, None, axis] for axis in (0, 1))
     before, after = (
         east * side[:, 1] - north * side[:, 0]

@@ -48,7 +48,7 @@ def swept(job):
         ({**AT_TARGETS, "single_visit": True, "recoveries_per_stop": 1}, {}),
     ],
 )
-def test_waves_serve_everything_and_keep_the_drones_busy(ship, settings):
+def test_a_sweep_serves_everything_and_keeps_the_drones_busy(ship, settings):
     found = swept(field(ship, **settings))
     assert len(found.routing.targets) == COUNT
     # One drone would need 12,000 s for the services and about 6,000 s between them.
@@ -65,7 +65,7 @@ def test_waves_serve_everything_and_keep_the_drones_busy(ship, settings):
         {"battery": 0.1},
     ],
 )
-def test_waves_keep_each_limit_of_a_drone(drone):
+def test_a_sweep_keeps_each_limit_of_a_drone(drone):
     found = swept(field({}, drone))
     assert found.objective is not None
     assert len(found.routing.targets) > 100

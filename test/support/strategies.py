@@ -76,8 +76,8 @@ def targets(draw, name):
 
 
 @st.composite
-def missions(draw):
-    movement = draw(st.sampled_from(["free", "roads", "route", "course", "stations"]))
+def missions(draw, movements=("free", "roads", "route", "course", "stations")):
+    movement = draw(st.sampled_from(movements))
     rendezvous = (
         "locations"
         if movement == "stations"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import shapely
 
-from drone_mothership_planner import InvalidInputError
-from drone_mothership_planner.schedule.paths import path_tables
-from drone_mothership_planner.world.wind import Air, least_time_to_segments, leg_times
+from drone_mothership_planner import Drone, InvalidInputError
+from drone_mothership_planner.world.flight_model import FlightModel
+from drone_mothership_planner.world.wind import Air, flight_times, least_time_to_segments
 from drone_mothership_planner.world.world import World
 from support import box, line, mission
 
@@ -56,7 +56,7 @@ def test_a_zone_that_crosses_itself_is_refused():
 def test_the_quickest_point_of_a_segment_matches_a_fine_scan(seed):
     here, tail, head = np.random.default_rng(seed).uniform(-900, 900, (3, 2))
     air = Air(10.0, 5.0, -6.0)
-    scan = leg_times(air, np.linspace(tail, head, 20_001) - here).min()
+    scan = flight_times(air, here[None], np.linspace(tail, head, 20_001)).min()
     assert least_time_to_segments(air, here, tail[None], head[None]) == pytest.approx(
         scan, rel=1e-5
     )
@@ -85,7 +85,9 @@ def test_tables_agree_with_shapely_and_with_each_detour(seed):
     seconds, metres = airspace.tables(10.0, points, points)
     for a, b in itertools.permutations(range(len(points)), 2):
         assert clear[a, b] == airspace.zones.region.covers(shapely.LineString(points[[a, b]]))
-        flown = path_tables(airspace, 10.0, points[[a, b]])
+        model = FlightModel(Drone(id="hawk", speed=10, endurance=1), airspace)
+        effort, length = model.along(points[[a, b]])
+        flown = effort.seconds, length
         if seconds[a, b] < np.inf:
             assert (seconds[a, b], metres[a, b]) == pytest.approx(flown)
         else:

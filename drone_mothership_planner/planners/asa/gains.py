@@ -4,7 +4,8 @@ import numpy as np
 
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.rng import Rng, uniform
-from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER
+from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.schedule.timing import LAUNCH, RECOVER
 from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import (
     give_to_ship,
@@ -12,20 +13,21 @@ from drone_mothership_planner.search.lns.edits import (
     insert_step,
     open_sortie,
 )
+from drone_mothership_planner.search.lns.flights import detour, node_after, node_before, via
 from drone_mothership_planner.search.lns.pricing import may_add_stop, recoveries_left
 from drone_mothership_planner.search.lns.state import State
 
 
 @inner
 def recovery_task(data: ProblemData, s: State, number: int) -> int:
-    """The target at a sortie's recovery, if the drone serves it; otherwise NONE."""
+    """Returns the target at a sortie's recovery, if the drone serves it; otherwise NONE."""
     last = s.sorties[number].last
     return last if last != NONE and data.tasks[last].entry == s.sorties[number].goal else NONE
 
 
 @inner
 def best_gap(data: ProblemData, s: State, task: int) -> tuple[float, int]:
-    """The seconds that a task adds to the mothership's route, and where."""
+    """Returns the seconds that a task adds to the mothership's route, and where."""
     steps, place, least, best = s.steps, data.tasks[task].place, np.inf, NONE
     for gap in range(1, s.totals.steps):
         before, after = steps[gap - 1].place, steps[gap].place
@@ -41,23 +43,22 @@ def best_gap(data: ProblemData, s: State, task: int) -> tuple[float, int]:
 
 @inner
 def best_position(data: ProblemData, s: State, task: int, number: int) -> tuple[float, int]:
-    """The seconds that a task adds to a sortie, and the task that it then follows."""
-    sortie, node = s.sorties[number], data.tasks[task].entry
-    drone, kept_last = data.drones[sortie.drone], recovery_task(data, s, number)
-    air, least, best = data.air[drone.table], np.inf, NONE
-    before, after, tail = NONE, sortie.first, sortie.origin
+    """Returns the least seconds that a task adds to a sortie, and the task that it then follows."""
+    drone, kept_last = data.drones[s.sorties[number].drone], recovery_task(data, s, number)
+    least, best, before, after = np.inf, NONE, NONE, s.sorties[number].first
     while True:
-        head = sortie.goal if after == NONE else data.tasks[after].entry
-        if air[tail, node] + air[node, head] - air[tail, head] < least:
-            least, best = air[tail, node] + air[node, head] - air[tail, head], before
+        tail, head = node_after(data, s, number, before), node_before(data, s, number, after)
+        added = detour(data, drone, tail, 2 * task, head).seconds
+        if added < least:
+            least, best = added, before
         if after == NONE or after == kept_last:  # noqa: SIM109
-            return least * drone.pace + data.tasks[task].service * drone.service_factor, best
-        before, after, tail = after, s.links[after].after, head
+            return least, best
+        before, after = after, s.links[after].after
 
 
 @inner
 def add_best_to_route(data: ProblemData, s: State, room: float) -> bool:
-    """Of the unvisited targets that add at most `room` seconds, the one with the highest rate."""
+    """Adds the unvisited target with the highest rate, of those that add at most `room` seconds."""
     rate, best, gap = 0.0, NONE, NONE
     for task in range(len(data.tasks)):
         if s.links[task].carrier == NONE and data.tasks[task].is_for_ship:
@@ -100,15 +101,16 @@ def add_sortie(
     is_greedy: bool,
     rng: Rng,
 ) -> bool:
-    """A sortie through one target, between two stops that the battery allows.
+    """Adds a sortie through one target, between two stops that the battery allows.
 
     A greedy one is the shortest that keeps the mothership from waiting; otherwise the pair is
     random. With `only_to`, that is the step at whose stop it must end.
     """
-    steps, drone, node = s.steps, data.drones[drone_index], data.tasks[task].entry
-    air, count = data.air[drone.table], s.totals.steps
+    steps, drone, count = s.steps, data.drones[drone_index], s.totals.steps
+    if drone.flown >= drone.max_sorties:
+        return False
     least, launch_gap, recovery_gap = np.inf, NONE, NONE
-    for first in range(1, count if drone.flown < drone.max_sorties else 0):
+    for first in range(1, count):
         origin = data.places[steps[first - 1].place]
         if (
             steps[first - 1].place == steps[first].place and first + 1 < count
@@ -117,7 +119,7 @@ def add_sortie(
         for last in range(first, count):
             span, place = steps[last].arrive - steps[first - 1].leave, steps[last].place
             if (steps[last].airborne >> drone_index) & 1 or (
-                span > drone.flight_energy and not drone.lands
+                span > drone.flight_energy and drone.wait_drain > 0
             ):
                 break
             if (place == steps[last - 1].place and last > first) or (
@@ -128,13 +130,9 @@ def add_sortie(
                 data.rules.counts_recoveries and recoveries_left(data, place) <= 0
             ):
                 continue
-            seconds = (air[origin.node, node] + air[node, data.places[place].node]) * drone.pace
-            seconds += data.tasks[task].service * drone.service_factor
+            seconds, energy = via(data, drone, origin.node, 2 * task, data.places[place].node)
             key = seconds if is_greedy else uniform(rng)
-            if (
-                seconds <= (min(span, drone.flight_energy) if is_greedy else drone.flight_energy)
-                and key < least
-            ):
+            if energy <= drone.flight_energy and (seconds <= span or not is_greedy) and key < least:
                 least, launch_gap, recovery_gap = key, first, last
     if launch_gap == NONE:
         return False

@@ -4,6 +4,7 @@ import numpy as np
 
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.rng import Rng, randint, uniform
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.planners.asa.gains import (
     add_best_to_route,
     add_best_to_sortie,
@@ -11,7 +12,7 @@ from drone_mothership_planner.planners.asa.gains import (
     best_position,
     recovery_task,
 )
-from drone_mothership_planner.schedule.timing import LAUNCH, NONE
+from drone_mothership_planner.schedule.timing import LAUNCH
 from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import (
     give_to_ship,
@@ -20,33 +21,37 @@ from drone_mothership_planner.search.lns.edits import (
     take_out,
 )
 from drone_mothership_planner.search.lns.evaluation import evaluate
+from drone_mothership_planner.search.lns.flights import detour, node_after, node_before
 from drone_mothership_planner.search.lns.state import SHIP, State, is_handling, stop_bounds
 from drone_mothership_planner.search.lns.task_moves import exchange_tasks, hand_over
+from drone_mothership_planner.world.battery import energy_used
 
 OPERATORS = 8
+_FREE_MOTHERSHIP, _EXTEND_SORTIE, _RENEW_SORTIE, _MOVE_INTO_SORTIE, _NEW_SORTIE = range(5)
+_SWAP_ON_ROUTE, _SWAP_WITH_ROUTE, _SWAP_IN_SORTIE = range(5, OPERATORS)
 
 
 @inner
 def apply_operator(data: ProblemData, s: State, operator: int, rng: Rng) -> bool:
-    if operator == 0:
+    if operator == _FREE_MOTHERSHIP:
         return _free_the_mothership(data, s, rng)
-    if operator == 4:
+    if operator == _NEW_SORTIE:
         return _new_sortie(data, s, rng)
-    if operator == 5:
+    if operator == _SWAP_ON_ROUTE:
         return _swap_on_route(data, s, rng)
-    number = _freshest_sortie(s) if operator == 1 else random_sortie(s, rng)
+    number = _freshest_sortie(s) if operator == _EXTEND_SORTIE else random_sortie(s, rng)
     if number == NONE:
         return False
-    if operator == 1:
+    if operator == _EXTEND_SORTIE:
         return _extend_sortie(data, s, number)
-    if operator == 2:
+    if operator == _RENEW_SORTIE:
         return _renew_sortie(data, s, number, rng)
-    if operator == 3:
+    if operator == _MOVE_INTO_SORTIE:
         return _move_into_sortie(data, s, number, rng)
     task = _task_in_sortie(data, s, number, rng)
     if task == NONE:
         return False
-    if operator == 6:
+    if operator == _SWAP_WITH_ROUTE:
         other = random_task(s, SHIP, NONE, rng)
         return other != NONE and exchange_tasks(data, s, task, other)
     return _swap_in_sortie(data, s, number, task, rng)
@@ -76,7 +81,7 @@ def random_task(s: State, carrier: int, or_carrier: int, rng: Rng) -> int:
 
 @inner
 def _task_in_sortie(data: ProblemData, s: State, number: int, rng: Rng) -> int:
-    """One between its launch and its recovery."""
+    """Picks a task between a sortie's launch and its recovery."""
     chosen = NONE
     seen = 0
     task = s.sorties[number].first
@@ -98,13 +103,18 @@ def _freshest_sortie(s: State) -> int:
 
 @inner
 def _free_the_mothership(data: ProblemData, s: State, rng: Rng) -> bool:
-    """Drones take over the targets at their recoveries, and at one more; the mothership adds one."""
-    for number in range(s.totals.slots if data.rules.serves_at_recovery else 0):
+    """Gives drones the targets at their recoveries and at one more, and the mothership a new one."""
+    for number in range(s.totals.slots):
         sortie = s.sorties[number]
-        task = data.places[s.steps[sortie.recovery].place].task if sortie.is_open else NONE
+        task = (
+            data.places[s.steps[sortie.recovery].place].task
+            if sortie.is_open and data.rules.serves_at_recovery
+            else NONE
+        )
         if task != NONE and s.links[task].carrier == SHIP and data.tasks[task].is_for_drones:
             drone = data.drones[sortie.drone]
-            if data.tasks[task].service * drone.service_factor * drone.hover_drain <= sortie.spare:
+            service = data.tasks[task].service * drone.service_factor
+            if energy_used(drone, 0.0, service, 0.0) <= sortie.spare:
                 take_out(data.tasks, s, task)
                 give_to_sortie(data.tasks, s, 2 * task, number, sortie.last)
     remove_dropped_steps(s)
@@ -147,7 +157,7 @@ def _renew_sortie(data: ProblemData, s: State, number: int, rng: Rng) -> bool:
 
 @inner
 def _move_into_sortie(data: ProblemData, s: State, number: int, rng: Rng) -> bool:
-    """If the target was a stop, a launch there goes on to the next stop and a recovery goes back."""
+    """Gives a target to a sortie. If it was a stop, launches there go on and recoveries go back."""
     _return_recovery_task(data, s, number)
     task = random_task(s, SHIP, NONE, rng)
     if task == NONE or not data.tasks[task].is_for_drones or not evaluate(data, s):
@@ -179,20 +189,15 @@ def _swap_on_route(data: ProblemData, s: State, rng: Rng) -> bool:
 
 @inner
 def _swap_in_sortie(data: ProblemData, s: State, number: int, task: int, rng: Rng) -> bool:
-    """With another target of the sortie, or with the unvisited one that does best in its position."""
+    """Swaps a target with another of its sortie, or with the best unvisited one for its position."""
     if uniform(rng) < 0.5:
         other = _task_in_sortie(data, s, number, rng)
         return other != task and exchange_tasks(data, s, task, other)
     sortie, link = s.sorties[number], s.links[task]
     drone, rate, best = data.drones[sortie.drone], 0.0, NONE
-    tail = sortie.origin if link.before == NONE else data.tasks[link.before].entry
-    head = sortie.goal if link.after == NONE else data.tasks[link.after].entry
-    air = data.air[drone.table]
+    tail, head = node_after(data, s, number, link.before), node_before(data, s, number, link.after)
     for other in range(len(data.tasks)):
-        own = data.tasks[other]
-        seconds = (
-            air[tail, own.entry] + air[own.entry, head] - air[tail, head]
-        ) * drone.pace + own.service * drone.service_factor
+        own, seconds = data.tasks[other], detour(data, drone, tail, 2 * other, head).seconds
         if s.links[other].carrier == NONE and own.prize / max(seconds, 1e-9) > rate:
             rate, best = own.prize / max(seconds, 1e-9), other
     return best != NONE and exchange_tasks(data, s, task, best)

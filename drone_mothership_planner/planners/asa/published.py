@@ -5,8 +5,9 @@ from functools import cache
 
 from drone_mothership_planner.numerics.arrays import Records
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.references import by_reference
-from drone_mothership_planner.numerics.rng import randint, tolerated_rise, uniform
+from drone_mothership_planner.numerics.numba_support import by_reference
+from drone_mothership_planner.numerics.rng import randint, uniform
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.planners.asa.gains import (
     add_best_to_route,
     add_best_to_sortie,
@@ -20,7 +21,7 @@ from drone_mothership_planner.planners.asa.operators import (
     random_task,
 )
 from drone_mothership_planner.planners.contract import Job
-from drone_mothership_planner.schedule.timing import NONE
+from drone_mothership_planner.search.acceptance import accept, tolerated_rise
 from drone_mothership_planner.search.adaptive_weights import (
     adapt_weight,
     new_operators,
@@ -117,7 +118,7 @@ def _advance(
     temperature: float,
     reaction: float,
 ) -> bool:
-    """Some moves of the annealing, or one of the construction. True if the last was taken."""
+    """Makes some moves of the annealing, or one of the construction. True if the last was taken."""
     data, search = by_reference(data), by_reference(search)
     current, trial, best, rng = search.current, search.trial, search.best, search.rng
     is_taken = False
@@ -134,20 +135,19 @@ def _advance(
             is_taken = is_taken and evaluate(data, trial) and is_feasible(trial.totals)
         gain = current.totals.uncollected_prize - trial.totals.uncollected_prize
         lead = best.totals.uncollected_prize - trial.totals.uncollected_prize
-        is_taken = is_taken and -gain <= tolerated_rise(rng, temperature) + 1e-9
+        if is_taken:
+            tolerated = tolerated_rise(rng, temperature) + 1e-9
+            is_new_best = -gain <= tolerated and trial.totals.rank < best.totals.rank
+            is_taken = accept(copy_state, search, -gain, tolerated, is_new_best)
         if operator != NONE:
             reward_operator(operators, operator, _score(gain, lead) if is_taken else 0.1)
             adapt_weight(operators, operator, reaction)
-        if is_taken:
-            copy_state(trial, current)
-            if trial.totals.rank < best.totals.rank:
-                copy_state(trial, best)
     return is_taken
 
 
 @inner
 def _score(gain: float, lead: float) -> float:
-    """Table 6, from the gains over the current and over the best solution."""
+    """Returns the score of Table 6, from the gains over the current and over the best solution."""
     if gain > 1e-9:
         return 1.5 if lead > 1e-9 else 1.2
     if gain >= -1e-9:

@@ -6,16 +6,18 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Ints
 from drone_mothership_planner.numerics.jit import kernel
-from drone_mothership_planner.numerics.references import by_reference
+from drone_mothership_planner.numerics.numba_support import by_reference
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.planners.asaln.operators import (
     GREEDY,
+    RANDOM,
     destroy,
     reinsert,
     remove,
     saving,
 )
 from drone_mothership_planner.planners.contract import Job
-from drone_mothership_planner.schedule.timing import NONE
+from drone_mothership_planner.search.acceptance import accept
 from drone_mothership_planner.search.adaptive_weights import (
     adapt_weight,
     new_operators,
@@ -82,11 +84,9 @@ def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
 
 
 def _accept(search: Search) -> bool:
-    """True if the trial is a new best."""
-    overwrite(search.trial, search.current)
-    if is_best := search.trial.totals["rank"] < search.best.totals["rank"]:
-        overwrite(search.trial, search.best)
-    return bool(is_best)
+    """Takes the trial, and returns whether it is a new best."""
+    is_best = bool(search.trial.totals["rank"] < search.best.totals["rank"])
+    return accept(overwrite, search, 0.0, 0.0, is_best) and is_best
 
 
 def _nearest_neighbour_and_savings(problem: Problem, data: ProblemData, job: Job) -> Search:
@@ -94,7 +94,7 @@ def _nearest_neighbour_and_savings(problem: Problem, data: ProblemData, job: Job
     search = new_search(ship_serving(problem, _nearest_neighbour_order(data)), job.seed)
     # Targets that only a drone may serve come first, one at a time.
     for waiting in (NONE, *np.flatnonzero(~tasks["is_for_ship"]).tolist()):
-        if _rebuild(data, search, waiting, 0, 0, GREEDY) < np.inf:
+        if _rebuild(data, search, waiting, RANDOM, 0, GREEDY) < np.inf:
             _accept(search)
     savings = np.empty(len(tasks))
     while not job.budget.is_out_of_time:
@@ -105,12 +105,12 @@ def _nearest_neighbour_and_savings(problem: Problem, data: ProblemData, job: Job
             if savings[candidate] <= gain or job.budget.is_out_of_time:
                 break
             rng = search.rng.copy()
-            if (own := -_rebuild(data, search, candidate, 0, 0, GREEDY)) > gain:
+            if (own := -_rebuild(data, search, candidate, RANDOM, 0, GREEDY)) > gain:
                 gain, chosen = own, (candidate, rng)
         if chosen is None:
             break
         search.rng[:] = chosen[1]
-        _rebuild(data, search, chosen[0], 0, 0, GREEDY)
+        _rebuild(data, search, chosen[0], RANDOM, 0, GREEDY)
         _accept(search)
     return search
 
@@ -140,18 +140,18 @@ def _rebuild(
 ) -> float:
     """Makes the trial: by a removal and a repair, or by giving one task to a drone. Returns its rise."""
     data, search = by_reference(data), by_reference(search)
-    trial, waiting, rng, count = search.trial, search.visits, search.rng, 0
+    trial, waiting, rng, count = search.trial, search.waiting, search.rng, 0
     copy_state(search.current, trial)
     if not evaluate(data, trial):
         return np.inf
     before = penalised_cost(data.rules, trial.totals)
     if to_drone == NONE:
-        for task in range(len(data.tasks) if removed else 0):
-            if trial.links[task].carrier == NONE and count < removed // 2 + 1:
-                waiting[count], count = 2 * task, count + 1
+        for task in range(len(data.tasks)):
+            if removed and trial.links[task].carrier == NONE and count < removed // 2 + 1:
+                waiting[count], count = task, count + 1
         count = destroy(data, trial, removal, count + removed, waiting, count, rng)
     elif trial.links[to_drone].carrier == NONE:
-        waiting[0], count = 2 * to_drone, 1
+        waiting[0], count = to_drone, 1
     else:
         count = remove(data, trial, to_drone, waiting, 0, rng)
     if count == NONE or not reinsert(data, trial, insertion, waiting, count, to_drone == NONE, rng):

@@ -6,5 +6,5 @@ host".
 `preset=paper` is EOSRP, with each launch abeam of the first target. Our copy of the paper lacks the
 probabilities of Table 3, so we tuned them; it gives no size for the random subsets either. The
 default launches where the flight is shortest, and runs the ruin and recreate of
-`planners.subtours` in place of the evolution.
+`search.orienteering` in place of the evolution.
 """

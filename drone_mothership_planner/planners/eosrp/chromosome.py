@@ -7,9 +7,10 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Ints, Records, record_type
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.rng import Rng, randint
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.search.orienteering.route_times import time_route
 from drone_mothership_planner.search.orienteering.routes import added_hops
-from drone_mothership_planner.search.orienteering.team import NONE, Team
+from drone_mothership_planner.search.orienteering.team import Team, hop
 
 FITNESS = record_type(prize=float, energy=float, squares=float)
 _DROP_SUBSET = 8
@@ -68,7 +69,7 @@ def gene_at(scratch: Scratch, drone: int, position: int) -> int:
 
 @inner
 def added_by(team: Team, scratch: Scratch, drone: int, position: int) -> float:
-    """The seconds that a target adds to its subtour."""
+    """Returns the seconds that a target adds to its subtour."""
     before = gene_at(scratch, drone, position - 1)
     after = gene_at(scratch, drone, position + 1)
     return added_between(team, drone, before, scratch.tours[drone, position], after)
@@ -104,13 +105,13 @@ def remove_gene(scratch: Scratch, drone: int, position: int) -> int:
 
 @inner
 def measure(team: Team, scratch: Scratch, drone: int) -> bool:
-    """Whether a subtour is within range."""
+    """Times a subtour, and returns whether it is within range."""
     tour, route, own = scratch.tours[drone], scratch.routes[drone], team.vehicles[drone]
-    hop, hops, service = team.hop[own.table], 0.0, 0.0
+    hops, service = 0.0, 0.0
     for position in range(route.size):
-        hops += hop[tour[position - 1], tour[position]] if position else 0.0
+        hops += hop(team, drone, tour[position - 1], tour[position]) if position else 0.0
         service += team.stops[tour[position]].service
-    route.hops, route.service = hops * own.pace, service * own.service_factor
+    route.hops, route.service = hops, service * own.service_factor
     route.first, route.last = gene_at(scratch, drone, 0), gene_at(scratch, drone, route.size - 1)
     return time_route(team, scratch.routes, drone)
 
@@ -126,7 +127,7 @@ def mark_owners(scratch: Scratch) -> None:
 
 @inner
 def repair_repeats(team: Team, scratch: Scratch) -> None:
-    """A target that appears twice stays where it adds less."""
+    """Keeps a target that appears twice where it adds less."""
     for target in range(len(scratch.owner)):
         scratch.owner[target] = NONE
     for drone in range(len(scratch.routes)):
@@ -150,7 +151,7 @@ def repair_repeats(team: Team, scratch: Scratch) -> None:
 
 @inner
 def repair_ranges(team: Team, scratch: Scratch, rng: Rng) -> None:
-    """Of a random few, the target that adds most for its reward goes, until the subtour fits."""
+    """Drops the worst of a random few targets for its reward, until each subtour fits."""
     for drone in range(len(scratch.routes)):
         while not measure(team, scratch, drone):
             worst, most = 0, -np.inf

@@ -7,8 +7,10 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.references import by_reference
+from drone_mothership_planner.numerics.linked_lists import LinkedRoutes
+from drone_mothership_planner.numerics.numba_support import by_reference
 from drone_mothership_planner.numerics.rng import Rng, randint, uniform
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.planners.eosrp.chromosome import (
     FITNESS,
     Pool,
@@ -28,7 +30,7 @@ from drone_mothership_planner.planners.eosrp.operators import (
     two_opt,
 )
 from drone_mothership_planner.search.budget import Budget
-from drone_mothership_planner.search.orienteering.routes import Routes, no_routes
+from drone_mothership_planner.search.orienteering.routes import no_routes
 from drone_mothership_planner.search.orienteering.team import ROUTE, Team
 
 _PRIMARY_SHARE, _ISLAND_SHARE, _MIGRATION_PERIOD = 0.75, 0.25, 100
@@ -42,6 +44,8 @@ _SIZES = (
     (np.inf, 1300, 2000),
 )
 _FOUNDING, _BREEDING, _MIGRATING, _POLISHING = range(4)
+# The children that one turn of breeding may give.
+_CROSS, _MIRRORED_CROSS, _MUTANT, _EXTENDED = range(4)
 # One call of the kernel handles about this many genes, so that a deadline is kept.
 _GENES_A_SLICE = 200_000
 
@@ -53,12 +57,12 @@ class Rates(NamedTuple):
 
 
 def published_sizes(targets: int) -> tuple[int, int]:
-    """The generations and the population."""
+    """Returns the generations and the population."""
     return next((generations, size) for most, generations, size in _SIZES if targets <= most)
 
 
 class Population:
-    """`members` lists the rows of the pool that are alive, fittest first."""
+    """The chromosomes. `members` lists the rows of the pool that are alive, fittest first."""
 
     def __init__(
         self, team: Team, allowed: Ints, size: int, rates: Rates, rng: Rng, budget: Budget
@@ -85,7 +89,7 @@ class Population:
         self._grow(_FOUNDING, size, self)
 
     def breed(self) -> None:
-        """One generation."""
+        """Runs one generation."""
         self._grow(_BREEDING, self._size, self)
         self._grow(_POLISHING, 1, self)
 
@@ -93,18 +97,18 @@ class Population:
         self._grow(_MIGRATING, len(island.members), island)
 
     def orders(self) -> list[list[int]]:
-        """The subtours of the fittest."""
+        """Returns the subtours of the fittest."""
         best = self.members[0]
         cuts = np.cumsum(self.pool.routes["size"][best])
         return [part.tolist() for part in np.split(self.pool.genes[best], cuts)[:-1]]
 
-    def best_routes(self) -> Routes:
+    def best_routes(self) -> LinkedRoutes:
         solution = no_routes(self._team)
         solution.routes[:] = self.pool.routes[self.members[0]]
         for drone, order in enumerate(self.orders()):
-            solution.routes["first"][drone] = order[0] if order else -1
+            solution.routes["first"][drone] = order[0] if order else NONE
             solution.links["vehicle"][order] = drone
-            solution.links["after"][order] = [*order, -1][1:]
+            solution.links["after"][order] = [*order, NONE][1:]
         return solution
 
     def _grow(self, stage: int, turns: int, donors: "Population") -> None:
@@ -134,7 +138,7 @@ class Population:
         self._select(np.concatenate([self.members, rows[:born]]))
 
     def _select(self, rows: Ints) -> None:
-        """Figure 4: most survive by coverage and then length, the rest by their squared subtours."""
+        """Selects as in Figure 4: most by coverage and then length, the rest by their squared subtours."""
         fitness = self.pool.fitness[rows]
         ranked = np.lexsort((fitness["energy"], -fitness["prize"]))
         # Copies of one chromosome would crowd out all others.
@@ -147,9 +151,9 @@ class Population:
 
 
 def evolve(
-    team: Team, rates: Rates, rng: Rng, budget: Budget, report: Callable[[Routes], None]
-) -> Routes:
-    """Figure 16."""
+    team: Team, rates: Rates, rng: Rng, budget: Budget, report: Callable[[LinkedRoutes], None]
+) -> LinkedRoutes:
+    """Runs the evolution of Figure 16."""
     everything = np.arange(len(team.stops))
     generations, size = published_sizes(len(everything))
     mainland, island = Population(team, everything, size, rates, rng, budget), None
@@ -199,14 +203,14 @@ def _give_birth(
         mate = donor_members[randint(rng, len(donor_members))]
         drone, mate_drone = randint(rng, drones), randint(rng, donors.routes.shape[1])
         crosses = uniform(rng) < rates.crossover
-        for child in range(4 if stage == _BREEDING else 1):
+        for child in range(_CROSS, (_EXTENDED if stage == _BREEDING else _CROSS) + 1):
             if stage == _BREEDING and not (
                 crosses
-                if child < 2
-                else uniform(rng) < (rates.mutation if child == 2 else rates.insertion)
+                if child <= _MIRRORED_CROSS
+                else uniform(rng) < (rates.mutation if child == _MUTANT else rates.insertion)
             ):
                 continue
-            if child == 1:
+            if child == _MIRRORED_CROSS:
                 parent, mate, drone, mate_drone = mate, parent, mate_drone, drone
             load(pool, members[0] if stage == _POLISHING else parent, scratch)
             if stage == _FOUNDING:
@@ -214,11 +218,11 @@ def _give_birth(
             elif stage == _POLISHING:
                 for own in range(drones):
                     two_opt(team, scratch, own)
-            elif child < 2:
+            elif child <= _MIRRORED_CROSS:
                 first = first_gene(donors, mate, mate_drone)
                 theirs = donors.genes[mate, first : first + donors.routes[mate, mate_drone].size]
                 _cross(team, scratch, drone, theirs, stage == _MIGRATING)
-            elif child == 2:
+            elif child == _MUTANT:
                 mutate(team, scratch, rng)
             else:
                 insert_nearest(team, scratch, allowed, rng)
@@ -230,7 +234,7 @@ def _give_birth(
 
 @inner
 def _cross(team: Team, scratch: Scratch, drone: int, theirs: Ints, is_migrant: bool) -> None:
-    """Merge crossover where two subtours come closest. A migrant replaces the smallest subtour."""
+    """Merges two subtours where they come closest. A migrant replaces the smallest subtour."""
     if is_migrant:
         for other in range(len(scratch.routes)):
             drone = other if scratch.routes[other].size < scratch.routes[drone].size else drone

@@ -5,6 +5,7 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.rng import Rng, randint, shuffle, uniform
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.numerics.sequences import copy_range, exchange_blocks, reverse
 from drone_mothership_planner.planners.eosrp.chromosome import (
     Scratch,
@@ -15,11 +16,12 @@ from drone_mothership_planner.planners.eosrp.chromosome import (
     measure,
     remove_gene,
 )
-from drone_mothership_planner.search.orienteering.team import NONE, Team
+from drone_mothership_planner.search.orienteering.team import Team, hop
 
 _INBREED_SUBSET, _INSERTION_SUBSET = 6, 16
 # The paper's own two mutations take this share each; the four classical ones share the rest.
 _OWN_MUTATION = 0.25
+_DISPLACEMENT, _INVERSION, _INSERTION, _EXCHANGE = range(4)
 
 
 @inner
@@ -37,19 +39,19 @@ def assign_at_random(team: Team, scratch: Scratch, allowed: Ints, rng: Rng) -> N
 
 @inner
 def closest_pair(team: Team, ours: Ints, theirs: Ints) -> tuple[int, int]:
-    """Positions; at a target that both hold they are no distance apart."""
-    hop, least, best = team.hop[0], np.inf, (0, 0)
+    """Returns the positions at which two subtours come closest, which may be a shared target."""
+    least, best = np.inf, (0, 0)
     for i in range(len(ours)):
-        row = hop[ours[i]]
         for j in range(len(theirs)):
-            if row[theirs[j]] < least:
-                least, best = row[theirs[j]], (i, j)
+            seconds = hop(team, 0, ours[i], theirs[j])
+            if seconds < least:
+                least, best = seconds, (i, j)
     return best
 
 
 @inner
 def merge(scratch: Scratch, drone: int, kept: int, tail: Ints) -> None:
-    """A subtour keeps its first genes, and goes on with some from elsewhere."""
+    """Keeps a subtour's first genes, and continues it with some from elsewhere."""
     for index in range(len(tail)):
         scratch.tours[drone, kept + index] = tail[index]
     scratch.routes[drone].size = kept + len(tail)
@@ -72,19 +74,19 @@ def mutate(team: Team, scratch: Scratch, rng: Rng) -> None:
         middle = i + j + k - min(i, j, k) - max(i, j, k)
         last = max(i, j, k)
         kind = randint(rng, 4)
-        if kind == 0:  # displacement
+        if kind == _DISPLACEMENT:
             exchange_blocks(tour, first, middle, last)
-        elif kind == 1:  # inversion
+        elif kind == _INVERSION:
             reverse(tour, min(i, j), max(i, j))
-        elif kind == 2:  # insertion
+        elif kind == _INSERTION:
             insert_gene(scratch, drone, j, remove_gene(scratch, drone, i))
-        else:  # exchange
+        elif kind == _EXCHANGE:
             tour[i], tour[j] = tour[j], tour[i]
 
 
 @inner
 def _inbreed_crossover(team: Team, scratch: Scratch, drone: int, other: int, rng: Rng) -> None:
-    """Two subtours exchange their tails, where random sets of their targets come closest."""
+    """Exchanges the tails of two subtours, where random sets of their targets come closest."""
     ours, theirs = scratch.tours[drone], scratch.tours[other]
     size = scratch.routes[drone].size
     other_size = scratch.routes[other].size
@@ -95,8 +97,8 @@ def _inbreed_crossover(team: Team, scratch: Scratch, drone: int, other: int, rng
         i = randint(rng, size)
         for _ in range(_INBREED_SUBSET):
             j = randint(rng, other_size)
-            if team.hop[0, ours[i], theirs[j]] < least:
-                least, cut, other_cut = team.hop[0, ours[i], theirs[j]], i + 1, j
+            if hop(team, 0, ours[i], theirs[j]) < least:
+                least, cut, other_cut = hop(team, 0, ours[i], theirs[j]), i + 1, j
     copy_range(ours, scratch.spare, cut, size)
     merge(scratch, drone, cut, theirs[other_cut:other_size])
     merge(scratch, other, other_cut, scratch.spare[cut:size])
@@ -117,7 +119,7 @@ def _cost_aware_swap(team: Team, scratch: Scratch, receiver: int, sender: int, r
 
 @inner
 def insert_nearest(team: Team, scratch: Scratch, allowed: Ints, rng: Rng) -> None:
-    """Of a random few remaining targets, the one that adds least at a random locus."""
+    """Inserts, of a random few remaining targets, the one that adds least at a random locus."""
     mark_owners(scratch)
     drone = randint(rng, len(scratch.routes))
     position = randint(rng, scratch.routes[drone].size + 1)
@@ -127,8 +129,10 @@ def insert_nearest(team: Team, scratch: Scratch, allowed: Ints, rng: Rng) -> Non
     for target in allowed:
         if scratch.owner[target] == NONE:
             scratch.spare[remaining], remaining = target, remaining + 1
+    if not remaining:
+        return
     least, best = np.inf, NONE
-    for _ in range(_INSERTION_SUBSET if remaining else 0):
+    for _ in range(_INSERTION_SUBSET):
         target = scratch.spare[randint(rng, remaining)]
         added = added_between(team, drone, before, target, after) / team.stops[target].prize
         if added < least:
@@ -139,10 +143,9 @@ def insert_nearest(team: Team, scratch: Scratch, allowed: Ints, rng: Rng) -> Non
 
 @inner
 def two_opt(team: Team, scratch: Scratch, drone: int) -> None:
-    """The first and the last target stay, since they fix the launch and the recovery."""
+    """Shortens a subtour by 2-opt. Its first and last target stay, since they fix the rendezvous."""
     tour = scratch.tours[drone]
     size = scratch.routes[drone].size
-    hop = team.hop[team.vehicles[drone].table]
     has_gained = True
     while has_gained:
         has_gained = False
@@ -150,6 +153,8 @@ def two_opt(team: Team, scratch: Scratch, drone: int) -> None:
             for j in range(i + 1, size - 1):
                 a, b, c, d = tour[i - 1], tour[i], tour[j], tour[j + 1]
                 # In a wind the reversed stretch changes by as much as its own chord does.
-                if hop[a, c] + hop[b, d] + hop[c, b] < hop[a, b] + hop[c, d] + hop[b, c] - 1e-9:
+                new = hop(team, drone, a, c) + hop(team, drone, b, d) + hop(team, drone, c, b)
+                old = hop(team, drone, a, b) + hop(team, drone, c, d) + hop(team, drone, b, c)
+                if new < old - 1e-9:
                     reverse(tour, i, j)
                     has_gained = True

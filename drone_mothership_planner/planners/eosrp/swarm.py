@@ -5,17 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.numerics.linked_lists import LinkedRoutes
+from drone_mothership_planner.numerics.sentinels import UNLIMITED
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
-from drone_mothership_planner.schedule.timing import UNLIMITED
+from drone_mothership_planner.schedule.timing import drone_records
 from drone_mothership_planner.search.neighbours import nearest_points
-from drone_mothership_planner.search.orienteering.routes import Routes, orders_of
+from drone_mothership_planner.search.orienteering.routes import orders_of
 from drone_mothership_planner.search.orienteering.search import NEIGHBOURS, prizes
 from drone_mothership_planner.search.orienteering.team import STOP, VEHICLE, Team
 from drone_mothership_planner.world.course import legs_of_course
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import coordinates
-from drone_mothership_planner.world.leg_tables import flight_tables
+from drone_mothership_planner.world.leg_tables import leg_tables
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Swarm:
         rewards = np.array([target.reward for target in targets])
 
         stops = np.zeros(len(targets), STOP)
-        vehicles = np.zeros(len(drones), VEHICLE)
+        vehicles = drone_records([world.flight_models[n] for n in numbers], VEHICLE)
         stops["x"], stops["y"] = points.T
         stops["prize"] = prizes(rewards, np.array([mission.requires(target) for target in targets]))
         stops["service"] = [target.service_time for target in targets]
@@ -44,15 +46,8 @@ class Swarm:
             (drone.speed for drone in drones), default=1.0
         )
 
-        flights = flight_tables(world, numbers, points)
-        vehicles["table"], vehicles["pace"] = flights.table, flights.pace
-        for name in ("speed", "service_factor", "hover_drain", "launch_time", "recovery_time"):
-            vehicles[name] = [getattr(drone, name) for drone in drones]
-        vehicles["energy"] = [drone.flight_energy for drone in drones]
-        vehicles["max_targets"] = [drone.max_targets or UNLIMITED for drone in drones]
-        vehicles["earliest"] = [
-            drone.ready_with_full_battery + drone.launch_time for drone in drones
-        ]
+        vehicles["speed"] = [drone.speed for drone in drones]
+        vehicles["earliest"] = vehicles["launch_time"] + [d.ready_with_full_battery for d in drones]
         vehicles["latest"] = (
             min(legs["end"][-1] if len(legs) else 0.0, mission.max_duration or np.inf)
             - vehicles["recovery_time"]
@@ -60,7 +55,7 @@ class Swarm:
 
         wind, pads = (mission.wind.east, mission.wind.north), mission.mothership.pads or UNLIMITED
         team = Team(
-            flights.seconds,
+            leg_tables(world, numbers, vehicles, points),
             stops,
             vehicles,
             nearest_points(points, None, NEIGHBOURS),
@@ -71,25 +66,17 @@ class Swarm:
         )
         return cls(job, numbers, rewards, team)
 
-    def routing(self, solution: Routes) -> Routing:
+    def routing(self, solution: LinkedRoutes) -> Routing:
         world, timed = self.job.world, []
         flights: list[Flight] = []
         for drone, route, order in zip(
             self.drones, solution.routes, orders_of(solution), strict=True
         ):
             if order:
-                timed += [
-                    (
-                        route["leaves"],
-                        Step("launch", len(flights), world.course_place(route["leaves"])),
-                    )
-                ]
-                timed += [
-                    (
-                        route["lands"],
-                        Step("recover", len(flights), world.course_place(route["lands"])),
-                    )
-                ]
+                # For a target on the course itself, rounding may put the landing first.
+                leaves, lands = route["leaves"], max(route["lands"], route["leaves"])
+                timed.append((leaves, Step("launch", len(flights), world.course_place(leaves))))
+                timed.append((lands, Step("recover", len(flights), world.course_place(lands))))
                 flights.append(
                     Flight(drone, tuple(Visit(self.job.targets[stop]) for stop in order))
                 )

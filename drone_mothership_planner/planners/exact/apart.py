@@ -16,7 +16,7 @@ ResultT = TypeVar("ResultT")
 
 
 def run_apart(task: Callable[[], ResultT], budget: Budget) -> ResultT | None:
-    """None if the budget runs out first. The task must be one that can be pickled."""
+    """Runs a task, which must be one that can be pickled. Returns None if the budget runs out first."""
     command = [sys.executable, "-m", __name__]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     pipe = subprocess.PIPE

@@ -16,7 +16,7 @@ _MARGIN = 0.15
 
 @dataclass(frozen=True)
 class Solution:
-    """`chosen` holds the binary variables that are 1; it is None if no solution was found."""
+    """A solver's answer. `chosen` holds the binary variables that are 1, or None for no solution."""
 
     chosen: list[Hashable] | None
     value: float
@@ -41,7 +41,7 @@ class Programme:
         self.binaries.append(name)
 
     def require(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
-        """A variable that was never made counts as 0."""
+        """Adds a constraint, in which a variable that was never made counts as 0."""
         row = len(self.limits)
         self.entries += [
             (row, self.columns[name], factor) for name, factor in terms if name in self.columns
@@ -49,7 +49,7 @@ class Programme:
         self.limits.append((low, high))
 
     def minimise(self, terms: Terms, deadline: float) -> Solution:
-        """`deadline` is on the monotonic clock."""
+        """Solves the programme. `deadline` is on the monotonic clock."""
         costs, is_binary = np.zeros(len(self.tops)), np.zeros(len(self.tops))
         for name, factor in terms:
             costs[self.columns[name]] += factor
@@ -73,7 +73,7 @@ class Programme:
         return Solution(chosen, found.fun, found.mip_dual_bound, is_finished)
 
     def minimise_in_turn(self, first: Terms, second: Terms, deadline: float) -> Solution:
-        """The second objective breaks ties in the first, whose value and bound are returned."""
+        """Minimises one objective, whose value and bound are returned, and breaks ties by another."""
         first = list(first)
         best = self.minimise(first, deadline)
         if best.chosen is None or not best.is_finished:

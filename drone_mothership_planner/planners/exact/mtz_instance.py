@@ -6,6 +6,7 @@ Lengths are in units of the mission's size, and times in those of the drone's fl
 from dataclasses import dataclass
 
 from drone_mothership_planner.numerics.arrays import Floats, Point
+from drone_mothership_planner.world.battery import Battery
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Graph:
 
 @dataclass(frozen=True)
 class Network:
-    """Straight pieces; the last two, of no length, are the start and the end."""
+    """The split's tables. In `leg`, one more place stands for the start and the end."""
 
     tails: Floats
     heads: Floats
@@ -41,9 +42,7 @@ class Instance:
     handling: float
     swap: float
     ready: float
-    energy: float
-    hover_drain: float
-    wait_drain: float
+    battery: Battery
     horizon: float
     weights: tuple[float, float, float]  # of the makespan, of flying and of driving
 

@@ -15,13 +15,14 @@ from drone_mothership_planner.planners.exact.mtz_instance import (
     Outcome,
     Sortie,
 )
+from drone_mothership_planner.world.battery import energy_used
 
 GAP = 1e-4
 _MARGIN = 0.3
 
 
 def solve_instance(instance: Instance, start: list[Sortie], deadline: float) -> Outcome:
-    """`deadline` is on the monotonic clock."""
+    """Builds and solves the model. `deadline` is on the monotonic clock."""
     return _Model(instance).solve(start, deadline)
 
 
@@ -54,10 +55,8 @@ class _Model:
             during = self._drive(self._launch[graph], self._recovery[graph])
             after = self._drive(self._recovery[graph], self._next_launch(graph))
             wait = self._largest(during - flight - service, 0)
-            self._scip.addCons(
-                flight + instance.hover_drain * service + instance.wait_drain * wait
-                <= instance.energy
-            )
+            energy = energy_used(instance.battery, flight, service, wait)
+            self._scip.addCons(energy <= instance.battery.flight_energy)
             times += (
                 flight + service + wait + instance.handling,
                 self._largest(after, instance.swap * (1 - self._order[graph, -1])),
@@ -150,13 +149,13 @@ class _Model:
         return _Spot(x, y, on, along)
 
     def _fixed(self, piece: int) -> _Spot:
-        """The start (-2) or the end (-1)."""
+        """Returns the start (-2) or the end (-1)."""
         count = len(self._in.network.can_stop) if self._in.network else 0
         x, y = self._in.first if piece == -2 else self._in.last
         return _Spot(x, y, [int(own == count + piece) for own in range(count)], [0] * count)
 
     def _next_launch(self, graph: int) -> _Spot:
-        """Where the mothership goes after a graph: to the launch for the next, or to the end."""
+        """Returns where the mothership goes after a graph: to the launch for the next, or to the end."""
         spot = self._spot(must_stop=False)
         for other, goal in (*enumerate(self._launch), (-1, self._fixed(-1))):
             if other != graph:
@@ -168,7 +167,7 @@ class _Model:
         return spot
 
     def _drive(self, a: _Spot, b: _Spot) -> Any:
-        """On a network: straight along one piece, or out by one of its ends and in by another's."""
+        """Adds a drive. On a network it is along one piece, or out by one end and in by another's."""
         straight = self._distance((a.x, a.y), (b.x, b.y)) / self._in.ship_speed
         network = self._in.network
         scip = self._scip
@@ -276,7 +275,7 @@ class _Model:
         return self._sum([*legs, *scanned])
 
     def _suggest(self, sorties: list[Sortie]) -> None:
-        """The heuristic's orders and points; SCIP completes the rest."""
+        """Hands SCIP the heuristic's orders and points, for it to complete."""
         scip, solution = self._scip, self._scip.createPartialSol()
         paths = [(self._order, [sortie.graph for sortie in sorties])]
         for sortie in sorties:

@@ -41,7 +41,7 @@ class Scaling:
 
     def instance(self) -> Instance:
         world, unit = self._world, self._seconds
-        mission, drone = world.mission, world.drones[0]
+        mission, drone, model = world.mission, world.drones[0], world.flight_models[0]
         a, b, c = (rate * unit / self.value_unit for rate in self._rates)
         return Instance(
             [self._graph(target) for target in self._targets],
@@ -49,19 +49,16 @@ class Scaling:
             self._scaled_point(world.first),
             self._scaled_point(world.last),
             mission.mothership.speed / drone.speed,
-            (drone.launch_time + drone.recovery_time) / unit,
+            model.handling_time / unit,
             drone.swap_time / unit,
             drone.ready_with_full_battery / unit,
-            drone.flight_energy / unit,
-            drone.hover_drain,
-            # A drone that may not wait can still fly further, which the model's bound allows for.
-            {"hover": drone.hover_drain, "land": 0.0, "never": 1.0}[drone.waiting],
+            model.relaxed_battery._replace(flight_energy=model.flight_energy / unit),
             (mission.max_duration or math.inf) / unit,
             (a, b, c),
         )
 
     def sorties(self, routing: Routing) -> list[Sortie]:
-        """Empty unless the routing has one sortie for each target."""
+        """Translates a routing that has one sortie for each target. Any other gives nothing."""
         if sorted(tuple({v.target for v in f.visits}) for f in routing.flights) != sorted(
             (t,) for t in self._targets
         ):
@@ -129,7 +126,7 @@ class Scaling:
             if target.edge_shares
             else target.coverage * float(np.hypot(*(heads - tails).T).sum())
         )
-        service = target.service_time * self._world.drones[0].service_factor / self._seconds
+        service = self._world.flight_models[0].service_time(target) / self._seconds
         return Graph(tails, heads, list(target.edge_shares or ()), length, service)
 
     def _network(self) -> Network:
@@ -168,7 +165,7 @@ class Scaling:
 
 
 def _pieces(world: World) -> list[tuple[Place, Place]]:
-    """The straight pieces where the mothership may stop, cut at its two ends; then those ends."""
+    """Returns the straight pieces where the mothership may stop, cut at its two ends; then those ends."""
     if not (roads := world.roads):
         return []
     parts = roads.stoppable

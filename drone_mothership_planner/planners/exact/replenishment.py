@@ -4,11 +4,12 @@ from dataclasses import replace
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.numerics.rng import new_rng
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.planners.contract import Job, Result
 from drone_mothership_planner.planners.exact.subsets import best_tour
 from drone_mothership_planner.planners.exact.verdict import verdict
 from drone_mothership_planner.planners.features import REPLENISHMENT, features_beyond
-from drone_mothership_planner.search.split.network import FAR, Problem
+from drone_mothership_planner.search.split.network import Problem
 from drone_mothership_planner.search.split.search import first_tour, improve
 
 _MOST_TARGETS = 20
@@ -34,7 +35,7 @@ def plan(job: Job) -> Result | None:
         tour = improve(network, tour, quick, job.seed, 1, job.report)
     is_finished = True
     if job.targets:
-        better, is_finished = best_tour(network, tour.makespan if tour else FAR, job.budget)
+        better, is_finished = best_tour(network, tour.makespan if tour else UNREACHABLE, job.budget)
         tour = better or tour
     if not tour or (limit and tour.makespan > limit + 1e-6):
         return verdict(None, is_finished, _inexact(job.mission))
@@ -43,7 +44,7 @@ def plan(job: Job) -> Result | None:
 
 
 def _inexact(mission: Mission) -> list[str]:
-    """The model keeps the shortest flight through each set, and swaps a part-used battery first."""
+    """Names the settings under which the model misses plans. It keeps only the shortest flights."""
     drone, may_wait = mission.drones[0], mission.movement != "stations"
     settings = {
         "`waiting: never`": may_wait and drone.waiting == "never",

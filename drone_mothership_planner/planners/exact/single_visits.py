@@ -13,12 +13,13 @@ from typing import Any
 
 import numpy as np
 
+from drone_mothership_planner.numerics.sentinels import NONE, UNREACHABLE
 from drone_mothership_planner.planners.exact.linear import Programme
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
-from drone_mothership_planner.schedule.timing import NONE, max_hover_time
 from drone_mothership_planner.search.budget import Budget
-from drone_mothership_planner.search.lns.data import FAR
 from drone_mothership_planner.search.lns.problem import Problem
+from drone_mothership_planner.world.battery import max_hover_time, spare_energy
+from drone_mothership_planner.world.leg_tables import leg
 
 _BIG = 2.0
 
@@ -34,7 +35,7 @@ class _Sortie:
 
 
 class SingleVisits:
-    """Building it can take many seconds, and raises `TimeoutError` if the budget runs out."""
+    """The programme. Building it takes seconds, and raises `TimeoutError` if the budget runs out."""
 
     def __init__(self, problem: Problem, horizon: float, budget: Budget) -> None:
         self._budget = budget
@@ -109,12 +110,14 @@ class SingleVisits:
             raise TimeoutError
 
     def _drive(self, i: int, j: int) -> float:
-        return 0.0 if i == j else min(self._data.drive[self._place[i], self._place[j]], FAR)
+        return 0.0 if i == j else min(self._data.drive[self._place[i], self._place[j]], UNREACHABLE)
 
     def _possible_sorties(self, drone_index: int) -> Iterator[_Sortie]:
-        """The quickest order of each set of tasks between two stops, by Held and Karp's recursion."""
+        """Returns the quickest order of each set of tasks between two stops, by Held and Karp's recursion."""
         data, drone = self._data, self._drones[drone_index]
-        air, nodes = data.air[drone.table] * drone.pace, data.tasks["entry"]
+        nodes, everywhere = data.tasks["entry"], slice(None)
+        # Its refusals leave only missions in which a leg's energy equals its time.
+        air = leg(data.legs, drone, everywhere, everywhere).seconds
         stops = {
             stop: data.places[place]
             for stop, place in self._place.items()
@@ -148,7 +151,7 @@ class SingleVisits:
                         (flight + air[node, stops[recovery]["node"]], order)
                         for flight, order, node in ways[tasks]
                     )
-                    spare = drone.flight_energy - flight - service * drone.hover_drain
+                    spare = spare_energy(drone, flight, service)
                     onward = 0.0 if recovery == self._end else self._drive(recovery, self._end)
                     around = (
                         self._drive(self._start, launch)
@@ -157,7 +160,7 @@ class SingleVisits:
                         + onward
                     )
                     if spare >= -1e-9 and around + flight + service <= self._horizon:
-                        wait = np.inf if drone.lands else max_hover_time(drone, drone.hovers, spare)
+                        wait = max_hover_time(spare, drone.wait_drain)
                         yield _Sortie(
                             drone_index,
                             launch,
@@ -191,7 +194,7 @@ class SingleVisits:
                     programme.continuous((name, drone, stop), _BIG)
 
     def _sum(self, factor: float, **wanted: int) -> list[tuple[Hashable, float]]:
-        """The sorties with these values."""
+        """Returns the sorties with these values."""
         self._watch_the_time()
         return [
             (("sortie", n), factor)
@@ -270,16 +273,16 @@ class SingleVisits:
 
     def _route_the_drone(self, drone_index: int) -> None:
         require, drone = self.programme.require, self._drones[drone_index]
-        require(self._sum(1, drone_index=drone_index), high=drone.max_sorties)
+        require(self._sum(1, drone=drone_index), high=drone.max_sorties)
         for i, j in self._pairs:
             require([(("aboard", drone_index, i, j), 1), (("arc", i, j), -1)], high=0)
         for stop in self._place.keys() - {self._end}:
             leaving = [
-                *self._sum(1, drone_index=drone_index, launch=stop),
+                *self._sum(1, drone=drone_index, launch=stop),
                 *((("aboard", drone_index, stop, j), 1) for j in self._place),
             ]
             coming = [
-                *self._sum(-1, drone_index=drone_index, recovery=stop),
+                *self._sum(-1, drone=drone_index, recovery=stop),
                 *((("aboard", drone_index, i, stop), -1) for i in self._place),
             ]
             require([*leaving, *coming], stop == self._start, stop == self._start)
@@ -291,7 +294,7 @@ class SingleVisits:
             seconds / horizon
             for seconds in (drone.launch_time, drone.recovery_time, drone.swap_time)
         )
-        ready = min(max(drone.ready_at / horizon, swap if drone.spent else 0.0), 1.0)
+        ready = min(max(drone.ready_at / horizon, swap if drone.spent_energy else 0.0), 1.0)
         between = defaultdict(list)
         for number, sortie in enumerate(self._sorties):
             if sortie.drone == drone_index:

@@ -10,9 +10,11 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Ints
 from drone_mothership_planner.numerics.jit import inner, kernel
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.search.budget import Budget
-from drone_mothership_planner.search.split.network import FAR, Network, Tour, sortie_time
+from drone_mothership_planner.search.split.network import Network, Tour, sortie_time
 from drone_mothership_planner.search.split.split import split
+from drone_mothership_planner.world.battery import spare_energy
 
 _SETS_A_SLICE = 64
 _GAIN = 1e-10
@@ -29,7 +31,7 @@ class _Tables(NamedTuple):
 
 
 def best_tour(network: Network, known: float, budget: Budget) -> tuple[Tour | None, bool]:
-    """The optimal tour if it beats a known makespan, and whether the search was finished."""
+    """Returns the optimal tour if it beats a known makespan, and whether the search was finished."""
     size, places = network.out.shape
     sets = 1 << size
     flight, row = np.empty((sets, size)), np.full(sets, -1)
@@ -38,8 +40,8 @@ def best_tour(network: Network, known: float, budget: Budget) -> tuple[Tour | No
         flight,
         row,
         np.empty((sets, places, places)),  # rows that stay unused take no memory
-        np.full(sets, FAR),
-        np.full((sets, places + 1), FAR),
+        np.full(sets, UNREACHABLE),
+        np.full((sets, places + 1), UNREACHABLE),
         rest,
         rest.min(axis=1),
     )
@@ -67,10 +69,10 @@ def _rest_with_endless_battery(net: Network, scratch: Floats) -> Floats:
     size, places = net.out.shape
     # From a recovery to a target, and from a target on to another by way of a swap.
     entry = (net.leg[:, None, :places] + net.out[None]).min(
-        axis=2, initial=FAR
-    ) + net.battery.handling
-    swapping = (net.back[:, :, None] + entry[None, :places]).min(axis=1, initial=FAR)
-    finish = (net.back + net.leg[:places, -1]).min(axis=1, initial=FAR)
+        axis=2, initial=UNREACHABLE
+    ) + net.drone.handling
+    swapping = (net.back[:, :, None] + entry[None, :places]).min(axis=1, initial=UNREACHABLE)
+    finish = (net.back + net.leg[:places, -1]).min(axis=1, initial=UNREACHABLE)
     rest = np.empty((1 << size, places + 1))
     rest[0] = net.leg[:, -1]
     _fill_rest(np.minimum(net.hop, swapping), entry, finish, net.service, scratch, rest)
@@ -83,11 +85,11 @@ def _fill_rest(
 ) -> None:
     for todo in range(1, len(rest)):
         for place in range(len(entry)):
-            rest[todo, place] = FAR
+            rest[todo, place] = UNREACHABLE
         for first in range(len(hop)):
             if todo >> first & 1:
                 others = todo ^ 1 << first
-                best = FAR if others else finish[first]
+                best = UNREACHABLE if others else finish[first]
                 for second in range(len(hop)):
                     if others >> second & 1:
                         best = min(best, hop[first, second] + path[others, second])
@@ -100,23 +102,20 @@ def _fill_rest(
 
 @inner
 def _fill_flights(net: Network, flight: Floats, launch: int, targets: int) -> float:
-    """Equations 5 and 6 for one set, whose subsets are done. Returns its service time, or -1."""
+    """Applies equations 5 and 6 to a set whose subsets are done. Returns its service time, or -1."""
     service, count, is_alive = 0.0, 0, False
     for target in range(len(net.hop)):
         if targets >> target & 1:
             service, count = service + net.service[target], count + 1
-    energy = (
-        net.battery.energy - net.battery.hover_drain * service
-        if count <= net.battery.max_targets
-        else -1.0
-    )
+    energy = spare_energy(net.drone, 0.0, service) if count <= net.drone.max_targets else -1.0
     for last in range(len(net.hop)):
-        flight[targets, last] = FAR
+        flight[targets, last] = UNREACHABLE
         if targets >> last & 1:
             before = targets ^ 1 << last
-            best = FAR if before else net.out[last, launch]
-            for previous in range(len(net.hop) if before else 0):
-                best = min(best, flight[before, previous] + net.hop[previous, last])
+            best = UNREACHABLE if before else net.out[last, launch]
+            if before:
+                for previous in range(len(net.hop)):
+                    best = min(best, flight[before, previous] + net.hop[previous, last])
             if best + net.least_back[last] <= energy:
                 flight[targets, last], is_alive = best, True
     return service if is_alive else -1.0
@@ -131,12 +130,12 @@ def _operations_from(net: Network, tables: _Tables, launch: int, rows: int) -> i
             continue
         if tables.row[targets] < 0:
             tables.row[targets], rows = rows, rows + 1
-            tables.sortie[rows - 1].fill(FAR)
+            tables.sortie[rows - 1].fill(UNREACHABLE)
         for recovery in range(places):
-            flight = FAR
+            flight = UNREACHABLE
             for last in range(len(net.hop)):
                 flight = min(flight, tables.flight[targets, last] + net.back[last, recovery])
-            time = sortie_time(net.battery, flight, service, net.drive[launch, recovery])
+            time = sortie_time(net.drone, flight, service, net.drive[launch, recovery])
             tables.sortie[tables.row[targets], launch, recovery] = time
             tables.quickest[targets] = min(tables.quickest[targets], time)
     return rows
@@ -144,7 +143,7 @@ def _operations_from(net: Network, tables: _Tables, launch: int, rows: int) -> i
 
 @inner
 def _earliest_launch(net: Network, landed: Floats, launch: int) -> tuple[float, int]:
-    best, best_place = FAR, -1
+    best, best_place = UNREACHABLE, -1
     for place in range(len(landed)):
         if landed[place] + net.leg[place, launch] < best:
             best, best_place = landed[place] + net.leg[place, launch], place
@@ -156,20 +155,22 @@ def _extend_meta_graph(net: Network, tables: _Tables, first: int, stop: int, kno
     places, everything = len(net.drive), len(tables.row) - 1
     ready = np.empty(places)
     for done in range(first, stop):
-        todo, earliest = everything ^ done, FAR
+        todo, earliest = everything ^ done, UNREACHABLE
         for place in range(places + 1):
             if todo and tables.landed[done, place] + tables.rest[todo, place] >= known:
-                tables.landed[done, place] = FAR
+                tables.landed[done, place] = UNREACHABLE
         for launch in range(places):
             ready[launch], _ = _earliest_launch(net, tables.landed[done], launch)
             earliest = min(earliest, ready[launch])
-        flown = todo if earliest < FAR else 0
+        flown = todo if earliest < UNREACHABLE else 0
         while flown:
             slack = known - tables.quickest[flown] - tables.least_rest[todo ^ flown]
             if earliest < slack:
                 landed, sorties = tables.landed[done | flown], tables.sortie[tables.row[flown]]
                 for launch in range(places):
-                    for recovery in range(places if ready[launch] < slack else 0):
+                    if ready[launch] >= slack:
+                        continue
+                    for recovery in range(places):
                         landed[recovery] = min(
                             landed[recovery], ready[launch] + sorties[launch, recovery]
                         )
@@ -181,10 +182,12 @@ def _trace_order(net: Network, tables: _Tables, place: int) -> Ints:
     size = len(net.hop)
     order, filled, done = np.empty(size, np.int64), size, len(tables.row) - 1
     while done:
-        best, flown, launch, previous = FAR, 0, 0, 0
+        best, flown, launch, previous = UNREACHABLE, 0, 0, 0
         subset = done
         while subset:
-            for candidate in range(len(net.drive) if tables.row[subset] >= 0 else 0):
+            for candidate in range(len(net.drive)):
+                if tables.row[subset] < 0:
+                    break
                 ready, origin = _earliest_launch(net, tables.landed[done ^ subset], candidate)
                 time = ready + tables.sortie[tables.row[subset], candidate, place]
                 if time < best:

@@ -10,7 +10,7 @@ from drone_mothership_planner.schedule.routing import Routing
 def verdict(
     routing: Routing | None, is_finished: bool, inexact: Sequence[str], bound: float | None = None
 ) -> Result | None:
-    """`inexact` names the settings under which the model leaves out some valid plans."""
+    """Builds the result. `inexact` names the settings under which the model leaves out valid plans."""
     if routing is None:
         if is_finished and not inexact:
             raise InfeasibleError("no plan exists (proven): an exhaustive search found none")

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats
-from drone_mothership_planner.schedule.paths import path_tables
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
 from drone_mothership_planner.search.dock_hops import DockHops
+from drone_mothership_planner.world.battery import energy_used
+from drone_mothership_planner.world.flight_model import Effort
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.homing import WayHome
@@ -23,8 +24,10 @@ _ROUNDING = 1e-8
 
 @dataclass(frozen=True)
 class AirborneRecovery:
-    """`back_by` holds the time of each recovery that is on the reserve, by drone. The last
-    `unaided` steps are landings at the base.
+    """How the drones in the air get back.
+
+    `back_by` holds the time of each recovery that is on the reserve, by drone. The last `unaided`
+    steps are landings at the base.
     """
 
     routing: Routing = field(default_factory=Routing)
@@ -52,7 +55,7 @@ class _Deck(NamedTuple):
 
 
 def airborne_recovery(world: World, targets: Sequence[int]) -> AirborneRecovery:
-    """`targets` are those that may be served on the way, should `single_visit` call for that."""
+    """Plans the recoveries. `targets` may be served on the way, should `single_visit` call for that."""
     airborne = [number for number, drone in enumerate(world.drones) if drone.airborne_at]
     if not airborne:
         return AirborneRecovery()
@@ -73,7 +76,7 @@ class _Search:
 
     def __init__(self, world: World, drones: list[int], targets: Sequence[int]) -> None:
         self._world, self._movement = world, world.mission.movement
-        self._ways = {number: WayHome(world, world.drones[number]) for number in drones}
+        self._ways = {number: WayHome(world, world.flight_models[number]) for number in drones}
         due = self._due_targets(targets)
         self._services = {p: t for p, t in due.items() if mothership_can_serve(world, t)}
         self._visits = {p: t for p, t in due.items() if p not in self._services}
@@ -119,22 +122,20 @@ class _Search:
             )
         return Routing(tuple(steps), tuple(flights)).then(Routing.in_sequence(hops))
 
-    def _flights_of(self, way: WayHome) -> Floats:
-        """By way of the target, where it must serve one to land."""
-        world, drone, flights = self._world, way.drone, way.flights(self._places)
+    def _flights_of(self, way: WayHome) -> Effort:
+        """Prices the flight to each place, by way of the target that it must serve to land there."""
+        world, model, flights = self._world, way.model, way.flights(self._places)
         for index, place in enumerate(self._places):
             if (target := self._visits.get(place)) is not None:
-                point = world.target_points[target]
-                service = world.mission.targets[target].service_time
-                path = np.array(
-                    [world.point(drone.airborne_at or world.mission.end), point, place.xy]
-                )
-                flights[index] = path_tables(world.airspace, drone.speed, path)[0]
-                flights[index] += service * drone.service_factor * max(drone.hover_drain, 1.0)
+                origin = world.point(way.drone.airborne_at or world.mission.end)
+                path, _ = model.along(np.array([origin, world.target_points[target], place.xy]))
+                service = model.service_time(world.mission.targets[target])
+                flights.seconds[index] = path.seconds + service
+                flights.energy[index] = energy_used(model.battery, path.energy, service, 0.0)
         return flights
 
     def _due_targets(self, targets: Sequence[int]) -> dict[Place, int]:
-        """Under `single_visit`, the target that must be served at each place to stop there."""
+        """Finds the target that `single_visit` requires to be served at each place."""
         world = self._world
         return {
             world.target_places[target][0]: target
@@ -158,7 +159,7 @@ class _Search:
         return list(dict.fromkeys(places))
 
     def _dock_hop_seconds(self, drone: int) -> Floats:
-        """From each dock to the end, where a drone must land last."""
+        """Returns the seconds from each dock to the end, where a drone must land last."""
         dock_hops, last = self._dock_hops[drone], self._world.last
         seconds = dock_hops.seconds[:, self._places.index(last)].copy()
         if limit := self._world.drones[drone].max_sorties:
@@ -172,14 +173,16 @@ class _Search:
         return [drone for drone in self._ways if drone not in landed]
 
     def _begins(self, deck: _Deck, drone: int) -> tuple[Floats, Floats]:
-        """At each place, when the mothership is there and when this recovery can begin."""
+        """Returns, for each place, when the mothership is there and when this recovery can begin."""
         world, ship = self._world, self._world.mission.mothership
         ends = sorted(landing.end for landing in deck.landings)
         pad = ends[-ship.pads] if ship.pads and len(ends) >= ship.pads else 0.0
-        ready = np.maximum(self._flights[drone], pad)
+        ready = np.maximum(self._flights[drone].seconds, pad)
         if self._movement == "course":
             passing = self._drives[-1]
-            is_over = passing + world.drones[drone].recovery_time > world.course_time(world.last)
+            is_over = passing + world.flight_models[drone].recovery_time > world.course_time(
+                world.last
+            )
             is_missed = (ready > passing) | (passing < deck.arrive) | is_over
             arrive, begins = passing, np.where(is_missed, np.inf, passing)
         else:
@@ -220,7 +223,7 @@ class _Search:
             if not on_reserve:
                 choices.add(can[(own + self._onward[drone])[can].argmin()])
             for place in map(int, choices):
-                end = own[place] + way.drone.recovery_time
+                end = own[place] + way.model.recovery_time
                 landing = _Landing(drone, place, own[place], end, on_reserve, False)
                 leave = max(end, deck.leave) + self._service_seconds(place) * (place != deck.place)
                 yield _Deck((*deck.landings, landing), place, arrive[place], leave)
@@ -235,11 +238,14 @@ class _Search:
         if not has_base or world.last not in self._places:
             return None
         place = self._places.index(world.last)
-        begin = self._flights[drone][place]
-        on_reserve = bool(way.energy - begin < way.reserve)
-        if way.energy < begin or (on_reserve and not may_use_reserve):
+        begin, left = (
+            self._flights[drone].seconds[place],
+            way.energy - self._flights[drone].energy[place],
+        )
+        on_reserve = bool(left < way.reserve)
+        if left < 0 or (on_reserve and not may_use_reserve):
             return None
-        return _Landing(drone, place, begin, begin + way.drone.recovery_time, on_reserve, True)
+        return _Landing(drone, place, begin, begin + way.model.recovery_time, on_reserve, True)
 
     def _outcome(self, deck: _Deck) -> tuple[int, float, float]:
         urgent = [landing.begin for landing in deck.landings if landing.on_reserve]
@@ -247,7 +253,7 @@ class _Search:
         return len(urgent), sum(urgent), done
 
     def _promise(self, deck: _Deck) -> tuple[object, ...]:
-        """The outcome if each drone that is still out could be the next one in."""
+        """Returns the outcome if each drone that is still out could be the next one in."""
         lost = urgent = 0
         for drone in self._waiting(deck):
             way = self._ways[drone]

@@ -3,6 +3,7 @@
 import scipy
 
 from drone_mothership_planner.numerics.arrays import Point
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.schedule.legs import legs_of, sum_up
 from drone_mothership_planner.schedule.routing import Flight, Routing
 from drone_mothership_planner.world.world import World
@@ -32,4 +33,4 @@ def at_intercepts(world: World, routing: Routing) -> Routing:
 
 def _lateness(time: float, world: World, flight: Flight, origin: Point, left: float) -> float:
     legs = legs_of(world, flight, origin, world.course_place(time).xy)
-    return left + sum_up(world, flight, legs, False).seconds - time
+    return left + sum_up(world, flight, legs, False).seconds - time if legs else UNREACHABLE

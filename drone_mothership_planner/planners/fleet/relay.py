@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from drone_mothership_planner.numerics.rng import new_rng
+from drone_mothership_planner.numerics.sentinels import capped
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.schedule.routing import Routing
-from drone_mothership_planner.search.split.network import FAR, Problem
+from drone_mothership_planner.search.split.network import Problem
 from drone_mothership_planner.search.split.search import first_tour, improve
 from drone_mothership_planner.search.valuation import valued
 from drone_mothership_planner.world.ground import Place
@@ -19,16 +18,16 @@ _ITERATIONS_A_TARGET = 2000
 
 
 def one_for_all(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Routing | None:
-    """The weakest drone flies every sortie. For point targets without windows."""
+    """Plans every sortie for the weakest drone. It takes point targets without windows."""
     world = job.world
-    weakest = min(drones, key=lambda n: world.drones[n].flight_range)
+    weakest = min(drones, key=lambda n: world.flight_models[n].flight_range)
     problem = Problem.of(world, job.targets, places, weakest)
-    network, battery = problem.network, problem.network.battery
+    network, drone = problem.network, problem.network.drone
     # The mothership has only a share of its time for each drone.
     shared = network._replace(
-        drive=np.minimum(network.drive * len(drones), FAR),
-        leg=np.minimum(network.leg * len(drones), FAR),
-        battery=battery._replace(energy=battery.energy * _ENERGY_SHARE),
+        drive=capped(network.drive * len(drones)),
+        leg=capped(network.leg * len(drones)),
+        drone=drone._replace(flight_energy=drone.flight_energy * _ENERGY_SHARE),
     )
     for choice in (shared, network):
         if tour := first_tour(choice, new_rng(job.seed), job.budget.twin(0.3)):
@@ -44,7 +43,7 @@ def one_for_all(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Rou
 
 
 def staggered(alone: Routing, drones: Sequence[int]) -> Routing:
-    """The result may still miss a battery's limit."""
+    """Deals one drone's sorties out to several, and overlaps them. A battery may then fall short."""
     launches, recoveries, count = alone.steps[::2], alone.steps[1::2], len(drones)
     steps = list(launches[:count])
     for number, recovery in enumerate(recoveries):

@@ -8,6 +8,7 @@ import numpy as np
 
 from drone_mothership_planner.numerics.jit import planning_clock
 from drone_mothership_planner.numerics.rng import new_rng
+from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED, UNREACHABLE
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.fleet.airborne_recovery import AirborneRecovery
 from drone_mothership_planner.planners.fleet.intercepts import at_intercepts
@@ -20,9 +21,8 @@ from drone_mothership_planner.planners.fleet.starts import (
     sweep_starts,
     windows_first,
 )
-from drone_mothership_planner.schedule.paths import ends_of
+from drone_mothership_planner.schedule.legs import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Visit, Work
-from drone_mothership_planner.schedule.timing import NONE, UNLIMITED
 from drone_mothership_planner.search.arc_routing.pieces import in_pieces, joined, tasks_for
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.routings import awkward_targets, routing_of, state_of
@@ -45,8 +45,10 @@ class _Leader(NamedTuple):
 
 
 class FleetSearch:
-    """`best` is the best routing so far that serves every required target, and `awkward` the
-    targets that the latest attempt failed on. One that `is_dense` has as many places as it may.
+    """One run of `fleet`.
+
+    `best` is the best routing so far that serves every required target, and `awkward` the targets
+    that the latest attempt failed on. One that `is_dense` has as many places as it may.
     """
 
     def __init__(self, job: Job, recovery: AirborneRecovery, is_dense: bool = False) -> None:
@@ -91,7 +93,7 @@ class FleetSearch:
         return self._most_promising(problem, starts, leader)
 
     def _has_plan(self, leader: _Leader | None) -> bool:
-        """One that does some of the work: with no required target, doing none is valid too."""
+        """Returns whether a plan that does some work is in hand. Doing none may be valid too."""
         if self.best and self.best.routing.targets:
             return True
         return bool(leader and is_valid(leader.state) and leader.state.totals["steps"] > 2)
@@ -118,7 +120,7 @@ class FleetSearch:
                     problem, state = wider, leader.state
 
     def _problem(self, seed: Routing) -> tuple[Problem, Routing]:
-        """With the seed's own scans and places among its tasks and places."""
+        """Builds the problem, with the seed's own scans and places among its tasks and places."""
         job, world, began = self._job, self._world, planning_clock()
         seed, own = in_pieces(world, seed)
         rest = [target for target in job.targets if target not in own]
@@ -141,10 +143,9 @@ class FleetSearch:
         if self._meets_by_intercept:
             # No finite set holds the exact intercepts, so the search lets these drones hover.
             drones = problem.data.drones
-            drones["hover_drain"][~drones["hovers"]] = np.maximum(
-                drones["hover_drain"][~drones["hovers"]], 1.0
-            )
-            drones["hovers"] = True
+            never = drones["wait_drain"] >= UNREACHABLE
+            drain = np.maximum(drones["hover_drain"][never], 1.0)
+            drones["hover_drain"][never] = drones["wait_drain"][never] = drain
         self._building_seconds = planning_clock() - began
         return problem, seed
 

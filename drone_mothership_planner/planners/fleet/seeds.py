@@ -66,12 +66,12 @@ def seed_of(job: Job, drones: Sequence[int], places: Callable[[], list[Place]]) 
 
 
 def is_short_of_time(job: Job) -> bool:
-    """Whether only the starts that are quick to make can be afforded."""
+    """Returns whether only the starts that are quick to make can be afforded."""
     return job.budget.seconds_left < _SECONDS_A_TARGET * len(job.targets)
 
 
 def may_tour(job: Job) -> bool:
-    """Whether a short tour is a sensible order of work."""
+    """Returns whether a short tour is a sensible order of work."""
     has_windows = any(job.mission.targets[target].window for target in job.targets)
     return job.mission.movement in ("free", "roads") and not has_windows
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from drone_mothership_planner.planners.fleet.airborne_recovery import AirborneRecovery
-from drone_mothership_planner.schedule.paths import ends_of
+from drone_mothership_planner.schedule.legs import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Work, reversed_work
 from drone_mothership_planner.schedule.timetable import timetable
 from drone_mothership_planner.search.dock_hops import DockHops
@@ -31,7 +31,7 @@ def one_drone_split(
 def shared_between_docks(
     world: World, works: Sequence[Work], drones: Sequence[int], recovery: AirborneRecovery
 ) -> Routing:
-    """Each drone gets a stretch of the order, and hops there from the start and on to the end."""
+    """Gives each drone a stretch of the order, with hops there from the start and on to the end."""
     docks, routing = world.rendezvous_places, recovery.routing
     for drone, part in zip(drones, np.array_split(np.arange(len(works)), len(drones)), strict=True):
         own = one_drone_split(world, [works[i] for i in part], docks, drone) if len(part) else None
@@ -43,7 +43,7 @@ def shared_between_docks(
 
 
 def _facing_forwards(world: World, works: Sequence[Work]) -> list[Work]:
-    """Each path is flown the way that leaves the shortest gaps to those before and after it."""
+    """Turns each path the way that leaves the shortest gaps to those before and after it."""
     ends = ends_of(world, works)
     metres, came_from = np.zeros(2), []
     for before, own in pairwise(ends):
@@ -57,7 +57,7 @@ def _facing_forwards(world: World, works: Sequence[Work]) -> list[Work]:
 
 
 def _side_by_side(world: World, routing: Routing) -> Routing:
-    """The drones take the pads in the order in which they would want them if there were plenty."""
+    """Gives the drones the pads in the order in which they would want them if there were plenty."""
     ship = world.mission.mothership
     if not ship.pads:
         return routing

@@ -39,7 +39,7 @@ class Start(NamedTuple):
 
 
 def starts_from(seed: Routing, heat: float, recovery: AirborneRecovery) -> Iterator[Start]:
-    """A drone that is in the air either goes on with its sortie, or comes home first."""
+    """Yields a seed with its airborne drones going on with their sorties, and coming home first."""
     launched = {step.subject for step in seed.steps if step.action == "launch"}
     going_on = {f.drone for number, f in enumerate(seed.flights) if number not in launched}
     coming_home = {f.drone for f in recovery.routing.flights}
@@ -60,7 +60,7 @@ def starts_from(seed: Routing, heat: float, recovery: AirborneRecovery) -> Itera
 def sweep_starts(
     problem: Problem, job: Job, recovery: AirborneRecovery, first: Routing | None = None
 ) -> Iterator[Start]:
-    """Waves for the tasks that `first` leaves, to be flown after it."""
+    """Yields a sweep of the tasks that `first` leaves, to be flown after it."""
     first = first or Routing()
     wanted = ~np.isin(problem.data.tasks["target"], list(first.targets))
     if swept := best_sweep(problem, job.part(SWEEP_SHARE), wanted):
@@ -68,7 +68,7 @@ def sweep_starts(
 
 
 def windows_first(problem: Problem, job: Job, recovery: AirborneRecovery) -> Iterator[Start]:
-    """Where few tasks have a window, they are planned by themselves and the rest come later."""
+    """Yields a start that plans the tasks with windows by themselves, if they are few."""
     tasks = problem.data.tasks
     urgent = _by_windows(problem, np.flatnonzero(tasks["is_required"] & (tasks["closes"] < np.inf)))
     if not 0 < len(urgent) < len(tasks) / 4 or job.mission.mothership.path:
@@ -82,7 +82,7 @@ def windows_first(problem: Problem, job: Job, recovery: AirborneRecovery) -> Ite
 
 
 def own_tours(problem: Problem, job: Job, recovery: AirborneRecovery) -> Iterator[Start]:
-    """The mothership serves all that it can."""
+    """Yields a start in which the mothership serves all that it can."""
     mission, tasks = job.mission, problem.data.tasks
     if not (tasks["is_for_ship"].any() and may_tour(job)):
         return
@@ -94,7 +94,7 @@ def own_tours(problem: Problem, job: Job, recovery: AirborneRecovery) -> Iterato
 
 
 def fresh_starts(problem: Problem, job: Job, recovery: AirborneRecovery) -> Iterator[Start]:
-    """The likeliest first, since there may be no time for the others."""
+    """Yields the other starts, the likeliest first, since there may be no time for all."""
     mission, centres = job.mission, problem.centres
     if not len(centres):
         yield Start(recovery.routing)
@@ -114,7 +114,7 @@ def fresh_starts(problem: Problem, job: Job, recovery: AirborneRecovery) -> Iter
 
 
 def _by_windows(problem: Problem, order: Ints) -> Ints:
-    """The tasks whose windows close first come first."""
+    """Sorts tasks by when their windows close."""
     return order[np.argsort(problem.data.tasks["closes"][order], kind="stable")]
 
 
@@ -129,7 +129,7 @@ def _cluster_orders(job: Job, centres: Floats) -> Iterator[Ints]:
 
 
 def _chosen_splits(problem: Problem, job: Job, recovery: AirborneRecovery) -> Iterator[Start]:
-    """Of the tasks that are worth most, as many as seem to fit in `max_duration`."""
+    """Yields a split of the richest tasks, as many as seem to fit in `max_duration`."""
     everything, limit = np.arange(len(problem.work)), job.mission.max_duration
     order = worth_flying(problem, job.part(_OWN_TOUR_SHARE), everything) if limit else everything
     for _ in range(_TRIMS * (len(order) < len(everything))):
@@ -152,7 +152,7 @@ def _splits(problem: Problem, job: Job, recovery: AirborneRecovery, order: Ints)
     works = [problem.work[index] for index in order[wanted]]
     if not works or job.mission.movement == "course":
         return
-    strongest = max(problem.drones, key=lambda n: world.drones[n].flight_range)
+    strongest = max(problem.drones, key=lambda n: world.flight_models[n].flight_range)
     if job.mission.movement == "stations":
         for drones in dict.fromkeys([tuple(problem.drones), (strongest,)]):
             yield Start(shared_between_docks(world, works, drones, recovery), order)
@@ -162,7 +162,7 @@ def _splits(problem: Problem, job: Job, recovery: AirborneRecovery, order: Ints)
 
 
 def _after(recovery: AirborneRecovery, routing: Routing) -> Routing:
-    """A landing at the base that needs no mothership stays the last step."""
+    """Puts a routing after the recoveries. A landing at the base without the mothership stays last."""
     served = recovery.routing.targets
     steps = tuple(s for s in routing.steps if s.action != "serve" or s.subject not in served)
     whole = recovery.routing.then(Routing(steps, routing.flights).without(served, keeps_hops=True))

@@ -23,7 +23,7 @@ class Matheuristic(Planner[PaperOptions]):
         return features_beyond(mission, INSPECTION)
 
     def leaves_unused(self, mission: Mission) -> bool:
-        """It regroups the sorties only once, over the first candidate places."""
+        """Returns whether sorties could be grouped better than its one pass over the places does."""
         drone = mission.drones[0]
         is_whole = (target.one_sortie or not target.lines for target in mission.targets)
         return not (drone.max_targets == 1 and all(is_whole) and drone.battery == 1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.numerics.rng import new_rng
+from drone_mothership_planner.numerics.sentinels import capped
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.schedule.routing import Flight, Routing, Visit
 from drone_mothership_planner.search.arc_routing.scan_paths import ScanPaths
@@ -75,7 +76,7 @@ def _centroid(world: World, target: int) -> Floats:
 
 
 def _through_neighbourhoods(world: World, centroids: Floats) -> Floats:
-    """Steps 1 and 2: where the shortest tour in this order meets each centroid's circle."""
+    """Finds where the shortest tour in this order meets each centroid's circle (steps 1 and 2)."""
     radius = (
         _RADIUS_SHARE * np.ptp(np.concatenate([centroids, [world.first.xy]]), axis=0).max() + 1e-9
     )
@@ -107,7 +108,7 @@ def _not_behind(world: World, here: Place, place: Place) -> Place:
 def _one_graph(
     job: Job, previous: list[Sortie], sortie: Sortie, beyond: Place, generator: np.random.Generator
 ) -> Sortie:
-    """Step 3: launched at the last rendezvous or, if the battery does not allow that, wherever is best."""
+    """Places a sortie, from the last rendezvous if the battery allows that (step 3)."""
     _, flight, near = sortie
     window = range(2 * len(previous), 2 * len(previous) + 2)
     onward = [(_not_behind(job.world, near, beyond), Flight(0, ()), beyond)]
@@ -131,12 +132,12 @@ def _one_graph(
 
 
 def _reordered(world: World, sorties: list[Sortie]) -> list[int]:
-    """Step 4: with every sortie's points fixed, moves runs of sorties while that shortens the drives."""
+    """Moves runs of sorties, with their points fixed, while that shortens the drives (step 4)."""
     count = len(sorties)
     times = world.ground.travel_times(
         [*(s[2] for s in sorties), world.first, *(s[0] for s in sorties), world.last]
     )
-    drives = np.minimum(times[: count + 1, count + 1 :], 1e12)
+    drives = capped(times[: count + 1, count + 1 :])
     order = np.array([count, *range(count), count])
     for size in [1, 2, 3] * 3:
         for first in range(1, count + 2 - size):

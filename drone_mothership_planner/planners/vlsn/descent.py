@@ -33,7 +33,7 @@ def descend(
 
 
 def search_once(network: Network, tour: Tour, p: int, has_one_depot: bool, budget: Budget) -> Tour:
-    """One VLSN step. Returns the same tour if no neighbour is better."""
+    """Takes one VLSN step. Returns the same tour if no neighbour is better."""
     best = tour
     orders = [
         best_neighbour(network, tour.order, p, budget),
@@ -48,7 +48,7 @@ def search_once(network: Network, tour: Tour, p: int, has_one_depot: bool, budge
 
 
 def _depot_shifts(order: Ints, p: int) -> Iterator[Ints]:
-    """Section 3.4: one target moves from one end to the other, fewer than p positions round."""
+    """Moves one target from one end to the other, fewer than p positions round (section 3.4)."""
     last = len(order) - 1
     for from_front in range(min(p - 1, last)):
         for from_back in range(min(p - 1 - from_front, last)):

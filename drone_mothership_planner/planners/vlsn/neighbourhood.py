@@ -13,8 +13,10 @@ import numpy as np
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.numerics.arrays import Floats, Ints, Records, record_type
 from drone_mothership_planner.numerics.jit import inner, kernel
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.search.budget import Budget
-from drone_mothership_planner.search.split.network import FAR, Network, sortie_time
+from drone_mothership_planner.search.split.network import Network, sortie_time
+from drone_mothership_planner.world.battery import spare_energy
 
 _SETS_A_SLICE = 16
 
@@ -39,11 +41,11 @@ def fits_in_memory(network: Network, p: int) -> bool:
 
 
 def best_neighbour(network: Network, order: Ints, p: int, budget: Budget) -> Ints | None:
-    """The order of a best tour in the neighbourhood. None if there is none, or time runs out."""
+    """Returns the order of a best tour in the neighbourhood. None if there is none, or time runs out."""
     p = min(p, len(order))
     count = (len(order) + 1) << (p - 1)
     meta = np.zeros((count, len(network.leg)), _META_STATE)
-    meta["landed"] = FAR
+    meta["landed"] = UNREACHABLE
     meta["landed"][0, -1] = 0.0
     graphs = _Graphs(
         p,
@@ -59,7 +61,7 @@ def best_neighbour(network: Network, order: Ints, p: int, budget: Budget) -> Int
             return None
         _extend_meta_graph(network, order, graphs, first, min(first + _SETS_A_SLICE, everything))
     finish = meta["landed"][everything] + network.leg[:, -1]
-    if finish.min() >= FAR:
+    if finish.min() >= UNREACHABLE:
         return None
     return _trace_order(network, order, graphs, int(finish.argmin()))
 
@@ -76,14 +78,14 @@ def _extend_meta_graph(net: Network, order: Ints, graphs: _Graphs, first: int, s
                 if graphs.seen[launch] != visited:
                     graphs.seen[launch] = visited
                     ready, _ = _recharging_leg(net, graphs, visited, launch)
-                    if ready < FAR:
+                    if ready < UNREACHABLE:
                         _operations_from(net, order, graphs, visited, launch, ready)
 
 
 @inner
 def _recharging_leg(net: Network, graphs: _Graphs, visited: int, launch: int) -> tuple[float, int]:
-    """Equation 7: the earliest launch at a place, and the recovery that it follows."""
-    best, best_place = FAR, -1
+    """Returns the earliest launch at a place, and the recovery that it follows (equation 7)."""
+    best, best_place = UNREACHABLE, -1
     for place in range(len(net.leg)):
         time = graphs.meta[visited, place].landed + net.leg[place, launch]
         if time < best:
@@ -93,7 +95,7 @@ def _recharging_leg(net: Network, graphs: _Graphs, visited: int, launch: int) ->
 
 @inner
 def _after_visit(p: int, visited: int, step: int) -> int:
-    """The set after a visit to position `gap + step`; -1 if that was visited already."""
+    """Returns the set after a visit to position `gap + step`; -1 if that was visited already."""
     if step > 0:
         return -1 if visited >> (step - 1) & 1 else visited | 1 << (step - 1)
     gap, pattern = (visited >> (p - 1)) + 1, visited & ((1 << (p - 1)) - 1)
@@ -106,8 +108,8 @@ def _after_visit(p: int, visited: int, step: int) -> int:
 def _operations_from(
     net: Network, order: Ints, graphs: _Graphs, source: int, launch: int, ready: float
 ) -> None:
-    """Equations 5 and 6: every sortie from one meta state, each as an arc of the meta graph."""
-    p, battery, sets = graphs.p, net.battery, graphs.sets
+    """Adds every sortie from one meta state as an arc of the meta graph (equations 5 and 6)."""
+    p, drone, sets = graphs.p, net.drone, graphs.sets
     sets[source].service, sets[source].size, sets[source].live = 0.0, 0, 1
     graphs.flight[source, 0] = 0.0
     visited, furthest = source, source
@@ -121,7 +123,7 @@ def _operations_from(
                     last = order[gap - p + slot]
                     for place in net.near[last, : net.near_count[last]]:
                         time = ready + sortie_time(
-                            battery,
+                            drone,
                             flight + net.back[last, place],
                             here.service,
                             net.drive[launch, place],
@@ -132,9 +134,9 @@ def _operations_from(
                             state.source = source
                             state.launch = launch
                             state.last = slot
-                for step in range(
-                    min(p, len(order) - gap) if here.size < battery.max_targets else 0
-                ):
+                for step in range(min(p, len(order) - gap)):
+                    if here.size >= drone.max_targets:
+                        break
                     onward = _after_visit(p, visited, step)
                     target = order[gap + step]
                     longer = flight + (
@@ -143,8 +145,7 @@ def _operations_from(
                     service = here.service + net.service[target]
                     if (
                         onward < 0
-                        or longer + battery.hover_drain * service + net.least_back[target]
-                        > battery.energy
+                        or spare_energy(drone, longer + net.least_back[target], service) < 0
                     ):
                         continue
                     there, own_slot = sets[onward], gap + step - (onward >> (p - 1)) + p
@@ -167,7 +168,7 @@ def _trace_order(net: Network, order: Ints, graphs: _Graphs, place: int) -> Ints
         state = graphs.meta[visited, place]
         source, launch, slot = state.source, state.launch, state.last
         # The sortie's own graph is long gone, so it is grown again; at this time no arc is taken.
-        _operations_from(net, order, graphs, source, launch, FAR)
+        _operations_from(net, order, graphs, source, launch, UNREACHABLE)
         while visited != source:
             filled -= 1
             traced[filled] = order[(visited >> (p - 1)) - p + slot]

@@ -21,7 +21,7 @@ _FULL_EFFORT_TARGETS = 100
 
 
 def tasks_for(world: World, targets: Sequence[int], rng: Rng) -> list[Work]:
-    """The tasks of one target are in a row. A target whose lines cannot be scanned in full has none."""
+    """Makes the tasks of each target in a row, or none if its lines cannot be scanned in full."""
     lined = [target for target in targets if target in world.edges]
     effort = min(_FULL_EFFORT_TARGETS / max(len(lined), 1), 1.0) ** 2
     paths = {
@@ -39,7 +39,7 @@ def tasks_for(world: World, targets: Sequence[int], rng: Rng) -> list[Work]:
 
 
 def in_pieces(world: World, routing: Routing) -> tuple[Routing, dict[int, list[Work]]]:
-    """The same flights with their scans cut into tasks, and those tasks by target."""
+    """Returns the same flights with their scans cut into tasks, and those tasks by target."""
     longest = _longest_piece(world, sum(scanned_metres(f.visits) for f in routing.flights))
     tasks: dict[int, list[Work]] = {}
     flights = []
@@ -59,7 +59,7 @@ def in_pieces(world: World, routing: Routing) -> tuple[Routing, dict[int, list[W
 
 
 def joined(routing: Routing) -> Routing:
-    """Scans that follow on from each other along one edge become one."""
+    """Merges scans that follow on from each other along one edge."""
     flights = []
     for flight in routing.flights:
         visits: list[Visit] = []
@@ -84,7 +84,7 @@ def joined(routing: Routing) -> Routing:
 
 
 def _approach(world: World, target: int, targets: Sequence[int]) -> tuple[Point, Point] | None:
-    """Where a share is enough, it is taken near the place that the mission comes nearest anyway."""
+    """Returns where the mission comes nearest to a target of which a share is enough."""
     mission, own = world.mission, world.mission.targets[target]
     if min(own.edge_shares or (own.coverage,)) == 1:
         return None
@@ -100,8 +100,8 @@ def _approach(world: World, target: int, targets: Sequence[int]) -> tuple[Point,
 
 
 def _longest_piece(world: World, total: float) -> float:
-    drones = [world.drones[drone] for drone in world.flying_drones]
-    ranges = (d.flight_energy * (d.speed - world.airspace.wind_speed) for d in drones)
+    drones = [world.flight_models[drone] for drone in world.flying_drones]
+    ranges = (model.flight_energy * model.upwind_speed for model in drones)
     reach = min((metres for metres in ranges if metres > 0), default=math.inf)
     # With several drones there must be pieces enough to share out.
     longest = min(
@@ -121,12 +121,10 @@ def is_enough(world: World, target: int, work: Work) -> bool:
 
 
 def _cut(world: World, path: Work, longest: float) -> list[Work]:
-    """At each gap, and wherever a piece would grow too long for the battery that is left there."""
+    """Cuts a path at each gap, and wherever a piece would grow too long for the battery left there."""
     if world.mission.targets[path[0].target].one_sortie:
         return [path]
-    speed = (
-        min(world.drones[drone].speed for drone in world.flying_drones) - world.airspace.wind_speed
-    )
+    speed = min(world.flight_models[drone].upwind_speed for drone in world.flying_drones)
     scans = np.array([visit.scan for visit in path])
     samples = np.stack([scans[:, 0], scans.mean(axis=1), scans[:, 1]], axis=1)
     margins = flight_margins(world, samples.reshape(-1, 2)).reshape(-1, 3).min(axis=1)

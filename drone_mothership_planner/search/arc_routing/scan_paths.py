@@ -5,6 +5,7 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints, Point, Records
 from drone_mothership_planner.numerics.rng import Rng
 from drone_mothership_planner.schedule.routing import Visit, Work
+from drone_mothership_planner.search.acceptance import Solutions
 from drone_mothership_planner.search.arc_routing.scanning import (
     STRETCH,
     Errand,
@@ -21,7 +22,7 @@ _SAMPLES = 33
 
 
 class ScanPaths:
-    """Keeps the last order found, so that each search goes on from the one before."""
+    """A search for one target's scanning flight, which goes on from the last order found."""
 
     def __init__(self, world: World, target: int, rng: Rng) -> None:
         self._target, self._rng = target, rng
@@ -49,7 +50,7 @@ class ScanPaths:
             chain_nearest(order, *ends[lengths(ends - ends.mean(axis=0)).argmax()])
 
     def search(self, ends: tuple[Point, Point] | None = None, effort: float = 1.0) -> Work:
-        """A short flight between two points or, with None, from anywhere to anywhere."""
+        """Returns a short flight between two points or, with None, from anywhere to anywhere."""
         order = self._order
         if not len(order):
             return ()
@@ -60,7 +61,7 @@ class ScanPaths:
         moves = int(effort * min(_EFFORT // len(order), 40 * (len(order) + 1) ** 2))
         # With too few moves to cool down again, it only takes what is better.
         heat = 0.5 * float(np.median(order["metres"])) * (moves > 4 * len(order) ** 2)
-        anneal_scan(order.copy(), order.copy(), order, errand, moves, heat, self._rng)
+        anneal_scan(Solutions(order.copy(), order.copy(), order), errand, moves, heat, self._rng)
         return self._visits(order[order["last"] > order["first"]])
 
     def _visits(self, flown: Records) -> Work:
@@ -80,7 +81,7 @@ class ScanPaths:
 
 
 def _stretch_for_wind(world: World) -> Floats:
-    """In a plane stretched by this matrix, the shortest flight between two points is the quickest."""
+    """Returns the matrix that stretches the plane so that the shortest flight is the quickest."""
     wind = np.array([world.mission.wind.east, world.mission.wind.north])
     speed = max((drone.speed for drone in world.drones), default=np.inf)
     if not 0 < wind @ wind < speed**2:
@@ -91,7 +92,7 @@ def _stretch_for_wind(world: World) -> Floats:
 
 
 def _open_stretches(world: World, target: int, is_whole: Flags) -> tuple[Ints, Floats, Floats]:
-    """The edge, tail and head of each stretch that the zones allow and that seems within reach."""
+    """Returns the edge, tail and head of each stretch that the zones allow and that seems within reach."""
     edges, zones = world.edges[target], world.airspace.zones
     parts = []
     for edge in np.flatnonzero(edges.metres > 0).tolist():
@@ -119,7 +120,7 @@ def _open_stretches(world: World, target: int, is_whole: Flags) -> tuple[Ints, F
 
 
 def _shares_of_parts(edge_of: Ints, metres: Floats, wanted: Floats) -> Floats:
-    """An edge's share comes from its longest open parts."""
+    """Takes each edge's share from its longest open parts."""
     shares, lacking = np.zeros(len(metres)), wanted.copy()
     for part in np.argsort(-metres, kind="stable").tolist():
         shares[part] = min(max(lacking[edge_of[part]], 0.0) / metres[part], 1.0)

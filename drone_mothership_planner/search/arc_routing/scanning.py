@@ -7,8 +7,15 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.rng import Rng, randint, tolerated_rise, uniform
-from drone_mothership_planner.numerics.sequences import copy_range
+from drone_mothership_planner.numerics.rng import Rng, choose, randint, uniform
+from drone_mothership_planner.numerics.sequences import copy_all
+from drone_mothership_planner.search.acceptance import Solutions, accept, tolerated_rise
+
+_COOLING = 0.01
+_SLIDE_START, _REVERSE_FLIGHT, _TWO_OPT, _OR_OPT = range(4)
+_MOVE_WEIGHTS = (0.2, 0.05, 0.25, 0.5)
+# In an Or-opt: the chances that the moved block is short, and that a block keeps its direction.
+_SHORT_BLOCK, _SAME_DIRECTION = 0.7, 0.7
 
 # An edge as it is flown: from (x, y) along (east, north), scanning the shares `first` to `last`.
 STRETCH = record_type(
@@ -26,7 +33,9 @@ STRETCH = record_type(
 
 
 class Errand(NamedTuple):
-    """With `metres` above 0, edges are scanned in their order until that length is reached.
+    """What one flight has to scan.
+
+    With `metres` above 0, edges are scanned in their order until that length is reached.
 
     Otherwise each has its own `share`. `pull` is 1 for a flight between the two given points, and
     0 for one that may begin and end anywhere.
@@ -39,30 +48,17 @@ class Errand(NamedTuple):
 
 
 @kernel
-def anneal_scan(
-    stretches: Records,
-    trial: Records,
-    best: Records,
-    errand: Errand,
-    moves: int,
-    heat: float,
-    rng: Rng,
-) -> float:
-    """Leaves the shortest flight found in `best`, and returns its length."""
-    count = len(stretches)
-    length = least = _lay_out(stretches, errand)
-    copy_range(stretches, best, 0, count)
+def anneal_scan(kept: Solutions, errand: Errand, moves: int, heat: float, rng: Rng) -> None:
+    """Searches for the shortest flight, from the current order of stretches."""
+    length = least = _lay_out(kept.current, errand)
+    copy_all(kept.current, kept.best)
     for move in range(moves):
-        copy_range(stretches, trial, 0, count)
-        _change(trial, errand, rng)
-        found = _lay_out(trial, errand)
-        if found <= length + tolerated_rise(rng, heat * 0.01 ** (move / moves)):
-            length = found
-            copy_range(trial, stretches, 0, count)
-            if found < least:
-                least = found
-                copy_range(trial, best, 0, count)
-    return least
+        copy_all(kept.current, kept.trial)
+        _change(kept.trial, errand, rng)
+        found = _lay_out(kept.trial, errand)
+        tolerated = tolerated_rise(rng, heat * _COOLING ** (move / moves))
+        if accept(copy_all, kept, found - length, tolerated, found < least):
+            length, least = found, min(found, least)
 
 
 @inner
@@ -88,21 +84,23 @@ def _change(stretches: Records, errand: Errand, rng: Rng) -> None:
         used += 1
     i = randint(rng, min(used + 1, count))
     j = randint(rng, count)
-    pick = uniform(rng)
+    move = choose(rng, _MOVE_WEIGHTS)
     first, last = min(i, j), max(i, j)
-    if errand.metres > 0 and pick < 0.2:
+    if errand.metres > 0 and move == _SLIDE_START:
         stretches[0].first = max(1.2 * uniform(rng) - 0.2, 0.0)
-    elif errand.metres > 0 and pick < 0.25:
+    elif errand.metres > 0 and move == _REVERSE_FLIGHT:
         _turn_round(stretches, 0, used - 1)
-    elif pick < 0.5 or first == last:
+    elif move != _OR_OPT or first == last:
         _turn_round(stretches, first, last)
     else:
         # Two blocks change places, and each may also be turned round.
-        size = 1 + randint(rng, min(last - first, 3) if uniform(rng) < 0.7 else last - first)
+        size = 1 + randint(
+            rng, min(last - first, 3) if uniform(rng) < _SHORT_BLOCK else last - first
+        )
         middle = first + size if uniform(rng) < 0.5 else last + 1 - size
-        if uniform(rng) < 0.7:
+        if uniform(rng) < _SAME_DIRECTION:
             _turn_round(stretches, first, middle - 1)
-        if uniform(rng) < 0.7:
+        if uniform(rng) < _SAME_DIRECTION:
             _turn_round(stretches, middle, last)
         _turn_round(stretches, first, last)
 
@@ -151,7 +149,7 @@ def _length(east: float, north: float) -> float:
 
 @inner
 def _best_slide(s: Record, origin: tuple[float, float], goal: tuple[float, float]) -> float:
-    """Where a stretch of fixed length begins, for the shortest way through it: by reflection."""
+    """Returns where a stretch of fixed length begins, for the shortest way through it: by reflection."""
     squared = s.east * s.east + s.north * s.north
     ax, ay, bx, by = origin[0] - s.x, origin[1] - s.y, goal[0] - s.x, goal[1] - s.y
     along_a = (ax * s.east + ay * s.north) / squared
@@ -163,7 +161,7 @@ def _best_slide(s: Record, origin: tuple[float, float], goal: tuple[float, float
 
 @kernel
 def chain_nearest(stretches: Records, x: float, y: float) -> None:
-    """A first order: always on to the nearest end of an edge not yet flown."""
+    """Makes a first order by going on to the nearest end of an edge not yet flown."""
     for index in range(len(stretches)):
         least, best, is_backwards = np.inf, index, False
         for other in range(index, len(stretches)):

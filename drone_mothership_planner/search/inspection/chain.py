@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.world.battery import Battery, energy_used
 from drone_mothership_planner.world.wind import Air, flight_time
 
-# One way to do a sortie's work, from (x, y) to (to_x, to_y). Way `2k + 1` is way `2k` in reverse.
+# One way to do a sortie's work, from (x, y) to (to_x, to_y). Variant `2k + 1` is `2k` in reverse.
 VARIANT = record_type(x=float, y=float, to_x=float, to_y=float, flight=float, service=float)
 LINK = record_type(
     sortie=int,
@@ -26,9 +27,7 @@ class Terms(NamedTuple):
 
     air: Air
     ship_speed: float
-    energy: float
-    hover_drain: float
-    wait_drain: float
+    battery: Battery
     swap_time: float
     per_second: float
     per_flight: float
@@ -53,16 +52,16 @@ class Setting(NamedTuple):
 
 @inner
 def sortie_value(terms: Terms, variant: Record, flight: float, drive: float) -> float:
-    """`flight` is the seconds to the work and back."""
+    """Returns a sortie's value. `flight` is the seconds to the work and back."""
     flight += variant.flight
     wait = max(drive - flight - variant.service, 0.0)
-    energy = flight + terms.hover_drain * variant.service + terms.wait_drain * wait
+    energy = energy_used(terms.battery, flight, variant.service, wait)
     value = (
         terms.per_second * (flight + variant.service + wait)
         + terms.per_flight * flight
         + terms.per_drive * drive
     )
-    return value + terms.per_violation * max(energy - terms.energy, 0.0)
+    return value + terms.per_violation * max(energy - terms.battery.flight_energy, 0.0)
 
 
 @inner

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from drone_mothership_planner.numerics.arrays import Floats, Records
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.search.inspection.chain import Setting
+from drone_mothership_planner.world.battery import spare_energy
 from drone_mothership_planner.world.wind import Air
 
 SCRATCH_ROWS = 8
@@ -51,7 +52,7 @@ def _seconds(air: Air, east: float, north: float, blur: float) -> _Smooth:
 
 @inner
 def _hinge(excess: float, blur: float) -> tuple[float, float, float]:
-    """`max(excess, 0)`, smoothed, and its two derivatives."""
+    """Returns `max(excess, 0)`, smoothed, and its two derivatives."""
     size = math.sqrt(excess * excess + blur * blur)
     return (excess + size) / 2, (1 + excess / size) / 2, blur * blur / (2 * size**3)
 
@@ -71,7 +72,7 @@ def _add_curvature(
 def _add_term(
     scratch: Floats, at: int, weight: float, term: _Smooth, by_first: float, by_second: float
 ) -> None:
-    """For a term of `by_first * first point + by_second * second point`."""
+    """Adds the derivatives of a term of `by_first * first point + by_second * second point`."""
     for offset, factor in ((0, by_first), (2, by_second)):
         scratch[_GRADIENT, at + offset] += weight * factor * term.x
         scratch[_GRADIENT, at + offset + 1] += weight * factor * term.y
@@ -91,7 +92,7 @@ def _smooth_value(
 ) -> float:
     terms, scratch = setting.terms, setting.scratch
     points, ground, value = scratch[row], Air(terms.ship_speed, 0.0, 0.0), 0.0
-    wait_drain = min(terms.wait_drain, 1.0)
+    wait_drain = min(terms.battery.wait_drain, 1.0)
     for pair in range(2 * (last - first) + 3):
         at, index = 2 * pair, first + pair // 2
         drive = _seconds(ground, points[at + 2] - points[at], points[at + 3] - points[at + 1], blur)
@@ -113,7 +114,7 @@ def _smooth_value(
             terms.air, points[at + 2] - variant.to_x, points[at + 3] - variant.to_y, blur
         )
         flight = out.value + back.value + variant.flight
-        lack = terms.hover_drain * variant.service - terms.energy
+        lack = -spare_energy(terms.battery, 0.0, variant.service)
         per_flight, per_drive = terms.per_second + terms.per_flight, terms.per_drive
         value += per_flight * flight + per_drive * drive.value
         # The wait, and the battery without and with that wait.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from drone_mothership_planner.numerics.rng import new_rng
-from drone_mothership_planner.schedule.paths import ends_of
+from drone_mothership_planner.schedule.legs import ends_of
 from drone_mothership_planner.search.arc_routing.pieces import tasks_for
 from drone_mothership_planner.search.inspection.search import improve_sorties
 from drone_mothership_planner.search.job import Job

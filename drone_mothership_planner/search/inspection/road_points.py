@@ -54,7 +54,7 @@ def settle_on_roads(setting: Setting, chain: Records, first: int, last: int) -> 
 def _best_arrival(
     setting: Setting, chain: Records, first: int, index: int, place: int
 ) -> tuple[float, int]:
-    """The least value with which a link can begin at a place, and the rank of the recovery before."""
+    """Returns the least value with which a link can begin at a place, and the rank of the recovery before."""
     swaps = 1 < index < len(chain) - 1
     if index == first:
         return leg_value(setting.terms, setting.drive[chain[index - 1].recovery, place], swaps), 0

@@ -8,6 +8,7 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Records
 from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.schedule.routing import Work
+from drone_mothership_planner.search.acceptance import Solutions
 from drone_mothership_planner.search.annealing import anneal, cooled, in_parallel
 from drone_mothership_planner.search.arc_routing.scan_paths import ScanPaths
 from drone_mothership_planner.search.budget import Budget
@@ -35,7 +36,7 @@ _SORTIES_A_CLUSTER = (3, 2, 4, 6, 1.5, 3, 4, 10, 2, 3, 4, 5)
 def improve_sorties(
     job: Job, works: Sequence[Work], places: Sequence[Place], known: Valued | None
 ) -> Valued:
-    """`works` are the sorties in a first order, and `known` is a plan to beat."""
+    """Anneals the chain of `works`, which are the sorties in a first order, to beat `known`."""
     searchers = [
         _ChainSearcher(job, Sorties(job.world, works, places), stream)
         for stream in range(job.threads)
@@ -142,7 +143,7 @@ class _ChainSearcher:
             self.place_best()
 
     def place_best(self) -> None:
-        """The cone programme also slides the scans, and each result joins the pools."""
+        """Places the best chain's points exactly, and adds the scans that result to the pools."""
         if self.best_value >= self._placed_value:
             return
         job, sorties = self._job, self._sorties
@@ -160,9 +161,7 @@ class _ChainSearcher:
     def _anneal(self, moves: int, temperature: float) -> None:
         self.value, self.best_value = anneal_chain(
             self._sorties.setting,
-            self._chain,
-            self._trial,
-            self._best,
+            Solutions(self._chain, self._trial, self._best),
             self._rng,
             moves,
             float(temperature),
@@ -174,7 +173,7 @@ class _ChainSearcher:
         return [int(chain["variant"][chain["sortie"] == sortie][0]) for chain in chains]
 
     def _scan_afresh(self, sortie: int) -> None:
-        """For the sortie's own two points or, as these follow the scan, for those beyond them."""
+        """Adds a variant that suits the sortie's own two points, or those beyond them."""
         target = self._sorties.pools[sortie][0][0].target
         paths = self._scans[sortie] = self._scans[sortie] or ScanPaths(
             self._job.world, target, self._rng

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Records
-from drone_mothership_planner.schedule.paths import ends_of, path_tables, points_of
+from drone_mothership_planner.numerics.sentinels import capped
+from drone_mothership_planner.schedule.legs import ends_of, points_of
 from drone_mothership_planner.schedule.routing import Flight, Routing, Work, reversed_work
 from drone_mothership_planner.search.inspection.chain import LINK, VARIANT, Setting, Terms
 from drone_mothership_planner.search.inspection.free_points import SCRATCH_ROWS
@@ -17,11 +18,10 @@ from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World
 
 _VARIANTS, _NEIGHBOURS, _NEAR_PLACES = 24, 10, 28
-_FAR = 1e9
 
 
 class Sorties:
-    """`places` are the candidates on roads, with the first and the last place at their end."""
+    """The variants of each sortie. On roads, `places` ends with the first and the last place."""
 
     def __init__(self, world: World, works: Sequence[Work], places: Sequence[Place]) -> None:
         self._world, self._places = world, [*places, world.first, world.last] if world.roads else []
@@ -43,7 +43,7 @@ class Sorties:
             np.zeros(count, np.int64),
             nearest_points(centres, None, _NEIGHBOURS),
             coordinates(self._places),
-            np.minimum(world.ground.travel_times(self._places), _FAR),
+            capped(world.ground.travel_times(self._places)),
             near,
             np.zeros((SCRATCH_ROWS, max(4 * count + 8, near.shape[1]))),
             np.zeros((2 * count + 4, near.shape[1]), np.int64),
@@ -52,18 +52,13 @@ class Sorties:
             self.add_variant(sortie, work, ())
 
     def add_variant(self, sortie: int, work: Work, in_use: Sequence[int]) -> int:
-        """A full pool gives up its longest way that is not in use. Returns the new way's number."""
-        world = self._world
-        drone = self._world.drones[0]
+        """Adds a variant and returns its number. A full pool gives up its longest that is not in use."""
+        world, model = self._world, self._world.flight_models[0]
         pool = self.pools[sortie]
         variants = self.setting.variants[sortie]
         path = points_of(world, work)
-        there, back = (
-            path_tables(world.airspace, drone.speed, own)[0] for own in (path, path[::-1])
-        )
-        service = drone.service_factor * sum(
-            world.mission.targets[visit.target].service_time for visit in work
-        )
+        there, back = (model.along(own)[0].seconds for own in (path, path[::-1]))
+        service = sum(model.service_time(world.mission.targets[visit.target]) for visit in work)
         record = (*path[0], *path[-1], there, service)
         for variant in range(2 * len(pool)):
             if math.dist(variants[variant].tolist(), record) < 1e-6 * self.setting.terms.typical:
@@ -82,7 +77,7 @@ class Sorties:
                 key=lambda own: (
                     variants["flight"][2 * own]
                     - math.dist(variants[2 * own].tolist()[:2], variants[2 * own].tolist()[2:4])
-                    / drone.speed
+                    / model.drone.speed
                     / 2
                 ),
             )
@@ -92,7 +87,7 @@ class Sorties:
         return 2 * pair
 
     def chain(self, order: Sequence[int]) -> Records:
-        """With each sortie launched and recovered as near to its work as can be."""
+        """Builds a chain with each sortie launched and recovered as near to its work as can be."""
         world, chain = self._world, np.zeros(len(order) + 2, LINK)
         variants, inner = self.setting.variants[list(order), 0], chain[1:-1]
         inner["sortie"] = order
@@ -128,22 +123,16 @@ class Sorties:
 
 
 def _terms(world: World, centres: Floats) -> Terms:
-    ship, drone = world.mission.mothership, world.drones[0]
+    ship, drone, model = world.mission.mothership, world.drones[0], world.flight_models[0]
     weights = objective_rates(world)
     points = np.concatenate([centres, [world.first.xy, world.last.xy]])
     gaps = lengths(points[nearest_points(points, None, 3)] - points[:, None])
     # A little weight on everything keeps the value from being flat in any direction.
     per_second, per_flight, per_drive = (weight + 1e-4 * (sum(weights) or 1) for weight in weights)
     return Terms(
-        world.airspace.air(drone.speed),
+        model.air,
         ship.speed,
-        drone.flight_energy,
-        drone.hover_drain,
-        {
-            "hover": drone.hover_drain,
-            "land": 0.0,
-            "never": 1e6 if world.roads else drone.hover_drain,
-        }[drone.waiting],
+        model.battery if world.roads else model.relaxed_battery,
         drone.swap_time,
         per_second,
         per_flight,

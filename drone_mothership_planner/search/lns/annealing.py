@@ -2,12 +2,16 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.references import by_reference
-from drone_mothership_planner.numerics.rng import Rng, randint, tolerated_rise, uniform
+from drone_mothership_planner.numerics.numba_support import by_reference
+from drone_mothership_planner.numerics.rng import Rng, choose, randint, uniform
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.numerics.sequences import sort_by
-from drone_mothership_planner.schedule.timing import NONE, SERVE
+from drone_mothership_planner.schedule.timing import SERVE
+from drone_mothership_planner.search.acceptance import accept, tolerated_rise
 from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.evaluation import evaluate, is_feasible, penalised_cost
 from drone_mothership_planner.search.lns.insertion import InsertionParams, insert_chosen, price_task
@@ -36,9 +40,12 @@ from drone_mothership_planner.search.lns.task_moves import (
     related_tasks,
 )
 
-_LEFT_OUT_TRIED = 8
+_LEFT_OUT_TRIED, _LEFT_OUT_SHARE = 8, 0.8
 _AIMED_SHARE, _STUCK = 0.5, 300
 _PENALTY_RISE, _PENALTY_FALL = 1.02, 0.99
+_MOVE_RENDEZVOUS, _SHIFT_RENDEZVOUS, _REVERSE_STEPS, _RELOCATE_STEPS, _SPLIT_SORTIE = range(5)
+_CHANGE_DRONE, _HAND_OVER, _EXCHANGE_TASKS, _RECONNECT_TASKS = range(5, 9)
+_MOVE_WEIGHTS = (0.25, 0.25, 0.12, 0.08, 0.02, 0.04, 0.04, 0.1, 0.1)
 
 
 class LnsParams(NamedTuple):
@@ -54,7 +61,7 @@ class LnsParams(NamedTuple):
 def anneal_steps(
     data: ProblemData, search: Search, iterations: int, params: LnsParams, first_fill: int
 ) -> None:
-    """With `first_fill` above 0, it first inserts that many of `search.visits`, in their order."""
+    """Runs the annealing, after inserting the first `first_fill` of `search.waiting` in their order."""
     data, search = by_reference(data), by_reference(search)
     current, trial, rng, rules = search.current, search.trial, search.rng, data.rules
     turns, is_copy = 1 + iterations * (params.moves + 1), False
@@ -70,7 +77,7 @@ def anneal_steps(
                 1e4 * rules.least_per_violation,
             )
         elif turn > 0:
-            is_copy = not _small_move(data, trial, search.visits, rng)
+            is_copy = not _small_move(data, trial, search.waiting, rng)
             if is_copy:
                 continue
         is_copy = False
@@ -81,55 +88,51 @@ def anneal_steps(
             data, trial, search, count, insertion_params, turn % (params.moves + 1) == 1, turn == 0
         ):
             continue
-        if trial.totals.rank < search.best.totals.rank:
-            copy_state(trial, search.best)
         rise = penalised_cost(rules, trial.totals) - penalised_cost(rules, current.totals)
-        if turn == 0 or rise <= tolerated_rise(rng, params.temperature):
-            copy_state(trial, current)
-            is_copy = True
+        tolerated = tolerated_rise(rng, params.temperature) if turn else np.inf
+        is_copy = accept(
+            copy_state, search, rise, tolerated, trial.totals.rank < search.best.totals.rank
+        )
 
 
 @inner
 def _ruin(data: ProblemData, s: State, search: Search, most_removed: int) -> int:
-    """Returns how many visits there are to insert: those removed, and some that were left out."""
-    rng, visits, count = search.rng, search.visits, 0
+    """Returns how many tasks there are to insert: those removed, and some that were left out."""
+    rng, waiting, count = search.rng, search.waiting, 0
     centre = randint(rng, len(data.tasks))
-    for _ in range(len(data.tasks) if s.totals.missing and uniform(rng) < 0.5 else 0):
-        if s.links[centre].carrier == NONE and data.tasks[centre].is_required:
-            break
-        centre = (centre + 1) % len(data.tasks)
+    if s.totals.missing and uniform(rng) < _AIMED_SHARE:
+        while s.links[centre].carrier != NONE or not data.tasks[centre].is_required:
+            centre = (centre + 1) % len(data.tasks)
     if not is_feasible(s.totals) and uniform(rng) < _AIMED_SHARE:
         centre = _task_near_violation(s, rng, centre)
-    for rank in range(-1, data.neighbours.shape[1] if s.totals.left_out else -1):
-        task = centre if rank < 0 else data.neighbours[centre, rank]
-        if (
-            s.links[task].carrier == NONE
-            and count < _LEFT_OUT_TRIED
-            and (rank < 0 or uniform(rng) < 0.8)
-        ):
-            visits[count], count = 2 * task, count + 1
-    count += remove_strings(data, s, centre, 1 + randint(rng, most_removed), visits[count:], rng)
+    if s.totals.left_out:
+        for rank in range(-1, data.neighbours.shape[1]):
+            task = centre if rank < 0 else data.neighbours[centre, rank]
+            if s.links[task].carrier == NONE and count < _LEFT_OUT_TRIED:
+                if rank < 0 or uniform(rng) < _LEFT_OUT_SHARE:
+                    waiting[count], count = task, count + 1
+    count += remove_strings(data, s, centre, 1 + randint(rng, most_removed), waiting[count:], rng)
     remove_empty_sorties(data, s, rng)
     is_stuck = (
         not is_feasible(s.totals)
         and data.rules.per_violation > _STUCK * data.rules.least_per_violation
     )
-    return _required_only(data, visits, count) if is_stuck and uniform(rng) < 0.5 else count
+    return _required_only(data, waiting, count) if is_stuck and uniform(rng) < 0.5 else count
 
 
 @inner
-def _required_only(data: ProblemData, visits: Ints, count: int) -> int:
+def _required_only(data: ProblemData, waiting: Ints, count: int) -> int:
     """Prices are estimates, so putting every optional task back may never lead inside the limits."""
     kept = 0
-    for visit in visits[:count]:
-        visits[kept] = visit
-        kept += data.tasks[visit >> 1].is_required
+    for task in waiting[:count]:
+        waiting[kept] = task
+        kept += data.tasks[task].is_required
     return kept
 
 
 @inner
 def _task_near_violation(s: State, rng: Rng, otherwise: int) -> int:
-    """One that is done at, or at an end of the sortie of, a step that misses a limit."""
+    """Picks a task near a violated battery limit or time window."""
     offset = randint(rng, s.totals.steps)
     for turn in range(s.totals.steps):
         step = s.steps[(offset + turn) % s.totals.steps]
@@ -152,12 +155,12 @@ def _recreate(
     is_ruined: bool,
     is_first_fill: bool,
 ) -> bool:
-    """Evaluates the state, and inserts the waiting visits. False if its structure is beyond repair."""
-    rng, visits, turn = search.rng, search.visits, 0
+    """Evaluates the state, and inserts the waiting tasks. False if its structure is beyond repair."""
+    rng, waiting, turn = search.rng, search.waiting, 0
     while True:
         if is_ruined or is_first_fill:
             # A first fill goes on without what it could not place.
-            repaired = repair(data, s, visits, count)
+            repaired = repair(data, s, waiting, count)
             if repaired == NONE or (repaired > count and turn > 0 and is_ruined):
                 return False
             count = repaired if turn == 0 else count
@@ -166,13 +169,13 @@ def _recreate(
         if turn == 0 and is_ruined:
             bias = uniform(rng)
             for index in range(count):
-                search.keys[index] = -(data.tasks[visits[index] >> 1].prize ** bias) * uniform(rng)
-            sort_by(visits, search.keys, count)
+                search.keys[index] = -(data.tasks[waiting[index]].prize ** bias) * uniform(rng)
+            sort_by(waiting, search.keys, count)
         is_changed = False
         if turn < count:
             find_slack(data, s)
         while turn < count and not is_changed:
-            task, turn = visits[turn] >> 1, turn + 1
+            task, turn = waiting[turn], turn + 1
             if s.links[task].carrier == NONE:
                 price_task(data, s, task, insertion_params, rng)
                 is_changed = data.choice.cost < data.tasks[task].prize
@@ -183,27 +186,31 @@ def _recreate(
 
 @inner
 def _small_move(data: ProblemData, s: State, buffer: Ints, rng: Rng) -> bool:
-    pick = uniform(rng)
+    move = choose(rng, _MOVE_WEIGHTS)
     if s.totals.steps < 3:
         return False
-    if pick < 0.25:
+    if move == _MOVE_RENDEZVOUS:
         return move_rendezvous(data, s, rng)
-    if pick < 0.5:
+    if move == _SHIFT_RENDEZVOUS:
         return shift_rendezvous(s, rng)
-    if pick < 0.62:
+    if move == _REVERSE_STEPS:
         return reverse_steps(data, s, rng)
-    if pick < 0.7:
+    if move == _RELOCATE_STEPS:
         return relocate_steps(data, s, rng)
-    if pick < 0.72:
+    if move == _SPLIT_SORTIE:
         return split_sortie(data, s, rng)
-    if pick < 0.8:
+    if move in (_CHANGE_DRONE, _HAND_OVER):
         index = random_handling(s, rng)
         return index != NONE and (
-            change_drone(data, s, index, rng) if pick < 0.76 else hand_over(data, s, index)
+            change_drone(data, s, index, rng)
+            if move == _CHANGE_DRONE
+            else hand_over(data, s, index)
         )
     if not data.neighbours.size:
         return False
     a, b = related_tasks(data, rng)
     return (
-        exchange_tasks(data, s, a, b) if pick < 0.9 else reconnect_tasks(data, s, a, b, buffer, rng)
+        exchange_tasks(data, s, a, b)
+        if move == _EXCHANGE_TASKS
+        else reconnect_tasks(data, s, a, b, buffer, rng)
     )

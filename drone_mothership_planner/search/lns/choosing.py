@@ -15,14 +15,15 @@ _EFFICIENCY = 0.85
 
 
 def worth_flying(problem: Problem, job: Job, tasks: Ints) -> Ints:
-    """The best tour of one drone that had the whole fleet's time."""
+    """Returns the best tour of one drone that had the whole fleet's time."""
     world, data = job.world, problem.data
     drones = [world.drones[number] for number in problem.drones]
     seconds = 0.0
-    for drone in drones:
-        cycle = drone.flight_energy + drone.launch_time + drone.recovery_time + drone.swap_time
+    for model in (world.flight_models[number] for number in problem.drones):
+        drone = model.drone
+        cycle = model.flight_energy + model.handling_time + drone.swap_time
         sorties = min((job.mission.max_duration or np.inf) / cycle, drone.max_sorties or np.inf)
-        seconds += _EFFICIENCY * sorties * drone.flight_energy
+        seconds += _EFFICIENCY * sorties * model.flight_energy
     if not 0 < seconds < np.inf:
         return tasks
     speed, own = np.mean([drone.speed for drone in drones]), data.tasks[tasks]

@@ -1,11 +1,13 @@
 """On a course a place fixes a time, so steps go in the order of their places, which are sorted."""
 
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.schedule.timing import LAUNCH, NONE, ROUNDING
-from drone_mothership_planner.search.lns.data import ProblemData, exit_of
+from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.schedule.timing import LAUNCH, ROUNDING
+from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import move_step
-from drone_mothership_planner.search.lns.flights import fly
+from drone_mothership_planner.search.lns.flights import fly, node_after
 from drone_mothership_planner.search.lns.state import State, is_handling
+from drone_mothership_planner.world.leg_tables import leg
 
 
 @inner
@@ -17,7 +19,7 @@ def passing_time(data: ProblemData, place: int) -> float:
 def first_place_caught(
     data: ProblemData, drone_index: int, node: int, time: float, lag: int
 ) -> int:
-    """Where a drone that leaves a node at a time can first land, after letting `lag` places pass.
+    """Returns where a drone that leaves a node at a time can first land, after letting `lag` places pass.
 
     Past the last of them, it lands at the base if there is one.
     """
@@ -35,7 +37,7 @@ def first_place_caught(
         if data.places[place].is_rendezvous:
             found = place
             if (
-                time + data.air[drone.table, node, data.places[place].node] * drone.pace
+                time + leg(data.legs, drone, node, data.places[place].node).seconds
                 <= passing_time(data, place) + ROUNDING
             ):
                 lag -= 1
@@ -57,12 +59,7 @@ def settle_on_course(data: ProblemData, s: State) -> None:
             sortie.is_stale |= steps[index].place != sortie.launch_place
             sortie.launch_place, sortie.origin = step.place, data.places[step.place].node
         elif sortie.is_stale:
-            node = (
-                sortie.origin
-                if sortie.last == NONE
-                else exit_of(data.tasks, s.links[sortie.last].visit)
-            )
-            sortie.goal = node
+            node = sortie.goal = node_after(data, s, step.subject, sortie.last)
             flown = fly(data, s, step.subject, NONE, NONE)
             left = 0.0 if sortie.is_airborne else passing_time(data, sortie.launch_place)
             place = first_place_caught(

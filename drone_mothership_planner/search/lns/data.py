@@ -5,12 +5,11 @@ from typing import NamedTuple
 from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.schedule.timing import DRONE_FIELDS, Deck
-
-FAR = 1e12
+from drone_mothership_planner.world.leg_tables import LEG_FIELDS, LegTables
 
 # A task is a point to serve or a path to scan. A visit is `2 * task`, or `2 * task + 1` in reverse.
 TASK = record_type(
-    entry=int,  # nodes of the air tables
+    entry=int,  # nodes of the leg tables
     exit=int,
     target=int,
     place=int,  # where the mothership stands at it; NONE for nowhere
@@ -32,18 +31,15 @@ PLACE = record_type(
 )
 DRONE = record_type(
     **DRONE_FIELDS,
-    table=int,
-    pace=float,  # turns the table's entries into seconds
-    service_factor=float,
-    max_targets=int,
-    max_sorties=int,
+    **LEG_FIELDS,
+    number=int,
     airborne_node=int,
-    reserve_energy=float,
-    per_second=float,  # weights in the search's value
+    per_second=float,  # weights in the guided cost
     per_metre=float,
     cost_per_metre=float,
     flown=int,  # sorties, as of the last evaluation
 )
+WORK = record_type(seconds=float, energy=float)
 RULES = record_type(
     first=int,  # the mothership's places at time 0 and at the end
     last=int,
@@ -83,11 +79,10 @@ CHOICE = record_type(
 
 
 class ProblemData(NamedTuple):
-    """Each thread has its own `crafts`, `deck`, `rules`, `marks` and `choice`, which it writes to."""
+    """What the kernels read. Each thread writes to its own `drones`, `deck`, `rules`, `marks`, `choice`."""
 
-    air: Floats  # [table, node, node]
-    air_metres: Floats
-    work: Floats  # [table, visit]: along a task's own path
+    legs: LegTables  # between nodes
+    work: Records  # [drone, visit]: along a task's own path
     drive: Floats  # [place, place]
     drive_metres: Floats
     neighbours: Ints  # [task, rank]

@@ -4,11 +4,14 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints, Record, Records
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.numerics.sequences import join
-from drone_mothership_planner.schedule.timing import (
-    NONE,
-    SERVE,
+from drone_mothership_planner.numerics.linked_lists import (
+    insert_after,
+    join,
+    list_onward,
+    reverse_stretch,
 )
+from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED
+from drone_mothership_planner.schedule.timing import SERVE
 from drone_mothership_planner.search.lns.state import DROPPED, SHIP, State
 
 
@@ -44,7 +47,7 @@ def remove_dropped_steps(state: State) -> None:
 
 @inner
 def open_sortie(state: State, drone: int) -> int:
-    """Its steps are for the caller to insert."""
+    """Opens an empty sortie, whose steps the caller must insert."""
     number = 0
     while number < state.totals.slots and state.sorties[number].is_open:
         number += 1
@@ -62,7 +65,7 @@ def open_sortie(state: State, drone: int) -> int:
 
 @inner
 def close_sortie(state: State, number: int) -> None:
-    """For one with no tasks. Its steps stay, as DROPPED, until they are swept."""
+    """Removes a sortie, which must be empty. Its steps stay behind as DROPPED."""
     sortie = state.sorties[number]
     sortie.is_open = False
     state.steps[sortie.launch].action = state.steps[sortie.recovery].action = DROPPED
@@ -79,18 +82,11 @@ def _account(task: Record, totals: Record, sign: int) -> None:
 
 
 @inner
-def _join(state: State, number: int, before: int, after: int) -> None:
-    state.sorties[number].is_stale = True
-    join(state.sorties[number], state.links, before, after)
-
-
-@inner
 def give_to_sortie(tasks: Records, state: State, visit: int, number: int, before: int) -> None:
     task = visit >> 1
-    after = state.sorties[number].first if before == NONE else state.links[before].after
     state.links[task].carrier, state.links[task].visit = number, visit
-    _join(state, number, before, task)
-    _join(state, number, task, after)
+    state.sorties[number].is_stale = True
+    insert_after(state.sorties[number], state.links, before, task)
     _account(tasks[task], state.totals, 1)
 
 
@@ -103,34 +99,31 @@ def give_to_ship(tasks: Records, state: State, task: int, gap: int) -> None:
 
 @inner
 def take_out(tasks: Records, state: State, task: int) -> None:
-    """A step that served it stays, as DROPPED, until it is swept."""
+    """Takes a task out of the solution. A step that served it stays behind as DROPPED."""
     link = state.links[task]
     if link.carrier == SHIP:
         state.steps[link.step].action = DROPPED
     else:
-        _join(state, link.carrier, link.before, link.after)
+        state.sorties[link.carrier].is_stale = True
+        join(state.sorties[link.carrier], state.links, link.before, link.after)
     link.carrier = NONE
     _account(tasks[task], state.totals, -1)
 
 
 @inner
-def empty_sortie(tasks: Records, state: State, number: int, visits: Ints, count: int) -> int:
-    """Takes its tasks out, and adds their visits to the first `count`. Returns the new count."""
-    while state.sorties[number].first != NONE:
-        task = state.sorties[number].first
-        visits[count], count = state.links[task].visit, count + 1
+def empty_sortie(tasks: Records, state: State, number: int, waiting: Ints, count: int) -> int:
+    """Takes a sortie's tasks out, and adds them to the first `count` waiting. Returns the new count."""
+    total = list_onward(state.links, state.sorties[number].first, UNLIMITED, waiting, count)
+    for task in waiting[count:total]:
         take_out(tasks, state, task)
-    return count
+    return total
 
 
 @inner
 def reverse_tasks(state: State, number: int, first: int, last: int) -> None:
     """Flies a stretch of a sortie the other way."""
-    links = state.links
-    before, after, task = links[first].before, links[last].after, first
-    while task != after:
-        link = links[task]
-        task = link.after
-        link.before, link.after, link.visit = link.after, link.before, link.visit ^ 1
-    _join(state, number, before, last)
-    _join(state, number, first, after)
+    links, task = state.links, first
+    while task != links[last].after:
+        links[task].visit, task = links[task].visit ^ 1, links[task].after
+    state.sorties[number].is_stale = True
+    reverse_stretch(state.sorties[number], links, first, last)

@@ -2,10 +2,10 @@
 
 from drone_mothership_planner.numerics.arrays import Record
 from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.sentinels import NONE, UNREACHABLE
 from drone_mothership_planner.schedule.timing import (
     DOCKED,
     LAUNCH,
-    NONE,
     RECOVER,
     SAILS,
     SERVE,
@@ -13,7 +13,7 @@ from drone_mothership_planner.schedule.timing import (
     time_steps,
 )
 from drone_mothership_planner.search.lns.course import settle_on_course
-from drone_mothership_planner.search.lns.data import COST, FAR, REWARD, ProblemData
+from drone_mothership_planner.search.lns.data import COST, REWARD, ProblemData
 from drone_mothership_planner.search.lns.flights import refresh
 from drone_mothership_planner.search.lns.state import TOLERATED_VIOLATION, State, is_handling
 
@@ -23,7 +23,7 @@ _TIE = 1e-9
 
 @inner
 def evaluate(data: ProblemData, s: State) -> bool:
-    """False if the structure is broken; `totals.culprit` is then a step to blame, or NONE."""
+    """Times a solution. If its structure is broken, returns False and sets `totals.culprit`."""
     s.totals.culprit = NONE
     if data.deck.motion == SAILS:
         settle_on_course(data, s)
@@ -52,7 +52,7 @@ def penalised_cost(rules: Record, totals: Record) -> float:
 
 @inner
 def _chain_docks(data: ProblemData, s: State) -> None:
-    """A drone launches where it last landed, and lands last at the end."""
+    """Moves each launch to where its drone last landed, and each last landing to the end."""
     latest = data.deck.latest_step
     for drone in range(len(latest)):
         latest[drone] = NONE
@@ -78,7 +78,7 @@ def _read_steps(data: ProblemData, s: State) -> bool:
     for index in range(s.totals.steps):
         step = steps[index]
         step.drive, step.airborne, place = drive[place, step.place], airborne, step.place
-        is_broken = step.drive >= FAR
+        is_broken = step.drive >= UNREACHABLE
         if step.action == SERVE:
             task = data.tasks[step.subject]
             step.duration, step.release, step.deadline = task.service, task.opens, task.closes
@@ -98,7 +98,9 @@ def _read_steps(data: ProblemData, s: State) -> bool:
                     refresh(data, s, step.subject)
                 drone.flown += 1
                 is_broken |= drone.flown > drone.max_sorties or sortie.targets > drone.max_targets
-                is_broken |= sortie.seconds >= FAR or (sortie.on_reserve and sortie.targets > 0)
+                is_broken |= sortie.seconds >= UNREACHABLE or (
+                    sortie.on_reserve and sortie.targets > 0
+                )
         if is_broken and is_sound:
             is_sound, s.totals.culprit = False, index
     return is_sound
@@ -106,7 +108,7 @@ def _read_steps(data: ProblemData, s: State) -> bool:
 
 @inner
 def _keeps_stop_rules(data: ProblemData, s: State) -> bool:
-    """`recoveries_per_stop` and `single_visit`. Leaves each node's recoveries in `marks`."""
+    """Checks `recoveries_per_stop` and `single_visit`, and leaves the recoveries' counts in `marks`."""
     steps, rules, count = s.steps, data.rules, s.totals.steps
     data.marks[-1].stamp += 1
     stamp, stop_began, is_served = data.marks[-1].stamp, 0, True
@@ -179,7 +181,7 @@ def _add_up(data: ProblemData, s: State) -> None:
 
 @inner
 def _unearned_reward(data: ProblemData, s: State) -> float:
-    """That of the tasks done for targets that are not done in full. A target's tasks are in a row."""
+    """Adds up the reward of tasks whose targets are not done in full. A target's tasks are in a row."""
     unearned, earned, is_whole = 0.0, 0.0, True
     for task in range(len(data.tasks)):
         if s.links[task].carrier == NONE:

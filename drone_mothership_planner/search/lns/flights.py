@@ -1,18 +1,72 @@
-"""Sums up one sortie's tasks."""
+"""What a drone's tasks take, one by one and as a sortie."""
 
+from drone_mothership_planner.numerics.arrays import Record
 from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.schedule.flown import Flown, after_leg, after_service, leaving
-from drone_mothership_planner.schedule.timing import NONE, record_flight
+from drone_mothership_planner.schedule.timing import record_flight
 from drone_mothership_planner.search.lns.data import COST, ProblemData, entry_of, exit_of
 from drone_mothership_planner.search.lns.state import State
+from drone_mothership_planner.world.battery import energy_used
+from drone_mothership_planner.world.flight_model import Effort
+from drone_mothership_planner.world.leg_tables import leg, leg_metres
+
+
+@inner
+def reaching(data: ProblemData, drone: Record, tail: int, visit: int) -> Effort:
+    """Prices the flight from a node to the end of a visit's own path, without its service."""
+    out, work = (
+        leg(data.legs, drone, tail, entry_of(data.tasks, visit)),
+        data.work[drone.number, visit],
+    )
+    return Effort(out.seconds + work.seconds, out.energy + work.energy)
+
+
+@inner
+def via(data: ProblemData, drone: Record, tail: int, visit: int, head: int) -> Effort:
+    """Prices the flight between two nodes by way of a visit, with its service."""
+    out, back = (
+        reaching(data, drone, tail, visit),
+        leg(data.legs, drone, exit_of(data.tasks, visit), head),
+    )
+    service = data.tasks[visit >> 1].service * drone.service_factor
+    energy = energy_used(drone, out.energy + back.energy, service, 0.0)
+    return Effort(out.seconds + back.seconds + service, energy)
+
+
+@inner
+def detour(data: ProblemData, drone: Record, tail: int, visit: int, head: int) -> Effort:
+    """Prices what a visit adds to the leg between two nodes."""
+    long, short = via(data, drone, tail, visit, head), leg(data.legs, drone, tail, head)
+    return Effort(long.seconds - short.seconds, long.energy - short.energy)
+
+
+@inner
+def metres_via(data: ProblemData, drone: Record, tail: int, visit: int, head: int) -> float:
+    out = leg_metres(data.legs, drone, tail, entry_of(data.tasks, visit))
+    back = leg_metres(data.legs, drone, exit_of(data.tasks, visit), head)
+    return out + data.tasks[visit >> 1].metres + back
+
+
+@inner
+def node_after(data: ProblemData, s: State, number: int, before: int) -> int:
+    """Returns where a sortie's drone is after a task, or after its launch for NONE."""
+    return (
+        s.sorties[number].origin if before == NONE else exit_of(data.tasks, s.links[before].visit)
+    )
+
+
+@inner
+def node_before(data: ProblemData, s: State, number: int, after: int) -> int:
+    """Returns where a sortie's drone begins a task, or its recovery for NONE."""
+    return s.sorties[number].goal if after == NONE else entry_of(data.tasks, s.links[after].visit)
 
 
 @inner
 def fly(data: ProblemData, s: State, number: int, extra: int, before: int) -> Flown:
-    """The sortie as it is or, unless `extra` is NONE, with that visit after the task `before`."""
+    """Sums up a sortie as it is or, unless `extra` is NONE, with that visit after the task `before`."""
     sortie = s.sorties[number]
-    drone = data.drones[sortie.drone]
-    air, flown = data.air[drone.table], leaving(sortie.is_airborne)
+    drone, flown = data.drones[sortie.drone], leaving(sortie.is_airborne)
     node, done, following = sortie.origin, NONE, sortie.first
     while following != NONE or extra != NONE:
         if extra != NONE and done == before:
@@ -20,15 +74,12 @@ def fly(data: ProblemData, s: State, number: int, extra: int, before: int) -> Fl
         else:
             visit, done, following = s.links[following].visit, following, s.links[following].after
         task = data.tasks[visit >> 1]
-        flown = after_leg(
-            flown,
-            (air[node, entry_of(data.tasks, visit)] + data.work[drone.table, visit]) * drone.pace,
-        )
+        flown = after_leg(flown, reaching(data, drone, node, visit))
         flown = after_service(
-            flown, task.service * drone.service_factor, task.opens, task.closes, drone.hovers
+            flown, task.service * drone.service_factor, task.opens, task.closes, drone
         )
         node = exit_of(data.tasks, visit)
-    return after_leg(flown, air[node, sortie.goal] * drone.pace)
+    return after_leg(flown, leg(data.legs, drone, node, sortie.goal))
 
 
 @inner
@@ -36,7 +87,6 @@ def refresh(data: ProblemData, s: State, number: int) -> None:
     sortie = s.sorties[number]
     drone = data.drones[sortie.drone]
     record_flight(sortie, drone, fly(data, s, number, NONE, NONE), sortie.first == NONE)
-    sortie.spare += drone.reserve_energy if sortie.on_reserve else 0.0
 
     # A target whose tasks are not in a row counts more than once, which errs on the safe side.
     metres, targets, target, node, task = 0.0, 0, NONE, sortie.origin, sortie.first
@@ -46,7 +96,7 @@ def refresh(data: ProblemData, s: State, number: int) -> None:
         targets, target = targets + (own.target != target), own.target
         sortie.breaks += own.metres > 0 and node != entry_of(data.tasks, visit)
         if data.rules.objective == COST:
-            metres += data.air_metres[drone.table, node, entry_of(data.tasks, visit)] + own.metres
+            metres += leg_metres(data.legs, drone, node, entry_of(data.tasks, visit)) + own.metres
         node, task = exit_of(data.tasks, visit), s.links[task].after
-    sortie.metres = metres + data.air_metres[drone.table, node, sortie.goal]
+    sortie.metres = metres + leg_metres(data.legs, drone, node, sortie.goal)
     sortie.targets, sortie.is_stale = targets, False

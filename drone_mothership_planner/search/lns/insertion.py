@@ -5,16 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.linked_lists import successor
 from drone_mothership_planner.numerics.rng import Rng, randint, skewed_randint, uniform
-from drone_mothership_planner.schedule.timing import (
-    DOCKED,
-    LAUNCH,
-    NONE,
-    RECOVER,
-    SAILS,
-    SERVE,
-    end_of,
-)
+from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.schedule.timing import DOCKED, LAUNCH, RECOVER, SAILS, SERVE, end_of
 from drone_mothership_planner.search.lns.course import passing_time
 from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
 from drone_mothership_planner.search.lns.edits import (
@@ -23,7 +17,13 @@ from drone_mothership_planner.search.lns.edits import (
     insert_step,
     open_sortie,
 )
-from drone_mothership_planner.search.lns.flights import fly
+from drone_mothership_planner.search.lns.flights import (
+    detour,
+    fly,
+    metres_via,
+    node_after,
+    node_before,
+)
 from drone_mothership_planner.search.lns.new_sorties import (
     gap_on_course,
     price_from_dock,
@@ -43,11 +43,13 @@ from drone_mothership_planner.search.lns.pricing import (
     presence_at,
 )
 from drone_mothership_planner.search.lns.state import NEW, SHIP, State, step_near
+from drone_mothership_planner.world.battery import energy_used
+from drone_mothership_planner.world.leg_tables import leg_metres
 
 _NEIGHBOURS_TRIED = 8
 # Up to this many steps or sorties, all are tried.
 _FEW_STEPS, _FEW_SORTIES = 16, 8
-_DRONES_TRIED = 4
+_DRONES_TRIED, _RANDOM_GAP = 4, 0.1
 
 
 class InsertionParams(NamedTuple):
@@ -87,9 +89,10 @@ def price_task(data: ProblemData, s: State, task: int, params: InsertionParams, 
         if tried >= _NEIGHBOURS_TRIED:
             break
     stride = 1 if count <= _FEW_STEPS or tried < 2 else count - 2
-    for gap in range(1, count if by_ship else 0, stride):
-        if uniform(rng) >= params.blink:
-            _price_service(data, s, task, gap)
+    if by_ship:
+        for gap in range(1, count, stride):
+            if uniform(rng) >= params.blink:
+                _price_service(data, s, task, gap)
     if by_drone:
         for number in range(s.totals.slots):
             sortie = s.sorties[number]
@@ -156,57 +159,42 @@ def _price_joining(
     sortie, own, rules = s.sorties[number], data.tasks[task], data.rules
     drone, after = (
         data.drones[sortie.drone],
-        sortie.first if before == NONE else s.links[before].after,
+        successor(sortie, s.links, before),
     )
     if sortie.on_reserve:
         return
     if sortie.targets + 2 > drone.max_targets:
         earlier = NONE if before == NONE else data.tasks[before].target
         later = NONE if after == NONE else data.tasks[after].target
-        added = (
-            0 if own.target == earlier or own.target == later else 1 + (earlier == later != NONE)
-        )
-        if sortie.targets + added > drone.max_targets:
+        more = 0 if own.target == earlier or own.target == later else 1 + (earlier == later != NONE)
+        if sortie.targets + more > drone.max_targets:
             return
-    tail = sortie.origin if before == NONE else exit_of(data.tasks, s.links[before].visit)
-    head = sortie.goal if after == NONE else entry_of(data.tasks, s.links[after].visit)
-    air, metres, recovery = (
-        data.air[drone.table],
-        data.air_metres[drone.table],
-        s.steps[sortie.recovery],
-    )
+    tail, head = node_after(data, s, number, before), node_before(data, s, number, after)
+    recovery = s.steps[sortie.recovery]
     left = 0.0 if sortie.is_airborne else end_of(s.steps[sortie.launch])
-    service = own.service * drone.service_factor
     violation_now = battery_violation(drone, sortie.seconds, sortie.spare, sortie.span)
-
     for visit in range(2 * task, 2 * task + 1 + (own.entry != own.exit)):
-        entry, leave = entry_of(data.tasks, visit), exit_of(data.tasks, visit)
-        flight = (
-            air[tail, entry] + data.work[drone.table, visit] + air[leave, head] - air[tail, head]
-        ) * drone.pace
-        seconds = sortie.seconds + flight + service
-        spare = sortie.spare - flight - service * drone.hover_drain
-        cost = drone.per_second * (flight + service)
+        added = detour(data, drone, tail, visit, head)
+        seconds, spare = sortie.seconds + added.seconds, sortie.spare - added.energy
+        cost = drone.per_second * added.seconds
         if own.metres > 0:
+            entry, leave = entry_of(data.tasks, visit), exit_of(data.tasks, visit)
             cost += rules.per_break * ((tail != entry) + (leave != head) - (tail != head))
         if drone.per_metre:
-            cost += drone.per_metre * (
-                metres[tail, entry] + own.metres + metres[leave, head] - metres[tail, head]
-            )
+            metres = metres_via(data, drone, tail, visit, head)
+            cost += drone.per_metre * (metres - leg_metres(data.legs, drone, tail, head))
         violation = battery_violation(drone, seconds, spare, sortie.span) - violation_now
         arrival = left + seconds
-        if (
-            cost + rules.per_violation * violation >= data.choice.runner_up
-            or (flight + service) * thrift > own.prize
-        ):
+        is_outbid = cost + rules.per_violation * violation >= data.choice.runner_up
+        if is_outbid or added.seconds * thrift > own.prize:
             continue
         if rules.has_windows:
             flown = fly(data, s, number, visit, before)
             arrival = max(left, flown.earliest) + flown.seconds
-            violation += max(max(left, flown.earliest) - flown.latest, 0.0) - max(
-                max(left, sortie.earliest) - sortie.latest, 0.0
-            )
-            violation += max((flown.seconds - seconds) * drone.hover_drain - max(spare, 0.0), 0.0)
+            violation += max(max(left, flown.earliest) - flown.latest, 0.0)
+            violation -= max(max(left, sortie.earliest) - sortie.latest, 0.0)
+            hovering = energy_used(drone, 0.0, flown.seconds - seconds, 0.0)
+            violation += max(hovering - max(spare, 0.0), 0.0)
         if data.deck.motion == SAILS:
             # The recovery moves on with the ship, which is then a little further away.
             violation += max(0.3 * (arrival - recovery.begin) - max(spare, 0.0), 0.0)
@@ -225,6 +213,9 @@ def _price_joining(
 def _price_new_sorties(data: ProblemData, s: State, task: int, gaps: int, rng: Rng) -> None:
     """Tries launches beside the steps of the task's neighbours, and more if none has worked."""
     count, drones, rank = s.totals.steps, len(data.drones), 0
+    # Hops between docks have no task, so their number has no bound but the arrays' length.
+    if count + drones >= 2 * len(s.sorties):
+        return
     for attempt in range(4 * gaps + 2):
         if attempt >= gaps and (
             data.choice.cost < data.rules.per_violation or not data.tasks[task].is_required
@@ -234,7 +225,7 @@ def _price_new_sorties(data: ProblemData, s: State, task: int, gaps: int, rng: R
         while gap == NONE and rank < data.neighbours.shape[1]:
             gap = step_near(s, data.neighbours[task, rank], uniform(rng) < 0.5)
             rank += 1
-        if gap == NONE or attempt > 2 * gaps or uniform(rng) < 0.1:
+        if gap == NONE or attempt > 2 * gaps or uniform(rng) < _RANDOM_GAP:
             gap = count - 1 if attempt == 4 * gaps + 1 else 1 + randint(rng, count - 1)
         else:
             gap = min(max(gap + 1 - skewed_randint(rng, 4), 1), count - 1)

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.rng import Rng, skewed_randint
-from drone_mothership_planner.schedule.timing import DOCKED, NONE, end_of
+from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.schedule.timing import DOCKED, end_of
 from drone_mothership_planner.search.lns.course import first_place_caught, passing_time
 from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
+from drone_mothership_planner.search.lns.flights import metres_via, reaching, via
 from drone_mothership_planner.search.lns.pricing import (
     Presence,
     battery_violation,
@@ -20,9 +22,13 @@ from drone_mothership_planner.search.lns.pricing import (
     recoveries_left,
 )
 from drone_mothership_planner.search.lns.state import NEW, State, is_handling
+from drone_mothership_planner.world.battery import spare_energy
+from drone_mothership_planner.world.leg_tables import leg
 
 # How many steps away a drone's other sorties are looked for, and a recovery is tried.
 _LOOK, _SPAN = 60, 24
+# Where a recovery is tried. From the last on, each is another random place near the task.
+_AT_LAUNCH, _AT_NEXT_STEP, _AT_TASK, _NEAR_TASK = range(4)
 
 
 class Slot(NamedTuple):
@@ -36,16 +42,18 @@ class Slot(NamedTuple):
 
 @inner
 def slot_at(data: ProblemData, s: State, drone_index: int, gap: int) -> Slot:
-    """For a drone that is aboard at a gap."""
+    """Finds the time for which a drone, which must be aboard at a gap, stays aboard."""
     drone, steps = data.drones[drone_index], s.steps
     place, ready, next_launch = data.rules.first, drone.ready_at, NONE
+    if not drone.flown:
+        return Slot(drone_index, place, ready, next_launch)
     look = _LOOK if data.deck.motion != DOCKED else s.totals.steps
-    for index in range(gap - 1, max(gap - look, 0) if drone.flown else gap, -1):
+    for index in range(gap - 1, max(gap - look, 0), -1):
         if (steps[index].airborne >> drone_index) & 1:
             place = steps[index].place
             ready = max(ready, end_of(steps[index]) + drone.swap_time)
             break
-    for index in range(gap + 1, min(gap + look, s.totals.steps) if drone.flown else gap):
+    for index in range(gap + 1, min(gap + look, s.totals.steps)):
         if (steps[index].airborne >> drone_index) & 1:
             next_launch = index - 1
             break
@@ -56,28 +64,18 @@ def slot_at(data: ProblemData, s: State, drone_index: int, gap: int) -> Slot:
 def _flight_cost(
     data: ProblemData, drone_index: int, visit: int, launch: int, recovery: int, span: float
 ) -> tuple[float, float]:
-    """The sortie's seconds in the air, and what it adds to the value by itself."""
-    drone, task = data.drones[drone_index], data.tasks[visit >> 1]
-    origin, goal = data.places[launch].node, data.places[recovery].node
-    entry = entry_of(data.tasks, visit)
-    leave = exit_of(data.tasks, visit)
-    table = drone.table
-    flight = (
-        data.air[table, origin, entry] + data.work[table, visit] + data.air[table, leave, goal]
-    ) * drone.pace
-    service = task.service * drone.service_factor
-    spare = drone.flight_energy - flight - service * drone.hover_drain
-    seconds = flight + service
-    cost = data.rules.per_violation * battery_violation(
-        drone, seconds, spare, 0.0 if drone.lands else span
+    """Returns a new sortie's seconds in the air, and what it adds to the cost by itself."""
+    drone, origin, goal = (
+        data.drones[drone_index],
+        data.places[launch].node,
+        data.places[recovery].node,
     )
+    seconds, energy = via(data, drone, origin, visit, goal)
+    spare = spare_energy(drone, energy, 0.0)
+    cost = data.rules.per_violation * battery_violation(drone, seconds, spare, span)
     cost += drone.per_second * (seconds + drone.launch_time + drone.recovery_time + drone.swap_time)
     if drone.per_metre:
-        cost += drone.per_metre * (
-            data.air_metres[table, origin, entry]
-            + task.metres
-            + data.air_metres[table, leave, goal]
-        )
+        cost += drone.per_metre * metres_via(data, drone, origin, visit, goal)
     return seconds, cost
 
 
@@ -101,9 +99,11 @@ def _offer(
 def _departure(
     data: ProblemData, drone_index: int, visit: int, place: int, earliest: float
 ) -> tuple[float, float]:
-    """When a launch that could begin at `earliest` ends, and by how much it then misses the window."""
+    """Returns when a launch that could begin at `earliest` ends, and by how much it then misses the
+    window.
+    """
     drone, task = data.drones[drone_index], data.tasks[visit >> 1]
-    out = data.air[drone.table, data.places[place].node, entry_of(data.tasks, visit)] * drone.pace
+    out = leg(data.legs, drone, data.places[place].node, entry_of(data.tasks, visit)).seconds
     left = max(earliest + drone.launch_time, task.opens - out)
     return left, max(left + out - task.closes, 0.0)
 
@@ -134,12 +134,15 @@ def price_launch(
         before = stay if later == gap else presence_at(steps[later - 1], delay)
         has_moved |= before.place != place
         ship_left = ship_left if has_moved else before.leave
-        for option in range(
-            0 if later == gap else 1, 2 + (rules.places_tried + 1 if later == gap else 0)
-        ):
-            if option < 2:
-                goal = steps[later].place if option else before.place
-            elif option == 2:
+        first, stop = (
+            (_AT_LAUNCH, _NEAR_TASK + rules.places_tried)
+            if later == gap
+            else (_AT_NEXT_STEP, _AT_TASK)
+        )
+        for option in range(first, stop):
+            if option < _AT_TASK:
+                goal = before.place if option == _AT_LAUNCH else steps[later].place
+            elif option == _AT_TASK:
                 goal = task.place if rules.serves_at_recovery else NONE
             else:
                 goal = data.near[
@@ -148,7 +151,7 @@ def price_launch(
             if (
                 goal == NONE
                 or not data.places[goal].is_rendezvous
-                or (option and later == gap and goal == place)
+                or (option != _AT_LAUNCH and later == gap and goal == place)
             ):
                 continue
             if rules.counts_recoveries:
@@ -159,7 +162,7 @@ def price_launch(
                     or not may_add_stop(data, s, later, goal)
                 ):
                     continue
-                if rules.single_visit and option >= 2 and place != steps[gap - 1].place:
+                if rules.single_visit and option >= _AT_TASK and place != steps[gap - 1].place:
                     continue
             meeting = driven_to(data, before, goal)
             is_unaided = data.deck.end_is_base and goal == rules.last and later == final_gap
@@ -187,9 +190,8 @@ def price_launch(
             _offer(data, cost, visit, slot.drone, (gap, place), (later, goal))
         later += 1
         is_hopeless = (
-            not drone.lands
-            and before.leave - ship_left > drone.flight_energy
-            and drone.hover_drain >= 1
+            before.leave - ship_left > drone.flight_energy
+            and min(drone.hover_drain, drone.wait_drain) >= 1
         )
         if (later > gap + _SPAN or is_hopeless) and later < final_gap:
             if (
@@ -246,7 +248,7 @@ def gap_on_course(s: State, place: int) -> int:
 
 @inner
 def price_on_course(data: ProblemData, s: State, visit: int, drone_index: int, place: int) -> None:
-    """For a launch at a place or, if the drone or the pad is not ready there, at the next that is."""
+    """Offers a launch at a place or, if the drone or the pad is not ready there, at the next that is."""
     drone, steps, task = data.drones[drone_index], s.steps, data.tasks[visit >> 1]
     gap, left, missed, slot = 0, 0.0, 0.0, Slot(drone_index, NONE, 0.0, NONE)
     while place <= data.rules.last:
@@ -270,11 +272,11 @@ def price_on_course(data: ProblemData, s: State, visit: int, drone_index: int, p
         place += 1
     if place > data.rules.last:
         return
-    to_exit = (
-        data.air[drone.table, data.places[place].node, entry_of(data.tasks, visit)]
-        + data.work[drone.table, visit]
+    done = (
+        left
+        + reaching(data, drone, data.places[place].node, visit).seconds
+        + task.service * drone.service_factor
     )
-    done = left + to_exit * drone.pace + task.service * drone.service_factor
     goal = first_place_caught(data, drone_index, exit_of(data.tasks, visit), done, 0)
     if goal == NONE:
         return

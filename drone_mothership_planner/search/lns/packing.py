@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records, record_type
+from drone_mothership_planner.numerics.arrays import Ints, Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.schedule.timing import NONE, UNLIMITED
+from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED
 from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
 from drone_mothership_planner.search.lns.state import SHIP, State
+from drone_mothership_planner.world.leg_tables import leg
 
 ORIGIN, GOAL = range(2)
 
@@ -27,14 +28,14 @@ PIECE = record_type(
 
 
 class Queue(NamedTuple):
-    """`order` lists the tasks, with NONE for those that are done or given up."""
+    """The waiting tasks in `order`, with NONE for those that are done or given up."""
 
     order: Ints
     pieces: Records
 
 
 class Passage(NamedTuple):
-    """`carrier` is a drone or SHIP. It leaves at `left`, and must arrive by `deadline`."""
+    """A drone's or the SHIP's way between two places, from the time `left` to `deadline`."""
 
     carrier: int
     origin: int
@@ -44,8 +45,10 @@ class Passage(NamedTuple):
 
 
 class CandidateParams(NamedTuple):
-    """The first `width` waiting tasks are on offer, each handicapped by `haste` seconds for each one
-    ahead of it. With no haste, the most reward for the time comes first.
+    """Which tasks a passage may take: the first `width` that are waiting.
+
+    Each is handicapped by `age_penalty` seconds for every one ahead of it. With no such penalty,
+    the most reward for the time comes first.
     """
 
     width: int
@@ -61,32 +64,16 @@ def pack(
     passage: Passage,
     candidates: CandidateParams,
 ) -> float:
-    """Links the chosen pieces from ORIGIN to GOAL, and returns the seconds of the way."""
-    pieces, is_ship = queue.pieces, passage.carrier == SHIP
-    table, pace, room = data.drive, 1.0, UNLIMITED
-    pieces[ORIGIN].exit, pieces[GOAL].entry, pieces[ORIGIN].after = (
-        passage.origin,
-        passage.goal,
-        GOAL,
-    )
-    if not is_ship:
-        drone = data.drones[passage.carrier]
-        table, pace, room = data.air[drone.table], drone.pace, drone.max_targets
-        pieces[ORIGIN].exit, pieces[GOAL].entry = (
-            data.places[passage.origin].node,
-            data.places[passage.goal].node,
-        )
-    seconds = table[pieces[ORIGIN].exit, pieces[GOAL].entry] * pace
+    """Links the chosen pieces from ORIGIN to GOAL, and returns the seconds of the passage."""
+    pieces, carrier, room = queue.pieces, passage.carrier, UNLIMITED
+    origin, goal = passage.origin, passage.goal
+    if carrier != SHIP:
+        origin, goal = data.places[origin].node, data.places[goal].node
+        room = data.drones[carrier].max_targets
+    pieces[ORIGIN].exit, pieces[GOAL].entry, pieces[ORIGIN].after = origin, goal, GOAL
+    seconds = _seconds(data, carrier, origin, goal)
     count = _offer(
-        data,
-        s,
-        queue,
-        head,
-        passage,
-        candidates,
-        table,
-        pace,
-        passage.deadline - passage.left - seconds,
+        data, s, queue, head, passage, candidates, passage.deadline - passage.left - seconds
     )
     while room > 0:
         best, least = NONE, np.inf
@@ -98,8 +85,15 @@ def pack(
         if best == NONE:
             break
         seconds, room = seconds + pieces[best].added, room - 1
-        _take(pieces, count, best, table, pace)
+        _take(data, carrier, pieces, count, best)
     return seconds
+
+
+@inner
+def _seconds(data: ProblemData, carrier: int, origin: int, goal: int) -> float:
+    if carrier == SHIP:
+        return data.drive[origin, goal]
+    return leg(data.legs, data.drones[carrier], origin, goal).seconds
 
 
 @inner
@@ -110,8 +104,6 @@ def _offer(
     head: int,
     passage: Passage,
     candidates: CandidateParams,
-    table: Floats,
-    pace: float,
     spare: float,
 ) -> int:
     """Lists the visits that would fit by themselves, and returns the number of pieces."""
@@ -137,28 +129,31 @@ def _offer(
                 drone = data.drones[passage.carrier]
                 piece.entry, piece.exit = entry_of(data.tasks, visit), exit_of(data.tasks, visit)
                 piece.seconds = (
-                    own.service * drone.service_factor + data.work[drone.table, visit] * pace
+                    own.service * drone.service_factor + data.work[passage.carrier, visit].seconds
                 )
             piece.worth = 1.0 if candidates.age_penalty else own.prize
             # The task that has waited longest goes first, or the mothership must come back for it.
             is_oldest = rank == 1 and candidates.age_penalty > 0 and passage.carrier != SHIP
             piece.handicap = -spare if is_oldest else candidates.age_penalty * rank
             piece.added = np.inf
-            _try_after(pieces, piece, ORIGIN, table, pace)
+            _try_after(data, passage.carrier, pieces, piece, ORIGIN)
             count += piece.added <= spare
     return count
 
 
 @inner
-def _try_after(pieces: Records, piece: Record, before: int, table: Floats, pace: float) -> None:
+def _try_after(
+    data: ProblemData, carrier: int, pieces: Records, piece: Record, before: int
+) -> None:
     tail, head = pieces[before].exit, pieces[pieces[before].after].entry
-    added = (table[tail, piece.entry] + table[piece.exit, head] - table[tail, head]) * pace
-    if added + piece.seconds < piece.added:
-        piece.added, piece.before = added + piece.seconds, before
+    added = _seconds(data, carrier, tail, piece.entry) + _seconds(data, carrier, piece.exit, head)
+    added += piece.seconds - _seconds(data, carrier, tail, head)
+    if added < piece.added:
+        piece.added, piece.before = added, before
 
 
 @inner
-def _take(pieces: Records, count: int, index: int, table: Floats, pace: float) -> None:
+def _take(data: ProblemData, carrier: int, pieces: Records, count: int, index: int) -> None:
     before, task = pieces[index].before, pieces[index].visit >> 1
     pieces[index].after, pieces[before].after = pieces[before].after, index
     for piece in pieces[GOAL + 1 : count]:
@@ -167,5 +162,5 @@ def _take(pieces: Records, count: int, index: int, table: Floats, pace: float) -
         elif piece.worth > 0:
             # One that has lost its position takes one of the two new ones, which lie just there.
             piece.added = np.inf if piece.before == before else piece.added
-            _try_after(pieces, piece, before, table, pace)
-            _try_after(pieces, piece, index, table, pace)
+            _try_after(data, carrier, pieces, piece, before)
+            _try_after(data, carrier, pieces, piece, index)

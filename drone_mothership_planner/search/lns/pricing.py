@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from drone_mothership_planner.numerics.arrays import Record
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.schedule.timing import max_hover_time
 from drone_mothership_planner.search.lns.data import COST, ProblemData
 from drone_mothership_planner.search.lns.state import State
+from drone_mothership_planner.world.battery import max_hover_time
 
 
 class Presence(NamedTuple):
@@ -34,7 +34,7 @@ def driven_to(data: ProblemData, stay: Presence, place: int) -> Presence:
 def lateness(
     data: ProblemData, stay: Presence, step: Record, shares_pad: bool
 ) -> tuple[float, float]:
-    """Going on from a stay to a step: how far that passes what is due, and how much later it is."""
+    """Returns how far a step after a stay would pass its latest start, and how much later it is."""
     if stay.place != step.place:
         arrive = stay.leave + data.drive[stay.place, step.place]
         return arrive - step.latest_arrival, arrive - step.arrive
@@ -68,13 +68,13 @@ def detour_cost(data: ProblemData, before: int, place: int, after: int) -> float
 
 @inner
 def battery_violation(drone: Record, seconds: float, spare: float, span: float) -> float:
-    """For a sortie whose recovery the mothership reaches `span` seconds after the launch."""
-    return max(-spare, 0.0) + max(span - seconds - max_hover_time(drone, drone.hovers, spare), 0.0)
+    """Returns how far a battery falls short if the mothership takes `span` seconds to the recovery."""
+    return max(-spare, 0.0) + max(span - seconds - max_hover_time(spare, drone.wait_drain), 0.0)
 
 
 @inner
 def is_best_offer(choice: Record, cost: float, visit: int, sortie: int) -> bool:
-    """If it is, the caller fills in the rest of the choice."""
+    """Takes an offer if it is the best so far. The caller then fills in the rest of the choice."""
     if cost >= choice.cost:
         choice.runner_up = min(choice.runner_up, cost if cost > choice.cost else choice.runner_up)
         return False
@@ -92,7 +92,7 @@ def recoveries_left(data: ProblemData, place: int) -> int:
 
 @inner
 def may_add_stop(data: ProblemData, s: State, gap: int, place: int) -> bool:
-    """`single_visit` allows a new stop only between two others, and only at a new place."""
+    """Checks `single_visit`, which allows a new stop only between two others and at a new place."""
     before, after = s.steps[gap - 1].place, s.steps[gap].place
     if not data.rules.single_visit or place == before or place == after:  # noqa: SIM109
         return True

@@ -9,15 +9,16 @@ from itertools import compress
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Point, Records
-from drone_mothership_planner.schedule.paths import ends_of, path_tables, points_of
+from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED, UNREACHABLE, capped
+from drone_mothership_planner.schedule.legs import ends_of, points_of
 from drone_mothership_planner.schedule.routing import Work
-from drone_mothership_planner.schedule.timing import NONE, UNLIMITED, deck_of, drone_records
+from drone_mothership_planner.schedule.timing import deck_of, drone_records
 from drone_mothership_planner.search.lns import data as kinds
-from drone_mothership_planner.search.lns.data import FAR, ProblemData
+from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.weights import set_weights, typical_seconds
 from drone_mothership_planner.search.neighbours import nearest_points
 from drone_mothership_planner.world.ground import Place, coordinates
-from drone_mothership_planner.world.leg_tables import flight_tables
+from drone_mothership_planner.world.leg_tables import leg_tables
 from drone_mothership_planner.world.reach import mothership_can_serve
 from drone_mothership_planner.world.world import World
 
@@ -54,7 +55,7 @@ class Problem:
             place_records["task"][[first, last]] = NONE
         records = _drone_records(world, drones, nodes)
         points = np.array(list(nodes), float).reshape(-1, 2)
-        air, air_metres, work_times = _air_tables(world, drones, records, points, work, tasks)
+        legs = leg_tables(world, drones, records, points, with_metres=mission.objective == "cost")
         drive, drive_metres = _drive_tables(world, places)
 
         rules = np.zeros(1, kinds.RULES)[0]
@@ -70,15 +71,14 @@ class Problem:
             and (np.delete(place_records["task"], [first, last]) != NONE).all()
         )
         rules["places_tried"] = 0 if is_at_own_stops else 2
-        lasts = world.course_time(world.last) if mission.movement == "course" else FAR
-        rules["limit"] = min(mission.max_duration or FAR, lasts)
+        lasts = world.course_time(world.last) if mission.movement == "course" else UNREACHABLE
+        rules["limit"] = min(mission.max_duration or UNREACHABLE, lasts)
 
         usable = np.flatnonzero(place_records["is_rendezvous"])
         centres = (points[tasks["entry"]] + points[tasks["exit"]]) / 2
         data = ProblemData(
-            air,
-            air_metres,
-            work_times,
+            legs,
+            _work_records(world, drones, work, tasks),
             drive,
             drive_metres,
             nearest_points(centres, None, _NEIGHBOURS),
@@ -111,7 +111,7 @@ class Problem:
         return float(max(1 - service, 0.01) ** 0.75)
 
     def own_data(self) -> ProblemData:
-        """For one thread."""
+        """Copies the parts of the data that a thread writes to."""
         data = self.data
         deck = data.deck._replace(latest_step=data.deck.latest_step.copy())
         return data._replace(
@@ -126,7 +126,7 @@ class Problem:
 def _places(
     world: World, work: Sequence[Work], rendezvous: Sequence[Place]
 ) -> tuple[list[Place], int, int]:
-    """All places, and the indexes of the first and the last. Along a path they are in its order."""
+    """Lists all places, along a path in its order, with the indexes of the first and the last."""
     ship = world.mission.mothership
     served = (
         w[0].target for w in work if not w[0].scan and mothership_can_serve(world, w[0].target)
@@ -205,36 +205,30 @@ def _place_records(
 
 
 def _drone_records(world: World, numbers: Sequence[int], nodes: dict[Point, int]) -> Records:
-    drones = [world.drones[number] for number in numbers]
-    records = drone_records(drones, kinds.DRONE)
-    records["service_factor"] = [drone.service_factor for drone in drones]
-    records["max_targets"] = [drone.max_targets or UNLIMITED for drone in drones]
-    records["max_sorties"] = [drone.max_sorties or UNLIMITED for drone in drones]
-    records["reserve_energy"] = [drone.reserve * drone.endurance for drone in drones]
+    records = drone_records([world.flight_models[number] for number in numbers], kinds.DRONE)
+    records["number"] = range(len(numbers))
+    positions = (world.drones[number].airborne_at for number in numbers)
     records["airborne_node"] = [
-        _node(nodes, tuple(world.point(drone.airborne_at).tolist())) if drone.airborne_at else NONE
-        for drone in drones
+        _node(nodes, tuple(world.point(p).tolist())) if p else NONE for p in positions
     ]
     return records
 
 
-def _air_tables(
-    world: World,
-    numbers: Sequence[int],
-    drones: Records,
-    points: Floats,
-    work: Sequence[Work],
-    tasks: Records,
-) -> tuple[Floats, Floats, Floats]:
-    flights = flight_tables(world, numbers, points, with_metres=world.mission.objective == "cost")
-    drones["table"], drones["pace"] = flights.table, flights.pace
-    along = np.zeros((len(flights.speeds), 2 * len(work)))
-    for task, own in enumerate(work):
-        for table, speed in enumerate(flights.speeds if own[0].scan else ()):
-            path = points_of(world, own)
-            along[table, 2 * task], tasks["metres"][task] = path_tables(world.airspace, speed, path)
-            along[table, 2 * task + 1] = path_tables(world.airspace, speed, path[::-1])[0]
-    return flights.seconds, flights.metres, along
+def _work_records(
+    world: World, numbers: Sequence[int], work: Sequence[Work], tasks: Records
+) -> Records:
+    """Prices each task's own path in both directions, and fills in its metres."""
+    records = np.zeros((len(numbers), 2 * len(work)), kinds.WORK)
+    paths = {task: points_of(world, own) for task, own in enumerate(work) if own[0].scan}
+    first_alike: dict[float, int] = {}
+    for row, model in enumerate(world.flight_models[number] for number in numbers):
+        if (alike := first_alike.setdefault(model.drone.speed, row)) != row:
+            records[row] = records[alike]
+            continue
+        for task, path in paths.items():
+            records[row, 2 * task], tasks["metres"][task] = model.along(path)
+            records[row, 2 * task + 1] = model.along(path[::-1])[0]
+    return records
 
 
 def _drive_tables(world: World, places: list[Place]) -> tuple[Floats, Floats]:
@@ -249,4 +243,4 @@ def _drive_tables(world: World, places: list[Place]) -> tuple[Floats, Floats]:
         seconds, metres = world.ground.travel_tables(places)
     else:
         seconds = metres = world.ground.travel_times(places)
-    return np.minimum(seconds, FAR, out=seconds), np.minimum(metres, FAR, out=metres)
+    return capped(seconds), capped(metres)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.schedule.routing import (
     Flight,
     Routing,
@@ -12,7 +13,7 @@ from drone_mothership_planner.schedule.routing import (
     Work,
     reversed_work,
 )
-from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER, SERVE
+from drone_mothership_planner.schedule.timing import LAUNCH, RECOVER, SERVE
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.state import SHIP, TOLERATED_VIOLATION, State, empty_state
 
@@ -54,7 +55,7 @@ def routing_of(problem: Problem, state: State) -> Routing:
 
 
 def awkward_targets(problem: Problem, state: State) -> list[int]:
-    """The required ones that are left out, and those of the steps that miss a window or a battery."""
+    """Lists the required targets that are left out, and those near a violated limit."""
     tasks, carriers = problem.data.tasks, state.links["carrier"]
     steps = state.steps[: state.totals["steps"]]
     late = steps[steps["violation"] > TOLERATED_VIOLATION]
@@ -67,8 +68,10 @@ def awkward_targets(problem: Problem, state: State) -> list[int]:
 def state_of(
     problem: Problem, routing: Routing, back_by: Mapping[int, float] | None = None
 ) -> State:
-    """Not yet evaluated. The routing's places must be the problem's; what is not its work is left
-    out. `back_by` gives, by drone, the latest recovery of a flight that is on the reserve.
+    """Builds a routing's solution.
+
+    Not yet evaluated. The routing's places must be the problem's; what is not its work is left out.
+    `back_by` gives, by drone, the latest recovery of a flight that is on the reserve.
     """
     data = problem.data
     state = empty_state(problem.data, len(routing.flights))

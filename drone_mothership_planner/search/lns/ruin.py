@@ -1,9 +1,11 @@
-"""Takes tasks out, and leaves a sound structure behind. What is taken out is listed as visits."""
+"""Takes tasks out, lists them, and leaves a sound structure behind."""
 
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.linked_lists import list_string
 from drone_mothership_planner.numerics.rng import Rng, randint, uniform
-from drone_mothership_planner.schedule.timing import DOCKED, DRIVES, LAUNCH, NONE, SERVE
+from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.schedule.timing import DOCKED, DRIVES, LAUNCH, SERVE
 from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import (
     close_sortie,
@@ -22,13 +24,15 @@ from drone_mothership_planner.search.lns.state import (
 
 _LONGEST_STRING = 8
 _WHOLE_SORTIE = 0.04
+# Between docks: the chance that an empty sortie goes if it has just changed, and if it has not.
+_NEW_HOP_REMOVED, _OLD_HOP_REMOVED = 0.4, 0.03
 
 
 @inner
 def remove_strings(
     data: ProblemData, s: State, centre: int, wanted: int, removed: Ints, rng: Rng
 ) -> int:
-    """Runs of tasks that lie near one, from the sorties and from the mothership's own route."""
+    """Takes out strings of tasks near one, from the sorties and from the mothership's own route."""
     count = 0
     for rank in range(-1, data.neighbours.shape[1]):
         task = centre if rank < 0 else data.neighbours[centre, rank]
@@ -37,12 +41,13 @@ def remove_strings(
             break
         if carrier == NONE:
             continue
-        length = 1 + randint(rng, min(_LONGEST_STRING, wanted - count))
+        longest = min(_LONGEST_STRING, wanted - count)
         if carrier == SHIP:
+            length = 1 + randint(rng, longest)
             index, way = s.links[task].step, 1 if uniform(rng) < 0.5 else -1
             while length > 0 and 0 < index < s.totals.steps:
                 if s.steps[index].action == SERVE:
-                    removed[count] = 2 * s.steps[index].subject
+                    removed[count] = s.steps[index].subject
                     count += 1
                     length -= 1
                     take_out(data.tasks, s, s.steps[index].subject)
@@ -50,15 +55,9 @@ def remove_strings(
         elif uniform(rng) < _WHOLE_SORTIE:
             count = empty_sortie(data.tasks, s, carrier, removed, count)
         else:
-            for _ in range(randint(rng, length)):
-                task = task if s.links[task].before == NONE else s.links[task].before
-            while length > 0 and task != NONE:
-                removed[count] = 2 * task
-                count += 1
-                length -= 1
-                following = s.links[task].after
-                take_out(data.tasks, s, task)
-                task = following
+            first, count = count, list_string(s.links, task, longest, removed, count, rng)
+            for listed in removed[first:count]:
+                take_out(data.tasks, s, listed)
     return count
 
 
@@ -71,7 +70,9 @@ def remove_empty_sorties(data: ProblemData, s: State, rng: Rng) -> None:
     for number in range(s.totals.slots):
         sortie = s.sorties[number]
         if sortie.is_open and sortie.first == NONE and not sortie.is_airborne:
-            if data.deck.motion != DOCKED or uniform(rng) < (0.4 if sortie.is_stale else 0.03):
+            if data.deck.motion != DOCKED or uniform(rng) < (
+                _NEW_HOP_REMOVED if sortie.is_stale else _OLD_HOP_REMOVED
+            ):
                 close_sortie(s, number)
     steps, index = s.steps, 1
     while index < s.totals.steps - 1 and data.deck.motion == DRIVES:
@@ -104,7 +105,7 @@ def repair(data: ProblemData, s: State, removed: Ints, count: int) -> int:
         # The last step cannot go, so the one that leads to it does.
         step = s.steps[min(s.totals.culprit, s.totals.steps - 2)]
         if step.action == SERVE:
-            removed[count], count = 2 * step.subject, count + 1
+            removed[count], count = step.subject, count + 1
             take_out(data.tasks, s, step.subject)
         elif is_handling(step) and not s.sorties[step.subject].is_airborne:
             count = empty_sortie(data.tasks, s, step.subject, removed, count)

@@ -1,9 +1,9 @@
-"""Runs the default search from a start, on as many threads as the job allows."""
+"""Runs the large neighbourhood search from a start, on as many threads as the job allows."""
 
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints
-from drone_mothership_planner.schedule.timing import NONE
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.search.annealing import anneal, cooled
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.job import Job
@@ -74,7 +74,7 @@ class LnsSearcher:
         return float(self.search.best.totals["rank"])
 
     def fill(self, order: Ints, budget: Budget) -> None:
-        """Greedy insertion, at a penalty that keeps every limit that it can."""
+        """Inserts the tasks greedily, at a penalty that keeps every limit that it can."""
         rules, links = self.data.rules, self.search.current.links
         rules["per_violation"] = 1e3 * rules["least_per_violation"]
         order = order[np.argsort(~self.data.tasks["is_required"][order], kind="stable")]
@@ -84,7 +84,7 @@ class LnsSearcher:
             is_optional = not self.data.tasks["is_required"][part].any()
             if budget.is_out_of_time and is_optional:
                 break
-            search.visits[: len(part)] = 2 * part
+            search.waiting[: len(part)] = part
             anneal_steps(self.data, search, 0, LnsParams(0.0, 0, 1, 3, 0.0, 0.0), len(part))
             if is_optional and is_valid(search.best) and not is_valid(search.current):
                 overwrite(search.best, search.current)

@@ -1,18 +1,16 @@
-"""How much each step of an evaluated solution may slip. Insertions are priced from this."""
+"""How much each step of an evaluated solution may slip. Insertions are priced from this.
+
+The latest starts are exact. The forward slack ignores queues for the pads, so it may be too high.
+"""
 
 import numpy as np
 
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.schedule.timing import (
-    DOCKED,
-    DRIVES,
-    NONE,
-    RECOVER,
-    end_of,
-    max_hover_time,
-)
+from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.schedule.timing import DOCKED, DRIVES, RECOVER, end_of
 from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.state import State, is_handling
+from drone_mothership_planner.world.battery import max_hover_time
 
 
 @inner
@@ -67,11 +65,11 @@ def find_slack(data: ProblemData, s: State) -> None:
                 and steps[first].place == steps[first - 1].place
             ):
                 first, left = first + 1, steps[first].leave
-        is_met = data.deck.motion != DOCKED and not (recovery.is_unaided or drone.lands)
+        is_met = data.deck.motion != DOCKED and not recovery.is_unaided and drone.wait_drain > 0
         sortie.span = max(recovery.arrive - left, 0.0) if is_met else 0.0
         if is_met:
             slack = max(
-                sortie.seconds + max_hover_time(drone, sortie.hovers, sortie.spare) - sortie.span,
+                sortie.seconds + max_hover_time(sortie.spare, sortie.wait_drain) - sortie.span,
                 0.0,
             )
             for index in range(first, sortie.recovery + 1):

@@ -13,7 +13,7 @@ from drone_mothership_planner.search.tsp import short_path
 
 
 def ship_serving(problem: Problem, tasks: Ints) -> State:
-    """The mothership serves these tasks, in their order."""
+    """Builds a solution in which the mothership serves these tasks in their order."""
     places = problem.data.tasks["place"]
     steps = (
         Step("serve", problem.work[task][0].target, problem.places[places[task]]) for task in tasks
@@ -22,7 +22,7 @@ def ship_serving(problem: Problem, tasks: Ints) -> State:
 
 
 def ship_tour(problem: Problem, rng: Rng, budget: Budget) -> State:
-    """A short tour through the required tasks that the mothership may serve."""
+    """Returns a short tour through the required tasks that the mothership may serve."""
     data = problem.data
     tasks = np.flatnonzero(data.tasks["is_for_ship"] & data.tasks["is_required"])
     places = np.append(data.tasks["place"][tasks], [data.rules["first"], data.rules["last"]])

@@ -7,11 +7,11 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner, kernel
 from drone_mothership_planner.numerics.rng import Rng, new_rng
-from drone_mothership_planner.numerics.sequences import copy_range
+from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.numerics.sequences import copy_all, copy_range
 from drone_mothership_planner.schedule.timing import (
     FINISH,
     LAUNCH,
-    NONE,
     RECOVER,
     SORTIE_FIELDS,
     STEP_FIELDS,
@@ -35,7 +35,6 @@ SORTIE = record_type(
     **SORTIE_FIELDS,
     is_open=bool,
     is_stale=bool,
-    on_reserve=bool,
     first=int,  # tasks
     last=int,
     targets=int,
@@ -67,7 +66,7 @@ TOTALS = record_type(
 
 
 class State(NamedTuple):
-    """`steps` begins and ends with a FINISH step, at the mothership's first and last place."""
+    """A solution. `steps` begins and ends with a FINISH step, at the first and the last place."""
 
     steps: Records
     sorties: Records
@@ -80,7 +79,7 @@ class Search(NamedTuple):
     trial: State
     best: State
     rng: Rng
-    visits: Ints  # those waiting to be inserted
+    waiting: Ints  # tasks to be inserted
     keys: Floats
 
 
@@ -103,7 +102,7 @@ def is_valid(state: State) -> bool:
 
 
 def objective_of(state: State) -> float | None:
-    """As the user sees it; None unless the solution is valid."""
+    """Returns the objective as the user sees it, or None unless the solution is valid."""
     return abs(float(state.totals["objective"])) if is_valid(state) else None
 
 
@@ -145,7 +144,7 @@ def copy_state(source: State, target: State) -> None:
     a, b = source.totals, target.totals
     copy_range(source.steps, target.steps, 0, a.steps)
     copy_range(source.sorties, target.sorties, 0, a.slots)
-    copy_range(source.links, target.links, 0, len(source.links))
+    copy_all(source.links, target.links)
     b.steps, b.slots, b.left_out, b.missing = a.steps, a.slots, a.left_out, a.missing
     b.uncollected_prize, b.reward, b.makespan, b.violation = (
         a.uncollected_prize,
@@ -158,7 +157,7 @@ def copy_state(source: State, target: State) -> None:
 
 @inner
 def stop_bounds(state: State, index: int) -> tuple[int, int]:
-    """The first and last step of a step's stop, the two FINISH steps aside."""
+    """Returns the first and last step of a step's stop, the two FINISH steps aside."""
     steps, first, last = state.steps, index, index
     while first > 1 and steps[first - 1].place == steps[index].place:
         first -= 1
@@ -174,7 +173,7 @@ def is_handling(step: Record) -> bool:
 
 @inner
 def step_near(state: State, task: int, at_end: bool) -> int:
-    """The step that serves a task, or one end of the sortie that does; NONE if it is left out."""
+    """Returns the step that serves a task, or one end of the sortie that does; NONE if it is left out."""
     link = state.links[task]
     if link.carrier < 0:
         return link.step if link.carrier == SHIP else NONE

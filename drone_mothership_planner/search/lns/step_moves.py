@@ -1,8 +1,9 @@
 """Random changes to the mothership's steps. Each returns False if it found nothing to change."""
 
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.numerics.rng import Rng, randint, skewed_randint, uniform
-from drone_mothership_planner.schedule.timing import DOCKED, LAUNCH, NONE, RECOVER, SAILS, SERVE
+from drone_mothership_planner.numerics.rng import Rng, choose, randint, skewed_randint, uniform
+from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.schedule.timing import DOCKED, LAUNCH, RECOVER, SAILS, SERVE
 from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
 from drone_mothership_planner.search.lns.edits import (
     give_to_sortie,
@@ -14,11 +15,24 @@ from drone_mothership_planner.search.lns.edits import (
 )
 from drone_mothership_planner.search.lns.state import State, is_handling, step_near, stop_bounds
 
+# Where a rendezvous moves to. On a course, the first two move it forwards and the next two back.
+_PREVIOUS_STOP, _NEXT_STOP, _ANY_PLACE, _NEAR_FLIGHT, _NEAR_ITSELF = range(5)
+_GOAL_WEIGHTS = (0.125, 0.125, 0.05, 0.35, 0.35)
+# Which place a shifted rendezvous takes, and which a sortie is split at.
+_STOP_BEFORE, _STOP_AFTER, _OWN_PLACE = range(3)
+_SHIFT_WEIGHTS, _SPLIT_WEIGHTS = (0.35, 0.35, 0.3), (0.2, 0.2, 0.6)
+# The chances that a move takes a step's neighbours along, that it is short, and that it takes whole stops.
+_TOGETHER, _SHORT_SHIFT, _WHOLE_STOPS = 0.6, 0.6, 0.7
+# The chances of two unrelated steps, of a cut sortie keeping its order, and of its joining a stop.
+_UNRELATED, _ORDER_KEPT, _STOP_JOINED = 0.2, 0.6, 0.8
+
 
 @inner
 def random_handling(s: State, rng: Rng) -> int:
-    """A launch or a recovery, or NONE."""
-    for _ in range(4 if s.totals.slots else 0):
+    """Picks a launch or a recovery, or NONE."""
+    if not s.totals.slots:
+        return NONE
+    for _ in range(4):
         sortie = s.sorties[randint(rng, s.totals.slots)]
         if sortie.is_open:
             return sortie.recovery if sortie.is_airborne or uniform(rng) < 0.5 else sortie.launch
@@ -27,9 +41,9 @@ def random_handling(s: State, rng: Rng) -> int:
 
 @inner
 def _handlings_round(s: State, index: int, rng: Rng) -> tuple[int, int]:
-    """A step alone, or with the launches and recoveries beside it at its stop."""
+    """Picks a step alone, or with the launches and recoveries beside it at its stop."""
     steps, first, last = s.steps, index, index
-    if uniform(rng) < 0.6:
+    if uniform(rng) < _TOGETHER:
         while is_handling(steps[first - 1]) and steps[first - 1].place == steps[index].place:
             first -= 1
         while is_handling(steps[last + 1]) and steps[last + 1].place == steps[index].place:
@@ -39,29 +53,29 @@ def _handlings_round(s: State, index: int, rng: Rng) -> tuple[int, int]:
 
 @inner
 def move_rendezvous(data: ProblemData, s: State, rng: Rng) -> bool:
-    """To the stop beside it, to a place near its flight's end, or to a place near its own."""
+    """Moves a rendezvous to the stop beside it, near its flight's end, or near its own place."""
     index = random_handling(s, rng)
     if index == NONE:
         return False
-    step, pick = s.steps[index], uniform(rng)
+    step, goal = s.steps[index], choose(rng, _GOAL_WEIGHTS)
     sortie, node = s.sorties[step.subject], data.places[step.place].node
     first, last = _handlings_round(s, index, rng)
     if data.deck.motion == SAILS:
         first, last, sortie.is_stale = index, index, True
         if step.action == RECOVER:
             sortie.lag = skewed_randint(rng, 1 + skewed_randint(rng, len(data.places))) * (
-                pick < 0.6
+                goal != _NEAR_ITSELF
             )
             return True
-    if data.deck.motion == SAILS and pick < 0.6:
+    if data.deck.motion == SAILS and goal != _NEAR_ITSELF:
         shift = 1 + skewed_randint(rng, 1 + skewed_randint(rng, len(data.places)))
-        place = min(max(step.place + (shift if pick < 0.25 else -shift), 0), data.rules.last)
-    elif pick < 0.25:
-        place = s.steps[first - 1 if pick < 0.125 else last + 1].place
-    elif pick < 0.3:
+        place = min(max(step.place + (shift if goal <= _NEXT_STOP else -shift), 0), data.rules.last)
+    elif goal <= _NEXT_STOP:
+        place = s.steps[first - 1 if goal == _PREVIOUS_STOP else last + 1].place
+    elif goal == _ANY_PLACE:
         place = randint(rng, len(data.places))
     else:
-        if pick < 0.65 and sortie.first != NONE:
+        if goal == _NEAR_FLIGHT and sortie.first != NONE:
             is_launch = step.action == LAUNCH
             visit = s.links[sortie.first if is_launch else sortie.last].visit
             node = entry_of(data.tasks, visit) if is_launch else exit_of(data.tasks, visit)
@@ -75,12 +89,12 @@ def move_rendezvous(data: ProblemData, s: State, rng: Rng) -> bool:
 
 @inner
 def shift_rendezvous(s: State, rng: Rng) -> bool:
-    """Earlier or later in the sequence, most often to the stop that it finds there."""
+    """Moves a rendezvous along the sequence, most often to the stop that it finds there."""
     index = random_handling(s, rng)
     if index == NONE:
         return False
     first, last = _handlings_round(s, index, rng)
-    distance = 1 + skewed_randint(rng, 3 if uniform(rng) < 0.6 else 30)
+    distance = 1 + skewed_randint(rng, 3 if uniform(rng) < _SHORT_SHIFT else 30)
     distance = (
         -min(distance, first - 1)
         if uniform(rng) < 0.5
@@ -91,9 +105,9 @@ def shift_rendezvous(s: State, rng: Rng) -> bool:
     for turn in range(last - first + 1):
         origin = last - turn if distance > 0 else first + turn
         move_step(s, origin, origin + distance)
-    first, last, pick = first + distance, last + distance, uniform(rng)
-    if pick < 0.7:
-        place = s.steps[first - 1 if pick < 0.35 else last + 1].place
+    first, last, goal = first + distance, last + distance, choose(rng, _SHIFT_WEIGHTS)
+    if goal != _OWN_PLACE:
+        place = s.steps[first - 1 if goal == _STOP_BEFORE else last + 1].place
         for step in s.steps[first : last + 1]:
             step.place = place
     return True
@@ -101,8 +115,8 @@ def shift_rendezvous(s: State, rng: Rng) -> bool:
 
 @inner
 def _related_steps(data: ProblemData, s: State, rng: Rng) -> tuple[int, int]:
-    """The steps of a task and of one of its neighbours, or now and then any two."""
-    if uniform(rng) < 0.2 or not data.neighbours.size:
+    """Picks the steps of a task and of one of its neighbours, or now and then any two."""
+    if uniform(rng) < _UNRELATED or not data.neighbours.size:
         return 1 + randint(rng, s.totals.steps - 2), randint(rng, s.totals.steps)
     task = randint(rng, len(data.tasks))
     other = data.neighbours[task, skewed_randint(rng, min(data.neighbours.shape[1], 12))]
@@ -111,14 +125,14 @@ def _related_steps(data: ProblemData, s: State, rng: Rng) -> tuple[int, int]:
 
 @inner
 def reverse_steps(data: ProblemData, s: State, rng: Rng) -> bool:
-    """2-opt. A sortie that lies wholly inside the stretch is flown the other way."""
+    """Makes a 2-opt move. A sortie that lies wholly inside the stretch is flown the other way."""
     a, b = _related_steps(data, s, rng)
     if min(a, b) == NONE or s.totals.steps < 4:
         return False
     steps, is_late = s.steps, uniform(rng) < 0.5
     first = max(min(a, b) + is_late, 1)
     last = min(max(a, b) - (not is_late), s.totals.steps - 2)
-    if uniform(rng) < 0.7 and first <= last:
+    if uniform(rng) < _WHOLE_STOPS and first <= last:
         first, last = stop_bounds(s, first)[0], stop_bounds(s, last)[1]
     if first >= last:
         return False
@@ -129,7 +143,7 @@ def reverse_steps(data: ProblemData, s: State, rng: Rng) -> bool:
         steps[last - turn] = steps[spare]
 
     # A sortie with only one end inside may keep that end where it was in the sequence.
-    keeps_order, index, stop = uniform(rng) < 0.6, first, last
+    keeps_order, index, stop = uniform(rng) < _ORDER_KEPT, first, last
     while index <= stop:
         step = steps[index]
         if is_handling(step):
@@ -141,7 +155,7 @@ def reverse_steps(data: ProblemData, s: State, rng: Rng) -> bool:
             elif keeps_order:
                 goal = first if step.action == RECOVER else last
                 move_step(s, index, goal)
-                if uniform(rng) < 0.8:
+                if uniform(rng) < _STOP_JOINED:
                     steps[goal].place = steps[goal + (1 if uniform(rng) < 0.5 else -1)].place
                 if goal == last:
                     index, stop = index - 1, stop - 1
@@ -151,7 +165,7 @@ def reverse_steps(data: ProblemData, s: State, rng: Rng) -> bool:
 
 @inner
 def relocate_steps(data: ProblemData, s: State, rng: Rng) -> bool:
-    """Or-opt: a few stops, or a whole sortie, move to beside a related step."""
+    """Makes an Or-opt move: a few stops, or a whole sortie, go beside a related step."""
     index, beside = _related_steps(data, s, rng)
     if min(index, beside) == NONE or s.totals.steps < 4:
         return False
@@ -159,7 +173,7 @@ def relocate_steps(data: ProblemData, s: State, rng: Rng) -> bool:
     if s.steps[index].action != SERVE and not s.sorties[s.steps[index].subject].is_airborne:
         first = s.sorties[s.steps[index].subject].launch
         last = s.sorties[s.steps[index].subject].recovery
-    elif uniform(rng) < 0.7:
+    elif uniform(rng) < _WHOLE_STOPS:
         first, last = stop_bounds(s, first)[0], stop_bounds(s, last)[1]
     gap = min(max(beside + (uniform(rng) < 0.5), 1), s.totals.steps - 1)
     if first <= gap <= last + 1 or last - first > 12:
@@ -174,7 +188,7 @@ def relocate_steps(data: ProblemData, s: State, rng: Rng) -> bool:
 
 @inner
 def split_sortie(data: ProblemData, s: State, rng: Rng) -> bool:
-    """The drone comes back for a battery part of the way. Between docks that may be a bare hop."""
+    """Brings a drone back for a battery part of the way. Between docks that may be a bare hop."""
     index = random_handling(s, rng)
     if (
         index == NONE
@@ -198,10 +212,10 @@ def split_sortie(data: ProblemData, s: State, rng: Rng) -> bool:
         give_to_sortie(data.tasks, s, visit, later, s.sorties[later].last)
         task = following
     first = 1 if sortie.is_airborne else sortie.launch + 1
-    gap, pick = first + randint(rng, sortie.recovery - first + 1), uniform(rng)
+    gap, goal = first + randint(rng, sortie.recovery - first + 1), choose(rng, _SPLIT_WEIGHTS)
     place = (
-        s.steps[gap - (pick < 0.2)].place
-        if pick < 0.4
+        s.steps[gap - (goal == _STOP_BEFORE)].place
+        if goal != _OWN_PLACE
         else data.near[node, skewed_randint(rng, data.near.shape[1])]
     )
     s.steps[sortie.recovery].subject = later

@@ -1,4 +1,4 @@
-"""A first solution in one pass through time, for a mothership that stops or keeps a course.
+"""The sweep construction: a solution in one pass through time, for a mothership that stops or keeps a course.
 
 A drone is launched as soon as it is ready, but what it does is decided only when its recovery is
 due. If by then there is nothing that it could have done, the launch is struck out. So no sortie
@@ -11,10 +11,11 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.references import by_reference
-from drone_mothership_planner.schedule.timing import LAUNCH, NONE, RECOVER, SAILS, UNLIMITED
+from drone_mothership_planner.numerics.numba_support import by_reference
+from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED, UNREACHABLE
+from drone_mothership_planner.schedule.timing import LAUNCH, RECOVER, SAILS
 from drone_mothership_planner.search.lns.course import passing_time
-from drone_mothership_planner.search.lns.data import FAR, ProblemData
+from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import (
     give_to_ship,
     give_to_sortie,
@@ -22,6 +23,7 @@ from drone_mothership_planner.search.lns.edits import (
     move_step,
     open_sortie,
 )
+from drone_mothership_planner.search.lns.flights import via
 from drone_mothership_planner.search.lns.packing import (
     GOAL,
     ORIGIN,
@@ -31,6 +33,7 @@ from drone_mothership_planner.search.lns.packing import (
     pack,
 )
 from drone_mothership_planner.search.lns.state import SHIP, State
+from drone_mothership_planner.world.battery import max_hover_time, may_wait
 
 _STOPS_TRIED = 6
 
@@ -80,7 +83,9 @@ def sweep(data: ProblemData, shift: Shift, params: SweepParams) -> None:
     for drone_index in range(len(data.drones)):
         drone = data.drones[drone_index]
         w.duties[drone_index].launch = NONE
-        w.duties[drone_index].ready = max(drone.ready_at, drone.swap_time if drone.spent else 0.0)
+        w.duties[drone_index].ready = max(
+            drone.ready_at, drone.swap_time if drone.spent_energy else 0.0
+        )
     while _next_task(w) != NONE and (data.deck.motion != SAILS or place <= data.rules.last):
         if data.deck.motion == SAILS:
             _pass_place(data, w, place, params)
@@ -103,7 +108,7 @@ def _next_task(w: Shift) -> int:
 
 @inner
 def _take_turn(data: ProblemData, w: Shift, params: SweepParams) -> None:
-    """A launch, a recovery, a drive to the next task, or the end of hope for that task."""
+    """Launches, recovers, drives to the next task, or gives that task up."""
     log, task, out = w.log, _next_task(w), _most_urgent(w)
     base = _base_for(data, w, task)
     drone = _first_ready(data, w, task, base, params.reach)
@@ -136,14 +141,16 @@ def _pass_place(data: ProblemData, w: Shift, place: int, params: SweepParams) ->
     log, time = w.log, passing_time(data, place)
     onward = passing_time(data, place + 1) if place < data.rules.last else np.inf
     log.here, log.recovered = place, 0
-    for _ in range(len(data.drones) * data.places[place].is_rendezvous):
+    if not data.places[place].is_rendezvous:
+        return
+    for _ in range(len(data.drones)):
         out = _most_urgent(w)
         is_full = log.recovered >= data.places[place].capacity
         if out == NONE or is_full or log.free > time or onward <= _deadline(data, w, out, place):
             break
         log.free = time
         _recover(data, w, out, min(time, w.duties[out].deadline), CandidateParams(UNLIMITED, 0.0))
-    for drone_index in range(len(data.drones) * data.places[place].is_rendezvous):
+    for drone_index in range(len(data.drones)):
         drone, duty = data.drones[drone_index], w.duties[drone_index]
         begin = time - drone.launch_time
         if (
@@ -169,7 +176,9 @@ def _most_urgent(w: Shift) -> int:
 
 @inner
 def _deadline(data: ProblemData, w: Shift, drone: int, place: int) -> float:
-    """The latest begin of the most urgent recovery that leaves time for the others, and to get home."""
+    """Returns the latest begin of the most urgent recovery that leaves time for the others, and to
+    get home.
+    """
     deadline, is_serial = np.inf, data.deck.pads < len(data.drones)
     gap = data.drones[drone].recovery_time * is_serial
     closes = data.rules.limit - data.drones[drone].recovery_time
@@ -197,35 +206,33 @@ def _has_time_for(data: ProblemData, w: Shift, place: int) -> bool:
 
 @inner
 def _base_for(data: ProblemData, w: Shift, task: int) -> int:
-    """The place nearest to a task at which the mothership can still stop, or NONE."""
+    """Returns the place nearest to a task at which the mothership can still stop, or NONE."""
     for place in data.near[data.tasks[task].entry]:
         own = data.places[place].task
         is_new = own != NONE and data.tasks[own].is_for_ship and w.state.links[own].carrier == NONE
-        if data.drive[w.log.here, place] < FAR and (is_new or not data.rules.single_visit):
+        if data.drive[w.log.here, place] < UNREACHABLE and (is_new or not data.rules.single_visit):
             return place
     return NONE
 
 
 @inner
-def _flight_by(data: ProblemData, drone_index: int, origin: int, task: int, goal: int) -> float:
-    drone, own = data.drones[drone_index], data.tasks[task]
-    air = data.air[drone.table]
-    flight = air[data.places[origin].node, own.entry] + air[own.exit, data.places[goal].node]
-    return (
-        flight + data.work[drone.table, 2 * task]
-    ) * drone.pace + own.service * drone.service_factor
+def _flight_by(data: ProblemData, drone: int, origin: int, task: int, goal: int) -> float:
+    tail, head = data.places[origin].node, data.places[goal].node
+    return via(data, data.drones[drone], tail, 2 * task, head).seconds
 
 
 @inner
 def _endurance(drone: Record) -> float:
-    return drone.flight_energy / max(drone.hover_drain, 1.0)
+    return max_hover_time(drone.flight_energy, max(drone.hover_drain, 1.0))
 
 
 @inner
 def _first_ready(data: ProblemData, w: Shift, task: int, base: int, reach: float) -> int:
-    """Of the drones aboard for which the task is near enough."""
+    """Picks the drone that is ready first, of those aboard for which the task is near enough."""
     found, here = NONE, w.log.here
-    for drone_index in range(len(data.drones) * data.places[here].is_rendezvous):
+    if not data.places[here].is_rendezvous:
+        return NONE
+    for drone_index in range(len(data.drones)):
         drone, duty = data.drones[drone_index], w.duties[drone_index]
         share = 1.0 if base in (here, NONE) else reach
         if (
@@ -247,7 +254,7 @@ def _may_launch_first(data: ProblemData, w: Shift, drone: int, out: int) -> bool
 
 @inner
 def _next_stop(data: ProblemData, w: Shift, drone: int, oldest: int, params: SweepParams) -> int:
-    """As far down the queue as is wanted, if the drone can still do the oldest task on its way there."""
+    """Picks a stop down the queue, as far as lets the drone do the oldest task on its way there."""
     log, duty, order = w.log, w.duties[drone], w.queue.order
     is_full = log.recovered >= data.places[log.here].capacity
     if log.recovered < params.stay and duty.origin != log.here and not is_full:
@@ -275,7 +282,7 @@ def _next_stop(data: ProblemData, w: Shift, drone: int, oldest: int, params: Swe
 def _drive(
     data: ProblemData, w: Shift, goal: int, deadline: float, candidates: CandidateParams
 ) -> None:
-    """By way of as many of its own tasks as it can serve until `deadline`."""
+    """Drives to a place, serving as many tasks on the way as the deadline allows."""
     log, s, pieces = w.log, w.state, w.queue.pieces
     seconds, own = data.drive[log.here, goal], data.places[goal].task
     if goal == log.here and data.rules.single_visit:
@@ -355,7 +362,12 @@ def _recover(
     is_barred = log.recovered >= data.places[log.here].capacity
     is_barred |= data.rules.single_visit and duty.origin == log.here
     index = pieces[ORIGIN].after
-    if index == GOAL or is_barred or log.free > duty.deadline or (must_wait and not drone.hovers):
+    if (
+        index == GOAL
+        or is_barred
+        or log.free > duty.deadline
+        or (must_wait and not may_wait(drone))
+    ):
         _strike_out(w, drone_index)
         return
     number, size = open_sortie(s, drone_index), 0

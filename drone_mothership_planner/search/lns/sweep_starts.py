@@ -1,4 +1,4 @@
-"""Sends waves of drones along several orders and with many tactics, and keeps the best result."""
+"""Runs the sweep construction on several orders with many parameters, and keeps the best result."""
 
 from collections.abc import Iterator
 
@@ -23,7 +23,7 @@ _TASKS_A_CLUSTER = (30, 80, 12)
 
 
 def best_sweep(problem: Problem, job: Job, wanted: Flags | None = None) -> State | None:
-    """Of the `wanted` tasks, or of all. None for the missions that waves do not suit."""
+    """Sweeps the `wanted` tasks, or all. Returns None for a mission that a sweep does not suit."""
     data, mission = problem.data, job.mission
     if (
         not (len(data.drones) and len(data.tasks) and data.near.size)
@@ -51,12 +51,12 @@ def best_sweep(problem: Problem, job: Job, wanted: Flags | None = None) -> State
 
 
 def sweep_heat(job: Job) -> float:
-    """A large mission has no time to cool down from far above so good a start."""
+    """Returns the heat after a sweep. A large mission has no time to cool down from far above it."""
     return min(_FULL_HEAT_TARGETS / max(len(job.targets), 1), 1.0)
 
 
 def improve_from_best(problem: Problem, start: State, job: Job) -> State:
-    """From `start` or, on a large mission where that is the better one, from waves."""
+    """Anneals from `start` or, on a large mission where that is better, from a sweep."""
     if len(problem.work) > _FULL_HEAT_TARGETS and (
         swept := best_sweep(problem, job.part(SWEEP_SHARE))
     ):

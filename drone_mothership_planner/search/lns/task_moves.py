@@ -2,8 +2,10 @@
 
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.linked_lists import list_onward, two_opt_stretch
 from drone_mothership_planner.numerics.rng import Rng, randint, skewed_randint, uniform
-from drone_mothership_planner.schedule.timing import NONE, RECOVER
+from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED
+from drone_mothership_planner.schedule.timing import RECOVER
 from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import (
     close_sortie,
@@ -15,6 +17,9 @@ from drone_mothership_planner.search.lns.edits import (
 )
 from drone_mothership_planner.search.lns.state import SHIP, State, is_handling
 
+# The chances that a sortie is reversed before a 2-opt, and that a merged one ends at the later recovery.
+_REVERSED_FIRST, _LATER_RECOVERY = 0.3, 0.7
+
 
 @inner
 def related_tasks(data: ProblemData, rng: Rng) -> tuple[int, int]:
@@ -24,7 +29,7 @@ def related_tasks(data: ProblemData, rng: Rng) -> tuple[int, int]:
 
 @inner
 def exchange_tasks(data: ProblemData, s: State, a: int, b: int) -> bool:
-    """Each takes the other's position, or is left out in its place. A stop moves with its target."""
+    """Swaps two tasks, of which one may be left out. A stop moves with its target."""
     links = s.links
     for task, other in ((a, b), (b, a)):
         carrier = links[other].carrier
@@ -72,35 +77,25 @@ def reconnect_tasks(data: ProblemData, s: State, a: int, b: int, buffer: Ints, r
     links, own, other = s.links, s.links[a].carrier, s.links[b].carrier
     if own < 0 or other < 0:
         return False
-    if uniform(rng) < 0.3:
+    if uniform(rng) < _REVERSED_FIRST:
         reverse_tasks(s, other, s.sorties[other].first, s.sorties[other].last)
         if own == other and uniform(rng) < 0.5:
             return True
     if own == other:
-        task = a
-        while task != NONE and task != b:
-            task = links[task].after
-        a, b = (a, b) if task == b else (b, a)
-        if uniform(rng) < 0.5:
-            reverse_tasks(s, own, links[a].after, b)
-        else:
-            reverse_tasks(s, own, a, links[b].before)
+        a, b = two_opt_stretch(links, a, b, rng)
+        reverse_tasks(s, own, a, b)
         return True
-    count, task = 0, links[a].after
-    while task != NONE:
-        buffer[count], count, task = links[task].visit, count + 1, links[task].after
-    own_count, task = count, b
-    while task != NONE:
-        buffer[count], count, task = links[task].visit, count + 1, links[task].after
-    for index in range(count):
-        take_out(data.tasks, s, buffer[index] >> 1)
+    own_count = list_onward(links, links[a].after, UNLIMITED, buffer, 0)
+    count = list_onward(links, b, UNLIMITED, buffer, own_count)
+    for task in buffer[:count]:
+        take_out(data.tasks, s, task)
     for index in range(count):
         number = other if index < own_count else own
-        give_to_sortie(data.tasks, s, buffer[index], number, s.sorties[number].last)
+        give_to_sortie(data.tasks, s, links[buffer[index]].visit, number, s.sorties[number].last)
     first, second = s.sorties[own], s.sorties[other]
     if second.first == NONE and not second.is_airborne:
         # The two have merged, so the first may as well end where the second did.
-        if second.recovery > first.recovery and uniform(rng) < 0.7:
+        if second.recovery > first.recovery and uniform(rng) < _LATER_RECOVERY:
             s.steps[first.recovery].subject, s.steps[second.recovery].subject = other, own
             second.recovery = first.recovery
         close_sortie(s, other)
@@ -110,7 +105,7 @@ def reconnect_tasks(data: ProblemData, s: State, a: int, b: int, buffer: Ints, r
 
 @inner
 def change_drone(data: ProblemData, s: State, index: int, rng: Rng) -> bool:
-    """Two drones trade the sortie of a step and those that overlap it, or all from there on."""
+    """Trades a step's sortie and those that overlap it, or all from there on, between two drones."""
     sortie, drones = s.sorties[s.steps[index].subject], len(data.drones)
     if drones < 2 or sortie.is_airborne:
         return False
@@ -132,7 +127,7 @@ def change_drone(data: ProblemData, s: State, index: int, rng: Rng) -> bool:
 
 @inner
 def hand_over(data: ProblemData, s: State, index: int) -> bool:
-    """The target at a recovery passes from the mothership to that drone, or back."""
+    """Passes the target at a recovery from the mothership to that drone, or back."""
     step = s.steps[index]
     number, task = step.subject, data.places[step.place].task
     if step.action != RECOVER or task == NONE or not data.rules.serves_at_recovery:

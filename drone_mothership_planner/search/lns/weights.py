@@ -8,6 +8,7 @@ from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.leg_tables import leg
 from drone_mothership_planner.world.world import World
 
 # Weights of a second's work, against one of makespan. With several drones the makespan is that of
@@ -28,8 +29,9 @@ def set_weights(world: World, data: ProblemData, drones: Sequence[Drone], points
     ].max(initial=0)
     longest += (
         tasks["opens"].max(initial=0)
-        + data.work.max(initial=0)
-        + sum(4 * d.swap_time + d.ready_at + d.launch_time + d.recovery_time for d in drones)
+        + data.work["seconds"].max(initial=0)
+        + (4 * records["swap_time"] + records["ready_at"]).sum()
+        + (records["launch_time"] + records["recovery_time"]).sum()
     )
     if mission.objective == "cost":
         rules["cost_per_second"] = ship.cost_per_second
@@ -65,16 +67,17 @@ def set_weights(world: World, data: ProblemData, drones: Sequence[Drone], points
 
 
 def typical_seconds(world: World, data: ProblemData) -> float:
-    """About how long one task takes, with the way to it from a near one."""
+    """Estimates how long one task takes, with the way to it from a near one."""
     tasks, drive = data.tasks, data.drive
     if not data.neighbours.size:
         return 1.0 + tasks["service"].sum()
     near = tasks[data.neighbours[:, min(2, data.neighbours.shape[1] - 1)]]
     if len(data.drones):
-        drone = data.drones[0]
+        drone = data.drones.view(np.recarray)[0]
         hops = (
-            data.air[drone["table"], tasks["exit"], near["entry"]] + data.work[drone["table"], ::2]
-        ) * drone["pace"]
+            leg(data.legs, drone, tasks["exit"], near["entry"]).seconds
+            + data.work["seconds"][0, ::2]
+        )
     else:
         hops = drive[tasks["place"], near["place"]]
     return float(np.median(np.minimum(hops, 1e6)) + tasks["service"].mean()) + 1e-3

@@ -3,18 +3,16 @@
 import numpy as np
 
 from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.linked_lists import LinkedRoutes
 from drone_mothership_planner.numerics.rng import (
     Rng,
     uniform,
 )
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.search.orienteering.route_times import route_energy, time_route
-from drone_mothership_planner.search.orienteering.routes import (
-    Routes,
-    add_target,
-    added_hops,
-    drop_target,
-)
-from drone_mothership_planner.search.orienteering.team import NONE, Team
+from drone_mothership_planner.search.orienteering.routes import add_target, added_hops, drop_target
+from drone_mothership_planner.search.orienteering.team import Team
+from drone_mothership_planner.world.battery import energy_used
 
 _NEIGHBOURS_TRIED, _BLINK = 5, 0.02
 # On a course an estimate may be too high by this share, as the ship comes to meet the drone.
@@ -24,18 +22,18 @@ _ESTIMATE = 0.1
 @inner
 def _added_energy(
     team: Team,
-    solution: Routes,
+    solution: LinkedRoutes,
     target: int,
     vehicle: int,
     before: int,
     after: int,
     overfills: bool,
 ) -> float:
-    """Infinite if it does not fit. Between two targets the way back is taken not to change."""
+    """Prices an insertion, as infinite if it does not fit. Between two targets the ends are kept."""
     route, own = solution.routes[vehicle], team.vehicles[vehicle]
     hops = added_hops(team, vehicle, before, target, after)
     service = team.stops[target].service * own.service_factor
-    added = hops + service * own.hover_drain
+    added = energy_used(own, hops, service, 0.0)
     if before == NONE or after == NONE:
         first = target if before == NONE else route.first
         last = target if after == NONE else route.last
@@ -47,7 +45,7 @@ def _added_energy(
         return added
     return (
         added
-        if route.energy + added <= own.energy + _ESTIMATE * added * (len(team.legs) > 0)
+        if route.energy + added <= own.flight_energy + _ESTIMATE * added * (len(team.legs) > 0)
         and route.size < own.max_targets
         else np.inf
     )
@@ -56,7 +54,7 @@ def _added_energy(
 @inner
 def insert_target(
     team: Team,
-    solution: Routes,
+    solution: LinkedRoutes,
     target: int,
     threshold: float,
     looks_everywhere: bool,

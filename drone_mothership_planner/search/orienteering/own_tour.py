@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Flags, Floats
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE, capped
 from drone_mothership_planner.schedule.routing import Routing, Step
 from drone_mothership_planner.search.job import Job
 from drone_mothership_planner.search.neighbours import nearest
@@ -12,9 +13,8 @@ from drone_mothership_planner.search.orienteering.routes import orders_of
 from drone_mothership_planner.search.orienteering.search import NEIGHBOURS, best_routes, prizes
 from drone_mothership_planner.search.orienteering.team import STOP, VEHICLE, Team
 from drone_mothership_planner.world.course import LEG
+from drone_mothership_planner.world.leg_tables import single_table
 from drone_mothership_planner.world.reach import mothership_can_serve
-
-_FAR = 1e12
 
 
 class Errands(NamedTuple):
@@ -24,7 +24,7 @@ class Errands(NamedTuple):
 
 
 def own_tour(job: Job) -> Routing:
-    """For a mission with `max_duration` and no windows. It may leave out a required target."""
+    """Plans the mothership's richest tour, ignoring windows. It may leave out a required target."""
     world, mission = job.world, job.mission
     indexes = [index for index in job.targets if mothership_can_serve(world, index)]
     targets = [mission.targets[index] for index in indexes]
@@ -40,17 +40,16 @@ def own_tour(job: Job) -> Routing:
 
 
 def richest_order(job: Job, errands: Errands, seconds: Floats, limit: float) -> list[int]:
-    """Those that one vehicle does within a limit. The table's last two rows are its start and end."""
-    count, seconds = len(errands.rewards), np.minimum(seconds, _FAR, out=seconds)
+    """Picks and orders one vehicle's errands. The table's last two rows are its start and end."""
+    count, seconds = len(errands.rewards), capped(seconds)
     stops, vehicle = np.zeros(count, STOP), np.zeros(1, VEHICLE)
     stops["prize"], stops["service"] = prizes(errands.rewards, errands.is_required), errands.service
     stops["lead"], stops["tail"] = seconds[-2, :-2], seconds[:-2, -1]
-    vehicle["pace"] = vehicle["service_factor"] = vehicle["hover_drain"] = 1.0
-    vehicle["energy"], vehicle["max_targets"] = min(limit, _FAR / 2), count
-    hop = np.ascontiguousarray(seconds[None, :-2, :-2])
-    team = Team(
-        hop, stops, vehicle, nearest(hop[0], NEIGHBOURS), np.zeros(0, LEG), (0.0, 0.0), 1, False
-    )
+    vehicle["service_factor"] = vehicle["hover_drain"] = 1.0
+    vehicle["flight_energy"], vehicle["max_targets"] = min(limit, UNREACHABLE / 2), count
+    hops = single_table(seconds[:-2, :-2], vehicle)
+    neighbours = nearest(hops.seconds[0], NEIGHBOURS)
+    team = Team(hops, stops, vehicle, neighbours, np.zeros(0, LEG), (0.0, 0.0), 1, False)
     return orders_of(
         best_routes(team, errands.rewards, job.budget, job.seed, job.threads, job.report)
     )[0]

@@ -5,6 +5,7 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Record, Records
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.search.orienteering.team import Team
+from drone_mothership_planner.world.battery import energy_used
 from drone_mothership_planner.world.course import abeam, best_departure, intercept, time_out
 from drone_mothership_planner.world.wind import Air
 
@@ -15,7 +16,7 @@ _BEND_TRIALS = 16
 def route_energy(
     team: Team, vehicle: int, first: int, last: int, hops: float, service: float
 ) -> tuple[float, float, float]:
-    """For a route with these ends and sums, by itself: its energy, and when it leaves and lands."""
+    """Returns the energy of a route with these ends and sums, and when it leaves and lands."""
     own, a, b = team.vehicles[vehicle], team.stops[first], team.stops[last]
     if not len(team.legs):
         return a.lead + hops + service + b.tail, 0.0, 0.0
@@ -35,7 +36,7 @@ def route_energy(
             if (
                 off
                 > (
-                    (min(best, own.energy + service) - hops - service)
+                    (min(best, own.flight_energy + service) - hops - service)
                     * (own.speed + abs(air.east) + abs(air.north))
                 )
                 ** 2
@@ -51,7 +52,7 @@ def route_energy(
             time, meeting = _round_a_bend(team, own, a, b, hops + service, span, time, passing)
         if meeting - time < best:
             best, leaves, lands = meeting - time, time, meeting
-    return best + service * (own.hover_drain - 1), leaves, lands
+    return energy_used(own, best - service, service, 0.0), leaves, lands
 
 
 @inner
@@ -74,18 +75,20 @@ def _in_time(
     earliest: float,
     leaves: float,
 ) -> tuple[float, float]:
-    """Where the course ends too soon, or the ship outruns the drone, the drone leaves earlier."""
+    """Brings a launch forward where the course ends too soon, or the ship outruns the drone."""
     lands = _landing(team, own, first, last, between, leaves)
     if lands < np.inf:
         return leaves, lands
     late = leaves
-    early = max(earliest, min(leaves, own.latest) - own.energy - between)
+    early = max(earliest, min(leaves, own.latest) - own.flight_energy - between)
     for _ in range(6):
         lands = _landing(team, own, first, last, between, early)
         if lands < np.inf:
             break
         early = (early + late) / 2
-    for _ in range(20 if lands < np.inf else 0):
+    if lands == np.inf:
+        return early, lands
+    for _ in range(20):
         middle = _landing(team, own, first, last, between, (early + late) / 2)
         early, late, lands = (
             ((early + late) / 2, late, middle)
@@ -106,7 +109,7 @@ def _round_a_bend(
     leaves: float,
     passing: float,
 ) -> tuple[float, float]:
-    """The closed form does not hold for a recovery on a later leg, so the launch is searched for."""
+    """Searches for the best launch when the recovery is on a later leg, which has no closed form."""
     flight = _landing(team, own, first, last, between, leaves) - leaves
     step = (flight - between) / 2
     for turn in range(_BEND_TRIALS):
@@ -122,8 +125,10 @@ def _round_a_bend(
 @inner
 def _is_pad_free(team: Team, routes: Records, vehicle: int, begin: float, end: float) -> bool:
     """Counts every use that overlaps, which errs on the safe side."""
+    if end <= begin:
+        return True
     users = 0
-    for other in range(len(routes) if end > begin else 0):
+    for other in range(len(routes)):
         route, drone = routes[other], team.vehicles[other]
         if other != vehicle and route.size > 0:
             launches = (
@@ -150,7 +155,7 @@ def time_route(team: Team, routes: Records, vehicle: int) -> bool:
     route.energy, route.leaves, route.lands = route_energy(
         team, vehicle, route.first, route.last, route.hops, route.service
     )
-    if route.energy > own.energy or route.size > own.max_targets:
+    if route.energy > own.flight_energy or route.size > own.max_targets:
         return False
     if team.pads >= len(routes) or _are_pads_free(team, routes, vehicle, route.leaves, route.lands):
         return True
@@ -164,10 +169,10 @@ def time_route(team: Team, routes: Records, vehicle: int) -> bool:
         lands = _landing(
             team, own, first, last, route.hops + route.service, max(leaves, own.earliest)
         )
-        energy = lands - leaves + route.service * (own.hover_drain - 1)
+        energy = energy_used(own, lands - leaves - route.service, route.service, 0.0)
         if (
             leaves >= own.earliest
-            and energy <= own.energy
+            and energy <= own.flight_energy
             and _are_pads_free(team, routes, vehicle, leaves, lands)
         ):
             route.energy, route.leaves, route.lands = energy, leaves, lands

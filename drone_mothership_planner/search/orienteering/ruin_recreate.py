@@ -6,33 +6,36 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Ints
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.references import by_reference
-from drone_mothership_planner.numerics.rng import (
-    Rng,
-    randint,
-    skewed_randint,
-    tolerated_rise,
-    uniform,
+from drone_mothership_planner.numerics.linked_lists import (
+    LinkedRoutes,
+    copy_routes,
+    list_onward,
+    list_string,
+    two_opt_stretch,
 )
+from drone_mothership_planner.numerics.numba_support import by_reference
+from drone_mothership_planner.numerics.rng import Rng, randint, skewed_randint, uniform
+from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED
 from drone_mothership_planner.numerics.sequences import sort_by
+from drone_mothership_planner.search.acceptance import accept, tolerated_rise
 from drone_mothership_planner.search.orienteering.insertion import insert_target
 from drone_mothership_planner.search.orienteering.route_times import time_route
 from drone_mothership_planner.search.orienteering.routes import (
-    Routes,
     add_target,
-    copy_routes,
     drop_target,
     reverse_targets,
 )
-from drone_mothership_planner.search.orienteering.team import NONE, Team
+from drone_mothership_planner.search.orienteering.team import Team, hop
 
 _LEFT_OUT_TRIED, _LARGEST_LEAP = 6, 40
+# The chance that a ruin begins with a 2-opt, and that this reverses an end of its route.
+_RECONNECTION, _END_REVERSAL = 0.25, 0.1
 
 
 class Search(NamedTuple):
-    current: Routes
-    trial: Routes
-    best: Routes
+    current: LinkedRoutes
+    trial: LinkedRoutes
+    best: LinkedRoutes
     rng: Rng
     waiting: Ints
     keys: Floats
@@ -48,30 +51,28 @@ class AnnealingParams(NamedTuple):
 
 @kernel
 def anneal_routes(
-    team: Team, search: Search, iterations: int, heat: AnnealingParams
+    team: Team, search: Search, iterations: int, params: AnnealingParams
 ) -> tuple[float, float]:
     """Returns the value of the current routes and the score of the best; lower is better."""
     team, search = by_reference(team), by_reference(search)
     current, trial, rng = search.current, search.trial, search.rng
     prize, best_prize = _prize(team, current), _prize(team, search.best)
-    value = heat.price * _energy(current) - prize
+    value = params.price * _energy(current) - prize
     best = _tie_break(search.best) - best_prize
     for _ in range(iterations):
         copy_routes(current, trial)
-        allowed = value + tolerated_rise(rng, heat.temperature)
-        gain = _rework(team, search, heat)
-        found = heat.price * _energy(trial) - prize - gain
-        if _tie_break(trial) - prize - gain < best:
-            best = _tie_break(trial) - prize - gain
-            copy_routes(trial, search.best)
-        if found <= allowed:
+        tolerated = tolerated_rise(rng, params.temperature)
+        gain = _rework(team, search, params)
+        found = params.price * _energy(trial) - prize - gain
+        rank = _tie_break(trial) - prize - gain
+        if accept(copy_routes, search, found - value, tolerated, rank < best):
             value, prize = found, prize + gain
-            copy_routes(trial, current)
+        best = min(best, rank)
     return value, best
 
 
 @inner
-def _prize(team: Team, solution: Routes) -> float:
+def _prize(team: Team, solution: LinkedRoutes) -> float:
     total = 0.0
     for target in range(len(team.stops)):
         total += 0.0 if solution.links[target].vehicle == NONE else team.stops[target].prize
@@ -79,7 +80,7 @@ def _prize(team: Team, solution: Routes) -> float:
 
 
 @inner
-def _energy(solution: Routes) -> float:
+def _energy(solution: LinkedRoutes) -> float:
     total = 0.0
     for route in solution.routes:
         total += route.energy
@@ -87,7 +88,7 @@ def _energy(solution: Routes) -> float:
 
 
 @inner
-def _tie_break(solution: Routes) -> float:
+def _tie_break(solution: LinkedRoutes) -> float:
     makespan = 0.0
     for route in solution.routes:
         makespan = max(makespan, route.lands, route.energy)
@@ -95,11 +96,11 @@ def _tie_break(solution: Routes) -> float:
 
 
 @inner
-def _rework(team: Team, search: Search, heat: AnnealingParams) -> float:
+def _rework(team: Team, search: Search, params: AnnealingParams) -> float:
     """Changes the trial, and returns the reward gained."""
     solution, rng, waiting = search.trial, search.rng, search.waiting
     centre, count, gain = randint(rng, len(team.stops)), 0, 0.0
-    if solution.links[centre].vehicle == NONE and uniform(rng) < heat.leap:
+    if solution.links[centre].vehicle == NONE and uniform(rng) < params.leap:
         # A far cluster pays only as a whole, so it goes in first and room is made afterwards.
         listed = _list_left_out(
             team, solution, centre, waiting, 0, 1 + skewed_randint(rng, _LARGEST_LEAP)
@@ -108,7 +109,7 @@ def _rework(team: Team, search: Search, heat: AnnealingParams) -> float:
             if insert_target(team, solution, target, 0.0, target == centre, True, rng):
                 gain += team.stops[target].prize
     else:
-        if uniform(rng) < 0.25:
+        if uniform(rng) < _RECONNECTION:
             _reconnect(team, solution, centre, waiting, rng)
         # Room is made where the targets are wanted, and often elsewhere too.
         for _ in range(1 + (uniform(rng) < 0.5)):
@@ -117,7 +118,7 @@ def _rework(team: Team, search: Search, heat: AnnealingParams) -> float:
                 team,
                 solution,
                 centre,
-                1 + skewed_randint(rng, heat.most_removed),
+                1 + skewed_randint(rng, params.most_removed),
                 waiting,
                 listed,
                 rng,
@@ -139,7 +140,7 @@ def _rework(team: Team, search: Search, heat: AnnealingParams) -> float:
             -uniform(rng) * (prize if bias > 0.7 else 1.0) * (prize if bias > 1.4 else 1.0)
         )
     sort_by(waiting, search.keys, count)
-    threshold = 2 * uniform(rng) * heat.threshold
+    threshold = 2 * uniform(rng) * params.threshold
     for target in waiting[:count]:
         if solution.links[target].vehicle == NONE and insert_target(
             team, solution, target, threshold, False, False, rng
@@ -150,7 +151,7 @@ def _rework(team: Team, search: Search, heat: AnnealingParams) -> float:
 
 @inner
 def _list_left_out(
-    team: Team, solution: Routes, centre: int, waiting: Ints, count: int, most: int
+    team: Team, solution: LinkedRoutes, centre: int, waiting: Ints, count: int, most: int
 ) -> int:
     stop = count + most
     for rank in range(-1, min(team.neighbours.shape[1], 3 * most)):
@@ -162,7 +163,13 @@ def _list_left_out(
 
 @inner
 def _remove_strings(
-    team: Team, solution: Routes, centre: int, wanted: int, waiting: Ints, count: int, rng: Rng
+    team: Team,
+    solution: LinkedRoutes,
+    centre: int,
+    wanted: int,
+    waiting: Ints,
+    count: int,
+    rng: Rng,
 ) -> int:
     links, stop = solution.links, count + wanted
     for rank in range(-1, team.neighbours.shape[1]):
@@ -171,28 +178,23 @@ def _remove_strings(
             break
         if links[target].vehicle == NONE:
             continue
-        length = 1 + randint(rng, stop - count)
-        for _ in range(randint(rng, length)):
-            target = target if links[target].before == NONE else links[target].before
-        while length > 0 and target != NONE:
-            waiting[count] = target
-            count += 1
-            length -= 1
-            following = links[target].after
-            drop_target(team, solution, target)
-            target = following
+        first, count = count, list_string(links, target, stop - count, waiting, count, rng)
+        for removed in waiting[first:count]:
+            drop_target(team, solution, removed)
     return count
 
 
 @inner
 def _shed_string(
-    team: Team, solution: Routes, vehicle: int, waiting: Ints, count: int, rng: Rng
+    team: Team, solution: LinkedRoutes, vehicle: int, waiting: Ints, count: int, rng: Rng
 ) -> int:
-    """From a route that is too long, drops the run of targets that costs most for its reward."""
+    """Drops the string that costs most for its reward from a route that is too long."""
     links, route, own = solution.links, solution.routes[vehicle], team.vehicles[vehicle]
-    hop, stops = team.hop[own.table], team.stops
+    stops = team.stops
     surplus = (
-        route.energy - own.energy if own.energy < route.energy < np.inf else own.energy / route.size
+        route.energy - own.flight_energy
+        if own.flight_energy < route.energy < np.inf
+        else own.flight_energy / route.size
     )
     worst = route.first if uniform(rng) < 0.5 else route.last
     length = 1
@@ -200,19 +202,19 @@ def _shed_string(
     first = route.first
     while first != NONE:
         before, last, prize, size = links[first].before, first, 0.0, 0
-        spent = stops[first].lead if before == NONE else hop[before, first] * own.pace
+        spent = stops[first].lead if before == NONE else hop(team, vehicle, before, first)
         saved, noise = 0.0, 1 + 0.3 * uniform(rng)
         while last != NONE and saved < surplus and prize * most < surplus * noise:
             after = links[last].after
             spent += stops[last].service + (
-                stops[last].tail if after == NONE else hop[last, after] * own.pace
+                stops[last].tail if after == NONE else hop(team, vehicle, last, after)
             )
             prize, size = prize + stops[last].prize, size + 1
             if after == NONE:
                 saved = spent - (0.0 if before == NONE else stops[before].tail)
             else:
                 saved = spent - (
-                    stops[after].lead if before == NONE else hop[before, after] * own.pace
+                    stops[after].lead if before == NONE else hop(team, vehicle, before, after)
                 )
             if min(saved, surplus) * noise > most * prize:
                 worst = first
@@ -220,15 +222,14 @@ def _shed_string(
                 most = min(saved, surplus) * noise / prize
             last = after
         first = links[first].after
-    for _ in range(length):
-        waiting[count], count, following = worst, count + 1, links[worst].after
-        drop_target(team, solution, worst)
-        worst = following
+    first, count = count, list_onward(links, worst, length, waiting, count)
+    for removed in waiting[first:count]:
+        drop_target(team, solution, removed)
     return count
 
 
 @inner
-def _reconnect(team: Team, solution: Routes, a: int, buffer: Ints, rng: Rng) -> None:
+def _reconnect(team: Team, solution: LinkedRoutes, a: int, buffer: Ints, rng: Rng) -> None:
     """Makes a neighbour follow a target: by 2-opt within a route, or by exchanging the tails of two."""
     if not team.neighbours.size:
         return
@@ -238,29 +239,17 @@ def _reconnect(team: Team, solution: Routes, a: int, buffer: Ints, rng: Rng) -> 
     if own == NONE or other == NONE:
         return
     if own == other:
-        if uniform(rng) < 0.1:
-            first, last = (
-                (solution.routes[own].first, a)
-                if uniform(rng) < 0.5
-                else (a, solution.routes[own].last)
-            )
-            reverse_targets(team, solution, first, last)
-            return
-        target = a
-        while target != NONE and target != b:
-            target = links[target].after
-        a, b = (a, b) if target == b else (b, a)
-        first, last = (links[a].after, b) if uniform(rng) < 0.5 else (a, links[b].before)
+        route = solution.routes[own]
+        if uniform(rng) < _END_REVERSAL:
+            first, last = (route.first, a) if uniform(rng) < 0.5 else (a, route.last)
+        else:
+            first, last = two_opt_stretch(links, a, b, rng)
         reverse_targets(team, solution, first, last)
         return
     if uniform(rng) < 0.5:
         reverse_targets(team, solution, solution.routes[other].first, solution.routes[other].last)
-    count, target = 0, links[a].after
-    while target != NONE:
-        buffer[count], count, target = target, count + 1, links[target].after
-    own_count, target = count, b
-    while target != NONE:
-        buffer[count], count, target = target, count + 1, links[target].after
+    own_count = list_onward(links, links[a].after, UNLIMITED, buffer, 0)
+    count = list_onward(links, b, UNLIMITED, buffer, own_count)
     for target in buffer[:count]:
         drop_target(team, solution, target)
     for index in range(count):

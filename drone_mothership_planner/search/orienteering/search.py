@@ -6,17 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Flags, Floats
+from drone_mothership_planner.numerics.linked_lists import LinkedRoutes
 from drone_mothership_planner.numerics.rng import new_rng
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.search.annealing import anneal, cooled
 from drone_mothership_planner.search.budget import Budget
-from drone_mothership_planner.search.orienteering.routes import Routes, no_routes
+from drone_mothership_planner.search.orienteering.routes import no_routes
 from drone_mothership_planner.search.orienteering.ruin_recreate import (
     AnnealingParams,
     Search,
     anneal_routes,
     fill_routes,
 )
-from drone_mothership_planner.search.orienteering.team import NONE, Team
+from drone_mothership_planner.search.orienteering.team import Team
 
 NEIGHBOURS = 64
 _MOST_REMOVED = 12
@@ -37,12 +39,12 @@ _TOGETHER = _Schedule(heat=(3.0, 0.08), price=(0.3, 0.15), leap=0.2, threshold=0
 
 
 def prizes(rewards: Floats, is_required: Flags) -> Floats:
-    """A required target outweighs all the rest together."""
+    """Returns the targets' prizes. A required target outweighs all the rest together."""
     return np.where(is_required, 2 * rewards.sum() + 1 + rewards, rewards)
 
 
-def reward_of(team: Team, rewards: Floats, solution: Routes) -> float | None:
-    """None if a required target is left out."""
+def reward_of(team: Team, rewards: Floats, solution: LinkedRoutes) -> float | None:
+    """Returns a solution's reward, or None if it leaves out a required target."""
     served = solution.links["vehicle"] != NONE
     return float(rewards[served].sum()) if served[team.stops["prize"] > rewards].all() else None
 
@@ -54,7 +56,7 @@ def best_routes(
     seed: int,
     threads: int,
     report: Callable[[float | None], None],
-) -> Routes:
+) -> LinkedRoutes:
     if not len(team.stops) or not len(team.vehicles):
         return no_routes(team)
     is_required = team.stops["prize"] > rewards

@@ -1,10 +1,14 @@
-"""The vehicles and the targets, as the records that the kernels read."""
+"""The vehicles and the targets, as the records that the kernels read.
+
+A route has one budget, so these searches take a leg's energy to equal its time.
+"""
 
 from typing import NamedTuple
 
-from drone_mothership_planner.numerics.arrays import Floats, Ints, Records, record_type
-
-NONE = -1
+from drone_mothership_planner.numerics.arrays import Ints, Records, record_type
+from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.schedule.timing import DRONE_FIELDS
+from drone_mothership_planner.world.leg_tables import LEG_FIELDS, LegTables, leg
 
 STOP = record_type(
     x=float,
@@ -15,15 +19,9 @@ STOP = record_type(
     tail=float,
 )
 VEHICLE = record_type(
-    table=int,
-    pace=float,
+    **DRONE_FIELDS,
+    **LEG_FIELDS,
     speed=float,
-    energy=float,
-    service_factor=float,
-    hover_drain=float,
-    max_targets=int,
-    launch_time=float,
-    recovery_time=float,
     earliest=float,  # end of its launch
     latest=float,  # begin of its recovery
 )
@@ -40,7 +38,7 @@ ROUTE = record_type(
 
 
 class Team(NamedTuple):
-    hop: Floats  # [table, target, target]
+    hops: LegTables  # between targets
     stops: Records
     vehicles: Records
     neighbours: Ints
@@ -48,3 +46,8 @@ class Team(NamedTuple):
     wind: tuple[float, float]
     pads: int
     leaves_abeam: bool
+
+
+@inner
+def hop(team: Team, vehicle: int, origin: int, goal: int) -> float:
+    return leg(team.hops, team.vehicles[vehicle], origin, goal).seconds

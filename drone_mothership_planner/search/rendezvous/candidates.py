@@ -14,7 +14,7 @@ _ROAD_EFFORT = 3_000_000
 
 
 def candidate_places(world: World, points: Floats, tasks: int) -> list[Place]:
-    """The mission's own places or, for `anywhere`, some that serve the points of so many tasks."""
+    """Returns the mission's own places or, for `anywhere`, some that serve the points of so many tasks."""
     if world.mission.rendezvous != "anywhere":
         return world.rendezvous_places
     count = min(_LEAST_PLACES + _PLACES_A_TASK * tasks, _MOST_PLACES)
@@ -34,7 +34,7 @@ def candidate_places(world: World, points: Floats, tasks: int) -> list[Place]:
 
 
 def _thinned(places: list[Place], count: int) -> list[Place]:
-    """Each next one is the farthest from those taken."""
+    """Picks some places, each the farthest from those already taken."""
     places = list(dict.fromkeys(places))
     if len(places) <= count:
         return places
@@ -49,12 +49,10 @@ def _thinned(places: list[Place], count: int) -> list[Place]:
 
 
 def _along_roads(world: World, points: Floats, count: int) -> list[Place]:
-    """Evenly spaced on the roads from which a drone can fly to some point."""
+    """Spaces places evenly on the roads from which a drone can fly to some point."""
     assert world.roads
     parts = world.roads.stoppable
-    reach = max(
-        ((d.speed + world.airspace.wind_speed) * d.endurance for d in world.drones), default=0.0
-    )
+    reach = max((m.top_speed * m.drone.endurance for m in world.flight_models), default=0.0)
     away = KDTree(points).query((parts.tails + parts.heads) / 2)[0] - parts.metres / 2
     metres = np.where(away <= reach, parts.metres, 0.0)
     ends = np.cumsum(metres)
@@ -66,13 +64,13 @@ def _along_roads(world: World, points: Floats, count: int) -> list[Place]:
 
 
 def _over_the_plane(world: World, points: Floats, count: int) -> list[Place]:
-    """Between the points and round them, where a mothership cuts its corners."""
+    """Scatters places between the points and round them, where a mothership cuts its corners."""
     generator = np.random.default_rng(0)
     own = generator.integers(len(points), size=count)
     _, near = KDTree(points).query(points[own], k=list(range(1, min(len(points), 12) + 1)))
     others = points[near[np.arange(count), generator.integers(near.shape[1], size=count)]]
     inwards = points.mean(axis=0) - points[own]
-    reach = min((drone.flight_range / 2 for drone in world.drones), default=0.0)
+    reach = min((model.flight_range / 2 for model in world.flight_models), default=0.0)
     inwards *= np.minimum(reach / np.maximum(lengths(inwards), 1e-9), 1)[:, None]
     spread = (
         points[own]

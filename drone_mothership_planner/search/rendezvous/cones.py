@@ -52,7 +52,7 @@ class Cones:
         self._cones: list[Affine] = []
 
     def variable(self, unit: float = 1.0, low: float = -np.inf, high: float = np.inf) -> Affine:
-        """The solver sees it in `unit`s, which keeps its numbers near 1."""
+        """Adds a variable. The solver sees it in `unit`s, which keeps its numbers near 1."""
         self._count += 1
         variable = Affine(0.0, ((self._count - 1, unit),))
         if low > -np.inf:
@@ -69,7 +69,7 @@ class Cones:
         self._zeros.append(left - right)
 
     def length(self, vector: Vector, unit: float) -> Affine:
-        """No less than the vector's length."""
+        """Adds a variable that is no less than the vector's length."""
         if not (vector[0].terms or vector[1].terms):
             return Affine(np.hypot(vector[0].constant, vector[1].constant))
         bound = self.variable(unit)

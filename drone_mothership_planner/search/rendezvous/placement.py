@@ -28,7 +28,7 @@ def best_points(
     window: range | None = None,
     held: Collection[int] = (),
 ) -> Routing | None:
-    """None if the solver finds nothing. The result is still to be timed, which may refuse it.
+    """Moves a routing's points, or returns None. The result must still be timed, which may refuse it.
 
     Only the steps in `window` move, and none in `held`. A window holds whole sorties of the
     mission's one drone, and its neighbours stay where they are.
@@ -121,9 +121,9 @@ class _Placement:
         return Routing(tuple(steps), tuple(flights))
 
     def _group_steps(self) -> list[list[int]]:
-        """Steps at one stop stay together where they may overlap; the others are free to part."""
+        """Groups the steps at one stop that may overlap; the others are free to part."""
         world, steps = self._world, self._routing.steps
-        takes_time = any(drone.launch_time or drone.recovery_time for drone in world.drones)
+        takes_time = any(model.handling_time for model in world.flight_models)
         may_overlap = len(world.drones) > 1 and world.mission.mothership.pads != 1 and takes_time
         serves = {
             step.place
@@ -171,9 +171,9 @@ class _Placement:
         action, subject, _ = self._routing.steps[index]
         if action == "serve":
             return self._begin[index] + self._world.mission.targets[subject].service_time
-        drone = self._world.drones[self._routing.flights[subject].drone]
+        model = self._world.flight_models[self._routing.flights[subject].drone]
         return self._begin[index] + (
-            drone.launch_time if action == "launch" else drone.recovery_time
+            model.launch_time if action == "launch" else model.recovery_time
         )
 
     def _time_the_mothership(self) -> Affine:
@@ -206,7 +206,7 @@ class _Placement:
         return finish
 
     def _time_the_deck(self, finish: Affine) -> None:
-        """Swaps, pads, and the mothership's own services."""
+        """Adds the rules for swaps, pads and the mothership's own services."""
         cones, world, steps = self._cones, self._world, self._routing.steps
         gap = _MARGIN * self._seconds * self._is_course
         # Before a window, the one drone has just been recovered.
@@ -242,13 +242,13 @@ class _Placement:
 
     def _time_the_flight(self, number: int) -> None:
         cones, world, flight = self._cones, self._world, self._routing.flights[number]
-        drone, recovery = world.drones[flight.drone], self._recovery[number]
-        energy = drone.flight_energy + drone.reserve * drone.endurance * flight.on_reserve
+        model, recovery = world.flight_models[flight.drone], self._recovery[number]
+        drone, energy = model.drone, model.flight_energy + model.reserve_energy * flight.on_reserve
         if number in self._launch:
             left = self._end(self._launch[number])
         else:
             left = Affine()
-            energy = energy + drone.launch_energy - (1 - drone.battery) * drone.endurance
+            energy += model.launch_energy - model.spent_energy
         clock, flown, at_least, service = left, [], [], 0.0
         for ((a, now_a), _), ((b, now_b), served) in pairwise(self._path(number)):
             seconds, tangent = self._leg(
@@ -270,8 +270,8 @@ class _Placement:
                     )
                     cones.at_least(start, clock)
                     clock = start
-                clock += target.service_time * drone.service_factor
-                service += target.service_time * drone.service_factor
+                clock += model.service_time(target)
+                service += model.service_time(target)
         cones.at_least(
             self._begin[recovery],
             clock + _MARGIN * self._seconds * (self._is_course and drone.waiting != "never"),
@@ -294,7 +294,7 @@ class _Placement:
         )
 
     def _path(self, number: int) -> list[tuple[tuple[Vector, Point], int | None]]:
-        """Each point of a flight: as variables, as it is now, and the target served there."""
+        """Lists each point of a flight: as variables, as it is now, and the target served there."""
         world, steps, flight = self._world, self._routing.steps, self._routing.flights[number]
         drone = world.drones[flight.drone]
 
@@ -329,7 +329,7 @@ class _Placement:
     def _leg(
         self, speed: float, cost_per_metre: float, step: Vector, now: Floats
     ) -> tuple[Affine, Affine]:
-        """An upper and a lower bound on its seconds. Both are exact for the leg as it is now."""
+        """Bounds a leg's seconds from above and below. Both are exact for the leg as it is now."""
         wind = self._world.mission.wind
         strength = math.hypot(wind.east, wind.north)
         east, north = (wind.east / strength, wind.north / strength) if strength else (1.0, 0.0)

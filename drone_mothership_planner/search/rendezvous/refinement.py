@@ -27,7 +27,7 @@ def refine(
     rounds: int = 1,
     held: Collection[int] = (),
 ) -> Valued:
-    """More rounds let a stop move on round a bend, or a detour change its corner."""
+    """Moves a routing's points. More rounds let a stop go round a bend, or a detour change its corner."""
     best, fruitless = start, 0
     for _ in range(rounds):
         routing = best.routing
@@ -49,7 +49,7 @@ def refine(
 
 
 def can_refine(routing: Routing, budget: Budget, window: range | None = None) -> bool:
-    """Whether there is time to build and solve the programme, and to time the whole result."""
+    """Returns whether there is time to build and solve the programme, and to time the whole result."""
     size = len(routing.steps) + sum(len(flight.visits) for flight in routing.flights) / 5
     share = len(window) / len(routing.steps) if window else 1.0
     return not budget.is_cancelled and budget.seconds_left > size * (share * _SOLVING + _TIMING)

@@ -72,7 +72,7 @@ class Scans:
         return (Affine(x), Affine(y)), (Affine(to_x), Affine(to_y))
 
     def moved(self, visits: tuple[Visit, ...], solution: Floats) -> tuple[Visit, ...]:
-        """Without those that have shrunk to nothing."""
+        """Returns the visits with their scans moved, less those that have shrunk to nothing."""
         found = []
         for visit in visits:
             if stretch := self._stretches.get(visit):

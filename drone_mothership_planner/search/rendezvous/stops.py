@@ -19,7 +19,7 @@ _SAME_STOP = 1e-7
 
 @dataclass(frozen=True)
 class Stop:
-    """On roads it lies between two `ends` of a straight piece, `along` metres from the first."""
+    """A stop's variables. On roads it lies `along` metres from the first of a piece's two `ends`."""
 
     xy: Vector
     ends: tuple[Place, Place]
@@ -32,7 +32,7 @@ class Stop:
 
 
 class Stops:
-    """`travel[i]` is the seconds from stop `i` to the next."""
+    """The mothership's stops. `travel[i]` is the seconds from stop `i` to the next."""
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class Stops:
             self.travel = [cones.length(step, unit) * (1 / speed) for step in steps]
 
     def places(self, solution: Floats) -> list[Place]:
-        """Stops that the solver's rounding has parted, or put in the wrong order, are joined again."""
+        """Reads the stops, joining those that the solver's rounding has parted or put out of order."""
         places = [self._place(stop, solution) for stop in self.stops]
         for way in (1, -1):
             for earlier, later in pairwise(range(len(places))[::way]):
@@ -103,7 +103,7 @@ class Stops:
         return Stop(xy, (tail, head), along, math.dist(tail.xy, place.xy))
 
     def _by_road(self, roads: RoadNetwork) -> list[Affine]:
-        """Each way keeps to the ends by which it now leaves one piece and enters the next."""
+        """Times each drive through the ends by which it now leaves one piece and enters the next."""
         links, travel = roads.links, []
         seconds = roads.travel_times([end for stop in self.stops for end in stop.ends])
         for index, (a, b) in enumerate(pairwise(self.stops)):

@@ -1,14 +1,16 @@
-"""A tour's sorties as linked lists of targets."""
+"""A tour's sorties as linked routes.
 
-from typing import NamedTuple
+They are in sequence, with one at each end for the depot. Any of them may be empty.
+"""
 
 import numpy as np
 
-from drone_mothership_planner.numerics.arrays import Ints, Records, record_type
+from drone_mothership_planner.numerics.arrays import Ints, record_type
 from drone_mothership_planner.numerics.jit import kernel
+from drone_mothership_planner.numerics.linked_lists import LinkedRoutes
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.search.split.network import Network, Tour
 
-NONE = -1
 _LINK = record_type(before=int, after=int, sortie=int)
 _SORTIE = record_type(
     first=int,
@@ -23,14 +25,7 @@ _SORTIE = record_type(
 )
 
 
-class Grouping(NamedTuple):
-    """The sorties in sequence, with one at each end for the depot. Any of them may be empty."""
-
-    links: Records
-    sorties: Records
-
-
-def grouping_of(network: Network, tour: Tour) -> Grouping:
+def grouping_of(network: Network, tour: Tour) -> LinkedRoutes:
     order, cuts = tour.order, tour.cuts
     links = np.zeros(len(order), _LINK)
     links["before"][order] = np.roll(order, 1)
@@ -48,17 +43,17 @@ def grouping_of(network: Network, tour: Tour) -> Grouping:
     hops[cuts[1:] - 1] = 0.0
     flown["hops"] = np.add.reduceat(hops, cuts[:-1])
     flown["service"] = np.add.reduceat(network.service[order], cuts[:-1])
-    return Grouping(links, sorties)
+    return LinkedRoutes(links, sorties)
 
 
-def copy_of(grouping: Grouping) -> Grouping:
-    return Grouping(grouping.links.copy(), grouping.sorties.copy())
+def copy_of(grouping: LinkedRoutes) -> LinkedRoutes:
+    return LinkedRoutes(grouping.links.copy(), grouping.routes.copy())
 
 
 @kernel
-def order_of(grouping: Grouping) -> Ints:
+def order_of(grouping: LinkedRoutes) -> Ints:
     order, filled = np.empty(len(grouping.links), np.int64), 0
-    for sortie in grouping.sorties:
+    for sortie in grouping.routes:
         target = sortie.first
         for _ in range(sortie.size):
             order[filled], filled, target = target, filled + 1, grouping.links[target].after

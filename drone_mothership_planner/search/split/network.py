@@ -1,4 +1,7 @@
-"""The mission as the tables that the kernels read."""
+"""The mission as the tables that the kernels read.
+
+A split keeps one label for each state, so it takes a leg's energy to equal its time.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,21 +13,24 @@ import numpy as np
 from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Floats, Ints
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.schedule.paths import path_tables, points_of
+from drone_mothership_planner.numerics.sentinels import UNLIMITED, UNREACHABLE, capped
+from drone_mothership_planner.schedule.legs import points_of
 from drone_mothership_planner.schedule.routing import Flight, Routing, Visit, Work
 from drone_mothership_planner.search.dock_hops import DockHops
 from drone_mothership_planner.search.neighbours import nearest
+from drone_mothership_planner.world.battery import energy_used, spare_energy
+from drone_mothership_planner.world.flight_model import FlightModel
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World
 
-# Stands for infinity in tables, where a true one would give NaN when multiplied by zero.
-FAR = 1e15
 _ROUNDING = 1e-8
 _MOST_NEAR = 128
 
 
-class Battery(NamedTuple):
-    energy: float  # for the time between a launch and a recovery
+class SortieLimits(NamedTuple):
+    """A `Battery`'s fields, and what else the split needs of its drone."""
+
+    flight_energy: float
     hover_drain: float
     wait_drain: float
     handling: float  # seconds of one launch and one recovery
@@ -32,7 +38,7 @@ class Battery(NamedTuple):
 
 
 class Network(NamedTuple):
-    """Targets and places are numbered from 0. In `leg`, one more place stands for start and end."""
+    """The split's tables. In `leg`, one more place stands for the start and the end."""
 
     hop: Floats  # [target, target]
     out: Floats  # [target, place]: from the place to the target
@@ -44,7 +50,7 @@ class Network(NamedTuple):
     near_count: Ints
     least_out: Floats
     least_back: Floats
-    battery: Battery
+    drone: SortieLimits
 
 
 class Tour(NamedTuple):
@@ -58,12 +64,12 @@ class Tour(NamedTuple):
 
 
 @inner
-def sortie_time(battery: Battery, flight: float, service: float, drive: float) -> float:
-    """From the start of a launch to the end of its recovery; `FAR` beyond one battery."""
+def sortie_time(drone: SortieLimits, flight: float, service: float, drive: float) -> float:
+    """Returns the seconds from launch to the end of recovery; UNREACHABLE beyond one battery."""
     wait = max(drive - flight - service, 0.0)
-    if flight + battery.hover_drain * service + battery.wait_drain * wait > battery.energy:
-        return FAR
-    return battery.handling + flight + service + wait
+    if energy_used(drone, flight, service, wait) > drone.flight_energy:
+        return UNREACHABLE
+    return drone.handling + flight + service + wait
 
 
 @dataclass(frozen=True)
@@ -87,30 +93,29 @@ class Problem:
     def of_works(
         cls, world: World, works: Sequence[Work], places: Sequence[Place], drone: int
     ) -> "Problem":
-        """A path counts as a target that is flown forwards. `near` holds up to 128 places."""
-        model = world.drones[drone]
-        airspace = world.airspace
-        stops = coordinates(places)
+        """Builds the tables, in which a path counts as a target that is flown forwards."""
+        model, stops = world.flight_models[drone], coordinates(places)
         paths = [points_of(world, work) for work in works]
         entries, exits = (np.array([p[end] for p in paths]).reshape(-1, 2) for end in (0, -1))
-        hop = airspace.times(model.speed, exits, entries)
-        out = airspace.times(model.speed, stops, entries).T
+        hop = model.matrices(exits, entries).seconds
+        out = model.matrices(stops, entries).seconds.T
         for index, path in enumerate(paths):
             if len(path) > 1:
-                along = path_tables(airspace, model.speed, path)[0]
+                along = model.along(path)[0].seconds
                 hop[:, index] += along
                 out[index] += along
-        service = np.array([world.mission.targets[w[0].target].service_time for w in works], float)
+        service = np.array(
+            [model.service_time(world.mission.targets[w[0].target]) for w in works], float
+        )
         dock_hops = None
         if world.mission.movement == "stations":
             dock_hops = DockHops(world, drone, places)
             drive = np.zeros_like(dock_hops.seconds)
-            leg = _dock_hop_legs(world, model, places, dock_hops)
+            leg = _dock_hop_legs(world, model.drone, places, dock_hops)
         else:
-            drive, leg = _driven_legs(world, model, places)
-        back = airspace.times(model.speed, exits, stops)
-        service *= model.service_factor
-        network = network_of(hop, out, back, service, drive, leg, battery_of(model))
+            drive, leg = _driven_legs(world, model.drone, places)
+        back = model.matrices(exits, stops).seconds
+        network = network_of(hop, out, back, service, drive, leg, _limits_of(model))
         return cls(network, works, places, drone, (world.first, world.last), dock_hops)
 
     def routing(self, tour: Tour) -> Routing:
@@ -128,14 +133,9 @@ class Problem:
         return self.dock_hops.hops(origin, goal) if self.dock_hops else []
 
 
-def battery_of(drone: Drone) -> Battery:
-    return Battery(
-        drone.flight_energy + _ROUNDING,
-        drone.hover_drain,
-        {"hover": drone.hover_drain, "land": 0.0, "never": 1e12}[drone.waiting],
-        drone.launch_time + drone.recovery_time,
-        drone.max_targets or 1 << 30,
-    )
+def _limits_of(model: FlightModel) -> SortieLimits:
+    battery = model.battery._replace(flight_energy=model.flight_energy + _ROUNDING)
+    return SortieLimits(*battery, model.handling_time, model.drone.max_targets or UNLIMITED)
 
 
 def network_of(
@@ -145,26 +145,25 @@ def network_of(
     service: Floats,
     drive: Floats,
     leg: Floats,
-    battery: Battery,
+    drone: SortieLimits,
 ) -> Network:
     hop, out, back, drive, leg = (
-        np.minimum(table, FAR, out=table)
-        for table in map(np.ascontiguousarray, (hop, out, back, drive, leg))
+        capped(np.ascontiguousarray(table)) for table in (hop, out, back, drive, leg)
     )
-    least_out = out.min(axis=1, initial=FAR)
-    least_back = back.min(axis=1, initial=FAR)
+    least_out = out.min(axis=1, initial=UNREACHABLE)
+    least_back = back.min(axis=1, initial=UNREACHABLE)
     # The least flight through a target that begins or ends at a place.
     shortest = np.minimum(out + least_back[:, None], back + least_out[:, None])
-    in_reach = shortest + battery.hover_drain * service[:, None] <= battery.energy
+    in_reach = spare_energy(drone, shortest, service[:, None]) >= 0
     near_count = np.minimum(in_reach.sum(axis=1), _MOST_NEAR)
     rank = np.where(in_reach, out + back, np.inf)
     # In a wind the best launch and the best recovery differ, and a far target needs both.
     for table in (out, back) if out.size else ():
         rows, best = np.arange(len(table)), table.argmin(axis=1)
-        rank[rows, best] -= FAR / 1e6
+        rank[rows, best] -= UNREACHABLE / 1e3
     near = nearest(rank, int(near_count.max(initial=1)), skip_self=False)
     return Network(
-        hop, out, back, service, drive, leg, near, near_count, least_out, least_back, battery
+        hop, out, back, service, drive, leg, near, near_count, least_out, least_back, drone
     )
 
 

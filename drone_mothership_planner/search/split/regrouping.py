@@ -10,19 +10,18 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints, Records
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.rng import (
-    Rng,
-    randint,
-    shuffle,
-    tolerated_rise,
-    uniform,
+from drone_mothership_planner.numerics.linked_lists import (
+    LinkedRoutes,
+    added_by,
+    copy_routes,
+    insert_after,
+    join,
+    list_string,
 )
-from drone_mothership_planner.numerics.sequences import copy_range, join
-from drone_mothership_planner.search.split.grouping import (
-    NONE,
-    Grouping,
-)
-from drone_mothership_planner.search.split.network import FAR, Network, sortie_time
+from drone_mothership_planner.numerics.rng import Rng, randint, shuffle, uniform
+from drone_mothership_planner.numerics.sentinels import NONE, UNREACHABLE
+from drone_mothership_planner.search.acceptance import Solutions, accept, tolerated_rise
+from drone_mothership_planner.search.split.network import Network, sortie_time
 
 _MEAN_REMOVED, _LONGEST_STRING = 10, 12
 _BLINK = 0.02
@@ -35,39 +34,30 @@ _TIE = 0.05
 def anneal_groups(
     net: Network,
     neighbours: Ints,
-    current: Grouping,
-    trial: Grouping,
-    best: Grouping,
+    kept: Solutions,
     rng: Rng,
     iterations: int,
     temperature: float,
 ) -> float:
-    """Returns the makespan of `best`, which starts as a copy of `current`."""
+    """Returns the makespan of the best grouping, which starts as a copy of the current one."""
+    current, trial = kept.current, kept.trial
     removed = np.empty(4 * _MEAN_REMOVED + _LONGEST_STRING, np.int64)
-    for index in range(1, len(current.sorties) - 1):
-        _update(net, current.sorties, index)
-    makespan = least = _makespan(net, current.sorties)
+    for index in range(1, len(current.routes) - 1):
+        _update(net, current.routes, index)
+    makespan = least = _makespan(net, current.routes)
     for _ in range(iterations):
-        _copy(current, trial)
+        copy_routes(current, trial)
         count = _remove_strings(net, neighbours, trial, removed, rng)
         shuffle(rng, removed, count)
         if not _reinsert(net, neighbours, trial, removed, count, rng):
             continue
-        _move_places(net, trial.sorties)
-        found = _makespan(net, trial.sorties)
-        if found <= makespan + tolerated_rise(rng, temperature):
-            makespan = found
-            _copy(trial, current)
-            if makespan < least:
-                least = makespan
-                _copy(trial, best)
+        _move_places(net, trial.routes)
+        found = _makespan(net, trial.routes)
+        if accept(
+            copy_routes, kept, found - makespan, tolerated_rise(rng, temperature), found < least
+        ):
+            makespan, least = found, min(found, least)
     return least
-
-
-@inner
-def _copy(source: Grouping, target: Grouping) -> None:
-    copy_range(source.links, target.links, 0, len(source.links))
-    copy_range(source.sorties, target.sorties, 0, len(source.sorties))
 
 
 @inner
@@ -82,7 +72,7 @@ def _makespan(net: Network, sorties: Records) -> float:
 
 @inner
 def _beside(sorties: Records, index: int, way: int) -> int:
-    """The next sortie that way that has targets, or the depot."""
+    """Returns the next sortie in a direction that has targets, or the depot."""
     index += way
     while 0 < index < len(sorties) - 1 and sorties[index].size == 0:
         index += way
@@ -99,15 +89,15 @@ def _update(net: Network, sorties: Records, index: int) -> None:
             + net.back[sortie.last, sortie.recovery]
         )
         sortie.seconds = sortie_time(
-            net.battery, flight, sortie.service, net.drive[sortie.launch, sortie.recovery]
+            net.drone, flight, sortie.service, net.drive[sortie.launch, sortie.recovery]
         )
 
 
 @inner
 def _remove_strings(
-    net: Network, neighbours: Ints, grouping: Grouping, removed: Ints, rng: Rng
+    net: Network, neighbours: Ints, grouping: LinkedRoutes, removed: Ints, rng: Rng
 ) -> int:
-    links, sorties = grouping.links, grouping.sorties
+    links, sorties = grouping.links, grouping.routes
     longest = min(_LONGEST_STRING, 1 + len(links) // (len(sorties) - 2))
     strings = 1 + int(uniform(rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     centre, count = randint(rng, len(links)), 0
@@ -116,14 +106,10 @@ def _remove_strings(
         index = links[target].sortie
         if index == NONE or (sorties[index].is_changed and uniform(rng) < 0.8):
             continue
-        length = 1 + randint(rng, min(longest, sorties[index].size))
-        for _ in range(randint(rng, length)):
-            target = target if links[target].before == NONE else links[target].before
-        while length > 0 and target != NONE:
-            removed[count], count, length = target, count + 1, length - 1
-            following = links[target].after
-            _unlink(net, grouping, target)
-            target = following
+        first, most = count, min(longest, sorties[index].size)
+        count = list_string(links, target, most, removed, count, rng)
+        for unlinked in removed[first:count]:
+            _unlink(net, grouping, unlinked)
         _update(net, sorties, index)
         strings -= 1
         if strings == 0 or count + longest > len(removed):
@@ -132,22 +118,13 @@ def _remove_strings(
 
 
 @inner
-def _added_hops(net: Network, before: int, target: int, after: int) -> float:
-    if before == NONE:
-        return 0.0 if after == NONE else net.hop[target, after]
-    if after == NONE:
-        return net.hop[before, target]
-    return net.hop[before, target] + net.hop[target, after] - net.hop[before, after]
-
-
-@inner
-def _unlink(net: Network, grouping: Grouping, target: int) -> None:
+def _unlink(net: Network, grouping: LinkedRoutes, target: int) -> None:
     link = grouping.links[target]
-    sortie = grouping.sorties[link.sortie]
-    sortie.hops -= _added_hops(net, link.before, target, link.after)
+    sortie = grouping.routes[link.sortie]
+    sortie.hops -= added_by(net.hop, link.before, target, link.after)
     sortie.service -= net.service[target]
     sortie.size, sortie.is_changed = sortie.size - 1, True
-    join(grouping.sorties[link.sortie], grouping.links, link.before, link.after)
+    join(sortie, grouping.links, link.before, link.after)
     link.sortie = NONE
 
 
@@ -162,10 +139,10 @@ class _Insertion(NamedTuple):
 
 @inner
 def _reinsert(
-    net: Network, neighbours: Ints, grouping: Grouping, removed: Ints, count: int, rng: Rng
+    net: Network, neighbours: Ints, grouping: LinkedRoutes, removed: Ints, count: int, rng: Rng
 ) -> bool:
-    """A target that fits nowhere near is tried again once the others are back."""
-    links, sorties = grouping.links, grouping.sorties
+    """Puts the targets back. One that fits nowhere near is tried again once the others are back."""
+    links, sorties = grouping.links, grouping.routes
     turn, failures = 0, 0
     while count > 0:
         turn = turn if turn < count else 0
@@ -177,14 +154,13 @@ def _reinsert(
                 return False
             continue
         sortie = sorties[best.sortie]
-        sortie.hops += _added_hops(net, best.before, target, best.after)
+        sortie.hops += added_by(net.hop, best.before, target, best.after)
         sortie.service += net.service[target]
         sortie.size, sortie.is_changed = sortie.size + 1, True
         sortie.launch = best.launch
         sortie.recovery = best.recovery
         links[target].sortie = best.sortie
-        join(grouping.sorties[best.sortie], grouping.links, best.before, target)
-        join(grouping.sorties[best.sortie], grouping.links, target, best.after)
+        insert_after(sortie, links, best.before, target)
         _update(net, sorties, best.sortie)
         count, failures = count - 1, 0
         removed[turn] = removed[count]
@@ -193,17 +169,17 @@ def _reinsert(
 
 @inner
 def _best_insertion(
-    net: Network, neighbours: Ints, grouping: Grouping, target: int, rng: Rng
+    net: Network, neighbours: Ints, grouping: LinkedRoutes, target: int, rng: Rng
 ) -> _Insertion:
-    links, sorties, battery = grouping.links, grouping.sorties, net.battery
-    best = _Insertion(FAR / 2, NONE, NONE, NONE, NONE, NONE)
+    links, sorties, drone = grouping.links, grouping.routes, net.drone
+    best = _Insertion(UNREACHABLE / 2, NONE, NONE, NONE, NONE, NONE)
     tried = 0
     for neighbour in neighbours[target]:
         link = links[neighbour]
         if link.sortie == NONE or uniform(rng) < _BLINK:
             continue
         sortie = sorties[link.sortie]
-        if sortie.size >= battery.max_targets:
+        if sortie.size >= drone.max_targets:
             continue
         flight = (
             net.out[sortie.first, sortie.launch]
@@ -217,16 +193,16 @@ def _best_insertion(
             if before == NONE or after == NONE:
                 best = _at_an_end(net, sorties, link.sortie, before, target, after, best)
                 continue
-            added = net.hop[before, target] + net.hop[target, after] - net.hop[before, after]
+            added = added_by(net.hop, before, target, after)
             cost = (
-                sortie_time(battery, flight + added, service, drive) - sortie.seconds + _TIE * added
+                sortie_time(drone, flight + added, service, drive) - sortie.seconds + _TIE * added
             )
             if cost < best.cost:
                 best = _Insertion(cost, link.sortie, before, after, sortie.launch, sortie.recovery)
         tried += 1
         if tried >= _NEIGHBOURS_TRIED and best.sortie != NONE:
             break
-    if best.cost > battery.handling:
+    if best.cost > drone.handling:
         for index in range(1, len(sorties) - 1):
             if sorties[index].size == 0 and sorties[index].is_changed:
                 best = _at_an_end(net, sorties, index, NONE, target, NONE, best)
@@ -243,24 +219,26 @@ def _at_an_end(
     after: int,
     best: _Insertion,
 ) -> _Insertion:
-    """As a sortie's first or last target, or its only one; the places there may change with it."""
+    """Offers a target as a sortie's first, last or only one; the places there may change with it."""
     sortie = sorties[index]
     come_from = sorties[_beside(sorties, index, -1)].recovery
     go_to = sorties[_beside(sorties, index, 1)].launch
     now = net.leg[come_from, go_to]
     if sortie.size > 0:
         now = net.leg[come_from, sortie.launch] + sortie.seconds + net.leg[sortie.recovery, go_to]
-    hops = sortie.hops + _added_hops(net, before, target, after)
+    hops = sortie.hops + added_by(net.hop, before, target, after)
     service = sortie.service + net.service[target]
     first = target if before == NONE else sortie.first
     last = target if after == NONE else sortie.last
     choices = min(net.near_count[target], _PLACES_TRIED)
-    for launch_rank in range(-1, choices if before == NONE else 0):
+    launches, recoveries = choices if before == NONE else 0, choices if after == NONE else 0
+    # Rank -1 is the place that the sortie has now.
+    for launch_rank in range(-1, launches):
         launch = sortie.launch if launch_rank < 0 else net.near[target, launch_rank]
-        for rank in range(-1, choices if after == NONE else 0):
+        for rank in range(-1, recoveries):
             recovery = sortie.recovery if rank < 0 else net.near[target, rank]
             flight = net.out[first, launch] + hops + net.back[last, recovery]
-            cost = sortie_time(net.battery, flight, service, net.drive[launch, recovery]) - now
+            cost = sortie_time(net.drone, flight, service, net.drive[launch, recovery]) - now
             cost += (
                 net.leg[come_from, launch] + net.leg[recovery, go_to] + _TIE * (hops - sortie.hops)
             )
@@ -284,22 +262,22 @@ def _move_places(net: Network, sorties: Records) -> None:
 
 @inner
 def _move_handover(net: Network, sorties: Records, earlier: int, later: int) -> None:
-    a, b, battery = sorties[earlier], sorties[later], net.battery
+    a, b, drone = sorties[earlier], sorties[later], net.drone
     best = a.seconds + net.leg[a.recovery, b.launch] + b.seconds
     for rank in range(min(net.near_count[a.last], _PLACES_TRIED) if a.size else 1):
         recovery, landed = a.recovery, 0.0
         if a.size:
             recovery = net.near[a.last, rank]
             flight = net.out[a.first, a.launch] + a.hops + net.back[a.last, recovery]
-            landed = sortie_time(battery, flight, a.service, net.drive[a.launch, recovery])
-        for launch_rank in range(
-            0 if landed >= FAR else min(net.near_count[b.first], _PLACES_TRIED) if b.size else 1
-        ):
+            landed = sortie_time(drone, flight, a.service, net.drive[a.launch, recovery])
+        if landed >= UNREACHABLE:
+            continue
+        for launch_rank in range(min(net.near_count[b.first], _PLACES_TRIED) if b.size else 1):
             launch, onward = b.launch, 0.0
             if b.size:
                 launch = net.near[b.first, launch_rank]
                 flight = net.out[b.first, launch] + b.hops + net.back[b.last, b.recovery]
-                onward = sortie_time(battery, flight, b.service, net.drive[launch, b.recovery])
+                onward = sortie_time(drone, flight, b.service, net.drive[launch, b.recovery])
             if landed + net.leg[recovery, launch] + onward < best:
                 best = landed + net.leg[recovery, launch] + onward
                 a.recovery, a.seconds, b.launch, b.seconds = recovery, landed, launch, onward

@@ -4,14 +4,9 @@ from typing import NamedTuple
 
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.numerics.rng import (
-    Rng,
-    randint,
-    skewed_randint,
-    tolerated_rise,
-    uniform,
-)
+from drone_mothership_planner.numerics.rng import Rng, randint, skewed_randint, uniform
 from drone_mothership_planner.numerics.sequences import copy_range, exchange_blocks, reverse
+from drone_mothership_planner.search.acceptance import tolerated_rise
 from drone_mothership_planner.search.split.network import Network
 from drone_mothership_planner.search.split.split import (
     Labels,
@@ -44,12 +39,12 @@ def anneal_order(
     rng: Rng,
     moves: int,
     temperature: float,
-    detour: float,
+    leeway: float,
     makespan: float,
     best: float,
 ) -> float:
     """Returns the best makespan. A move is not tried if it lengthens the flight by far more than
-    the temperature lets pass; `detour` is about how much more.
+    the temperature lets pass; `leeway` is about how much more.
     """
     current, trial, size = orders.current, orders.trial, len(orders.current)
     for index in range(size):
@@ -65,7 +60,7 @@ def anneal_order(
             is_near
             and first < last
             and _added_flight(net, current, trial, first, last)
-            <= allowed + tolerated_rise(rng, detour)
+            <= allowed + tolerated_rise(rng, leeway)
         ):
             labelled += 2 * (last - first)
             for position in range(forward_stop, first):

@@ -7,11 +7,13 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.rng import Rng, new_rng
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE
+from drone_mothership_planner.search.acceptance import Solutions
 from drone_mothership_planner.search.annealing import anneal, cooled
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.neighbours import nearest
 from drone_mothership_planner.search.split.grouping import copy_of, grouping_of, order_of
-from drone_mothership_planner.search.split.network import FAR, Network, Tour, narrowed
+from drone_mothership_planner.search.split.network import Network, Tour, narrowed
 from drone_mothership_planner.search.split.regrouping import anneal_groups
 from drone_mothership_planner.search.split.reordering import Orders, anneal_order
 from drone_mothership_planner.search.split.split import new_labels, split
@@ -29,7 +31,7 @@ _MOVES_PER_REGROUPING, _SHORT_SORTIE, _LONG_SORTIE = 20, 5, 14
 
 
 def first_tour(network: Network, rng: Rng, budget: Budget, is_quick: bool = True) -> Tour | None:
-    """The best split of a short flight through all targets, in either direction.
+    """Returns the best split of a short flight through all targets, in either direction.
 
     A quick one looks beyond each target's nearest places only if those give no tour.
     """
@@ -49,7 +51,7 @@ def first_tour(network: Network, rng: Rng, budget: Budget, is_quick: bool = True
         if tours := [tour for way in (order, order[::-1].copy()) if (tour := split(choice, way))]:
             return min(tours, key=lambda tour: tour.makespan)
     # On one-way roads, targets come in the order in which the mothership leaves their places behind.
-    onward = (network.leg[:depot, :depot] < FAR).sum(axis=1)[network.near[order, 0]]
+    onward = (network.leg[:depot, :depot] < UNREACHABLE).sum(axis=1)[network.near[order, 0]]
     return split(network, order[np.argsort(-onward, kind="stable")])
 
 
@@ -89,7 +91,7 @@ class _OrderSearcher:
         self.best_order, self.best_value = tour.order, tour.makespan
         size = len(tour.order)
         self._scale = (
-            tour.makespan - network.service.sum() - network.battery.handling * len(tour.launches)
+            tour.makespan - network.service.sum() - network.drone.handling * len(tour.launches)
         ) / size
 
     @property
@@ -113,9 +115,7 @@ class _OrderSearcher:
         least = anneal_groups(
             self._network,
             self._neighbours,
-            current,
-            copy_of(current),
-            best,
+            Solutions(current, copy_of(current), best),
             self._rng,
             iterations,
             temperature,

@@ -10,11 +10,13 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Ints
 from drone_mothership_planner.numerics.jit import inner, kernel
-from drone_mothership_planner.search.split.network import FAR, Network, Tour, sortie_time
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE
+from drone_mothership_planner.search.split.network import Network, Tour, sortie_time
+from drone_mothership_planner.world.battery import spare_energy
 
 
 class Labels(NamedTuple):
-    """By [position, rank of the place]."""
+    """The split's times, by [position, rank of the place]."""
 
     ready: Floats  # the earliest launch, with this target first
     landed: Floats  # the earliest end of a recovery, with this target last
@@ -34,7 +36,7 @@ def split(network: Network, order: Ints) -> Tour | None:
         cuts, launches, recoveries = (np.empty(len(order) + 1, np.int64) for _ in range(3))
         makespan, count = _split(network, order, new_labels(network), cuts, launches, recoveries)
         tour = Tour(order.copy(), cuts[: count + 1], launches[:count], recoveries[:count], makespan)
-    return tour if tour.makespan < FAR else None
+    return tour if tour.makespan < UNREACHABLE else None
 
 
 @kernel
@@ -44,15 +46,15 @@ def _split(
     size, depot = len(order), len(net.drive)
     for position in range(size - 1, -1, -1):
         label_backward(net, order, labels, position)
-    makespan, count, position, place = FAR, 0, 0, depot
+    makespan, count, position, place = UNREACHABLE, 0, 0, depot
     while position < size:
-        target, best, best_rank = order[position], FAR, -1
+        target, best, best_rank = order[position], UNREACHABLE, -1
         for rank in range(net.near_count[target]):
             time = net.leg[place, net.near[target, rank]] + labels.rest[position, rank]
             if time < best:
                 best, best_rank = time, rank
         if best_rank < 0:
-            return FAR, 0
+            return UNREACHABLE, 0
         makespan = best if position == 0 else makespan
         cuts[count], launches[count] = position, net.near[target, best_rank]
         _, position, place = _best_sortie_from(
@@ -66,35 +68,37 @@ def _split(
 
 @inner
 def label_ready(net: Network, order: Ints, labels: Labels, position: int) -> None:
-    """The recharging leg that leads to a launch."""
+    """Labels the recharging legs that lead to a launch."""
     target = order[position]
     for rank in range(net.near_count[target]):
         labels.ready[position, rank] = (
-            net.leg[len(net.drive), net.near[target, rank]] if position == 0 else FAR
+            net.leg[len(net.drive), net.near[target, rank]] if position == 0 else UNREACHABLE
         )
     if position > 0:
         previous = order[position - 1]
         for previous_rank in range(net.near_count[previous]):
             landed = labels.landed[position - 1, previous_rank]
+            if landed >= UNREACHABLE:
+                continue
             legs = net.leg[net.near[previous, previous_rank]]
-            for rank in range(net.near_count[target] if landed < FAR else 0):
+            for rank in range(net.near_count[target]):
                 time = landed + legs[net.near[target, rank]]
                 labels.ready[position, rank] = min(labels.ready[position, rank], time)
 
 
 @inner
 def label_landed(net: Network, order: Ints, labels: Labels, last: int, latest_first: int) -> bool:
-    """The sorties that end at a position and begin no later than another. False if none can."""
-    battery, target, landed = net.battery, order[last], labels.landed[last]
+    """Labels the sorties that end at a position and begin no later than another. False if none can."""
+    drone, target, landed = net.drone, order[last], labels.landed[last]
     recoveries, count, back = net.near[target], net.near_count[target], net.back[target]
     for rank in range(count):
-        landed[rank] = FAR
+        landed[rank] = UNREACHABLE
     flight, service, is_spanned = 0.0, 0.0, False
-    for first in range(last, max(last - battery.max_targets, -1), -1):
+    for first in range(last, max(last - drone.max_targets, -1), -1):
         head = order[first]
         flight += net.hop[head, order[first + 1]] if first < last else 0.0
         service += net.service[head]
-        spare = battery.energy - flight - battery.hover_drain * service - net.least_back[target]
+        spare = spare_energy(drone, flight + net.least_back[target], service)
         if net.least_out[head] > spare:
             break
         if first > latest_first:
@@ -108,9 +112,7 @@ def label_landed(net: Network, order: Ints, labels: Labels, last: int, latest_fi
             drives = net.drive[launch]
             for rank in range(count):
                 recovery = recoveries[rank]
-                time = sortie_time(
-                    battery, out + flight + back[recovery], service, drives[recovery]
-                )
+                time = sortie_time(drone, out + flight + back[recovery], service, drives[recovery])
                 landed[rank] = min(landed[rank], ready + time)
     return is_spanned
 
@@ -120,7 +122,7 @@ def label_backward(net: Network, order: Ints, labels: Labels, position: int) -> 
     target, depot = order[position], len(net.drive)
     for rank in range(net.near_count[target]):
         legs = net.leg[net.near[target, rank]]
-        best = legs[depot] if position + 1 == len(order) else FAR
+        best = legs[depot] if position + 1 == len(order) else UNREACHABLE
         if position + 1 < len(order):
             following = order[position + 1]
             for next_rank in range(net.near_count[following]):
@@ -139,21 +141,19 @@ def label_backward(net: Network, order: Ints, labels: Labels, position: int) -> 
 def _best_sortie_from(
     net: Network, order: Ints, rest_landed: Floats, first: int, launch: int
 ) -> tuple[float, int, int]:
-    """The least time to the mission's end, with this sortie's last position and recovery place."""
-    battery, drives = net.battery, net.drive[launch]
+    """Returns the least time to the mission's end, with this sortie's last position and recovery place."""
+    drone, drives = net.drone, net.drive[launch]
     flight, service = net.out[order[first], launch], 0.0
-    best, best_last, best_place = FAR, -1, -1
-    for last in range(first, min(first + battery.max_targets, len(order))):
+    best, best_last, best_place = UNREACHABLE, -1, -1
+    for last in range(first, min(first + drone.max_targets, len(order))):
         tail = order[last]
         flight += net.hop[order[last - 1], tail] if last > first else 0.0
         service += net.service[tail]
-        if flight + battery.hover_drain * service + net.least_back[tail] > battery.energy:
+        if spare_energy(drone, flight + net.least_back[tail], service) < 0:
             break
         for rank in range(net.near_count[tail]):
             recovery = net.near[tail, rank]
-            time = sortie_time(
-                battery, flight + net.back[tail, recovery], service, drives[recovery]
-            )
+            time = sortie_time(drone, flight + net.back[tail, recovery], service, drives[recovery])
             if time + rest_landed[last, rank] < best:
                 best, best_last, best_place = time + rest_landed[last, rank], last, recovery
     return best, best_last, best_place
@@ -161,7 +161,7 @@ def _best_sortie_from(
 
 @inner
 def makespan_with_change(net: Network, order: Ints, labels: Labels, first: int, last: int) -> float:
-    """For an order that has changed from `first` to `last`.
+    """Returns the makespan of an order that has changed from `first` to `last`.
 
     The forward labels must hold before that stretch and the backward ones after it. The forward
     ones are rewritten from `first`, and then hold up to `last`.
@@ -169,7 +169,7 @@ def makespan_with_change(net: Network, order: Ints, labels: Labels, first: int, 
     for position in range(first, last + 1):
         label_ready(net, order, labels, position)
         label_landed(net, order, labels, position, position)
-    best = FAR
+    best = UNREACHABLE
     for position in range(last, len(order)):
         if position > last and not label_landed(net, order, labels, position, last):
             break

@@ -3,9 +3,9 @@ from itertools import permutations
 import pytest
 
 from drone_mothership_planner import InfeasibleError, UnsupportedMissionError, load_mission, solve
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.planners.exact.subsets import best_tour
 from drone_mothership_planner.search.budget import Budget
-from drone_mothership_planner.search.split.network import FAR
 from support import assert_flyable, shared_data
 from support.replenishment import brute_force, problem_of, random_mission
 
@@ -14,7 +14,7 @@ from support.replenishment import brute_force, problem_of, random_mission
 def test_it_matches_brute_force_with_and_without_a_bound(seed):
     job = random_mission(seed, 6)
     best = min(map(brute_force(job), permutations(range(6))))
-    for known in (FAR, best * 1.0001):
+    for known in (UNREACHABLE, best * 1.0001):
         tour, is_finished = best_tour(problem_of(job).network, known, Budget())
         assert (tour.makespan, is_finished) == (pytest.approx(best), True)
     plan = solve(job, "exact", time_limit=600)

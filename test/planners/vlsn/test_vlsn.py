@@ -5,6 +5,7 @@ import pytest
 
 from drone_mothership_planner import load_mission, solve
 from drone_mothership_planner.numerics.rng import new_rng
+from drone_mothership_planner.search.acceptance import Solutions
 from drone_mothership_planner.search.neighbours import nearest
 from drone_mothership_planner.search.split import regrouping, reordering
 from drone_mothership_planner.search.split.grouping import grouping_of, order_of
@@ -38,7 +39,7 @@ def test_incremental_values_match_a_fresh_split(seed, size):
     assert start > best == pytest.approx(split(network, orders.best).makespan)
 
     groupings = [grouping_of(network, tour) for _ in range(3)]
-    best = regrouping.anneal_groups(network, near, *groupings, new_rng(seed), 500, 20.0)
+    best = regrouping.anneal_groups(network, near, Solutions(*groupings), new_rng(seed), 500, 20.0)
     order = order_of(groupings[2])
     assert sorted(order) == list(range(size))
     assert start > best >= split(network, order).makespan - 1e-6

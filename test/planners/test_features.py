@@ -1,0 +1,42 @@
+"""No planner accepts a setting by oversight."""
+
+import typing
+
+import pytest
+from pydantic import BaseModel
+
+from drone_mothership_planner import XY, Drone, LatLon, Mission
+from drone_mothership_planner.planners.features import BASIC, FEATURES, FIELDS, INERT, SHARED
+
+
+def models_within(annotation):
+    """Every model that a value of this type may hold, positions aside."""
+    inner = typing.get_args(annotation)
+    if not inner and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        if annotation not in (XY, LatLon):
+            yield annotation
+        inner = [field.annotation for field in annotation.model_fields.values()]
+    for own in inner:
+        yield from models_within(own)
+
+
+def classified(model):
+    return sorted(name for names in FIELDS.get(model, {}).values() for name in names.split())
+
+
+@pytest.mark.parametrize("model", dict.fromkeys(models_within(Mission)))
+def test_every_field_of_a_mission_is_classified_once(model):
+    assert classified(model) == sorted(model.model_fields)
+
+
+def test_the_search_for_models_finds_those_that_are_classified():
+    assert set(models_within(Mission)) == set(FIELDS) >= {Drone}
+
+
+def test_a_field_that_is_refused_names_a_real_feature():
+    features = {*FEATURES, *(name.partition(":")[0] for name in FEATURES)}
+    assert {kind for own in FIELDS.values() for kind in own} - features == {INERT, SHARED, BASIC}
+
+
+def test_no_field_is_added_to_those_that_every_planner_must_know():
+    assert sum(len(own.get(BASIC, "").split()) for own in FIELDS.values()) == 11
