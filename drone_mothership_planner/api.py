@@ -21,7 +21,7 @@ from drone_mothership_planner.model.errors import (
     UnreachableTargetsError,
     UnsupportedMissionError,
 )
-from drone_mothership_planner.model.mission import Mission, Wind
+from drone_mothership_planner.model.mission import Mission, Separation, Wind
 from drone_mothership_planner.model.places import Location, Road, Target, Zone
 from drone_mothership_planner.model.plan import Plan, Sortie, Summary, Unserved, Waypoint
 from drone_mothership_planner.model.values import XY, LatLon
@@ -54,6 +54,7 @@ __all__ = [
     "Progress",
     "Road",
     "Run",
+    "Separation",
     "Sortie",
     "Summary",
     "Survey",

@@ -1,6 +1,7 @@
 """Reads and writes missions in YAML or JSON."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any, get_args
 
@@ -51,13 +52,21 @@ def load_mission_and_files(path: Path) -> tuple[Mission, list[Path]]:
 
 
 def save_mission(mission: Mission, path: AnyPath) -> None:
-    """Writes one self-contained file: JSON if the name ends in `.json`, otherwise YAML."""
+    """Writes one file, which names only its terrain: JSON if the name ends in `.json`, else YAML."""
     data = {"version": mission.version, **mission.model_dump(mode="json", exclude_defaults=True)}
+    if mission.terrain:
+        data["terrain"] = [_path_from(Path(path).parent, raster) for raster in mission.terrain]
     if Path(path).suffix.lower() == ".json":
         text = json.dumps(data, indent=1, ensure_ascii=False) + "\n"
     else:
         text = yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True)
     write_atomically(Path(path), text)
+
+
+def _path_from(folder: Path, file: str) -> str:
+    """Returns a path that is relative if the file is within the folder, so that both can move."""
+    inner, whole = Path(os.path.abspath(folder)), Path(os.path.abspath(file))
+    return (whole.relative_to(inner) if whole.is_relative_to(inner) else whole).as_posix()
 
 
 class _MissionReader:
@@ -89,6 +98,12 @@ class _MissionReader:
             raise LimitExceededError(
                 str(error) if is_located else f"{self._path}: {error}"
             ) from None
+        rasters = [Path(os.path.abspath(self._path.parent / name)) for name in mission.terrain]
+        for raster in rasters:
+            if not os.path.isfile(raster):
+                raise InvalidInputError(f"{self._here(('terrain',))}: there is no file {raster}")
+        self.files += rasters
+        mission = mission.model_copy(update={"terrain": tuple(map(str, rasters))})
         if swapped := first_swapped(mission):
             raise InvalidInputError(
                 f"{self._locate(swapped[0])}: is {swapped[1] / 1000:,.0f} km from `mothership.start`; "

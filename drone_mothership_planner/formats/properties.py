@@ -14,6 +14,8 @@ NUMBER_KEYS = (
     "spacing",
     "margin",
     "bearing",
+    "structure_height",
+    "photo_spacing",
     "earliest",
     "latest",
 )
@@ -21,6 +23,7 @@ KNOWN_KEYS = {
     "targets": (
         *("reward", "required", "service_time", "window", "earliest", "latest", "altitude"),
         *("drone_only", "coverage", "edge_coverage", "one_sortie", "spacing", "bearing"),
+        *("structure_height", "photo_spacing"),
     ),
     "locations": (),
     "roads": ("speed", "stopping"),

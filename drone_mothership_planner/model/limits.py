@@ -13,6 +13,7 @@ VALUES = 5_000_000
 XML_TAGS = 4_000_000
 NESTING = 50
 TABLE_BYTES = 4_000_000_000
+TERRAIN_CELLS = 100_000_000
 
 # Out to here the flat projection stretches a length by under 0.04%.
 RADIUS_METRES = 300_000.0

@@ -1,18 +1,22 @@
 """The mission: the fleet, the map and the objective."""
 
+import math
+import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import model_validator
+from pydantic import Field, field_validator, model_validator
 from typing_extensions import Self
 
 from drone_mothership_planner.model import limits
-from drone_mothership_planner.model.places import Location, Road, Target, Zone
+from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, Location, Road, Target, Zone
 from drone_mothership_planner.model.values import LatLon, Model, Number, Position, Positive
 from drone_mothership_planner.model.vehicles import Drone, Mothership, Movement, Rendezvous
 
 Objective = Literal["makespan", "cost", "reward"]
+# Uneven ground cannot be followed more closely than this many metres.
+_LEAST_TOLERANCE_ON_TERRAIN = 2.0
 NamedPositions = Iterator[tuple[str, Iterable[Position]]]
 
 
@@ -21,6 +25,13 @@ class Wind(Model):
 
     east: Number = 0.0
     north: Number = 0.0
+
+
+class Separation(Model):
+    """Two drones are never closer than both of these metres at once."""
+
+    horizontal: Annotated[Positive, Field(le=1e4)]
+    vertical: Annotated[Positive, Field(le=1e4)]
 
 
 class Mission(Model):
@@ -37,6 +48,26 @@ class Mission(Model):
     locations: tuple[Location, ...] = ()
     roads: tuple[Road, ...] = ()
     zones: tuple[Zone, ...] = ()
+    terrain: tuple[Annotated[str, Field(min_length=1)], ...] = ()
+    separation: Separation | None = None
+
+    @field_validator("terrain", mode="before")
+    @classmethod
+    def _one_raster_needs_no_list(cls, rasters: object) -> object:
+        listed = [rasters] if isinstance(rasters, str | os.PathLike) else rasters
+        if isinstance(listed, list | tuple):
+            return [os.fspath(own) if isinstance(own, os.PathLike) else own for own in listed]
+        return () if rasters is None else rasters
+
+    @property
+    def is_three_dimensional(self) -> bool:
+        return bool(
+            self.terrain
+            or self.separation
+            or any(d.climb_rate or d.descent_rate or d.acceleration for d in self.drones)
+            or any(zone.floor for zone in self.zones)
+            or any(target.structure_height for target in self.targets)
+        )
 
     @property
     def is_geographic(self) -> bool:
@@ -90,6 +121,7 @@ class Mission(Model):
         _check_ids(self)
         _check_frame(self)
         _check_movement(self)
+        _check_heights(self)
         return self
 
 
@@ -154,3 +186,33 @@ def _check_movement(mission: Mission) -> None:
         if ship.serves_targets or ship.at:
             name = "at" if ship.at else "serves_targets"
             raise ValueError(f"`mothership.{name}` has no meaning with `movement: stations`")
+
+
+def _check_heights(mission: Mission) -> None:
+    is_spatial = mission.is_three_dimensional
+    for drone in mission.aircraft:
+        name, altitude = f"drone {drone.id}", drone.altitude
+        if is_spatial and not altitude:
+            raise ValueError(f"{name} needs an `altitude`, as the mission is three-dimensional")
+        has_ceiling = is_spatial or drone.differs_from_default("max_height")
+        if has_ceiling and altitude and altitude > drone.max_height:
+            raise ValueError(
+                f"{name} has an `altitude` of {altitude:g} m, and its `max_height` is "
+                f"{drone.max_height:g} m; raise `max_height` if the law allows that"
+            )
+        if (
+            mission.terrain
+            and min(drone.height_tolerance, altitude or 0) < _LEAST_TOLERANCE_ON_TERRAIN
+        ):
+            raise ValueError(
+                f"{name} needs an `altitude` and a `height_tolerance` of at least "
+                f"{_LEAST_TOLERANCE_ON_TERRAIN:g} m to follow the `terrain`"
+            )
+    tolerance = max((drone.height_tolerance for drone in mission.drones), default=math.inf)
+    for target in mission.targets:
+        lowest = target.structure_height + STRUCTURE_CLEARANCE
+        if target.structure_height and target.altitude and target.altitude + tolerance < lowest:
+            raise ValueError(
+                f"target {target.id} has an `altitude` of {target.altitude:g} m, and its "
+                f"`structure_height` keeps drones above {lowest:g} m"
+            )

@@ -18,8 +18,10 @@ from drone_mothership_planner.model.values import (
 )
 
 NEVER_CLOSES = 1e9
-POINT_SETTINGS = ("service_time", "window")
-LINE_SETTINGS = ("coverage", "edge_coverage", "one_sortie")
+# Within this distance of a structure, a drone is at least so far above its top.
+STRUCTURE_RADIUS, STRUCTURE_CLEARANCE = 30.0, 10.0
+POINT_SETTINGS = ("service_time", "window", "structure_height")
+LINE_SETTINGS = ("coverage", "edge_coverage", "one_sortie", "photo_spacing")
 
 
 class Target(Model):
@@ -37,6 +39,8 @@ class Target(Model):
     coverage: Share = 1.0
     edge_coverage: Share | tuple[Share, ...] | None = None
     one_sortie: bool = False
+    structure_height: NonNegative = 0.0
+    photo_spacing: Positive | None = None
 
     @field_validator("window", mode="before")
     @classmethod
@@ -112,3 +116,10 @@ class Zone(Model):
     polygon: Ring
     kind: Literal["no_fly", "keep_in"] = "no_fly"
     margin: Annotated[NonNegative, Field(le=1e5)] = 0.0
+    floor: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _only_no_fly_zones_have_floors(self) -> Self:
+        if self.floor and self.kind != "no_fly":
+            raise ValueError("`floor` applies only to a `no_fly` zone")
+        return self

@@ -17,7 +17,11 @@ class _PlanPart(Model):
 
 
 class Waypoint(_PlanPart):
-    """A timed point of a plan. `battery` is the share that a drone has left on departure."""
+    """A timed point of a plan.
+
+    `battery` is the share that a drone has left on departure. In three dimensions a drone's
+    `altitude` is its metres above the terrain's datum.
+    """
 
     position: Position
     arrive: float
@@ -25,6 +29,7 @@ class Waypoint(_PlanPart):
     action: Action
     target: Id | None = None
     battery: float | None = None
+    altitude: float | None = None
 
 
 class Sortie(_PlanPart):

@@ -67,6 +67,18 @@ class Drone(Model):
     battery: Share = 1.0
     ready_at: NonNegative = 0.0
     airborne_at: Position | None = None
+    airborne_altitude: NonNegative | None = None
+    climb_rate: Speed | None = None
+    descent_rate: Speed | None = None
+    climb_drain: NonNegative = 1.0
+    acceleration: Speed | None = None
+    height_tolerance: NonNegative = 10.0
+    max_height: Positive = 120.0
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """The heights above the ground between which it travels in three dimensions."""
+        return max((self.altitude or 0.0) - self.height_tolerance, 0.0), self.max_height
 
     @property
     def ready_with_full_battery(self) -> float:

@@ -5,7 +5,7 @@ A planner lists the features that it supports, and refuses the others under the 
 
 from collections.abc import Callable, Collection
 
-from drone_mothership_planner.model.mission import Mission, Wind
+from drone_mothership_planner.model.mission import Mission, Separation, Wind
 from drone_mothership_planner.model.places import Location, Road, Target, Zone
 from drone_mothership_planner.model.values import Model
 from drone_mothership_planner.model.vehicles import Drone, Mothership
@@ -44,6 +44,16 @@ FEATURES: dict[str, Callable[[Mission], object]] = {
     "window": lambda m: any(t.window for t in m.targets),
     "wind": lambda m: m.wind.east or m.wind.north,
     "zones": lambda m: m.zones,
+    "terrain": lambda m: m.terrain,
+    "separation": lambda m: m.separation,
+    "climb_rate": lambda m: any(d.climb_rate for d in m.drones),
+    "descent_rate": lambda m: any(d.descent_rate for d in m.drones),
+    "acceleration": lambda m: any(d.acceleration for d in m.drones),
+    "structure_height": lambda m: any(t.structure_height for t in m.targets),
+    "floor": lambda m: any(zone.floor for zone in m.zones),
+    "a target's altitude in three dimensions": lambda m: (
+        m.is_three_dimensional and any(t.altitude for t in m.targets)
+    ),
 }
 
 # How a field reaches a plan, if no feature refuses it.
@@ -60,8 +70,9 @@ FIELDS: dict[type[Model], dict[str, str]] = {
         "objective": "objective",
         "several drones": "drones",
         "wind": "wind",
-        "zones": "zones",
+        **{name: name for name in ("zones", "terrain", "separation")},
     },
+    Separation: {"separation": "horizontal vertical"},
     Wind: {"wind": "east north"},
     Mothership: {
         INERT: "id",
@@ -72,16 +83,21 @@ FIELDS: dict[type[Model], dict[str, str]] = {
         **{name: name for name in ("end_is_base", "recoveries_per_stop")},
     },
     Drone: {
-        INERT: "id altitude",
+        INERT: "id",
         SHARED: "speed endurance reserve service_factor hover_drain "
+        "altitude height_tolerance max_height "
         "launch_time recovery_time launch_drain recovery_drain",
         BASIC: "swap_time max_targets cost_per_metre battery ready_at",
         "several drones": "count",
         "waiting: never": "waiting",
-        **{name: name for name in ("max_sorties", "airborne_at")},
+        "airborne_at": "airborne_at airborne_altitude",
+        "climb_rate": "climb_rate climb_drain",
+        **{name: name for name in ("max_sorties", "descent_rate", "acceleration")},
     },
     Target: {
-        INERT: "id altitude",
+        INERT: "id photo_spacing",
+        "a target's altitude in three dimensions": "altitude",
+        "structure_height": "structure_height",
         SHARED: "position service_time",
         BASIC: "reward required",
         "lines": "lines coverage edge_coverage one_sortie",
@@ -90,7 +106,7 @@ FIELDS: dict[type[Model], dict[str, str]] = {
     },
     Location: {INERT: "id", SHARED: "position"},
     Road: {SHARED: "path oneway speed stopping"},
-    Zone: {INERT: "id", "zones": "polygon kind margin"},
+    Zone: {INERT: "id", "zones": "polygon kind margin", "floor": "floor"},
 }
 
 # The missions of two papers, each of which has both a heuristic and an exact model.

@@ -1,6 +1,7 @@
 """Models to messages and back. Fields are matched by name, since the messages mirror the models."""
 
 import functools
+import json
 import math
 import re
 from collections.abc import Callable
@@ -42,6 +43,11 @@ def to_message(model: Model) -> Any:
     for name, codec in _codecs(kind).items():
         if (value := getattr(model, name)) is not None:
             setattr(message, name, codec.write(value))
+    if extras := {name for name in _extra_keys(kind) if model.differs_from_default(name)}:
+        values = model.model_dump(mode="json", include=extras)
+        message.extras = [
+            msg.KeyValue(key=key, value=json.dumps(own)) for key, own in values.items()
+        ]
     return message
 
 
@@ -52,10 +58,15 @@ def from_message(model: type[ModelT], message: Any) -> ModelT:
 def plain_data(message: Any) -> dict[str, Any]:
     """Converts a message to the keys and values of a mission or a plan file."""
     kind = type(message).__name__
-    # A plan's extras may be a newer planner's remarks, but a mission's are settings.
-    if _MODELS[kind].model_config.get("extra") == "forbid":
-        refuse_extras(message)
     data = {name: codec.read(getattr(message, name)) for name, codec in _codecs(kind).items()}
+    for pair in getattr(message, "extras", ()):
+        if pair.key in _extra_keys(kind) and pair.key in data:
+            raise InvalidInputError(f"{kind}.extras: {pair.key!r} is given twice")
+        if pair.key in _extra_keys(kind):
+            data[pair.key] = _extra_value(pair.value)
+        # A plan's extras may be a newer planner's remarks, but a mission's are settings.
+        elif _MODELS[kind].model_config.get("extra") == "forbid":
+            raise InvalidInputError(f"{kind}.extras: unknown setting {pair.key!r}")
     if kind == "Target" and data["lines"] and is_unset(message.position):
         data["position"] = None
     return data
@@ -177,7 +188,22 @@ def _codecs(kind: str) -> dict[str, _Codec]:
     return {
         name: _SPECIAL.get((kind, name)) or _codec(types[name], is_optional=field.default is None)
         for name, field in _MODELS[kind].model_fields.items()
+        if name in types
     }
+
+
+@functools.cache
+def _extra_keys(kind: str) -> list[str]:
+    """Lists the keys that a released message has no field for, which travel in its `extras`."""
+    return [name for name in _MODELS[kind].model_fields if name not in _codecs(kind)]
+
+
+def _extra_value(text: str) -> Any:
+    """Reads JSON. Anything else, such as a bare path, is text."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text
 
 
 def _codec(field_type: str, is_optional: bool) -> _Codec:

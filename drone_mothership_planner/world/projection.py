@@ -69,6 +69,10 @@ class Projection:
         lons, lats = self._proj(east, north, inverse=True)
         return [LatLon(lat=lat, lon=lon) for lon, lat in zip(lons, lats, strict=True)]
 
+    def to_degrees(self, east: Floats, north: Floats) -> tuple[Floats, Floats]:
+        """Returns the longitudes and latitudes of many points. The frame must have a centre."""
+        return self._proj(east, north, inverse=True)
+
 
 def _hint_at_swap(start: Any, farthest: Any) -> str:
     if abs(farthest.lon - start.lat) < 3 and abs(farthest.lat - start.lon) < 3:
