@@ -7,8 +7,10 @@ from drone_mothership_planner.check import (
     deck,
     drones,
     flights,
+    heights,
     homing,
     mothership,
+    separation,
     summary,
     targets,
 )
@@ -35,5 +37,5 @@ def check_in_world(world: World, plan: Plan) -> list[Violation]:
     if unreadable := Case.obstacles(world, plan):
         return unreadable
     case = Case(world, plan)
-    judges = (mothership, flights, drones, homing, deck, targets, summary)
+    judges = (mothership, flights, heights, separation, drones, homing, deck, targets, summary)
     return [violation for judge in judges for violation in judge.violations(case)]

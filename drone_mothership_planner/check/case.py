@@ -5,11 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
 
+from drone_mothership_planner.model.places import Zone
 from drone_mothership_planner.model.plan import Plan, Sortie, Waypoint
+from drone_mothership_planner.model.values import LatLon
 from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.world.terrain import Terrain
 from drone_mothership_planner.world.world import World
+
+# The metres by which a height above the ground may be off.
+HEIGHT_ROUNDING = 0.5
 
 
 @dataclass(frozen=True)
@@ -59,10 +66,26 @@ class Track:
 
 
 class SortieTrack(Track):
+    """One sortie. In two dimensions its `altitudes`, and the `ground` beneath them, are all 0."""
+
     def __init__(self, number: int, sortie: Sortie, drone: Drone, world: World) -> None:
         super().__init__(f"sortie {number} ({sortie.drone})", sortie.waypoints, world)
         self.sortie, self.drone = sortie, drone
         self.is_launched = sortie.waypoints[0].action == "launch"
+        self.altitudes = self.ground = np.zeros(len(self.points))
+
+    @property
+    def climb_seconds(self) -> Floats:
+        """The least time for the climb to each waypoint; to the first, that is the launch's."""
+        below = self.ground[0] if self.is_launched else self.altitudes[0]
+        rises = np.fmax(np.diff(self.altitudes, prepend=below), 0.0)
+        return rises / (self.drone.climb_rate or np.inf)
+
+    @property
+    def descent_seconds(self) -> Floats:
+        """The least time for the descent from each waypoint; from the last, that is the recovery's."""
+        drops = np.fmax(-np.diff(self.altitudes, append=self.ground[-1]), 0.0)
+        return drops / (self.drone.descent_rate or np.inf)
 
 
 class Case:
@@ -83,6 +106,32 @@ class Case:
         ):
             self.sorties_of[sortie.drone.id].append(sortie)
         self.index_of = {target.id: index for index, target in enumerate(self.mission.targets)}
+        self.is_three_dimensional = self.mission.is_three_dimensional
+        for sortie in self.sorties if self.is_three_dimensional else ():
+            sortie.altitudes = np.array([point.altitude for point in sortie.waypoints])
+            sortie.ground = self.terrain.heights(sortie.points)
+
+    @cached_property
+    def terrain(self) -> Terrain:
+        points = np.concatenate([sortie.points for sortie in self.sorties])
+        return Terrain(self.mission, self.world.projection, points)
+
+    @cached_property
+    def zones(self) -> list[tuple[Zone, shapely.Geometry]]:
+        """Each zone and its shape, eased by the rounding of a position."""
+        zones, found = getattr(self.world, "zones", self.world.airspace.zones), []
+        for zone, shape in zones.shapes if zones else ():
+            eased = shape.buffer(-self.near if zone.kind == "no_fly" else self.near)
+            shapely.prepare(eased)
+            found.append((zone, eased))
+        return found
+
+    def place(self, point: Floats) -> str:
+        """Names a point in the mission's own coordinates."""
+        position = self.world.projection.to_positions(point[:2])[0]
+        if isinstance(position, LatLon):
+            return f"{position.lat:.5f}, {position.lon:.5f}"
+        return f"x {position.x:.0f}, y {position.y:.0f}"
 
     def leeway(self, seconds: float) -> float:
         """Returns the error that the format allows on a span of time this long."""
@@ -116,6 +165,11 @@ class Case:
                 Violation(f"unknown_{kind}", f"{kind} {name}", "is not in the mission")
                 for name in sorted(map(str, unknown))
             ]
+        for number, sortie in enumerate(plan.sorties if mission.is_three_dimensional else ()):
+            if lacking := [n for n, p in enumerate(sortie.waypoints) if p.altitude is None]:
+                where = f"sortie {number} ({sortie.drone}), waypoint {lacking[0]}"
+                fault = "has no `altitude`, but the mission is three-dimensional"
+                found.append(Violation("altitude", where, fault))
         return found
 
 

@@ -54,9 +54,14 @@ def _energy_used(case: Case, sortie: SortieTrack) -> Floats:
     drains = np.full(len(sortie.waypoints), drone.hover_drain)
     drains[0] = drone.launch_drain if sortie.is_launched else drains[0]
     drains[-1] = drone.recovery_drain
-    if drone.waiting == "land":
+    if drone.waiting == "land" and not case.is_three_dimensional:
         drains[waits_for_recovery(case, sortie)] = 0.0
-    return np.cumsum((sortie.depart - sortie.arrive) * drains + np.append(0.0, sortie.seconds))
+    used = (sortie.depart - sortie.arrive) * drains + np.append(0.0, sortie.seconds)
+    climbs = sortie.climb_seconds
+    used[0] += climbs[0] * max(drone.climb_drain - drone.launch_drain, 0.0)
+    used[1:] += climbs[1:] * (drone.climb_drain - 1)
+    used[-1] += sortie.descent_seconds[-1] * max(1 - drone.recovery_drain, 0.0)
+    return np.cumsum(used)
 
 
 def waits_for_recovery(case: Case, sortie: SortieTrack) -> list[int]:
