@@ -6,7 +6,7 @@ from pydantic import Field
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.contract import Job, PaperOptions, Result
-from drone_mothership_planner.planners.features import features_beyond
+from drone_mothership_planner.planners.features import RATES, features_beyond
 from drone_mothership_planner.schedule.routing import Visit
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.routings import routing_of
@@ -16,6 +16,7 @@ _SUPPORTED = (
     *("movement: free", "movement: roads", "rendezvous: targets", "rendezvous: anywhere"),
     *("no drones", "several drones", "pads", "max_sorties", "waiting: never"),
     *("serves_targets", "recoveries_per_stop", "single_visit", "end_is_base", "wind", "zones"),
+    *RATES,
 )
 
 

@@ -34,7 +34,9 @@ FEATURES: dict[str, Callable[[Mission], object]] = {
     "airborne_at": lambda m: any(d.airborne_at for d in m.drones),
     "pads": lambda m: (
         (m.mothership.pads or UNLIMITED) < _drone_count(m)
-        and any(d.launch_time or d.recovery_time for d in m.drones)
+        and any(
+            d.launch_time or d.recovery_time or d.climb_rate or d.descent_rate for d in m.drones
+        )
     ),
     "serves_targets": lambda m: m.mothership.serves_targets,
     "recoveries_per_stop": lambda m: m.mothership.recoveries_per_stop,
@@ -109,17 +111,19 @@ FIELDS: dict[type[Model], dict[str, str]] = {
     Zone: {INERT: "id", "zones": "polygon kind margin", "floor": "floor"},
 }
 
+# On flat ground these only lengthen the launch and the recovery, which the flight model gives free.
+RATES = ("climb_rate", "descent_rate")
 # The missions of two papers, each of which has both a heuristic and an exact model.
 REPLENISHMENT = (
     "objective: makespan",
     *("movement: free", "movement: roads", "movement: stations"),
     *("rendezvous: locations", "rendezvous: targets"),
-    *("waiting: never", "pads", "wind", "zones"),
+    *("waiting: never", "pads", "wind", "zones", *RATES),
 )
 INSPECTION = (
     *("objective: makespan", "objective: cost"),
     *("movement: free", "movement: roads", "movement: route"),
-    *("rendezvous: anywhere", "lines", "waiting: never", "max_sorties", "wind"),
+    *("rendezvous: anywhere", "lines", "waiting: never", "max_sorties", "wind", *RATES),
 )
 
 

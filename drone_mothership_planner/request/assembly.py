@@ -6,7 +6,7 @@ from drone_mothership_planner.check import check_in_world
 from drone_mothership_planner.model.errors import InvalidPlanError, PlanNotFoundError
 from drone_mothership_planner.model.plan import Plan, Status, Unserved
 from drone_mothership_planner.planners.contract import Result
-from drone_mothership_planner.schedule.timetable import timetable
+from drone_mothership_planner.schedule.separation import separated_timetable
 from drone_mothership_planner.schedule.waypoints import write_out
 from drone_mothership_planner.world.homing import beyond_saving
 from drone_mothership_planner.world.notices import notices
@@ -16,7 +16,7 @@ from drone_mothership_planner.world.world import World
 
 def assemble(world: World, result: Result, planner: str, unreachable: Mapping[int, str]) -> Plan:
     mission = world.mission
-    table = timetable(world, result.routing)
+    table = separated_timetable(world, result.routing)
     if not table:
         raise InvalidPlanError(f"{planner} gave a plan that cannot be flown; this is a bug in it")
     if mission.max_duration and table.makespan > mission.max_duration + 1e-6:

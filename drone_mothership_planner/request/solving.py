@@ -156,4 +156,6 @@ def _finishing_seconds(world: World) -> float:
         )
     # Among zones, each leg is also tested against their walls.
     waypoints *= 3 if world.airspace.zones else 1
+    # Following the ground adds waypoints, and each leg is checked against it.
+    waypoints *= 5 if world.mission.terrain else 2 if world.mission.is_three_dimensional else 1
     return 0.01 + 5e-5 * waypoints + 6e-4 * sorties + 1e-4 * min(segments, 1500) + 1e-6 * segments

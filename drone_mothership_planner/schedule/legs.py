@@ -6,31 +6,66 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Point
 from drone_mothership_planner.schedule.flown import Flown, after_leg, after_service, leaving
-from drone_mothership_planner.schedule.routing import Flight, Work
-from drone_mothership_planner.world.flight_model import Leg
+from drone_mothership_planner.schedule.routing import Flight, Visit, Work
+from drone_mothership_planner.world.battery import energy_used
+from drone_mothership_planner.world.flight_model import Effort, Leg, Variation
+from drone_mothership_planner.world.ground import Place
 from drone_mothership_planner.world.world import World
 
 
-def legs_of(world: World, flight: Flight, origin: Point, goal: Point) -> list[Leg] | None:
-    """Returns None if the flight has no way."""
+def legs_for(world: World, visits: Sequence[Visit]) -> list[Leg]:
+    """Returns the legs that some visits ask for, not yet measured."""
     legs: list[Leg] = []
-    for target, scan, _ in flight.visits:
+    for index, scan, _ in visits:
+        height, target = float(world.target_heights[index]), world.mission.targets[index]
         if scan:
-            legs += Leg(scan[0]), Leg(scan[1], "scan", target)
+            legs += Leg(scan[0], height=height), Leg(scan[1], "scan", index, height)
         else:
-            legs.append(Leg(tuple(world.target_points[target].tolist()), "serve", target))
-    return world.flight_models[flight.drone].path(origin, [*legs, Leg(goal, "recover")])
+            point = tuple(world.target_points[index].tolist())
+            legs.append(
+                Leg(point, "serve", index, height, bool(target.service_time or target.window))
+            )
+    return legs
 
 
-def sum_up(world: World, flight: Flight, legs: list[Leg], is_airborne: bool) -> Flown:
-    model, flown = world.flight_models[flight.drone], leaving(is_airborne)
+def origin_of(world: World, drone: int, launch: Place | None) -> Leg:
+    """Returns where a sortie's path begins: at its launch or, with None, in the air."""
+    if launch:
+        return Leg(launch.xy, "launch", is_stop=True)
+    x, y = world.point(world.drones[drone].airborne_at or world.mission.end).tolist()
+    return world.flight_models[drone].airborne_origin((x, y))
+
+
+def legs_of(
+    world: World, flight: Flight, origin: Leg, goal: Point, variation: Variation | None = None
+) -> list[Leg] | None:
+    """Measures a flight's path, or returns None if it has no way."""
+    legs = [*legs_for(world, flight.visits), Leg(goal, "recover", is_stop=True)]
+    return world.flight_models[flight.drone].path(origin, legs, variation)
+
+
+def measure_work(world: World, drone: int, work: Work) -> tuple[Effort, float]:
+    """Measures the path of some work from rest to rest, with its metres and without its services."""
+    origin, *legs = legs_for(world, work)
+    origin.is_stop = True
+    return world.flight_models[drone].along(origin, legs)
+
+
+def sum_up(
+    world: World, flight: Flight, legs: list[Leg], is_airborne: bool, hold: float = 0.0
+) -> Flown:
+    """Sums up a flight until its recovery begins. An airborne drone may first `hold` where it is."""
+    model = world.flight_models[flight.drone]
+    flown = after_leg(
+        leaving(is_airborne), Effort(hold, energy_used(model.battery, 0.0, hold, 0.0))
+    )
     for leg in legs:
         flown = after_leg(flown, leg)
         if leg.action == "serve" and leg.target is not None:
             target = world.mission.targets[leg.target]
             opens, closes = target.window or (0.0, np.inf)
             flown = after_service(flown, model.service_time(target), opens, closes, model.battery)
-    return flown
+    return after_leg(flown, Effort(-model.approach_time, -model.approach_time))
 
 
 def points_of(world: World, work: Work) -> Floats:

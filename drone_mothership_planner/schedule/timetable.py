@@ -1,24 +1,34 @@
 """A routing with a time for every step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.numerics.arrays import Point, Records
-from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.numerics.arrays import Records
+from drone_mothership_planner.numerics.sentinels import NONE, UNREACHABLE
 from drone_mothership_planner.schedule import timing
-from drone_mothership_planner.schedule.legs import legs_of, sum_up
-from drone_mothership_planner.schedule.routing import Routing
+from drone_mothership_planner.schedule.legs import legs_of, origin_of, sum_up
+from drone_mothership_planner.schedule.routing import Flight, Routing
 from drone_mothership_planner.schedule.timing import LAUNCH, RECOVER, SERVE
-from drone_mothership_planner.world.flight_model import Leg
+from drone_mothership_planner.world.flight_model import Leg, Variation
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Drive, Place
 from drone_mothership_planner.world.links import SAME_SPOT
 from drone_mothership_planner.world.world import World
 
 _ACTIONS = {"launch": LAUNCH, "recover": RECOVER, "serve": SERVE}
+_SLOWER_SHARE = 0.1
+
+
+class FlownPath(NamedTuple):
+    """A flight's path, and its row of `timing.SORTIE`."""
+
+    origin: Leg
+    legs: list[Leg]
+    variation: Variation
+    row: tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -29,57 +39,84 @@ class Timetable:
     steps: Records
     places: list[Place]
     drives: list[Drive]
-    origins: list[Point]
-    legs: list[list[Leg]]
+    paths: list[FlownPath]
     makespan: float
 
 
 def timetable(world: World, routing: Routing) -> Timetable | None:
-    """Returns the earliest times, or None if no times fit the batteries and the windows."""
-    deck, drones = timing.deck_of(world.mission), timing.drone_records(world.flight_models)
+    """Returns the earliest times, or None if no times fit the batteries and the windows.
+
+    Under `separation` the drones take turns at the pad, but may still meet in the air.
+    """
+    deck = timing.deck_of(world)
     places = [step.place for step in routing.steps]
     sails_on = deck.motion == timing.SAILS and not deck.end_is_base
     places.append((places or [world.first])[-1] if sails_on else world.last)
     drives = world.ground.drives([world.first, *places])
     if not all(drive.seconds < np.inf for drive in drives):
         return None
-    steps = _step_records(world, routing, drives, deck.motion)
-
-    launches = {s.subject: s.place.xy for s in routing.steps if s.action == "launch"}
+    launches = {s.subject: s.place for s in routing.steps if s.action == "launch"}
     recoveries = {s.subject: s.place.xy for s in routing.steps if s.action == "recover"}
-    # The kernels' own code fills these in, and is slow on NumPy's records when Python runs it.
-    kinds: list[Any] = [
-        SimpleNamespace(**dict(zip(timing.DRONE_FIELDS, row, strict=True)))
-        for row in drones.tolist()
-    ]
-    origins, legs, rows = [], [], []
+    paths = []
     for number, flight in enumerate(routing.flights):
-        drone = world.drones[flight.drone]
-        sortie: Any = SimpleNamespace(
-            drone=flight.drone,
-            is_airborne=number not in launches,
-            on_reserve=flight.on_reserve,
-            back_by=np.inf,
-        )
-        if drone.airborne_at and sortie.is_airborne:
-            origins.append(tuple(world.point(drone.airborne_at).tolist()))
-        else:
-            origins.append(launches[number])
-        if not (path := legs_of(world, flight, origins[-1], recoveries[number])):
+        origin = origin_of(world, flight.drone, launches.get(number))
+        if not (legs := legs_of(world, flight, origin, recoveries[number])):
             return None
-        legs.append(path)
-        flown = sum_up(world, flight, path, sortie.is_airborne)
-        timing.record_flight(sortie, kinds[flight.drone], flown, not flight.visits)
-        rows.append(tuple(getattr(sortie, name) for name in timing.SORTIE_FIELDS))
+        paths.append(_summed_up(world, flight, origin, legs, Variation()))
+    steps = _step_records(world, routing, drives, deck.motion)
+    return _timed(world, Timetable(routing, steps, places, drives, paths, np.inf))
 
-    sorties = np.array(rows, timing.SORTIE)
-    makespan = timing.earliest_times(steps, sorties, drones, deck)
+
+def varied(world: World, table: Timetable, number: int, variation: Variation) -> Timetable | None:
+    """Times the same routing with one flight varied, or returns None if that does not fit."""
+    flight, (origin, legs, before, _) = table.routing.flights[number], table.paths[number]
+    if variation._replace(not_before=0.0) != before._replace(not_before=0.0):
+        origin = replace(origin, is_stop=origin.is_stop or bool(variation.hold))
+        if not (legs := legs_of(world, flight, origin, legs[-1].point, variation) or []):
+            return None
+    paths = list(table.paths)
+    paths[number] = _summed_up(world, flight, origin, legs, variation)
+    return _timed(world, replace(table, steps=table.steps.copy(), paths=paths))
+
+
+def _summed_up(
+    world: World, flight: Flight, origin: Leg, legs: list[Leg], variation: Variation
+) -> FlownPath:
+    # The kernels' own code fills the row in, and is slow on NumPy's records when Python runs it.
+    sortie: Any = SimpleNamespace(
+        drone=flight.drone,
+        is_airborne=origin.action != "launch",
+        on_reserve=flight.on_reserve,
+        not_before=variation.not_before,
+        back_by=np.inf,
+    )
+    model = world.flight_models[flight.drone]
+    flown = sum_up(world, flight, legs, sortie.is_airborne, variation.hold)
+    timing.record_flight(
+        sortie, SimpleNamespace(**vars(model) | model.battery._asdict()), flown, not flight.visits
+    )
+    if world.mission.is_three_dimensional and sortie.wait_drain >= UNREACHABLE:
+        # It may not wait, but its legs may take a little longer.
+        sortie.wait_drain = max(1.0, sortie.spare / (_SLOWER_SHARE * max(flown.seconds, 1.0)))
+    return FlownPath(
+        origin, legs, variation, tuple(getattr(sortie, name) for name in timing.SORTIE_FIELDS)
+    )
+
+
+def _timed(world: World, table: Timetable) -> Timetable | None:
+    deck, sorties = (
+        timing.deck_of(world),
+        np.array([path.row for path in table.paths], timing.SORTIE),
+    )
+    makespan = timing.earliest_times(
+        table.steps, sorties, timing.drone_records(world.flight_models), deck
+    )
     is_course = deck.motion == timing.SAILS
     if makespan == np.inf or (is_course and makespan > world.course_time(world.last) + 1e-6):
         return None
     if deck.motion == timing.DRIVES:
-        _launch_late(steps, sorties)
-    return Timetable(routing, steps, places, drives, origins, legs, makespan)
+        _launch_late(table.steps, sorties)
+    return replace(table, makespan=makespan)
 
 
 def _step_records(world: World, routing: Routing, drives: list[Drive], motion: int) -> Records:
@@ -100,7 +137,11 @@ def _step_records(world: World, routing: Routing, drives: list[Drive], motion: i
 
 def _launch_late(steps: Records, sorties: Records) -> None:
     """Moves each launch as late as delays nothing, since a drone waits more safely on deck."""
-    begin, flights = steps["begin"].tolist(), sorties["seconds"].tolist()
+    begin, flights, gaps = (
+        steps["begin"].tolist(),
+        sorties["seconds"].tolist(),
+        steps["pad_gap"].tolist(),
+    )
     names = ["action", "subject", "place", "follows", "pad_from", "duration", "deadline", "leave"]
     latest_end, stop_ends, later_place = [np.inf] * len(steps), np.inf, NONE
     for index, row in reversed(list(enumerate(steps[names].tolist()))):
@@ -113,7 +154,7 @@ def _launch_late(steps: Records, sorties: Records) -> None:
         elif action == RECOVER and follows != NONE:
             latest_end[follows] = min(latest_end[follows], begin[index] - flights[subject])
         if pad_from != NONE:
-            latest_end[pad_from] = min(latest_end[pad_from], begin[index])
+            latest_end[pad_from] = min(latest_end[pad_from], begin[index] - gaps[index])
     steps["begin"] = begin
 
 
@@ -127,6 +168,7 @@ def cost_of(world: World, table: Timetable) -> float:
             metres += lengths(np.diff([before.xy, *drive.bends, place.xy], axis=0)).sum()
     rates = (world.drones[flight.drone].cost_per_metre for flight in table.routing.flights)
     flown = sum(
-        rate * sum(leg.metres for leg in legs) for rate, legs in zip(rates, table.legs, strict=True)
+        rate * sum(leg.metres for leg in path.legs)
+        for rate, path in zip(rates, table.paths, strict=True)
     )
     return float(ship.cost_per_second * table.makespan + ship.cost_per_metre * metres + flown)

@@ -7,22 +7,24 @@ fit, each step records by how many seconds it misses, which gives a search its w
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.numerics.arrays import Ints, Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner, kernel
 from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED
 from drone_mothership_planner.schedule.flown import Flown
 from drone_mothership_planner.world.battery import Battery, max_hover_time, spare_energy
 from drone_mothership_planner.world.flight_model import FlightModel
+from drone_mothership_planner.world.world import World
 
 LAUNCH, RECOVER, SERVE, FINISH = range(4)
 DRIVES, SAILS, DOCKED = range(3)
 _FREE, _HELD, _GIVEN_UP = range(3)
 ROUNDING = 1e-7
+# Seconds by which one drone's column ends before the next begins.
+_MOMENT = 0.1
 
 STEP_FIELDS = dict(  # noqa: C408
     action=int,
@@ -34,6 +36,7 @@ STEP_FIELDS = dict(  # noqa: C408
     is_unaided=bool,  # a landing at the base, which needs no mothership
     drive=float,  # seconds from the previous step's place
     duration=float,
+    pad_gap=float,  # seconds between the end of that step and this one
     release=float,  # it begins no sooner
     deadline=float,  # and no later
     arrive=float,  # the mothership, at this stop
@@ -50,6 +53,7 @@ SORTIE_FIELDS = {
     "is_airborne": bool,
     "on_reserve": bool,
     "wait_drain": float,  # as in `Battery`
+    "not_before": float,  # the earliest begin of its launch
     "back_by": float,  # the latest begin of its recovery
     "seconds": float,
     "earliest": float,
@@ -62,6 +66,7 @@ DRONE_FIELDS = {
     **dict.fromkeys(Battery._fields, float),
     "launch_time": float,
     "recovery_time": float,
+    "clear_time": float,  # under `separation`, to get clear of the pad
     "launch_energy": float,
     "reserve_energy": float,
     "spent_energy": float,  # missing from its battery at time 0
@@ -83,11 +88,11 @@ class Deck(NamedTuple):
     latest_step: Ints
 
 
-def deck_of(mission: Mission) -> Deck:
-    ship = mission.mothership
+def deck_of(world: World) -> Deck:
+    mission, ship = world.mission, world.mission.mothership
     motion = {"course": SAILS, "stations": DOCKED}.get(mission.movement, DRIVES)
     latest_step = np.zeros(sum(drone.count for drone in mission.drones), np.int64)
-    return Deck(motion, ship.pads or UNLIMITED, ship.end_is_base and motion != DOCKED, latest_step)
+    return Deck(motion, world.pads, ship.end_is_base and motion != DOCKED, latest_step)
 
 
 def drone_records(models: Sequence[FlightModel], dtype: np.dtype[np.void] = DRONE) -> Records:
@@ -137,7 +142,7 @@ def link_steps(steps: Records, count: int, sorties: Records, drones: Records, de
         if step.action == LAUNCH:
             if before != NONE and steps[before].action == LAUNCH:
                 return False
-            step.duration, step.release = drone.launch_time, drone.ready_at
+            step.duration, step.release = drone.launch_time, max(drone.ready_at, sortie.not_before)
             step.deadline = sortie.latest - drone.launch_time
         else:
             if sortie.is_airborne != (before == NONE):
@@ -152,6 +157,14 @@ def link_steps(steps: Records, count: int, sorties: Records, drones: Records, de
                 while steps[oldest_on_pad].action >= SERVE or steps[oldest_on_pad].duration == 0:
                     oldest_on_pad += 1
                 step.pad_from = oldest_on_pad
+                other = steps[oldest_on_pad]
+                step.pad_gap = pad_gap(
+                    drones[sorties[other.subject].drone],
+                    other.action,
+                    drone,
+                    step.action,
+                    deck.motion,
+                )
                 oldest_on_pad += 1
     if deck.end_is_base:
         index = count - 2
@@ -173,7 +186,7 @@ def time_steps(steps: Records, count: int, sorties: Records, drones: Records, de
         if deck.motion == DRIVES and not step.is_unaided:
             begin = max(begin, step.arrive)
         if step.pad_from != NONE:
-            begin = max(begin, end_of(steps[step.pad_from]))
+            begin = max(begin, end_of(steps[step.pad_from]) + step.pad_gap)
         free = 0.0 if step.follows == NONE else end_of(steps[step.follows])
         if step.action == LAUNCH:
             sortie = sorties[step.subject]
@@ -213,6 +226,19 @@ def time_steps(steps: Records, count: int, sorties: Records, drones: Records, de
 @inner
 def end_of(step: Record) -> float:
     return step.begin + step.duration
+
+
+@inner
+def pad_gap(earlier: Any, earlier_action: int, later: Any, later_action: int, motion: int) -> float:
+    """Returns the seconds that `separation` puts between two drones' turns on a pad.
+
+    A drone that is launched must get clear. One that is recovered waits at its gate, but a course
+    has no gates.
+    """
+    if not earlier.clear_time:
+        return 0.0
+    gap = earlier.clear_time if earlier_action == LAUNCH else _MOMENT * (later_action == LAUNCH)
+    return gap + (later.clear_time if motion == SAILS and later_action == RECOVER else 0.0)
 
 
 @inner

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from scipy.spatial import KDTree
 
 from drone_mothership_planner.schedule.routing import Routing
-from drone_mothership_planner.schedule.timetable import cost_of, timetable
+from drone_mothership_planner.schedule.separation import separated_timetable
+from drone_mothership_planner.schedule.timetable import cost_of
 from drone_mothership_planner.world.ground import coordinates
 from drone_mothership_planner.world.world import World
 
@@ -22,7 +23,7 @@ class Valued:
 
 def valued(world: World, routing: Routing) -> Valued:
     mission = world.mission
-    table = timetable(world, routing) if _has_sound_stops(world, routing) else None
+    table = separated_timetable(world, routing) if _has_sound_stops(world, routing) else None
     if not table:
         return Valued(routing, None, (math.inf, math.inf, math.inf))
     overtime = max(table.makespan - (mission.max_duration or math.inf) - 1e-6, 0.0)
@@ -49,7 +50,7 @@ def objective_rates(world: World) -> tuple[float, float, float]:
 def _has_sound_stops(world: World, routing: Routing) -> bool:
     """Checks the two rules that moving a point can break, and that the timetable does not see."""
     handlings = [step for step in routing.steps if step.action != "serve"]
-    if not world.airspace.allow(coordinates([step.place for step in handlings])).all():
+    if not world.allows_rendezvous(coordinates([step.place for step in handlings])).all():
         return False
     if not (limit := world.mission.mothership.recoveries_per_stop):
         return True

@@ -31,7 +31,7 @@ def beyond_saving(world: World) -> dict[int, str]:
 def _why_lost(world: World, number: int) -> str | None:
     model = world.flight_models[number]
     point = world.point(model.drone.airborne_at or world.mission.end)
-    zones = world.airspace.zones
+    zones = model.airspace.zones
     if not model.can_fly:
         return "the wind is too strong for it"
     if zones and not zones.allow(point[None])[0]:
@@ -52,12 +52,12 @@ class WayHome:
         assert model.drone.airborne_at
         self._world, self.model, self.drone = world, model, model.drone
         self._origin = world.point(model.drone.airborne_at)
+        self.origin = model.airborne_origin((float(self._origin[0]), float(self._origin[1])))
         self.energy = self.drone.battery * self.drone.endurance - model.recovery_energy
         self.reserve = model.reserve_energy
 
     def flights(self, places: Sequence[Place]) -> Effort:
-        legs = self.model.matrices(self._origin[None], coordinates(places))
-        return Effort(legs.seconds[0].copy(), legs.energy[0].copy())
+        return self.model.to_recoveries(self.origin, coordinates(places))
 
     def energy_left(self, flights: Effort, begins: Floats) -> Floats:
         """Returns the energy after recoveries that begin at these times, the reserve included."""
@@ -79,7 +79,7 @@ class WayHome:
         if world.mission.movement == "course":
             is_over = drives + self.model.recovery_time > world.course_time(world.last)
             begins[(flights.seconds > drives) | is_over] = np.inf
-        return begins, self.energy_left(flights, begins)
+        return begins + self.model.approach_time, self.energy_left(flights, begins)
 
     def places(self) -> list[Place]:
         """Lists the places worth trying; for `anywhere` they hold the soonest and the thriftiest."""
@@ -94,7 +94,7 @@ class WayHome:
         world, places = self._world, self._world.rendezvous_places
         if len(places) <= 2 * _NEAREST:
             return places
-        flights = self.flights(places).seconds
+        flights = self.model.least(self._origin[None], coordinates(places)).seconds[0]
         drives = lengths(coordinates(places) - world.first.xy) / world.mission.mothership.speed
         ranks = np.argsort(flights), np.argsort(np.maximum(flights, drives))
         return [*places[:2], *(places[index] for rank in ranks for index in rank[:_NEAREST])]
@@ -115,7 +115,7 @@ class WayHome:
             *np.linspace(ship, soonest, _ZOOM_SAMPLES),
             *np.linspace(soonest, self._origin, _ZOOM_SAMPLES),
         ]
-        corners = world.airspace.detours(self.drone.speed, np.array([self._origin, ship]))
+        corners = self.model.airspace.detours(self.drone.speed, np.array([self._origin, ship]))
         way = [self._origin, *corners.get(0, ()), ship] if corners else []
         for tail, head in pairwise(way):
             points += [*np.linspace(tail, head, _ZOOM_SAMPLES)]

@@ -10,7 +10,7 @@ from drone_mothership_planner.model.errors import LimitExceededError
 from drone_mothership_planner.numerics.arrays import Floats, Record, Records
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.linked_lists import added_by
-from drone_mothership_planner.numerics.sentinels import UNREACHABLE, capped
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.world.flight_model import Effort
 from drone_mothership_planner.world.world import World
 
@@ -53,32 +53,40 @@ def leg_tables(
     mixed fleet would not fit in memory. `metres` holds only if it was asked for.
     """
     airspace, models = world.airspace, [world.flight_models[drone] for drone in drones]
-    speeds = [model.drone.speed for model in models]
     if not models:
         return LegTables(*[np.zeros((0, 0, 0))] * 3)
-    if not airspace.wind_speed:
-        records["table"], records["scale"] = 0, 1 / np.array(speeds)
-        metres = airspace.times(1.0, points, points)[None]
+    level = np.ascontiguousarray(points[:, :2])
+    if not (airspace.wind_speed or world.mission.is_three_dimensional):
+        speeds = np.array([model.drone.speed for model in models])
+        records["table"], records["scale"] = 0, 1 / speeds
+        metres = airspace.times(1.0, level, level)[None]
         if airspace.zones:
-            np.minimum(metres, 2 * UNREACHABLE * max(speeds), out=metres)
+            np.minimum(metres, 2 * UNREACHABLE * speeds.max(), out=metres)
         return LegTables(metres, metres, metres)
-    kinds = dict(zip(speeds, models, strict=True))
-    if 8 * len(kinds) * (1 + with_metres) * len(points) ** 2 > limits.TABLE_BYTES:
+    kinds = {model.kind: model for model in models}
+    is_steady = all(model.drains_steadily for model in models)
+    if 8 * len(kinds) * (2 - is_steady + with_metres) * len(points) ** 2 > limits.TABLE_BYTES:
         raise LimitExceededError(
-            f"flight tables for {len(points):,} points and {len(kinds)} speeds in a wind would take "
+            f"flight tables for {len(points):,} points and {len(kinds)} kinds of flight would take "
             f"over {limits.TABLE_BYTES // 10**9} GB; split the mission, or use fewer kinds of drone"
         )
-    records["table"], records["scale"] = [list(kinds).index(speed) for speed in speeds], 1.0
-    if with_metres:
-        tables = [airspace.tables(speed, points, points) for speed in kinds]
-        seconds, metres = (_stacked([own[part] for own in tables]) for part in (0, 1))
-        return LegTables(seconds, seconds, metres)
-    seconds = _stacked([model.matrices(points, points).seconds for model in kinds.values()])
-    return LegTables(seconds, seconds, seconds)
+    records["table"], records["scale"] = [list(kinds).index(model.kind) for model in models], 1.0
+    seconds = np.empty((len(kinds), len(points), len(points)))
+    energy, metres = (
+        np.empty_like(seconds) if is_own else seconds for is_own in (not is_steady, with_metres)
+    )
+    for table, model in enumerate(kinds.values()):
+        if with_metres:
+            metres[table] = model.airspace.tables(model.drone.speed, level, level)[1]
+        for whole, own in zip((energy, seconds), model.matrices(points, points)[::-1], strict=True):
+            np.minimum(own, UNREACHABLE, out=whole[table])
+    return LegTables(seconds, energy, metres)
 
 
-def _stacked(tables: list[Floats]) -> Floats:
-    return capped(tables[0][None] if len(tables) == 1 else np.stack(tables))
+def set_leg(tables: LegTables, drone: Record, origin: int, goal: int, effort: Effort) -> None:
+    """Corrects a price, in a table that is the drone's kind's own."""
+    tables.energy[drone["table"], origin, goal] = min(max(effort.energy, 0.0), UNREACHABLE)
+    tables.seconds[drone["table"], origin, goal] = min(max(effort.seconds, 0.0), UNREACHABLE)
 
 
 @inner

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from drone_mothership_planner.model.wording import some_of
+from drone_mothership_planner.model.wording import counted, some_of
+from drone_mothership_planner.world.flight_model import OWN_HEIGHT
 from drone_mothership_planner.world.ground import coordinates
 from drone_mothership_planner.world.world import World
 
@@ -23,7 +24,8 @@ def notices(world: World) -> Iterator[str]:
             )
     if mission.movement == "stations" and ship.cost_per_metre:
         yield "`mothership.cost_per_metre` is not used, because `movement` is stations"
-    for zone in world.airspace.zones.eased if world.airspace.zones else ():
+    yield from _about_heights(world)
+    for zone in world.zones.eased if world.zones else ():
         yield f"the `margin` of zone {zone.id} is cut to {zone.margin:.1f} m, as a drone is flying within it"
     rates = [ship.cost_per_metre, ship.cost_per_second, *(d.cost_per_metre for d in mission.drones)]
     if mission.objective == "cost" and not any(rates):
@@ -31,12 +33,14 @@ def notices(world: World) -> Iterator[str]:
 
 
 def _unusable_locations(world: World) -> Iterator[str]:
-    stranded, barred = [], []
+    stranded, barred, unfit = [], [], []
     for location, places in zip(world.mission.locations, world.location_places, strict=True):
         if not places:
             stranded.append(location.id)
         elif not world.airspace.allow(coordinates(places)).any():
             barred.append(location.id)
+        elif not world.allows_rendezvous(coordinates(places)).any():
+            unfit.append(location.id)
     if stranded:
         yield (
             f"locations not used, being over {world.mission.mothership.snap_distance:g} m "
@@ -44,3 +48,36 @@ def _unusable_locations(world: World) -> Iterator[str]:
         )
     if barred:
         yield f"locations not used, because a zone keeps drones from them: {some_of(barred)}"
+    if unfit:
+        yield f"locations not used, being beside a structure or outside the `terrain`: {some_of(unfit)}"
+
+
+def _about_heights(world: World) -> Iterator[str]:
+    mission = world.mission
+    if voids := world.terrain.filled_voids:
+        yield f"`terrain` has {counted(voids, 'small void')} near the mission, filled in from the rim"
+    is_flat = "" if mission.is_three_dimensional else "the mission is two-dimensional"
+    for drone in mission.drones:
+        reasons = {
+            "climb_drain": "" if drone.climb_rate else "it has no `climb_rate`",
+            "airborne_altitude": is_flat if drone.airborne_at else "it is not in the air",
+            "height_tolerance": is_flat,
+        }
+        for key, why in reasons.items():
+            if why and drone.differs_from_default(key):
+                yield f"the `{key}` of {drone.id} is not used in planning, because {why}"
+        if mission.is_three_dimensional and drone.waiting == "land":
+            yield f"{drone.id} hovers while it waits, because the mission is three-dimensional"
+    outside = [
+        target.id
+        for target, height in zip(mission.targets, world.target_heights, strict=True)
+        if target.lines
+        and len(target.lines) > 1
+        and height != OWN_HEIGHT
+        and not any(drone.band[0] <= height <= drone.band[1] for drone in world.drones)
+    ]
+    if outside and world.drones:
+        yield (
+            f"drones return to their band between the lines of {some_of(outside)}; "
+            "to avoid that, give them an `altitude` or a `height_tolerance` that takes in the target's"
+        )

@@ -18,6 +18,7 @@ from drone_mothership_planner.world.reach import (
     needs_flight,
     reaches_of,
 )
+from drone_mothership_planner.world.spatial_model import SpatialModel
 from drone_mothership_planner.world.world import World
 
 _ROUNDING = 1e-7
@@ -70,7 +71,9 @@ def _why_no_drone_flies(world: World) -> str:
 def _far_points(world: World, reaches: list[Reach], indexes: list[int]) -> dict[int, str]:
     points = world.target_points[indexes]
     service = np.array([world.mission.targets[index].service_time for index in indexes])
-    needed = np.array([reach.energy_needed(points, service) for reach in reaches])
+    needed = np.array(
+        [reach.energy_needed(points, service, world.target_heights[indexes]) for reach in reaches]
+    )
     usable = np.array([reach.model.usable_energy for reach in reaches])
     shortfall = needed - usable[:, None]
     allowed = world.airspace.allow(points)
@@ -79,9 +82,18 @@ def _far_points(world: World, reaches: list[Reach], indexes: list[int]) -> dict[
         best = shortfall[:, column].argmin()
         if world.airspace.zones and not allowed[column]:
             reasons[indexes[column]] = f"lies {world.airspace.zones.barring(points[column])}"
+        elif _has_no_height(world, reaches, indexes[column]):
+            reasons[indexes[column]] = (
+                "no height over it keeps to its `altitude`, the structures and the zones' floors"
+            )
         else:
             reasons[indexes[column]] = _short_of_battery(world, needed[best, column], usable[best])
     return reasons
+
+
+def _has_no_height(world: World, reaches: list[Reach], index: int) -> bool:
+    row = np.array([[*world.target_points[index], world.target_heights[index]]])
+    return all(reach.model.least_at_targets(row, np.zeros(1))[0] == np.inf for reach in reaches)
 
 
 def _beyond_the_course(world: World, indexes: list[int]) -> dict[int, str]:
@@ -90,7 +102,11 @@ def _beyond_the_course(world: World, indexes: list[int]) -> dict[int, str]:
     if mission.movement != "course" or ship.end_is_base or any(d.airborne_at for d in drones):
         return {}
     lasts = world.course_time(world.last)
-    if (handling := min(model.handling_time for model in world.flight_models)) > lasts + _ROUNDING:
+    if (
+        handling := min(
+            m.least_launch.seconds + m.least_recovery.seconds for m in world.flight_models
+        )
+    ) > lasts + _ROUNDING:
         return dict.fromkeys(
             indexes,
             f"a launch and a recovery take {handling:g} s, and the course ends at {lasts:.0f} s",
@@ -162,7 +178,11 @@ def _why_not_scanned(world: World, reaches: list[Reach], index: int) -> str | No
         # Between two samples the need can dip by this much at most.
         dip = 2 * metres[:, None] / (count - 1) / model.upwind_speed
         near_reach |= needed - dip <= model.usable_energy
-        whole = model.launch_energy + model.recovery_energy + model.least_over(wanted.sum()).energy
+        whole = (
+            model.least_launch.energy
+            + model.least_recovery.energy
+            + model.least_over(wanted.sum()).energy
+        )
         shortfalls.append((whole - model.usable_energy, whole, model.usable_energy))
     barred = ~world.airspace.allow(points).reshape(-1, count)
     possible = (near_reach | barred)[:, 1:] | (near_reach | barred)[:, :-1]
@@ -220,3 +240,10 @@ def _too_late(world: World) -> dict[int, str]:
                 f"and `max_duration` is {mission.max_duration:g} s"
             )
     return reasons
+
+
+def refuse_flights_over_no_data(world: World) -> None:
+    """Raises if a flight that a search wanted was barred by a gap in the terrain."""
+    for model in world.flight_models:
+        if isinstance(model, SpatialModel) and model.gap is not None:
+            raise world.terrain.no_data_error(model.gap, f"a flight of {model.drone.id}")

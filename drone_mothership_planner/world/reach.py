@@ -7,8 +7,7 @@ from scipy.sparse import csgraph
 
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.numerics.sentinels import capped
-from drone_mothership_planner.world.battery import spare_energy
-from drone_mothership_planner.world.flight_model import Effort, FlightModel
+from drone_mothership_planner.world.flight_model import OWN_HEIGHT, Effort, FlightModel
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.homing import beyond_saving
@@ -27,7 +26,10 @@ def flight_margins(world: World, points: Floats) -> Floats:
 def reaches_of(world: World) -> list["Reach"]:
     """Returns a `Reach` for each kind of drone that can work."""
     kinds = {
-        world.drones[n].replace(id="drone", altitude=None): world.flight_models[n]
+        (
+            world.drones[n].replace(id="drone", altitude=None),
+            world.flight_models[n].kind,
+        ): world.flight_models[n]
         for n in world.flying_drones
         if n not in beyond_saving(world)
     }
@@ -62,18 +64,25 @@ class Reach:
     def __init__(self, world: World, model: FlightModel) -> None:
         self.world, self.model, self.drone = world, model, model.drone
 
-    def energy_needed(self, points: Floats, service: Floats) -> Floats:
+    def energy_needed(
+        self, points: Floats, service: Floats, heights: Floats | float = OWN_HEIGHT
+    ) -> Floats:
         """Returns a lower bound, which is sharpened only where the battery is in doubt."""
         model, service = self.model, service * self.drone.service_factor
-        spare = spare_energy(model.battery, 0.0, service)
-        overhead = model.usable_energy - spare
+        rows = np.column_stack([points, np.broadcast_to(heights, len(points))])
+        overhead = (
+            model.least_launch.energy
+            + model.least_recovery.energy
+            + model.least_at_targets(rows, service)
+        )
+        spare = model.usable_energy - overhead
         if self.world.mission.rendezvous == "anywhere":
             needed = overhead + self._flight_from_ground(points, spare)
         else:
             needed = overhead + self._flight_from_places(points, service, spare)
         if self.drone.airborne_at:
             out = model.least(self.world.point(self.drone.airborne_at)[None], points).energy[0]
-            spent = model.spent_energy - model.launch_energy
+            spent = model.spent_energy - model.least_launch.energy
             needed = np.minimum(needed, overhead + spent + out + self._flight_home(points))
         return needed
 
@@ -120,7 +129,7 @@ class Reach:
         if world.mission.mothership.end_is_base or world.mission.movement in ("stations", "course"):
             return energy
         # A drone may pass the time by flying a longer way, or by hovering at its target.
-        rate = min(model.battery.wait_drain, model.battery.hover_drain, 1.0)
+        rate = 0.0 if self.drone.waiting == "land" else min(model.battery.hover_drain, 1.0)
         is_in_doubt = ((out + back).min(axis=1) > spare) & (energy <= spare) & (rate > 0)
         for index in np.flatnonzero(is_in_doubt):
             flights = out[index][:, None] + back[index][None, :]

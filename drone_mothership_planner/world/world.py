@@ -6,20 +6,30 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.model.places import Road
+from drone_mothership_planner.model.places import Road, Zone
 from drone_mothership_planner.model.values import Position
-from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.numerics.arrays import Flags, Floats
+from drone_mothership_planner.numerics.sentinels import UNLIMITED
 from drone_mothership_planner.world.airspace import Airspace
-from drone_mothership_planner.world.flight_model import FlightModel
+from drone_mothership_planner.world.fleet_models import spatial_models
+from drone_mothership_planner.world.flight_model import OWN_HEIGHT, FlightModel
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Ground, OpenGround, Place, coordinates
+from drone_mothership_planner.world.landscape import AVOIDED_RADIUS, structures_of
 from drone_mothership_planner.world.links import Links
 from drone_mothership_planner.world.projection import Projection
 from drone_mothership_planner.world.roads import RoadNetwork
+from drone_mothership_planner.world.spatial_model import may_pass_under
+from drone_mothership_planner.world.terrain import Terrain
 from drone_mothership_planner.world.zones import Zones
+
+# Terrain is read this many metres round the work, and up to so far for roads and detours beside it.
+_TERRAIN_MARGIN, _LONGEST_DETOUR = 200.0, 5000.0
 
 
 class Edges(NamedTuple):
@@ -39,7 +49,8 @@ class World:
     Targets and drones are known by their index in `mission.targets` and in `drones`.
 
     The mothership is at `first` at time 0 and finishes at `last`. `start` is the mission's own
-    start, or None where the mothership can no longer get there.
+    start, or None where the mothership can no longer get there. `zones` holds every zone, and
+    `airspace` only those that no drone may pass under.
     """
 
     def __init__(self, mission: Mission) -> None:
@@ -50,16 +61,16 @@ class World:
         anchors = [t.lines[0][0] if t.lines else t.position for t in mission.targets]
         self.target_points = self.projection.to_plane(anchors)
         self.location_points = self.projection.to_plane([p.position for p in mission.locations])
-        clearance = 1.0 if mission.is_geographic else 0.05
-        airborne = [drone.airborne_at for drone in self.drones if drone.airborne_at]
-        zones = (
-            Zones(mission.zones, self.projection, clearance, airborne) if mission.zones else None
-        )
         # Stops that are this near each other may pass for one, given the rounding in a plan.
         self.same_place = 1.1 if mission.is_geographic else 0.05
-        self.airspace = Airspace(mission.wind, zones)
-        self.flight_models = [FlightModel(drone, self.airspace) for drone in self.drones]
-
+        self._airspaces: dict[tuple[Zone, ...], Airspace] = {}
+        self.zones = self._airspace_of(mission.zones).zones
+        walls = (
+            z
+            for z in mission.zones
+            if not (z.floor and any(may_pass_under(d, z) for d in self.drones))
+        )
+        self.airspace = self._airspace_of(tuple(walls))
         ship = mission.mothership
         self.roads = self._road_network()
         self.ground: Ground = self.roads or OpenGround(ship.speed)
@@ -70,6 +81,13 @@ class World:
         else:
             ends = self.projection.to_plane([ship.at or ship.start, mission.end, ship.start])
             self.first, self.last, self.start = self.ground.nearest_stops(ends)
+        self.terrain = self._read_terrain()
+        self.structures = structures_of(mission, self.terrain, self.target_points)
+        self.flight_models = (
+            spatial_models(mission, self.terrain, self.structures, self.zones, self._airspace_of)
+            if mission.is_three_dimensional
+            else [FlightModel(drone, self.airspace) for drone in self.drones]
+        )
 
     def point(self, position: Position) -> Floats:
         return self.projection.to_plane([position])[0]
@@ -108,9 +126,27 @@ class World:
             places += [place for own in self.target_places for place in own]
         return self.open_to_drones(places)
 
+    @cached_property
+    def target_heights(self) -> Floats:
+        """The height above the ground at which each target is flown, or OWN_HEIGHT."""
+        asks = self.mission.is_three_dimensional
+        return np.array([(asks and t.altitude) or OWN_HEIGHT for t in self.mission.targets], float)
+
+    @property
+    def pads(self) -> int:
+        """How many launches and recoveries may overlap. Under `separation` that is one."""
+        return 1 if self.mission.separation else self.mission.mothership.pads or UNLIMITED
+
+    def allows_rendezvous(self, points: Floats) -> Flags:
+        """Returns whether the zones, the structures and the terrain let a drone launch at each point."""
+        allowed = self.airspace.allow(points) & ~np.isnan(self.terrain.heights(points))
+        if len(self.structures) and len(points):
+            allowed &= self._structure_tree.query(points)[0] > AVOIDED_RADIUS
+        return allowed
+
     def open_to_drones(self, places: Sequence[Place]) -> list[Place]:
-        """Returns the places that the zones allow, each once."""
-        allowed = self.airspace.allow(coordinates(places))
+        """Returns the places that allow a rendezvous, each once."""
+        allowed = self.allows_rendezvous(coordinates(places))
         return list(dict.fromkeys(p for p, ok in zip(places, allowed, strict=True) if ok))
 
     @property
@@ -175,3 +211,42 @@ class World:
         point = self.point(self.mission.mothership.start)
         place = roads.nearest_place(point)
         return place if math.dist(place.xy, point) <= self._snap_reach else None
+
+    @cached_property
+    def _structure_tree(self) -> KDTree:
+        return KDTree(self.structures[:, :2])
+
+    def _airspace_of(self, walls: tuple[Zone, ...]) -> Airspace:
+        if walls not in self._airspaces:
+            clearance = 1.0 if self.mission.is_geographic else 0.05
+            airborne = [drone.airborne_at for drone in self.drones if drone.airborne_at]
+            zones = Zones(walls, self.projection, clearance, airborne) if walls else None
+            self._airspaces[walls] = Airspace(self.mission.wind, zones)
+        return self._airspaces[walls]
+
+    def _read_terrain(self) -> Terrain:
+        """Reads the ground wherever a drone may fly, and refuses work that lies over no data."""
+        mission = self.mission
+        if not mission.terrain:
+            return Terrain(mission, self.projection, self.target_points)
+        named = [(name, p) for name, own in mission.work_positions() for p in own]
+        points = self.projection.to_plane([position for _, position in named])
+        beyond = [coordinates(self.ground.nearest_stops(points))]
+        margin = _TERRAIN_MARGIN + 2 * (mission.separation.horizontal if mission.separation else 0)
+        reach = min(
+            max((d.speed * d.endurance / 2 for d in self.drones), default=0.0), _LONGEST_DETOUR
+        )
+        if self.roads and mission.rendezvous == "anywhere":
+            beyond.append(self.roads.stoppable.tails)
+        if self.zones:
+            beyond += [shapely.get_coordinates(shape) for _, shape in self.zones.shapes]
+        near = np.clip(
+            np.concatenate(beyond), points.min(axis=0) - reach, points.max(axis=0) + reach
+        )
+        terrain = Terrain(
+            mission, self.projection, np.concatenate([points, beyond[0], near]), margin
+        )
+        for index in np.flatnonzero(np.isnan(terrain.heights(points))):
+            if named[index][0].startswith(("target", "drone")):
+                raise terrain.no_data_error(points[index], named[index][0])
+        return terrain

@@ -157,5 +157,7 @@ def test_no_sortie_is_offered_once_hops_between_docks_fill_the_arrays():
         if data.choice.cost < np.inf:
             insert_chosen(data, state)
             take_out(data.tasks, state, 0)
+            # No task may join such a sortie, so the next offer is a new one.
+            state.sorties.on_reserve[:] = True
     assert len(state.sorties) - 2 <= state.totals.slots <= len(state.sorties)
     assert data.choice.cost == np.inf

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from drone_mothership_planner import Drone, InvalidInputError
-from drone_mothership_planner.world.flight_model import FlightModel
+from drone_mothership_planner.world.flight_model import FlightModel, Leg
 from drone_mothership_planner.world.wind import Air, flight_times, least_time_to_segments
 from drone_mothership_planner.world.world import World
 from support import box, line, mission
@@ -86,7 +86,7 @@ def test_tables_agree_with_shapely_and_with_each_detour(seed):
     for a, b in itertools.permutations(range(len(points)), 2):
         assert clear[a, b] == airspace.zones.region.covers(shapely.LineString(points[[a, b]]))
         model = FlightModel(Drone(id="hawk", speed=10, endurance=1), airspace)
-        effort, length = model.along(points[[a, b]])
+        effort, length = model.along(Leg(tuple(points[a])), [Leg(tuple(points[b]))])
         flown = effort.seconds, length
         if seconds[a, b] < np.inf:
             assert (seconds[a, b], metres[a, b]) == pytest.approx(flown)

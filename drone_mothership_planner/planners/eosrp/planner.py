@@ -9,14 +9,14 @@ from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job, PaperOptions, Planner, Result
 from drone_mothership_planner.planners.eosrp.evolution import Rates, evolve
 from drone_mothership_planner.planners.eosrp.swarm import Swarm
-from drone_mothership_planner.planners.features import features_beyond
+from drone_mothership_planner.planners.features import RATES, features_beyond
 from drone_mothership_planner.planners.small_missions import small_mission
 from drone_mothership_planner.search.orienteering.routes import no_routes
 from drone_mothership_planner.search.orienteering.search import best_routes, reward_of
 
 SUPPORTED = (
     *("objective: reward", "movement: course", "rendezvous: anywhere"),
-    *("several drones", "pads", "max_sorties", "waiting: never", "wind"),
+    *("several drones", "pads", "max_sorties", "waiting: never", "wind", *RATES),
 )
 
 

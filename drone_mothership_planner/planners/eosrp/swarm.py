@@ -6,7 +6,6 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.numerics.linked_lists import LinkedRoutes
-from drone_mothership_planner.numerics.sentinels import UNLIMITED
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
 from drone_mothership_planner.schedule.timing import drone_records
@@ -53,7 +52,7 @@ class Swarm:
             - vehicles["recovery_time"]
         )
 
-        wind, pads = (mission.wind.east, mission.wind.north), mission.mothership.pads or UNLIMITED
+        wind, pads = (mission.wind.east, mission.wind.north), world.pads
         team = Team(
             leg_tables(world, numbers, vehicles, points),
             stops,

@@ -100,6 +100,7 @@ def _inexact(mission: Mission) -> list[str]:
         (road.speed or ship.speed) < ship.speed for road in mission.roads
     )
     settings = {
+        "a `climb_rate` or a `descent_rate`": mission.is_three_dimensional,
         "a `max_targets` other than 1": drone.max_targets != 1 and len(mission.targets) > 1,
         "lines without `one_sortie`": any(
             target.lines and not target.one_sortie for target in mission.targets

@@ -92,6 +92,7 @@ def _inexact(mission: Mission) -> list[str]:
         *(data.position for data in mission.targets),
     ]
     settings = {
+        "a `climb_rate` or a `descent_rate`": mission.is_three_dimensional,
         "`single_visit: false`": not ship.single_visit,
         "`at`": ship.at,
         "`waiting: never`": any(drone.waiting == "never" for drone in drones),

@@ -47,6 +47,7 @@ def _inexact(mission: Mission) -> list[str]:
     """Names the settings under which the model misses plans. It keeps only the shortest flights."""
     drone, may_wait = mission.drones[0], mission.movement != "stations"
     settings = {
+        "a `climb_rate` or a `descent_rate`": mission.is_three_dimensional,
         "`waiting: never`": may_wait and drone.waiting == "never",
         "a `hover_drain` above 1": may_wait and drone.waiting == "hover" and drone.hover_drain > 1,
         "a part-used `battery`": drone.battery < 1 and drone.swap_time > drone.ready_at,

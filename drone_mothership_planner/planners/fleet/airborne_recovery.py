@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.schedule.legs import legs_for
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
+from drone_mothership_planner.schedule.timing import DRIVES, RECOVER, SAILS, pad_gap
 from drone_mothership_planner.search.dock_hops import DockHops
 from drone_mothership_planner.world.battery import energy_used
-from drone_mothership_planner.world.flight_model import Effort
+from drone_mothership_planner.world.flight_model import Effort, Leg
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.homing import WayHome
@@ -127,8 +129,8 @@ class _Search:
         world, model, flights = self._world, way.model, way.flights(self._places)
         for index, place in enumerate(self._places):
             if (target := self._visits.get(place)) is not None:
-                origin = world.point(way.drone.airborne_at or world.mission.end)
-                path, _ = model.along(np.array([origin, world.target_points[target], place.xy]))
+                legs = [*legs_for(world, [Visit(target)]), Leg(place.xy, "recover", is_stop=True)]
+                path, _ = model.along(way.origin, legs)
                 service = model.service_time(world.mission.targets[target])
                 flights.seconds[index] = path.seconds + service
                 flights.energy[index] = energy_used(model.battery, path.energy, service, 0.0)
@@ -176,7 +178,11 @@ class _Search:
         """Returns, for each place, when the mothership is there and when this recovery can begin."""
         world, ship = self._world, self._world.mission.mothership
         ends = sorted(landing.end for landing in deck.landings)
-        pad = ends[-ship.pads] if ship.pads and len(ends) >= ship.pads else 0.0
+        model = world.flight_models[drone]
+        gap = pad_gap(
+            model, RECOVER, model, RECOVER, SAILS if self._movement == "course" else DRIVES
+        )
+        pad = ends[-world.pads] + gap if len(ends) >= world.pads else 0.0
         ready = np.maximum(self._flights[drone].seconds, pad)
         if self._movement == "course":
             passing = self._drives[-1]

@@ -2,10 +2,10 @@
 
 import scipy
 
-from drone_mothership_planner.numerics.arrays import Point
 from drone_mothership_planner.numerics.sentinels import UNREACHABLE
-from drone_mothership_planner.schedule.legs import legs_of, sum_up
+from drone_mothership_planner.schedule.legs import legs_of, origin_of, sum_up
 from drone_mothership_planner.schedule.routing import Flight, Routing
+from drone_mothership_planner.world.flight_model import Leg
 from drone_mothership_planner.world.world import World
 
 
@@ -21,7 +21,7 @@ def at_intercepts(world: World, routing: Routing) -> Routing:
         lands_alone = world.mission.mothership.end_is_base and step.place == world.last
         if drone.waiting != "never" or lands_alone or not (launch or flight.visits):
             continue
-        origin = launch.xy if launch else tuple(world.point(drone.airborne_at or world.mission.end))
+        origin = origin_of(world, flight.drone, launch)
         left = world.course_time(launch) if launch else 0.0
         landed = world.course_time(step.place)
         given = world, flight, origin, left
@@ -31,6 +31,6 @@ def at_intercepts(world: World, routing: Routing) -> Routing:
     return Routing(tuple(sorted(steps, key=lambda step: step.place.offset)), routing.flights)
 
 
-def _lateness(time: float, world: World, flight: Flight, origin: Point, left: float) -> float:
+def _lateness(time: float, world: World, flight: Flight, origin: Leg, left: float) -> float:
     legs = legs_of(world, flight, origin, world.course_place(time).xy)
     return left + sum_up(world, flight, legs, False).seconds - time if legs else UNREACHABLE

@@ -8,6 +8,7 @@ from drone_mothership_planner.planners.fleet.airborne_recovery import airborne_r
 from drone_mothership_planner.planners.fleet.search import FleetSearch
 from drone_mothership_planner.planners.not_found import not_found
 from drone_mothership_planner.planners.small_missions import small_mission
+from drone_mothership_planner.world.proofs import refuse_flights_over_no_data
 
 
 class FleetPlanner(Planner[Options]):
@@ -26,6 +27,8 @@ class FleetPlanner(Planner[Options]):
         if not search.best and job.mission.rendezvous == "anywhere" and not job.budget.is_spent:
             search = FleetSearch(job, recovery, is_dense=True)
             search.run()
+        if not search.best and not job.budget.is_cancelled:
+            refuse_flights_over_no_data(job.world)
         if search.best:
             return Result(search.best.routing, stranded=recovery.stranded)
         if search.awkward and not job.budget.is_cancelled:
@@ -33,4 +36,9 @@ class FleetPlanner(Planner[Options]):
         return None
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
-        return [(small_mission(drone={"count": 2}), {})]
+        in_space = {"count": 2, "altitude": 50, "acceleration": 3}
+        separation = {"horizontal": 20, "vertical": 5}
+        return [
+            (small_mission(drone={"count": 2}), {}),
+            (small_mission(drone=in_space, separation=separation), {}),
+        ]

@@ -24,6 +24,7 @@ from drone_mothership_planner.planners.fleet.starts import (
 from drone_mothership_planner.schedule.legs import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Visit, Work
 from drone_mothership_planner.search.arc_routing.pieces import in_pieces, joined, tasks_for
+from drone_mothership_planner.search.lns.calibration import calibrate, tighten
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.routings import awkward_targets, routing_of, state_of
 from drone_mothership_planner.search.lns.search import LnsSearcher, improve
@@ -35,6 +36,8 @@ from drone_mothership_planner.world.ground import Place
 
 # Each round's share of what is left, and its greatest heat.
 _ROUNDS = ((0.65, 1.0), (0.55, 0.2), (0.85, 0.1))
+_CALIBRATED_ROUNDS = ((0.7, 1.0), (0.8, 0.15))
+_REPAIRS, _REPAIR_ITERATIONS, _REPAIR_HEAT, _FIRST_MARGIN = 9, 40, 0.01, 0.002
 _TRIAL_SHARE, _TRIAL_HEAT, _TRIAL_ITERATIONS_A_TASK, _TRIAL_SLICE = 0.1, 0.15, 3, 20
 _REFINING_ROUNDS = 6
 
@@ -58,7 +61,7 @@ class FleetSearch:
         self._is_anywhere = job.mission.rendezvous == "anywhere" and bool(self._drones)
         self._candidates: list[Place] | None = None
         self._is_dense = is_dense
-        self._building_seconds = 0.0
+        self._building_seconds, self._is_flyable = 0.0, False
         self.best: Valued | None = None
         self.awkward: list[int] = []
 
@@ -103,7 +106,14 @@ class FleetSearch:
         has_partial_rewards = (
             problem.data.rules["has_shared_rewards"] and job.mission.objective == "reward"
         )
-        rounds = _ROUNDS if self._is_anywhere or has_partial_rewards else ((1.0, 1.0),)
+        is_estimated = job.mission.is_three_dimensional
+        rounds = (
+            _ROUNDS
+            if self._is_anywhere or has_partial_rewards
+            else _CALIBRATED_ROUNDS
+            if is_estimated
+            else ((1.0, 1.0),)
+        )
         for number, (share, most_heat) in enumerate(rounds, 1):
             state = improve(
                 problem,
@@ -111,13 +121,35 @@ class FleetSearch:
                 job.part(share),
                 heat=min(heat, most_heat) if is_valid(state) else heat,
             )
-            routing = self._finish(problem, state)
-            if number == len(rounds) or job.budget.is_spent:
+            is_last = number == len(rounds) or job.budget.is_spent
+            state, routing = (
+                self._repaired(problem, state)
+                if is_estimated
+                else (state, self._finish(problem, state))
+            )
+            if is_last or job.budget.is_spent:
                 return
-            if job.budget.seconds_left > 4 * self._building_seconds:
+            if rounds is _ROUNDS and job.budget.seconds_left > 4 * self._building_seconds:
                 wider, routing = self._problem(routing)
                 if leader := self._most_promising(wider, [Start(routing)]):
                     problem, state = wider, leader.state
+
+    def _repaired(self, problem: Problem, state: State) -> tuple[State, Routing]:
+        """Finishes a solution that was priced with estimates, repairing it until the schedule takes it."""
+        job, margin, routing = self._job, _FIRST_MARGIN, None
+        for _ in range(_REPAIRS):
+            calibrate(problem, state)
+            searcher = LnsSearcher(problem, state, job.seed, 0, _REPAIR_HEAT)
+            if is_valid(searcher.search.best):
+                state, routing = searcher.search.best, self._finish(problem, searcher.search.best)
+                if self._is_flyable:
+                    break
+                tighten(problem, margin := 2 * margin)
+                searcher = LnsSearcher(problem, state, job.seed, 0, _REPAIR_HEAT)
+            if self.best and self.best.routing.targets and job.budget.is_out_of_time:
+                break
+            state = searcher.repaired(_REPAIR_ITERATIONS * (10 + int(state.totals["slots"])))
+        return state, routing or self._finish(problem, state)
 
     def _problem(self, seed: Routing) -> tuple[Problem, Routing]:
         """Builds the problem, with the seed's own scans and places among its tasks and places."""
@@ -146,6 +178,12 @@ class FleetSearch:
             never = drones["wait_drain"] >= UNREACHABLE
             drain = np.maximum(drones["hover_drain"][never], 1.0)
             drones["hover_drain"][never] = drones["wait_drain"][never] = drain
+        if job.mission.is_three_dimensional:
+            # A drone in the air, or the plan under way, may have no battery for an estimate's error.
+            for known in (seed, self._recovery.routing):
+                calibrate(
+                    problem, state_of(problem, known.keeping(lambda f: f.drone in self._drones))
+                )
         self._building_seconds = planning_clock() - began
         return problem, seed
 
@@ -198,6 +236,7 @@ class FleetSearch:
             )
         )
         self.awkward = awkward_targets(problem, state)
+        self._is_flyable = False
         if not is_valid(state) and state.totals["missing"]:
             return routing
         found = self._consider(
@@ -221,6 +260,7 @@ class FleetSearch:
     def _consider(self, routing: Routing) -> Valued:
         found = valued(self._world, routing)
         is_whole = found.objective is not None and self._job.required <= routing.targets
+        self._is_flyable |= is_whole
         if is_whole and (not self.best or found.rank <= self.best.rank):
             self.best = found
             self._job.report(found.objective)

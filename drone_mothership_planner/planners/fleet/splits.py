@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from drone_mothership_planner.numerics.sentinels import UNLIMITED
 from drone_mothership_planner.planners.fleet.airborne_recovery import AirborneRecovery
 from drone_mothership_planner.schedule.legs import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Work, reversed_work
@@ -59,9 +60,10 @@ def _facing_forwards(world: World, works: Sequence[Work]) -> list[Work]:
 def _side_by_side(world: World, routing: Routing) -> Routing:
     """Gives the drones the pads in the order in which they would want them if there were plenty."""
     ship = world.mission.mothership
-    if not ship.pads:
+    if world.pads == UNLIMITED:
         return routing
-    table = timetable(World(world.mission.replace(mothership=ship.replace(pads=None))), routing)
+    roomy = world.mission.replace(mothership=ship.replace(pads=None), separation=None)
+    table = timetable(World(roomy), routing)
     if not table:
         return routing
     order = np.argsort(table.steps["begin"][:-1], kind="stable")

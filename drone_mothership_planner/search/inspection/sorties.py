@@ -7,7 +7,7 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Records
 from drone_mothership_planner.numerics.sentinels import capped
-from drone_mothership_planner.schedule.legs import ends_of, points_of
+from drone_mothership_planner.schedule.legs import ends_of, measure_work, points_of
 from drone_mothership_planner.schedule.routing import Flight, Routing, Work, reversed_work
 from drone_mothership_planner.search.inspection.chain import LINK, VARIANT, Setting, Terms
 from drone_mothership_planner.search.inspection.free_points import SCRATCH_ROWS
@@ -57,7 +57,9 @@ class Sorties:
         pool = self.pools[sortie]
         variants = self.setting.variants[sortie]
         path = points_of(world, work)
-        there, back = (model.along(own)[0].seconds for own in (path, path[::-1]))
+        there, back = (
+            measure_work(world, 0, own)[0].seconds for own in (work, reversed_work(work))
+        )
         service = sum(model.service_time(world.mission.targets[visit.target]) for visit in work)
         record = (*path[0], *path[-1], there, service)
         for variant in range(2 * len(pool)):

@@ -20,6 +20,11 @@ TASK = record_type(
     opens=float,
     closes=float,
     metres=float,  # of its path
+    is_stop=bool,  # a drone is at rest there or, on a path, as it comes from and returns to its band
+    entry_east=float,  # the directions in which its path begins and ends
+    entry_north=float,
+    exit_east=float,
+    exit_north=float,
     reward=float,  # its share of its target's
     prize=float,  # what leaving it out costs the search
 )
@@ -34,6 +39,8 @@ DRONE = record_type(
     **LEG_FIELDS,
     number=int,
     airborne_node=int,
+    speed=float,
+    acceleration=float,  # 0 unless it flies through some task without a stop
     per_second=float,  # weights in the guided cost
     per_metre=float,
     cost_per_metre=float,
@@ -82,6 +89,7 @@ class ProblemData(NamedTuple):
     """What the kernels read. Each thread writes to its own `drones`, `deck`, `rules`, `marks`, `choice`."""
 
     legs: LegTables  # between nodes
+    points: Floats  # [node, axis]: x, y and height
     work: Records  # [drone, visit]: along a task's own path
     drive: Floats  # [place, place]
     drive_metres: Floats

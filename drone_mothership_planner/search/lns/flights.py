@@ -7,6 +7,7 @@ from drone_mothership_planner.schedule.flown import Flown, after_leg, after_serv
 from drone_mothership_planner.schedule.timing import record_flight
 from drone_mothership_planner.search.lns.data import COST, ProblemData, entry_of, exit_of
 from drone_mothership_planner.search.lns.state import State
+from drone_mothership_planner.search.lns.turns import sortie_saving
 from drone_mothership_planner.world.battery import energy_used
 from drone_mothership_planner.world.flight_model import Effort
 from drone_mothership_planner.world.leg_tables import leg, leg_metres
@@ -86,7 +87,9 @@ def fly(data: ProblemData, s: State, number: int, extra: int, before: int) -> Fl
 def refresh(data: ProblemData, s: State, number: int) -> None:
     sortie = s.sorties[number]
     drone = data.drones[sortie.drone]
-    record_flight(sortie, drone, fly(data, s, number, NONE, NONE), sortie.first == NONE)
+    sortie.saving = sortie_saving(data, s, number)
+    flown = after_leg(fly(data, s, number, NONE, NONE), Effort(-sortie.saving, -sortie.saving))
+    record_flight(sortie, drone, flown, sortie.first == NONE)
 
     # A target whose tasks are not in a row counts more than once, which errs on the safe side.
     metres, targets, target, node, task = 0.0, 0, NONE, sortie.origin, sortie.first

@@ -8,6 +8,7 @@ from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.linked_lists import successor
 from drone_mothership_planner.numerics.rng import Rng, randint, skewed_randint, uniform
 from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.schedule.flown import after_leg
 from drone_mothership_planner.schedule.timing import DOCKED, LAUNCH, RECOVER, SAILS, SERVE, end_of
 from drone_mothership_planner.search.lns.course import passing_time
 from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
@@ -43,7 +44,9 @@ from drone_mothership_planner.search.lns.pricing import (
     presence_at,
 )
 from drone_mothership_planner.search.lns.state import NEW, SHIP, State, step_near
+from drone_mothership_planner.search.lns.turns import added_saving
 from drone_mothership_planner.world.battery import energy_used
+from drone_mothership_planner.world.flight_model import Effort
 from drone_mothership_planner.world.leg_tables import leg_metres
 
 _NEIGHBOURS_TRIED = 8
@@ -174,7 +177,10 @@ def _price_joining(
     left = 0.0 if sortie.is_airborne else end_of(s.steps[sortie.launch])
     violation_now = battery_violation(drone, sortie.seconds, sortie.spare, sortie.span)
     for visit in range(2 * task, 2 * task + 1 + (own.entry != own.exit)):
-        added = detour(data, drone, tail, visit, head)
+        added, saving = detour(data, drone, tail, visit, head), 0.0
+        if drone.acceleration > 0:
+            saving = added_saving(data, s, number, before, visit, after)
+            added = Effort(added.seconds - saving, added.energy - saving)
         seconds, spare = sortie.seconds + added.seconds, sortie.spare - added.energy
         cost = drone.per_second * added.seconds
         if own.metres > 0:
@@ -189,7 +195,8 @@ def _price_joining(
         if is_outbid or added.seconds * thrift > own.prize:
             continue
         if rules.has_windows:
-            flown = fly(data, s, number, visit, before)
+            saving += sortie.saving
+            flown = after_leg(fly(data, s, number, visit, before), Effort(-saving, -saving))
             arrival = max(left, flown.earliest) + flown.seconds
             violation += max(max(left, flown.earliest) - flown.latest, 0.0)
             violation -= max(max(left, sortie.earliest) - sortie.latest, 0.0)

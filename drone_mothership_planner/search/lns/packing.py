@@ -93,7 +93,9 @@ def pack(
 def _seconds(data: ProblemData, carrier: int, origin: int, goal: int) -> float:
     if carrier == SHIP:
         return data.drive[origin, goal]
-    return leg(data.legs, data.drones[carrier], origin, goal).seconds
+    # A passage has one budget, which must hold for the battery as well as for the clock.
+    seconds, energy = leg(data.legs, data.drones[carrier], origin, goal)
+    return max(seconds, energy)
 
 
 @inner

@@ -1,5 +1,6 @@
 """Builds the tables for a mission, and turns solutions into routings and back."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,21 +9,24 @@ from itertools import compress
 
 import numpy as np
 
-from drone_mothership_planner.numerics.arrays import Floats, Point, Records
+from drone_mothership_planner.numerics.arrays import Floats, Records
 from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED, UNREACHABLE, capped
-from drone_mothership_planner.schedule.legs import ends_of, points_of
-from drone_mothership_planner.schedule.routing import Work
+from drone_mothership_planner.schedule.legs import ends_of, measure_work, origin_of, points_of
+from drone_mothership_planner.schedule.routing import Work, reversed_work
 from drone_mothership_planner.schedule.timing import deck_of, drone_records
 from drone_mothership_planner.search.lns import data as kinds
 from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.weights import set_weights, typical_seconds
 from drone_mothership_planner.search.neighbours import nearest_points
+from drone_mothership_planner.world.flight_model import OWN_HEIGHT
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.leg_tables import leg_tables
 from drone_mothership_planner.world.reach import mothership_can_serve
 from drone_mothership_planner.world.world import World
 
 _NEIGHBOURS, _NEAR_PLACES = 48, 16
+# A point of the leg tables: x, y and the height above the ground.
+Node = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -48,14 +52,16 @@ class Problem:
         if drones is None:
             drones = world.flying_drones
         places, first, last = _places(world, work, [*rendezvous, *other_places])
-        nodes: dict[Point, int] = {}
+        nodes: dict[Node, int] = {}
         tasks = _task_records(world, work, places, nodes, bool(drones))
         place_records = _place_records(world, places, set(rendezvous), tasks, nodes)
         if ship.single_visit:
             place_records["task"][[first, last]] = NONE
         records = _drone_records(world, drones, nodes)
-        points = np.array(list(nodes), float).reshape(-1, 2)
-        legs = leg_tables(world, drones, records, points, with_metres=mission.objective == "cost")
+        records["acceleration"] *= not (tasks["is_stop"] & (tasks["entry"] == tasks["exit"])).all()
+        rows = np.array(list(nodes), float).reshape(-1, 3)
+        points = np.ascontiguousarray(rows[:, :2])
+        legs = leg_tables(world, drones, records, rows, with_metres=mission.objective == "cost")
         drive, drive_metres = _drive_tables(world, places)
 
         rules = np.zeros(1, kinds.RULES)[0]
@@ -78,6 +84,7 @@ class Problem:
         centres = (points[tasks["entry"]] + points[tasks["exit"]]) / 2
         data = ProblemData(
             legs,
+            rows,
             _work_records(world, drones, work, tasks),
             drive,
             drive_metres,
@@ -86,7 +93,7 @@ class Problem:
             tasks,
             place_records,
             records,
-            deck_of(mission)._replace(latest_step=np.zeros(len(drones), np.int64)),
+            deck_of(world)._replace(latest_step=np.zeros(len(drones), np.int64)),
             rules,
             np.zeros(len(points) + 1, kinds.NODE_MARK),
             np.zeros(1, kinds.CHOICE)[0],
@@ -141,15 +148,15 @@ def _places(
     return [world.first, *between, world.last], 0, len(between) + 1
 
 
-def _node(nodes: dict[Point, int], point: Point) -> int:
-    return nodes.setdefault(point, len(nodes))
+def _node(nodes: dict[Node, int], point: Sequence[float], height: float = OWN_HEIGHT) -> int:
+    return nodes.setdefault((point[0], point[1], height), len(nodes))
 
 
 def _task_records(
     world: World,
     work: Sequence[Work],
     places: list[Place],
-    nodes: dict[Point, int],
+    nodes: dict[Node, int],
     has_drones: bool,
 ) -> Records:
     mission = world.mission
@@ -161,14 +168,22 @@ def _task_records(
     for own in work:
         index, scan, _ = own[0]
         target = mission.targets[index]
-        entry, leave = points_of(world, (own[0], own[-1]))[[0, -1]].tolist()
+        path, height = (
+            points_of(world, (own[0], own[-1])).tolist(),
+            float(world.target_heights[index]),
+        )
+        leaves_band = height != OWN_HEIGHT and not all(
+            d.band[0] <= height <= d.band[1] for d in world.drones
+        )
         stands = (
             [index_of[p] for p in world.target_places[index] if p in index_of] if has_stops else []
         )
         rows.append(
             {
-                "entry": _node(nodes, tuple(entry)),
-                "exit": _node(nodes, tuple(leave)),
+                "entry": _node(nodes, path[0], height),
+                "exit": _node(nodes, path[-1], height),
+                "is_stop": bool(target.service_time or target.window or leaves_band),
+                **_directions(own),
                 "target": index,
                 "place": stands[0] if stands else NONE,
                 "is_for_ship": bool(stands) and mothership_can_serve(world, index),
@@ -186,12 +201,23 @@ def _task_records(
     return tasks
 
 
+def _directions(work: Work) -> dict[str, float]:
+    """Returns the directions in which a path begins and ends, each as long as the whole path."""
+    found: dict[str, float] = {}
+    metres = sum(math.dist(*visit.scan) for visit in work if visit.scan)
+    for end, visit in (("entry", work[0]), ("exit", work[-1])):
+        (x, y), (to_x, to_y) = visit.scan or ((0.0, 0.0), (0.0, 0.0))
+        scale = metres / (math.hypot(to_x - x, to_y - y) or 1.0)
+        found |= {f"{end}_east": (to_x - x) * scale, f"{end}_north": (to_y - y) * scale}
+    return found
+
+
 def _place_records(
     world: World,
     places: list[Place],
     rendezvous: set[Place],
     tasks: Records,
-    nodes: dict[Point, int],
+    nodes: dict[Node, int],
 ) -> Records:
     records = np.zeros(len(places), kinds.PLACE)
     capacity = world.mission.mothership.recoveries_per_stop or UNLIMITED
@@ -204,13 +230,16 @@ def _place_records(
     return records
 
 
-def _drone_records(world: World, numbers: Sequence[int], nodes: dict[Point, int]) -> Records:
+def _drone_records(world: World, numbers: Sequence[int], nodes: dict[Node, int]) -> Records:
     records = drone_records([world.flight_models[number] for number in numbers], kinds.DRONE)
-    records["number"] = range(len(numbers))
-    positions = (world.drones[number].airborne_at for number in numbers)
-    records["airborne_node"] = [
-        _node(nodes, tuple(world.point(p).tolist())) if p else NONE for p in positions
-    ]
+    for row, number in enumerate(numbers):
+        record, drone = records[row], world.drones[number]
+        record["number"], record["airborne_node"] = row, NONE
+        record["speed"], record["acceleration"] = drone.speed, drone.acceleration or 0.0
+        if drone.airborne_at:
+            origin = origin_of(world, number, None)
+            height = origin.height if world.mission.is_three_dimensional else OWN_HEIGHT
+            record["airborne_node"] = _node(nodes, origin.point, height)
     return records
 
 
@@ -219,15 +248,16 @@ def _work_records(
 ) -> Records:
     """Prices each task's own path in both directions, and fills in its metres."""
     records = np.zeros((len(numbers), 2 * len(work)), kinds.WORK)
-    paths = {task: points_of(world, own) for task, own in enumerate(work) if own[0].scan}
-    first_alike: dict[float, int] = {}
-    for row, model in enumerate(world.flight_models[number] for number in numbers):
-        if (alike := first_alike.setdefault(model.drone.speed, row)) != row:
+    first_alike: dict[object, int] = {}
+    for row, number in enumerate(numbers):
+        if (alike := first_alike.setdefault(world.flight_models[number].kind, row)) != row:
             records[row] = records[alike]
             continue
-        for task, path in paths.items():
-            records[row, 2 * task], tasks["metres"][task] = model.along(path)
-            records[row, 2 * task + 1] = model.along(path[::-1])[0]
+        for task, own in enumerate(work):
+            if own[0].scan:
+                records[row, 2 * task], metres = measure_work(world, number, own)
+                records[row, 2 * task + 1] = measure_work(world, number, reversed_work(own))[0]
+                tasks["metres"][task] = metres if metres < UNREACHABLE else tasks["metres"][task]
     return records
 
 

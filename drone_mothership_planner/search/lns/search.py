@@ -23,6 +23,7 @@ _FILL_SLICE, _LEAST_FILL_SLICE = 100, 3
 # Temperatures, in units of the value of one task.
 _FIRST_HEAT, _LAST_HEAT, _REWARD_HEAT = 1.5, 0.05, 0.5
 _PENALTY_HEAT = 0.3
+_REPAIR_PENALTY, _REPAIR_SLICE = 20, 10
 _MOST_REMOVED, _SMALL_MOVES, _LAUNCH_GAPS, _BLINK = 10, 10, 2, 0.08
 # The weight on the drones' time only guides the search, so most of it is gone by the end.
 _FADING = 0.7
@@ -96,6 +97,16 @@ class LnsSearcher:
 
     def follow(self, leader: "LnsSearcher") -> None:
         overwrite(leader.search.current, self.search.current)
+
+    def repaired(self, most_iterations: int) -> State:
+        """Searches, at a high penalty, only until a solution keeps every limit."""
+        rules = self.data.rules
+        rules["per_violation"] = _REPAIR_PENALTY * rules["least_per_violation"]
+        for _ in range(most_iterations // _REPAIR_SLICE):
+            if is_valid(self.search.best):
+                break
+            self.advance(_REPAIR_SLICE, 1.0)
+        return self.search.best
 
     def advance(self, iterations: int, progress: float) -> None:
         rules, tasks, totals = self.data.rules, self.data.tasks, self.search.current.totals

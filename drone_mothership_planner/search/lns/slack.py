@@ -32,7 +32,9 @@ def find_slack(data: ProblemData, s: State) -> None:
         step.latest_arrival, step.latest_departure = latest_arrival, latest_departure
         if step.pad_from != NONE:
             other = steps[step.pad_from]
-            other.latest_start = min(other.latest_start, step.latest_start - other.duration)
+            other.latest_start = min(
+                other.latest_start, step.latest_start - step.pad_gap - other.duration
+            )
         if step.follows != NONE:
             other, lag = steps[step.follows], 0.0
             if is_handling(step):

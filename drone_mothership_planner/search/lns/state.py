@@ -46,6 +46,7 @@ SORTIE = record_type(
     launch_place=int,  # on a course
     lag=int,  # on a course: places let pass before its recovery; NONE keeps that where it is
     metres=float,
+    saving=float,  # seconds, from the tasks that it flies through without a stop
     span=float,  # the mothership's time from leaving the launch to reaching the recovery
 )
 LINK = record_type(before=int, after=int, carrier=int, visit=int, step=int)

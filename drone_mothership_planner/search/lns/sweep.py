@@ -323,7 +323,7 @@ def _launch(data: ProblemData, w: Shift, drone_index: int, begin: float) -> None
     duty.launch, duty.origin, duty.left = s.totals.steps - 1, w.log.here, begin + drone.launch_time
     duty.deadline = duty.left + _endurance(drone)
     insert_step(s, duty.launch, LAUNCH, NONE, duty.origin)
-    _occupy_deck(data, w.log, begin, duty.left)
+    _occupy_deck(data, w.log, begin, duty.left + drone.clear_time)
 
 
 @inner

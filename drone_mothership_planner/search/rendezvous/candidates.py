@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
+from drone_mothership_planner.world.landscape import AVOIDED_RADIUS
 from drone_mothership_planner.world.world import World
 
 _LEAST_PLACES, _PLACES_A_TASK, _MOST_PLACES = 100, 4, 800
@@ -24,7 +25,11 @@ def candidate_places(world: World, points: Floats, tasks: int) -> list[Place]:
     spread = (
         _along_roads(world, points, count) if world.roads else _over_the_plane(world, points, count)
     )
-    nearest = _thinned(world.ground.nearest_stops(points), count - min(len(spread), count // 3))
+    nearest = world.ground.nearest_stops(_beside_structures(world, points))
+    nearest = _thinned(
+        world.open_to_drones(nearest) if len(world.structures) else nearest,
+        count - min(len(spread), count // 3),
+    )
     places = [
         *([world.first] * world.ground.allows_stop(world.first)),
         *nearest,
@@ -79,3 +84,12 @@ def _over_the_plane(world: World, points: Floats, count: int) -> list[Place]:
     )
     zones = world.airspace.zones
     return world.ground.nearest_stops(np.concatenate([spread, zones.corners]) if zones else spread)
+
+
+def _beside_structures(world: World, points: Floats) -> Floats:
+    """Replaces each point at a structure by some round it, where a drone may be launched."""
+    if not len(world.structures):
+        return points
+    is_open = world.allows_rendezvous(points)
+    around = 1.5 * AVOIDED_RADIUS * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+    return np.concatenate([points[is_open], (points[~is_open, None] + around).reshape(-1, 2)])

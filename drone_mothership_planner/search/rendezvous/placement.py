@@ -7,15 +7,21 @@ from itertools import pairwise
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Point
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE
+from drone_mothership_planner.schedule.legs import legs_for, origin_of
 from drone_mothership_planner.schedule.routing import Routing
+from drone_mothership_planner.schedule.timing import DRIVES, LAUNCH, RECOVER, SAILS, pad_gap
 from drone_mothership_planner.search.rendezvous.cones import Affine, Cones, Vector, total
 from drone_mothership_planner.search.rendezvous.scans import Scans
 from drone_mothership_planner.search.rendezvous.stops import Stops
+from drone_mothership_planner.world.flight_model import Effort, FlightModel, Leg
 from drone_mothership_planner.world.ground import coordinates
 from drone_mothership_planner.world.world import World
 
 # The share of a battery, or of a limit, that is kept clear of the solver's rounding.
 _MARGIN = 2e-7
+# The share of a flight that is kept for the other ground under a leg that has moved.
+_SLOPE_MARGIN = 0.005
 # The weight of flying and driving, which picks the shortest among equally good points.
 _TIE = 1e-4
 
@@ -124,7 +130,7 @@ class _Placement:
         """Groups the steps at one stop that may overlap; the others are free to part."""
         world, steps = self._world, self._routing.steps
         takes_time = any(model.handling_time for model in world.flight_models)
-        may_overlap = len(world.drones) > 1 and world.mission.mothership.pads != 1 and takes_time
+        may_overlap = len(world.drones) > 1 and world.pads != 1 and takes_time
         serves = {
             step.place
             for step in steps
@@ -233,10 +239,14 @@ class _Placement:
                 cones.at_least(self._begin[index], drone.ready_with_full_battery + gap)
             if (self._end(index) - self._begin[index]).constant > 0:
                 on_pads.append(index)
-        for earlier, later in zip(
-            on_pads, on_pads[world.mission.mothership.pads or len(on_pads) :], strict=False
-        ):
-            cones.at_least(self._begin[later], self._end(earlier) + gap)
+        for earlier, later in zip(on_pads, on_pads[world.pads :], strict=False):
+            a, b = (
+                world.flight_models[self._routing.flights[steps[i].subject].drone]
+                for i in (earlier, later)
+            )
+            actions = [LAUNCH if steps[i].action == "launch" else RECOVER for i in (earlier, later)]
+            clearing = pad_gap(a, actions[0], b, actions[1], SAILS if self._is_course else DRIVES)
+            cones.at_least(self._begin[later], self._end(earlier) + clearing + gap)
         if self._window.stop < len(steps):
             cones.at_least(finish, landed[0] + world.drones[0].swap_time)
 
@@ -249,7 +259,9 @@ class _Placement:
         else:
             left = Affine()
             energy += model.launch_energy - model.spent_energy
-        clock, flown, at_least, service = left, [], [], 0.0
+        more = self._beyond_level_flight(number)
+        energy -= more.energy - more.seconds * drone.hover_drain
+        clock, flown, at_least, service = left + more.seconds, [], [], more.seconds
         for ((a, now_a), _), ((b, now_b), served) in pairwise(self._path(number)):
             seconds, tangent = self._leg(
                 drone.speed,
@@ -279,7 +291,7 @@ class _Placement:
 
         # Where hovering drains more than cruise, or is not allowed, a longer flight helps. That
         # is not convex, so the flight is then counted by its tangent, which is never too long.
-        aloft = (clock if drone.waiting == "land" else self._begin[recovery]) - left
+        aloft = (clock if model.battery.wait_drain == 0 else self._begin[recovery]) - left
         cruising = total(flown if drone.hover_drain <= 1 else at_least)
         limit = Affine(energy - _MARGIN * drone.endurance)
         cones.at_least(limit, aloft * drone.hover_drain + cruising * (1 - drone.hover_drain))
@@ -292,6 +304,27 @@ class _Placement:
             *flown,
             aloft * (1e4 if drone.waiting == "never" and self._is_course else 0.1),
         )
+
+    def _beyond_level_flight(self, number: int) -> Effort:
+        """Returns what slopes and speed changes add to a flight now. They are taken to stay as they are."""
+        world, steps, flight = self._world, self._routing.steps, self._routing.flights[number]
+        if not world.mission.is_three_dimensional:
+            return Effort(0.0, 0.0)
+        model, launch = world.flight_models[flight.drone], self._launch.get(number)
+        origin = origin_of(world, flight.drone, None if launch is None else steps[launch].place)
+        legs = [
+            *legs_for(world, flight.visits),
+            Leg(steps[self._recovery[number]].place.xy, "recover", is_stop=True),
+        ]
+        real, level = (
+            own.along(origin, legs)[0] for own in (model, FlightModel(model.drone, model.airspace))
+        )
+        if real.seconds >= UNREACHABLE:
+            return Effort(0.0, 0.0)
+        margin = (
+            _SLOPE_MARGIN * level.seconds * bool(world.mission.terrain or world.mission.separation)
+        )
+        return Effort(real.seconds - level.seconds, real.energy - level.energy + margin)
 
     def _path(self, number: int) -> list[tuple[tuple[Vector, Point], int | None]]:
         """Lists each point of a flight: as variables, as it is now, and the target served there."""
@@ -321,7 +354,9 @@ class _Placement:
             else:
                 path.append((fixed(world.target_points[visit.target]), visit.target))
         path.append((stop(self._recovery[number]), None))
-        detours = world.airspace.detours(drone.speed, np.array([now for (_, now), _ in path]))
+        detours = world.flight_models[flight.drone].airspace.detours(
+            drone.speed, np.array([now for (_, now), _ in path])
+        )
         for leg in sorted(detours, reverse=True):
             path[leg + 1 : leg + 1] = [(fixed(corner), None) for corner in detours[leg]]
         return path

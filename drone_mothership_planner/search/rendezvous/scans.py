@@ -44,7 +44,8 @@ class Scans:
                 not visit.scan
                 or visit.edge < 0
                 or on_edge[visit.target, visit.edge] > 1
-                or world.airspace.zones
+                or world.zones
+                or len(world.structures)
             ):
                 continue
             target, edges = world.mission.targets[visit.target], world.edges[visit.target]

@@ -14,7 +14,7 @@ from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Floats, Ints
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.sentinels import UNLIMITED, UNREACHABLE, capped
-from drone_mothership_planner.schedule.legs import points_of
+from drone_mothership_planner.schedule.legs import measure_work, points_of
 from drone_mothership_planner.schedule.routing import Flight, Routing, Visit, Work
 from drone_mothership_planner.search.dock_hops import DockHops
 from drone_mothership_planner.search.neighbours import nearest
@@ -97,11 +97,13 @@ class Problem:
         model, stops = world.flight_models[drone], coordinates(places)
         paths = [points_of(world, work) for work in works]
         entries, exits = (np.array([p[end] for p in paths]).reshape(-1, 2) for end in (0, -1))
+        heights = [world.target_heights[work[0].target] for work in works]
+        entries, exits = (np.column_stack([own, heights]) for own in (entries, exits))
         hop = model.matrices(exits, entries).seconds
         out = model.matrices(stops, entries).seconds.T
         for index, path in enumerate(paths):
             if len(path) > 1:
-                along = model.along(path)[0].seconds
+                along = measure_work(world, drone, works[index])[0].seconds
                 hop[:, index] += along
                 out[index] += along
         service = np.array(

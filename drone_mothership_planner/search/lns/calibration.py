@@ -1,0 +1,110 @@
+"""Corrects the search's prices by the exact flights of a solution.
+
+In three dimensions the tables hold estimates. Once corrected, they price each of the solution's
+sorties exactly, so that the search repairs whatever does not fit.
+"""
+
+import numpy as np
+
+from drone_mothership_planner.model.plan import Action
+from drone_mothership_planner.numerics.jit import kernel
+from drone_mothership_planner.numerics.numba_support import by_reference
+from drone_mothership_planner.numerics.sentinels import NONE, UNREACHABLE
+from drone_mothership_planner.schedule.legs import legs_for, origin_of
+from drone_mothership_planner.schedule.routing import reversed_work
+from drone_mothership_planner.schedule.timing import LAUNCH, RECOVER
+from drone_mothership_planner.search.lns.data import ProblemData, exit_of
+from drone_mothership_planner.search.lns.flights import reaching
+from drone_mothership_planner.search.lns.problem import Problem
+from drone_mothership_planner.search.lns.state import State
+from drone_mothership_planner.search.lns.turns import sortie_saving
+from drone_mothership_planner.world.flight_model import Effort, Leg
+from drone_mothership_planner.world.leg_tables import leg, set_leg
+
+_LONGEST_FLIGHT = 3600.0
+
+
+def calibrate(problem: Problem, state: State) -> None:
+    """Corrects the legs that a solution flies, and marks its sorties as stale."""
+    data, steps = problem.data, state.steps[: state.totals["steps"]]
+    nodes = {
+        (action, number): int(data.places["node"][place])
+        for action, number, place in steps[["action", "subject", "place"]].tolist()
+        if action in (LAUNCH, RECOVER)
+    }
+    for (action, number), goal in nodes.items():
+        if action == RECOVER:
+            sortie = state.sorties[number]
+            sortie["origin"], sortie["goal"] = nodes.get((LAUNCH, number), sortie["origin"]), goal
+            _calibrate_sortie(problem, state, number)
+    state.sorties["is_stale"] = True
+
+
+def _calibrate_sortie(problem: Problem, state: State, number: int) -> None:
+    world, data, sortie = problem.world, problem.data, state.sorties[number]
+    record, drone = data.drones[sortie["drone"]], problem.drones[sortie["drone"]]
+    model = world.flight_models[drone]
+    works, nodes, task = [], [int(sortie["origin"])], sortie["first"]
+    while task != NONE:
+        way = -1 if state.links["visit"][task] & 1 else 1
+        works.append(problem.work[task] if way > 0 else reversed_work(problem.work[task]))
+        nodes += [int(data.tasks[end][task]) for end in ("entry", "exit")][::way]
+        task = state.links["after"][task]
+    nodes.append(int(sortie["goal"]))
+    gaps = list(zip(nodes[::2], nodes[1::2], strict=True))
+
+    def at_node(node: int, action: Action = "pass") -> Leg:
+        x, y, height = data.points[node].tolist()
+        return Leg((x, y), action, height=height, is_stop=True)
+
+    origin = origin_of(world, drone, None) if sortie["is_airborne"] else at_node(nodes[0])
+    for index, (tail, head) in enumerate(gaps):
+        is_last = index == len(gaps) - 1
+        if tail != head:
+            effort, _ = model.along(
+                at_node(tail) if index else origin,
+                [at_node(head, "recover" if is_last else "pass")],
+            )
+            set_leg(data.legs, record, tail, head, effort)
+    # What is left comes of the turns. It goes on the first leg, so that it holds for every window.
+    visits = [visit for work in works for visit in work]
+    exact, _ = model.along(origin, [*legs_for(world, visits), at_node(nodes[-1], "recover")])
+    priced = _priced(data, state, number)
+    tail, head = next((gap for gap in gaps if gap[0] != gap[1]), gaps[0])
+    if priced[0] < UNREACHABLE / 2 and tail != head:
+        now = leg(data.legs, data.drones.view(np.recarray)[sortie["drone"]], tail, head)
+        set_leg(
+            data.legs,
+            record,
+            tail,
+            head,
+            Effort(now.seconds + exact.seconds - priced[0], now.energy + exact.energy - priced[1]),
+        )
+
+
+@kernel
+def _priced(data: ProblemData, s: State, number: int) -> tuple[float, float]:
+    """Returns the seconds and the energy of a sortie's legs, as the search sees them."""
+    data, s = by_reference(data), by_reference(s)
+    sortie = s.sorties[number]
+    drone, node, task = data.drones[sortie.drone], sortie.origin, sortie.first
+    seconds = energy = -sortie_saving(data, s, number)
+    while task != NONE:
+        more = reaching(data, drone, node, s.links[task].visit)
+        seconds, energy = seconds + more.seconds, energy + more.energy
+        node, task = exit_of(data.tasks, s.links[task].visit), s.links[task].after
+    last = leg(data.legs, drone, node, sortie.goal)
+    return seconds + last.seconds, energy + last.energy
+
+
+def tighten(problem: Problem, share: float) -> None:
+    """Keeps a share of each battery, and of each time limit, for the delays that `separation` needs."""
+    data, drones = problem.data, problem.data.drones
+    seconds = share * drones["flight_energy"].clip(0, _LONGEST_FLIGHT)
+    # A drone that is already in the air has no more to give.
+    drones["flight_energy"] -= seconds
+    drones["spent_energy"] -= seconds * (drones["airborne_node"] != NONE)
+    drones["clear_time"] *= 1.3
+    most = seconds.max(initial=0.0)
+    data.tasks["closes"] -= np.minimum(most, (data.tasks["closes"] - data.tasks["opens"]) / 4)
+    data.rules["limit"] -= min(most, share * data.rules["limit"])

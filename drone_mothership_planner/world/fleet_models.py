@@ -1,0 +1,48 @@
+"""Gives each drone of a mission its flight model."""
+
+from collections.abc import Callable, Sequence
+
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.places import Zone
+from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.world.airspace import Airspace
+from drone_mothership_planner.world.flight_model import FlightModel
+from drone_mothership_planner.world.landscape import landscape_of
+from drone_mothership_planner.world.spatial_model import SpatialModel, may_pass_under
+from drone_mothership_planner.world.terrain import Terrain
+from drone_mothership_planner.world.zones import Zones
+
+
+def spatial_models(
+    mission: Mission,
+    terrain: Terrain,
+    structures: Floats,
+    zones: Zones | None,
+    airspace_of: Callable[[tuple[Zone, ...]], Airspace],
+) -> list[FlightModel]:
+    """Builds the models. `airspace_of` returns the air in which some zones are walls."""
+    drones, models = mission.aircraft, []
+    separation = mission.separation if len(drones) > 1 else None
+    for drone, layer in zip(drones, _layers(mission, drones), strict=True):
+        roofs = [pair for pair in (zones.shapes if zones else ()) if may_pass_under(drone, pair[0])]
+        walls = tuple(zone for zone in mission.zones if not may_pass_under(drone, zone))
+        land = landscape_of(terrain, structures, roofs)
+        models.append(
+            SpatialModel(
+                drone, airspace_of(walls), land, layer, separation, mission.movement != "course"
+            )
+        )
+    return list(models)
+
+
+def _layers(mission: Mission, drones: Sequence[Drone]) -> list[float]:
+    """Returns cruising heights that are `separation` apart, as far as the drones' bands allow."""
+    layers = [drone.altitude or 0.0 for drone in drones]
+    if mission.separation:
+        free = 0.0
+        for number in sorted(range(len(drones)), key=layers.__getitem__):
+            if free <= drones[number].max_height:
+                layers[number] = max(layers[number], free)
+            free = max(free, layers[number] + mission.separation.vertical)
+    return layers
