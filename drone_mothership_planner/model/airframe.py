@@ -51,16 +51,58 @@ class Airframe(Model):
         descent_speed: float,
         **settings: Any,
     ) -> Drone:
-        """Derives a drone that climbs straight to `altitude` and comes straight down, with `settings`."""
+        """Derives a drone whose launch and recovery times hold its climb to `altitude` and its descent.
+
+        Rates would count those twice, so for a mission in three dimensions use `drone_with_rates`.
+        """
         if not min(speed, altitude, climb_speed, descent_speed) > 0:
             raise InvalidInputError("the speeds and the altitude should be above 0")
+        for rate, time in (("climb_rate", "launch_time"), ("descent_rate", "recovery_time")):
+            if settings.get(rate) and time not in settings:
+                raise InvalidInputError(
+                    f"`{rate}` would count again what is inside this drone's `{time}`; "
+                    "use `drone_with_rates`"
+                )
         cruise = self.current(speed)
         derived = {
-            "endurance": 3600 * self.capacity / cruise,
-            "hover_drain": self.current(0.0) / cruise,
+            **self._level_flight(speed),
             "launch_time": altitude / climb_speed,
             "launch_drain": self.current(climb_speed, math.pi / 2) / cruise,
             "recovery_time": altitude / descent_speed,
             "recovery_drain": self.current(descent_speed, -math.pi / 2) / cruise,
         }
         return Drone(id=id, speed=speed, altitude=altitude, **{**derived, **settings})
+
+    def drone_with_rates(
+        self,
+        id: str,
+        *,
+        speed: float,
+        altitude: float,
+        climb_rate: float,
+        descent_rate: float,
+        **settings: Any,
+    ) -> Drone:
+        """Derives a drone for three dimensions, whose climbs and descents the planner times itself.
+
+        A `launch_time` or `recovery_time` among `settings` is only the time at the deck, in a hover.
+        """
+        if not min(speed, altitude, climb_rate, descent_rate) > 0:
+            raise InvalidInputError("the speed, the rates and the altitude should be above 0")
+        level = self._level_flight(speed)
+        derived: dict[str, Any] = {
+            **level,
+            "climb_rate": climb_rate,
+            "descent_rate": descent_rate,
+            "climb_drain": self.current(climb_rate, math.pi / 2) / self.current(speed),
+            "launch_drain": level["hover_drain"],
+            "recovery_drain": level["hover_drain"],
+        }
+        return Drone(id=id, speed=speed, altitude=altitude, **{**derived, **settings})
+
+    def _level_flight(self, speed: float) -> dict[str, float]:
+        cruise = self.current(speed)
+        return {
+            "endurance": 3600 * self.capacity / cruise,
+            "hover_drain": self.current(0.0) / cruise,
+        }
