@@ -11,6 +11,7 @@ from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan, Waypoint
 from drone_mothership_planner.model.wording import clock
 from drone_mothership_planner.report.canvas import Canvas
+from drone_mothership_planner.report.profiles import Profile
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.projection import Projection
 
@@ -23,7 +24,7 @@ _DOING = {
 }
 
 
-def headline_figures(mission: Mission, plan: Plan) -> dict[str, str]:
+def headline_figures(mission: Mission, plan: Plan, profiles: Sequence[Profile]) -> dict[str, str]:
     totals, wind = plan.summary, mission.wind
     figures = {
         "duration": clock(totals.makespan),
@@ -40,15 +41,19 @@ def headline_figures(mission: Mission, plan: Plan) -> dict[str, str]:
         )
     if plan.sorties:
         figures["lowest battery"] = f"{min(s.waypoints[-1].battery or 0 for s in plan.sorties):.0%}"
+    if profiles:
+        figures["above the ground"] = _height_range(profiles)
     if wind.east or wind.north:
         bearing = math.degrees(math.atan2(-wind.east, -wind.north)) % 360
         figures[f"wind from {bearing:03.0f}°"] = f"{math.hypot(wind.east, wind.north):.1f} m/s"
     return figures
 
 
-def sortie_rows(mission: Mission, plan: Plan, stops: Sequence[Stop]) -> list[dict[str, Any]]:
+def sortie_rows(
+    mission: Mission, plan: Plan, stops: Sequence[Stop], profiles: Sequence[Profile]
+) -> list[dict[str, Any]]:
     frame = Projection.of(mission)
-    heights = {drone.id: drone.altitude for drone in mission.aircraft}
+    heights = {own.id: f"{own.altitude:g} m" if own.altitude else "" for own in mission.aircraft}
     stop_of = {(event.sortie, event.kind): stop for stop in stops for event in stop.events}
     return [
         {
@@ -56,7 +61,7 @@ def sortie_rows(mission: Mission, plan: Plan, stops: Sequence[Stop]) -> list[dic
             "launch": stop_of.get((number, "launch")),
             "recovery": stop_of[number, "recover"],
             "kilometres": _kilometres(frame, sortie.waypoints),
-            "height": heights[sortie.drone],
+            "height": _height_range([profiles[number - 1]]) if profiles else heights[sortie.drone],
             "battery": sortie.waypoints[-1].battery or 0.0,
         }
         for number, sortie in enumerate(plan.sorties, 1)
@@ -103,6 +108,12 @@ def _track(
     )
     times = [round(time, 2) for point in points for time in (point.arrive, point.depart)]
     return {"times": times, "x": x, "y": y, "doing": doing, "idle": ""}
+
+
+def _height_range(profiles: Sequence[Profile]) -> str:
+    low = round(min(own.least_height for own in profiles))
+    high = round(max(own.greatest_height for own in profiles))
+    return f"{low} m" if low == high else f"{low} to {high} m"
 
 
 def _kilometres(frame: Projection, track: Sequence[Waypoint]) -> float:

@@ -14,6 +14,7 @@ from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.wording import clock, some_of
 from drone_mothership_planner.report.canvas import Canvas
+from drone_mothership_planner.report.relief import Relief, draw_relief
 
 OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
@@ -21,7 +22,12 @@ _MOST_LABELS = 150
 
 
 def map_plot(
-    mission: Mission, plan: Plan, stops: Sequence[Stop], canvas: Canvas, tiles: str | None
+    mission: Mission,
+    plan: Plan,
+    stops: Sequence[Stop],
+    canvas: Canvas,
+    tiles: str | None,
+    relief: Relief | None,
 ) -> Any:
     plot: Any = figure(
         name="map",
@@ -40,6 +46,8 @@ def map_plot(
             url=tiles, attribution=_CREDIT * (tiles == OPEN_STREET_MAP), max_zoom=19
         )
         plot.add_tile(source, name="tiles", visible=False, alpha=0.55)
+    if relief:
+        draw_relief(plot, relief)
     drawing = _Drawing(plot, canvas)
     drawing.surroundings(mission)
     framed = [*drawing.targets(mission, plan), *drawing.routes(mission, plan)]
@@ -57,9 +65,11 @@ class _Drawing:
         for zone in mission.zones:
             x, y = self._canvas.points(zone.polygon).T
             colour, fill = (NO_FLY, 0.18) if zone.kind == "no_fly" else (SERVED, 0.0)
-            source = ColumnDataSource(
-                {"xs": [x], "ys": [y], "text": [f"{zone.kind.replace('_', '-')} zone {zone.id}"]}
-            )
+            text = f"{zone.kind.replace('_', '-')} zone {zone.id}"
+            if zone.floor:
+                # Drones may pass under it, which must not look like a fault.
+                fill, text = fill / 3, f"{text}, from {zone.floor:g} m above the ground"
+            source = ColumnDataSource({"xs": [x], "ys": [y], "text": [text]})
             drawn = self._plot.patches(
                 "xs", "ys", source=source, color=colour, fill_alpha=fill, line_dash="dashed"
             )

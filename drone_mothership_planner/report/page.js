@@ -2,6 +2,7 @@
 const motion = JSON.parse(document.getElementById("motion").textContent);
 const slider = document.getElementById("time");
 const playButton = document.getElementById("play");
+const profiled = document.getElementById("profiled");
 const PLAY_SECONDS = 40;
 const model = (name) => Bokeh.documents[0].get_model_by_name(name);
 
@@ -33,6 +34,39 @@ function show(time) {
     cells[1].textContent = state.doing;
     cells[2].textContent = state.isIdle || state.battery === undefined ? "" : Math.round(100 * state.battery) + "%";
   });
+  if (profiled) showOnProfile(time);
+}
+
+function showOnProfile(time) {
+  const { times, waypoints, flight, colour } = motion.profiles[profiled.selectedIndex];
+  const twice = (values) => values.flatMap((own) => [own, own]);
+  const track = { times, x: twice(waypoints.x), y: twice(waypoints.y), doing: [] };
+  // A launch begins on the ground, and a recovery ends there.
+  track.y[0] = flight.y[0];
+  track.y[times.length - 1] = flight.y.at(-1);
+  // The times are rounded, and the launch must not seem to lie ahead.
+  const { x, y } = stateAt(track, time + 0.01);
+  model("profile cursor").data = { x: [time > times.at(-1) ? NaN : x], y: [y], colour: [colour] };
+}
+
+function drawProfile() {
+  const { ground, band, heights, flight, scans, waypoints, structures, floors, colour } = motion.profiles[profiled.selectedIndex];
+  const [low, high] = band.map((height) => ground.y.map((own) => own + height));
+  model("profile ground").data = { ...ground, low, high, base: ground.y.map(() => heights[0]) };
+  model("profile flight").data = { xs: [flight.x], ys: [flight.y], colour: [colour] };
+  model("profile waypoints").data = { ...waypoints, colour: waypoints.x.map(() => colour) };
+  model("profile scans").data = scans;
+  model("profile structures").data = structures;
+  model("profile floors").data = floors;
+  const frame = (range, start, end) => range.setv({ start, end, reset_start: start, reset_end: end });
+  const length = Math.max(flight.x.at(-1), 0.01);
+  frame(model("profile").x_range, -0.01 * length, 1.01 * length);
+  frame(model("profile").y_range, ...heights);
+}
+
+function chooseProfile(index) {
+  const row = document.querySelectorAll("#sorties tbody tr")[index];
+  if (row && !row.classList.contains("chosen")) choose(row);
 }
 
 function play(before) {
@@ -51,9 +85,17 @@ function choose(row) {
   const sorties = model("sorties");
   const styled = (own, others, usual) => motion.sorties.map((_, index) => (!isChosen ? usual : index === row.sectionRowIndex ? own : others));
   sorties.data = { ...sorties.data, alpha: styled(1, 0.15, 0.85), width: styled(4, 1, 1.5) };
-  if (!isChosen) return;
+  if (!isChosen) return false;
+  if (profiled) {
+    profiled.selectedIndex = row.sectionRowIndex;
+    drawProfile();
+  }
   show((slider.valueAsNumber = motion.sorties[row.sectionRowIndex][0]));
-  document.getElementById("map").scrollIntoView({ behavior: "smooth", block: "nearest" });
+  return true;
+}
+
+function chooseFromTable(row) {
+  if (choose(row)) document.getElementById(profiled ? "profile" : "map").scrollIntoView({ behavior: "smooth", block: profiled ? "end" : "nearest" });
 }
 
 function drawScale() {
@@ -84,8 +126,14 @@ function begin() {
     play();
   });
   for (const row of document.querySelectorAll("#sorties tbody tr")) {
-    row.addEventListener("click", (event) => event.target.closest("details") || choose(row));
-    row.addEventListener("keydown", (event) => event.key === "Enter" && event.target === row && choose(row));
+    row.addEventListener("click", (event) => event.target.closest("details") || chooseFromTable(row));
+    row.addEventListener("keydown", (event) => event.key === "Enter" && event.target === row && chooseFromTable(row));
+  }
+  if (profiled) {
+    profiled.addEventListener("change", () => chooseProfile(profiled.selectedIndex));
+    document.getElementById("earlier").addEventListener("click", () => chooseProfile(profiled.selectedIndex - 1));
+    document.getElementById("later").addEventListener("click", () => chooseProfile(profiled.selectedIndex + 1));
+    drawProfile();
   }
   window.addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((own) => (own.open = true)));
   window.addEventListener("online", tryTiles);

@@ -19,6 +19,9 @@ from drone_mothership_planner.report.canvas import Canvas
 from drone_mothership_planner.report.charts import time_charts
 from drone_mothership_planner.report.facts import headline_figures, sortie_rows, tracks
 from drone_mothership_planner.report.map_plot import OPEN_STREET_MAP, map_plot
+from drone_mothership_planner.report.profile_plot import profile_data, profile_plot
+from drone_mothership_planner.report.profiles import profiles_of
+from drone_mothership_planner.report.relief import relief_of
 from drone_mothership_planner.report.tiles import check_tiles
 
 
@@ -31,10 +34,14 @@ def write_report(
     canvas, events = Canvas(mission), events_of(mission, plan)
     stops = stops_of(mission, events)
     timeline, batteries = time_charts(mission, plan, events)
-    chart = map_plot(
-        mission, plan, stops, canvas, None if tiles == "none" else tiles or OPEN_STREET_MAP
-    )
-    script, plots = components({"map": chart, "timeline": timeline, "batteries": batteries})
+    profiles, relief = profiles_of(mission, plan), relief_of(mission, plan, canvas)
+    colours = vehicle_colours(mission)
+    tiles = None if tiles == "none" else tiles or OPEN_STREET_MAP
+    charts = {"timeline": timeline, "batteries": batteries}
+    charts["map"] = map_plot(mission, plan, stops, canvas, tiles, relief)
+    if profiles:
+        charts["profile"] = profile_plot()
+    script, plots = components(charts)
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -48,13 +55,16 @@ def write_report(
     }
     motion: dict[str, Any] = {"tracks": tracks(mission, plan, canvas), "stretch": canvas.stretch}
     motion["sorties"] = [[sortie.start, sortie.end] for sortie in plan.sorties]
+    motion["profiles"] = [profile_data(own, colours[own.sortie.drone]) for own in profiles]
     page = templates.get_template("page.html").render(
         title=title,
         mission=mission,
         plan=plan,
-        colours=vehicle_colours(mission),
-        figures=headline_figures(mission, plan),
-        sorties=sortie_rows(mission, plan, stops),
+        colours=colours,
+        figures=headline_figures(mission, plan, profiles),
+        sorties=sortie_rows(mission, plan, stops, profiles),
+        profiles=profiles,
+        relief=relief,
         stops=stops,
         motion=motion,
         bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),

@@ -8,6 +8,7 @@ import pytest
 
 from drone_mothership_planner import load_mission, solve, write_report
 from support import EXAMPLES, mission, point
+from support.hills import local_terrain
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="needs Playwright: run `make test`")
 
@@ -126,3 +127,45 @@ def test_ids_are_never_markup(show):
 )
 def test_a_plan_with_no_sorties_or_no_mothership(show, job):
     assert "targets served" in show(job, solve(job, iterations=5)).inner_text("header")
+
+
+def drawn(page, name):
+    script = "(name) => Bokeh.documents[0].get_model_by_name(name).data"
+    return page.evaluate(script, f"profile {name}")
+
+
+def test_the_profile_follows_the_chosen_sortie_and_the_time(show, tmp_path):
+    slope = local_terrain(tmp_path / "slope.tif", lambda x, y: 200 + x / 20)
+    job = mission(
+        {"rendezvous": "locations"},
+        {"altitude": 60, "climb_rate": 3, "descent_rate": 2, "max_targets": 1},
+        targets=[point(MARKUP, 1000, structure_height=20), point("low", -2000)],
+        terrain=[slope],
+    )
+    plan = solve(job, iterations=20)
+    page = show(job, plan)
+    for sortie in plan.sorties:
+        is_mast = sortie.targets == (MARKUP,)
+        ground = drawn(page, "ground")
+        assert (min(ground["y"]), max(ground["y"])) == ((200, 250) if is_mast else (100, 200))
+        assert (ground["low"][0], ground["high"][0]) == (250, 320)
+        assert drawn(page, "structures")["top"] == [270] * is_mast
+        assert drawn(page, "flight")["ys"][0][1:-1] == pytest.approx(
+            [own.altitude for own in sortie.waypoints], abs=0.06
+        )
+        launch = sortie.waypoints[0]
+        slide_to(page, (launch.arrive + launch.depart) / 2)
+        assert drawn(page, "cursor")["y"] == pytest.approx([(200 + launch.altitude) / 2], abs=0.1)
+        page.click("#later")
+    page.locator("#sorties tbody tr td").first.click()
+    assert page.input_value("#profiled").startswith("Sortie 1:")
+    assert page.locator("img").count() == 0
+    assert "contours every" in page.inner_text(".map .key")
+    assert "does not keep drones apart" in page.inner_text("footer")
+
+
+def test_a_profile_without_terrain_says_that_the_ground_is_taken_to_be_flat(show):
+    job = mission(drone={"altitude": 60, "climb_rate": 3}, targets=[point("t", 500)])
+    page = show(job, solve(job, iterations=5))
+    assert "taken to be flat" in page.inner_text("#profile")
+    assert "60 m" in page.inner_text("#sorties")
