@@ -38,7 +38,7 @@ def summary_table(group: BenchmarkSet, cases: list[Case], outcomes: list[Outcome
             )
         row += [_mean([run.metrics[name] for run in runs]) for name in group.metrics]
         rows.append([*row, _mean([run.seconds for run in runs]), f"{outcome.megabytes:.0f}"])
-    return _markdown(rows)
+    return markdown(rows)
 
 
 def case_table(cases: list[Case], outcomes: list[Outcome]) -> str:
@@ -50,7 +50,7 @@ def case_table(cases: list[Case], outcomes: list[Outcome]) -> str:
             *(o.runs[index].value for o in outcomes),
         ]
         rows.append([case.name, *("" if np.isnan(value) else _mean([value]) for value in values)])
-    return _markdown(rows)
+    return markdown(rows)
 
 
 def _references(cases: list[Case], outcomes: list[Outcome]) -> dict[str, np.ndarray]:
@@ -72,7 +72,7 @@ def _mean(values: list[float]) -> str:
     return f"{mean:,.0f}" if mean >= 10_000 else f"{mean:,.2f}"
 
 
-def _markdown(rows: list[list[str]]) -> str:
+def markdown(rows: list[list[str]]) -> str:
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     rows = [rows[0], ["-" * width for width in widths], *rows[1:]]
     return "\n".join(

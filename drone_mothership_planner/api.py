@@ -1,6 +1,7 @@
 """The library's public names. Import them from the package itself."""
 
 from drone_mothership_planner.check import Violation, check_plan
+from drone_mothership_planner.fitting import LoggedFlight, fit_drone, predict_flight
 from drone_mothership_planner.formats.exports.writing import export_plan
 from drone_mothership_planner.formats.mission_file import load_mission, save_mission
 from drone_mothership_planner.formats.plan_file import load_plan, save_plan
@@ -45,6 +46,7 @@ __all__ = [
     "LatLon",
     "LimitExceededError",
     "Location",
+    "LoggedFlight",
     "Mission",
     "Mothership",
     "MothershipError",
@@ -69,9 +71,11 @@ __all__ = [
     "Zone",
     "check_plan",
     "export_plan",
+    "fit_drone",
     "load_mission",
     "load_plan",
     "planner_names",
+    "predict_flight",
     "rehearse",
     "save_mission",
     "save_plan",

@@ -16,7 +16,7 @@ LAYERS = [
     {"search"},
     {"planners"},
     {"request"},
-    {"formats", "simulate"},
+    {"fitting", "formats", "simulate"},
     {"live", "report"},
     {"ros"},
     {"api"},
