@@ -9,6 +9,7 @@ from benchmarks.sets import (
     scale,
     surveillance,
     swarm,
+    terrain,
     truck_and_drone,
 )
 
@@ -21,5 +22,6 @@ SETS = {
     **truck_and_drone.SETS,
     **field.SETS,
     **scale.SETS,
+    **terrain.SETS,
 }
 SETS |= general.sets_beside(SETS)
