@@ -36,7 +36,7 @@
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-gpxpy</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
-  <exec_depend>python3-numba</exec_depend>
+  <exec_depend version_lt="0.69">python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-pyproj</exec_depend>

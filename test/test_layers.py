@@ -39,6 +39,7 @@ def imports_of(file):
         if isinstance(node, ast.Import):
             yield from (own.name for own in node.names)
         elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{file} has a relative import"
             yield from (f"{node.module}.{own.name}" for own in node.names)
 
 

@@ -14,7 +14,7 @@ from numba.core.runtime import rtsys
 
 
 class _InnerLibrary(JITCodeLibrary):
-    """Only remembers the inner functions that it calls."""
+    """A library that only remembers the inner functions that it calls."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)

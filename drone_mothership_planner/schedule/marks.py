@@ -7,7 +7,7 @@ from drone_mothership_planner.numerics.arrays import Point
 from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.schedule.legs import sum_up
 from drone_mothership_planner.schedule.timetable import Timetable
-from drone_mothership_planner.world.battery import energy_used, may_wait
+from drone_mothership_planner.world.battery import energy_used, holding_drain, may_wait
 from drone_mothership_planner.world.flight_model import Leg
 from drone_mothership_planner.world.world import World
 
@@ -69,7 +69,7 @@ def sortie_marks(world: World, table: Timetable, recovery_index: int) -> list[Ma
         arrive = marks[-1].depart + leg.seconds
         charge -= leg.energy / drone.endurance
         if leg.action == "recover":
-            begin = wait(leg, arrive, lands, min(battery.hover_drain, battery.wait_drain))
+            begin = wait(leg, arrive, lands, holding_drain(battery))
             seconds, energy = (
                 model.recovery_time - model.approach_time,
                 model.recovery_energy - model.approach_time,

@@ -15,7 +15,12 @@ from drone_mothership_planner.numerics.arrays import Ints, Record, Records, reco
 from drone_mothership_planner.numerics.jit import inner, kernel
 from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED
 from drone_mothership_planner.schedule.flown import Flown
-from drone_mothership_planner.world.battery import Battery, max_hover_time, spare_energy
+from drone_mothership_planner.world.battery import (
+    Battery,
+    holding_drain,
+    max_hover_time,
+    spare_energy,
+)
 from drone_mothership_planner.world.flight_model import FlightModel
 from drone_mothership_planner.world.world import World
 
@@ -64,6 +69,7 @@ SORTIE = record_type(**SORTIE_FIELDS)
 
 DRONE_FIELDS = {
     **dict.fromkeys(Battery._fields, float),
+    "speed": float,
     "launch_time": float,
     "recovery_time": float,
     "clear_time": float,  # under `separation`, to get clear of the pad
@@ -115,8 +121,7 @@ def record_flight(sortie: Record, drone: Record, flown: Flown, is_empty: bool) -
     if sortie.is_airborne:
         sortie.spare += drone.launch_energy - drone.spent_energy
         if is_empty:
-            # Even a drone that never waits for the mothership may hold where it is.
-            sortie.wait_drain = min(drone.wait_drain, drone.hover_drain)
+            sortie.wait_drain = holding_drain(drone)
 
 
 @inner

@@ -42,7 +42,7 @@ def objective_rates(world: World) -> tuple[float, float, float]:
         return 1.0, 0.0, 0.0
     return (
         ship.cost_per_second,
-        drone.cost_per_metre * drone.speed,
+        drone.cost_per_metre * world.flight_models[0].speed,
         ship.cost_per_metre * ship.speed,
     )
 

@@ -37,6 +37,12 @@ def may_wait(battery: Any) -> bool:
 
 
 @inner
+def holding_drain(battery: Any) -> float:
+    """Returns the drain while an airborne drone waits. Even one that never waits may hold elsewhere."""
+    return min(battery.wait_drain, battery.hover_drain)
+
+
+@inner
 def max_hover_time(spare: float, drain: float) -> float:
     """Returns the seconds for which spare energy lasts at a drain."""
     if drain >= UNREACHABLE:

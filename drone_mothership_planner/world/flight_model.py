@@ -69,11 +69,12 @@ class FlightModel:
     def __init__(self, drone: Drone, airspace: Airspace | None = None) -> None:
         airspace = airspace or Airspace(Wind(), None)
         self.drone, self.airspace = drone, airspace
-        self.air = airspace.air(drone.speed)
-        self.can_fly = airspace.holds_against_wind(drone.speed)
+        self.speed = drone.speed  # through the air; the engines read it nowhere else
+        self.air = airspace.air(self.speed)
+        self.can_fly = airspace.holds_against_wind(self.speed)
         # Over the ground, with the wind and against it.
-        self.top_speed = drone.speed + airspace.wind_speed
-        self.upwind_speed = drone.speed - airspace.wind_speed
+        self.top_speed = self.speed + airspace.wind_speed
+        self.upwind_speed = self.speed - airspace.wind_speed
 
         self.reserve_energy = drone.reserve * drone.endurance
         self.usable_energy = drone.endurance * (1 - drone.reserve)
@@ -97,12 +98,17 @@ class FlightModel:
     @property
     def kind(self) -> Hashable:
         """What its legs depend on: drones of one kind share their tables."""
-        return self.drone.speed
+        return self.speed
 
     @property
     def drains_steadily(self) -> bool:
         """Whether each leg's energy equals its time."""
         return True
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether each leg's time and energy are just its metres over `speed`."""
+        return not self.airspace.wind_speed
 
     @property
     def handling_time(self) -> float:
@@ -112,7 +118,7 @@ class FlightModel:
     @property
     def flight_range(self) -> float:
         """The metres that a full battery lasts for, in still air."""
-        return self.flight_energy * self.drone.speed
+        return self.flight_energy * self.speed
 
     @property
     def relaxed_battery(self) -> Battery:
@@ -151,7 +157,7 @@ class FlightModel:
         legs = list(legs)
         if self.airspace.zones:
             points = np.array([origin.point, *(leg.point for leg in legs)])
-            detours = self.airspace.detours(self.drone.speed, points)
+            detours = self.airspace.detours(self.speed, points)
             if not all(map(len, detours.values())):
                 return None
             for index in sorted(detours, reverse=True):
@@ -184,7 +190,7 @@ class FlightModel:
 
     def least(self, origins: Floats, goals: Floats) -> Effort:
         """Bounds the flight from each origin to each goal from below."""
-        seconds = self.airspace.times(self.drone.speed, origins, goals)
+        seconds = self.airspace.times(self.speed, origins, goals)
         return Effort(seconds, seconds)
 
     def least_over(self, metres: Any) -> Effort:

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.world.battery import holding_drain
 from drone_mothership_planner.world.flight_model import Effort, FlightModel
 from drone_mothership_planner.world.geometry import distance_to_segments, lengths
 from drone_mothership_planner.world.ground import Place, coordinates
@@ -61,8 +62,7 @@ class WayHome:
 
     def energy_left(self, flights: Effort, begins: Floats) -> Floats:
         """Returns the energy after recoveries that begin at these times, the reserve included."""
-        # Even a drone that never waits for the mothership may hold where it is.
-        drain = min(self.model.battery.wait_drain, self.drone.hover_drain)
+        drain = holding_drain(self.model.battery)
         left, can = np.full(len(begins), -np.inf), np.isfinite(begins)
         left[can] = self.energy - flights.energy[can] - drain * (begins[can] - flights.seconds[can])
         return left
@@ -107,7 +107,7 @@ class WayHome:
             return self._origin + np.array([wind.east, wind.north]) * time - ship
 
         # In the moving air, both vehicles head straight for each other.
-        closing = speed + self.drone.speed
+        closing = speed + self.model.speed
         latest = math.hypot(*gap(0)) / (closing - world.airspace.wind_speed) + 1
         time = scipy.optimize.brentq(lambda t: math.hypot(*gap(t)) - closing * t, 0, latest)
         soonest = ship + gap(time) * speed / closing
@@ -115,7 +115,7 @@ class WayHome:
             *np.linspace(ship, soonest, _ZOOM_SAMPLES),
             *np.linspace(soonest, self._origin, _ZOOM_SAMPLES),
         ]
-        corners = self.model.airspace.detours(self.drone.speed, np.array([self._origin, ship]))
+        corners = self.model.airspace.detours(self.model.speed, np.array([self._origin, ship]))
         way = [self._origin, *corners.get(0, ()), ship] if corners else []
         for tail, head in pairwise(way):
             points += [*np.linspace(tail, head, _ZOOM_SAMPLES)]

@@ -56,8 +56,8 @@ def leg_tables(
     if not models:
         return LegTables(*[np.zeros((0, 0, 0))] * 3)
     level = np.ascontiguousarray(points[:, :2])
-    if not (airspace.wind_speed or world.mission.is_three_dimensional):
-        speeds = np.array([model.drone.speed for model in models])
+    if all(model.is_uniform for model in models):
+        speeds = np.array([model.speed for model in models])
         records["table"], records["scale"] = 0, 1 / speeds
         metres = airspace.times(1.0, level, level)[None]
         if airspace.zones:
@@ -77,7 +77,7 @@ def leg_tables(
     )
     for table, model in enumerate(kinds.values()):
         if with_metres:
-            metres[table] = model.airspace.tables(model.drone.speed, level, level)[1]
+            metres[table] = model.airspace.tables(model.speed, level, level)[1]
         for whole, own in zip((energy, seconds), model.matrices(points, points)[::-1], strict=True):
             np.minimum(own, UNREACHABLE, out=whole[table])
     return LegTables(seconds, energy, metres)

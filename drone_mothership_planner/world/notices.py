@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from drone_mothership_planner.model.wording import counted, some_of
-from drone_mothership_planner.world.flight_model import OWN_HEIGHT
+from drone_mothership_planner.world.flight_model import OWN_HEIGHT, FlightModel
 from drone_mothership_planner.world.ground import coordinates
 from drone_mothership_planner.world.world import World
 
@@ -17,10 +17,10 @@ def notices(world: World) -> Iterator[str]:
     elif mission.locations:
         yield from _unusable_locations(world)
     for drone in mission.drones:
-        if not world.airspace.holds_against_wind(drone.speed):
+        if not (model := FlightModel(drone, world.airspace)).can_fly:
             yield (
                 f"the wind of {world.airspace.wind_speed:.3g} m/s is too strong for {drone.id}, "
-                f"whose airspeed is {drone.speed:g} m/s"
+                f"whose airspeed is {model.speed:g} m/s"
             )
     if mission.movement == "stations" and ship.cost_per_metre:
         yield "`mothership.cost_per_metre` is not used, because `movement` is stations"

@@ -64,7 +64,7 @@ def _why_no_drone_flies(world: World) -> str:
         return f"every drone that could fly to it is stranded ({world.drones[drone].id}: {why})"
     return (
         f"the wind of {world.airspace.wind_speed:.3g} m/s is too strong for every drone; "
-        f"the highest airspeed is {max(drone.speed for drone in world.drones):g} m/s"
+        f"the highest airspeed is {max(model.speed for model in world.flight_models):g} m/s"
     )
 
 

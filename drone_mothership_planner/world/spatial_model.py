@@ -24,7 +24,7 @@ from drone_mothership_planner.world.flight_model import (
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.kinematics import VERTICAL, Dynamics, run_time, vertical_time
 from drone_mothership_planner.world.landscape import FLOOR_CLEARANCE, Landscape
-from drone_mothership_planner.world.terrain import NO_DATA, height_at
+from drone_mothership_planner.world.terrain import NO_DATA, heights_at
 from drone_mothership_planner.world.tracing import (
     FIX,
     Heights,
@@ -122,6 +122,10 @@ class SpatialModel(FlightModel):
     def drains_steadily(self) -> bool:
         return self._dynamics.climb_drain == 1
 
+    @property
+    def is_uniform(self) -> bool:
+        return False
+
     def path(
         self, origin: Leg, legs: Sequence[Leg], variation: Variation | None = None
     ) -> list[Leg] | None:
@@ -136,7 +140,7 @@ class SpatialModel(FlightModel):
         if origin.height == OWN_HEIGHT or not origin.is_airborne:
             altitude = altitudes_at(tracer, np.array([[*origin.point, origin.height]]))[0]
         else:
-            altitude = height_at(tracer.land.surface, *origin.point) + origin.height
+            altitude = heights_at(tracer.land.surface, np.array([origin.point]))[0] + origin.height
         if variation.lift:
             if not self.heights.low <= cruise + variation.lift <= self.heights.high:
                 return None
@@ -202,7 +206,7 @@ class SpatialModel(FlightModel):
     def matrices(self, origins: Floats, goals: Floats) -> Effort:
         """Prices legs from rest to rest. The shorter ones follow the ground, as many as are affordable."""
         origins, goals = self._with_altitudes(origins), self._with_altitudes(goals)
-        seconds = self.airspace.times(self.drone.speed, origins[:, :2], goals[:, :2])
+        seconds = self.airspace.times(self.speed, origins[:, :2], goals[:, :2])
         energy = seconds if self.drains_steadily else np.empty_like(seconds)
         price_legs(
             self._tracer, origins, goals, self._traced_metres(origins, goals), seconds, energy

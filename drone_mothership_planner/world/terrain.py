@@ -89,7 +89,7 @@ class Terrain:
         """Returns the ground's height above the datum at each point; NaN where there is no data."""
         if self.is_flat:
             return np.zeros(len(points))
-        found = _heights(self.surface, np.ascontiguousarray(points[:, :2], float))
+        found = heights_at(self.surface, np.ascontiguousarray(points[:, :2], float))
         return np.where(found > NO_DATA, found, np.nan)
 
     def no_data_error(self, point: Floats, what: str) -> InvalidInputError:
@@ -138,7 +138,7 @@ def height_at(surface: Surface, x: float, y: float) -> float:
 
 
 @kernel
-def _heights(surface: Surface, points: Floats) -> Floats:
+def heights_at(surface: Surface, points: Floats) -> Floats:
     surface, found = by_reference(surface), np.empty(len(points))
     for index in range(len(points)):
         found[index] = height_at(surface, points[index, 0], points[index, 1])

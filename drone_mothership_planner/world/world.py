@@ -234,7 +234,8 @@ class World:
         beyond = [coordinates(self.ground.nearest_stops(points))]
         margin = _TERRAIN_MARGIN + 2 * (mission.separation.horizontal if mission.separation else 0)
         reach = min(
-            max((d.speed * d.endurance / 2 for d in self.drones), default=0.0), _LONGEST_DETOUR
+            max((FlightModel(drone).flight_range for drone in self.drones), default=0.0),
+            _LONGEST_DETOUR,
         )
         if self.roads and mission.rendezvous == "anywhere":
             beyond.append(self.roads.stoppable.tails)

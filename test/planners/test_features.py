@@ -5,8 +5,13 @@ import typing
 import pytest
 from pydantic import BaseModel
 
-from drone_mothership_planner import XY, Drone, LatLon, Mission
+from drone_mothership_planner import XY, Drone, LatLon, Mission, planner_names
 from drone_mothership_planner.planners.features import BASIC, FEATURES, FIELDS, INERT, SHARED
+from drone_mothership_planner.planners.registry import get_planner
+from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.job import Job
+from drone_mothership_planner.world.flight_model import FlightModel
+from drone_mothership_planner.world.world import World
 
 
 def models_within(annotation):
@@ -40,3 +45,28 @@ def test_a_field_that_is_refused_names_a_real_feature():
 
 def test_no_field_is_added_to_those_that_every_planner_must_know():
     assert sum(len(own.get(BASIC, "").split()) for own in FIELDS.values()) == 11
+
+
+def slowed(job, factor):
+    return job.replace(drones=[drone.replace(speed=drone.speed * factor) for drone in job.drones])
+
+
+@pytest.mark.parametrize("name", planner_names())
+def test_every_planner_takes_a_drones_speed_from_the_flight_model(monkeypatch, name):
+    """So that a SHARED setting needs only to be applied there. The check has its own arithmetic."""
+    planner = get_planner(name)
+    job, _ = (planner.warm_ups() or get_planner("fleet").warm_ups())[0]
+
+    def routing_of(job):
+        world = World(job)
+        return planner.plan(
+            Job(world, tuple(range(len(job.targets))), Budget(iterations=50)), planner.options()
+        ).routing
+
+    expected, build = routing_of(job), FlightModel.__init__
+    monkeypatch.setattr(
+        FlightModel,
+        "__init__",
+        lambda self, drone, *air: build(self, drone.replace(speed=drone.speed / 4), *air),
+    )
+    assert routing_of(slowed(job, 4)) == expected

@@ -54,6 +54,7 @@ def test_every_planner_on_any_mission():
             outcomes[name][end] += 1
 
     plan_with_each()
+    assert outcomes["exact"]["gave up"] < outcomes["exact"]["flew"] + outcomes["exact"]["planned"]
     for own in (outcomes["auto"], outcomes["fleet"]):
         assert not own["refused"]
         assert own["flew"] > 0.25 * own.total()
@@ -102,7 +103,7 @@ def test_a_papers_planner_on_any_mission_of_its_kind(name, movements, preset):
 
     plan()
     assert not outcomes["refused"]
-    assert outcomes["flew"]
+    assert outcomes["flew"] > 0.2 * outcomes.total()
     assert outcomes["gave up"] < (0.3 if preset == "paper" else 0.1) * outcomes.total()
 
 

@@ -41,11 +41,8 @@ class Swarm:
         stops["prize"] = prizes(rewards, np.array([mission.requires(target) for target in targets]))
         stops["service"] = [target.service_time for target in targets]
         off_course = lengths(coordinates(world.ground.nearest_stops(points)) - points)
-        stops["lead"] = stops["tail"] = off_course / max(
-            (drone.speed for drone in drones), default=1.0
-        )
+        stops["lead"] = stops["tail"] = off_course / vehicles["speed"].max(initial=1e-3)
 
-        vehicles["speed"] = [drone.speed for drone in drones]
         vehicles["earliest"] = vehicles["launch_time"] + [d.ready_with_full_battery for d in drones]
         vehicles["latest"] = (
             min(legs["end"][-1] if len(legs) else 0.0, mission.max_duration or np.inf)

@@ -35,7 +35,7 @@ class Scaling:
         )
         self._centre = (points.min(axis=0) + points.max(axis=0)) / 2
         self._metres = float(np.ptp(points, axis=0).max()) or 1.0
-        self._seconds = self._metres / world.drones[0].speed
+        self._seconds = self._metres / world.flight_models[0].speed
         self._rates = objective_rates(world)
         self.value_unit = self._seconds * (max(self._rates) or 1)
 
@@ -48,7 +48,7 @@ class Scaling:
             self._network() if world.roads else None,
             self._scaled_point(world.first),
             self._scaled_point(world.last),
-            mission.mothership.speed / drone.speed,
+            mission.mothership.speed / model.speed,
             model.handling_time / unit,
             drone.swap_time / unit,
             drone.ready_with_full_battery / unit,

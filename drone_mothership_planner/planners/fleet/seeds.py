@@ -23,8 +23,9 @@ _COOL, _RELAY_HEAT = 0.15, 0.7
 
 
 class Seed(NamedTuple):
-    """One that `has_rivals` must first do better than the fresh starts. A `fallback` is
-    slow, but valid.
+    """A good routing to start from.
+
+    One that `has_rivals` must first do better than the fresh starts. A `fallback` is slow, but valid.
     """
 
     routing: Routing
@@ -78,7 +79,7 @@ def may_tour(job: Job) -> bool:
 
 def _relay_seed(job: Job, drones: Sequence[int], places: list[Place]) -> Seed | None:
     world, mission = job.world, job.mission
-    ship, fastest = mission.mothership, max(world.drones[n].speed for n in drones)
+    ship, fastest = mission.mothership, max(world.flight_models[n].speed for n in drones)
     if ship.serves_targets and ship.speed > _SLOW_SHIP * fastest:
         return None
     if not places or not (alone := one_for_all(job.part(0.7), places, drones)):

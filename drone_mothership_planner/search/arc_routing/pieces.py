@@ -23,9 +23,11 @@ _FULL_EFFORT_TARGETS = 100
 def tasks_for(world: World, targets: Sequence[int], rng: Rng) -> list[Work]:
     """Makes the tasks of each target in a row, or none if its lines cannot be scanned in full."""
     lined = [target for target in targets if target in world.edges]
-    effort = min(_FULL_EFFORT_TARGETS / max(len(lined), 1), 1.0) ** 2
+    thoroughness = min(_FULL_EFFORT_TARGETS / max(len(lined), 1), 1.0) ** 2
     paths = {
-        target: ScanPaths(world, target, rng).search(_approach(world, target, targets), effort)
+        target: ScanPaths(world, target, rng).search(
+            _approach(world, target, targets), thoroughness
+        )
         for target in lined
     }
     longest = _longest_piece(world, sum(scanned_metres(path) for path in paths.values()))

@@ -49,7 +49,7 @@ class ScanPaths:
             ends = np.concatenate([self._tails[kept], self._heads[kept]]) @ self._stretch
             chain_nearest(order, *ends[lengths(ends - ends.mean(axis=0)).argmax()])
 
-    def search(self, ends: tuple[Point, Point] | None = None, effort: float = 1.0) -> Work:
+    def search(self, ends: tuple[Point, Point] | None = None, thoroughness: float = 1.0) -> Work:
         """Returns a short flight between two points or, with None, from anywhere to anywhere."""
         order = self._order
         if not len(order):
@@ -58,7 +58,7 @@ class ScanPaths:
         errand = Errand(
             self._metres, (origin[0], origin[1]), (goal[0], goal[1]), float(ends is not None)
         )
-        moves = int(effort * min(_EFFORT // len(order), 40 * (len(order) + 1) ** 2))
+        moves = int(thoroughness * min(_EFFORT // len(order), 40 * (len(order) + 1) ** 2))
         # With too few moves to cool down again, it only takes what is better.
         heat = 0.5 * float(np.median(order["metres"])) * (moves > 4 * len(order) ** 2)
         anneal_scan(Solutions(order.copy(), order.copy(), order), errand, moves, heat, self._rng)
@@ -83,7 +83,7 @@ class ScanPaths:
 def _stretch_for_wind(world: World) -> Floats:
     """Returns the matrix that stretches the plane so that the shortest flight is the quickest."""
     wind = np.array([world.mission.wind.east, world.mission.wind.north])
-    speed = max((drone.speed for drone in world.drones), default=np.inf)
+    speed = max((model.speed for model in world.flight_models), default=np.inf)
     if not 0 < wind @ wind < speed**2:
         return np.eye(2)
     return np.eye(2) + (speed / np.sqrt(speed**2 - wind @ wind) - 1) * np.outer(wind, wind) / (

@@ -23,7 +23,7 @@ from drone_mothership_planner.world.ground import Place, coordinates
 # Temperatures, in units of the value of a typical drive.
 _FIRST_HEAT, _LAST_HEAT = 0.3, 0.005
 _MOVES_A_SCAN, _MOVES_A_PLACEMENT = 60, 100
-_STRAY = 0.5
+_STRAY, _LOOK_BEYOND = 0.5, 0.4
 _SEARCH_SHARE = 0.95
 _SECONDS_A_SORTIE = 3e-4  # kept back to time the result
 _LAST_ROUNDS = 8
@@ -180,7 +180,7 @@ class _ChainSearcher:
         )
         index = int(np.flatnonzero(self._chain["sortie"] == sortie)[0])
         before, link, after = self._chain[index - 1 : index + 2]
-        looks_beyond = self.generator.random() < 0.4
+        looks_beyond = self.generator.random() < _LOOK_BEYOND
         origin = (
             (before["x"], before["y"]) if looks_beyond and index > 1 else (link["x"], link["y"])
         )

@@ -79,7 +79,7 @@ class Sorties:
                 key=lambda own: (
                     variants["flight"][2 * own]
                     - math.dist(variants[2 * own].tolist()[:2], variants[2 * own].tolist()[2:4])
-                    / model.drone.speed
+                    / model.speed
                     / 2
                 ),
             )

@@ -26,7 +26,7 @@ def worth_flying(problem: Problem, job: Job, tasks: Ints) -> Ints:
         seconds += _EFFICIENCY * sorties * model.flight_energy
     if not 0 < seconds < np.inf:
         return tasks
-    speed, own = np.mean([drone.speed for drone in drones]), data.tasks[tasks]
+    speed, own = data.drones["speed"].mean(), data.tasks[tasks]
     table = distance_table(
         np.concatenate([problem.centres[tasks], [world.first.xy, world.last.xy]]) / speed
     )

@@ -39,7 +39,6 @@ DRONE = record_type(
     **LEG_FIELDS,
     number=int,
     airborne_node=int,
-    speed=float,
     acceleration=float,  # 0 unless it flies through some task without a stop
     per_second=float,  # weights in the guided cost
     per_metre=float,

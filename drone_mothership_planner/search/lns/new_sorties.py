@@ -22,7 +22,7 @@ from drone_mothership_planner.search.lns.pricing import (
     recoveries_left,
 )
 from drone_mothership_planner.search.lns.state import NEW, State, is_handling
-from drone_mothership_planner.world.battery import spare_energy
+from drone_mothership_planner.world.battery import holding_drain, spare_energy
 from drone_mothership_planner.world.leg_tables import leg
 
 # How many steps away a drone's other sorties are looked for, and a recovery is tried.
@@ -189,10 +189,7 @@ def price_launch(
             )
             _offer(data, cost, visit, slot.drone, (gap, place), (later, goal))
         later += 1
-        is_hopeless = (
-            before.leave - ship_left > drone.flight_energy
-            and min(drone.hover_drain, drone.wait_drain) >= 1
-        )
+        is_hopeless = before.leave - ship_left > drone.flight_energy and holding_drain(drone) >= 1
         if (later > gap + _SPAN or is_hopeless) and later < final_gap:
             if (
                 not data.deck.end_is_base

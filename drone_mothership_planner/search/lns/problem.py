@@ -235,7 +235,7 @@ def _drone_records(world: World, numbers: Sequence[int], nodes: dict[Node, int])
     for row, number in enumerate(numbers):
         record, drone = records[row], world.drones[number]
         record["number"], record["airborne_node"] = row, NONE
-        record["speed"], record["acceleration"] = drone.speed, drone.acceleration or 0.0
+        record["acceleration"] = drone.acceleration or 0.0
         if drone.airborne_at:
             origin = origin_of(world, number, None)
             height = origin.height if world.mission.is_three_dimensional else OWN_HEIGHT

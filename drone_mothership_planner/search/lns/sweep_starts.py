@@ -20,6 +20,8 @@ from drone_mothership_planner.world.ground import coordinates
 SWEEP_SHARE = 0.2
 _TRIALS, _FULL_HEAT_TARGETS = 24, 300
 _TASKS_A_CLUSTER = (30, 80, 12)
+# How far a parameter's logarithm is varied, the chance that it is, and that `serves` is flipped.
+_SPREAD, _VARIED, _FLIPPED = 0.7, 0.6, 0.15
 
 
 def best_sweep(problem: Problem, job: Job, wanted: Flags | None = None) -> State | None:
@@ -108,9 +110,9 @@ def _first_params(problem: Problem) -> SweepParams:
 
 def _varied(problem: Problem, params: SweepParams, generator: np.random.Generator) -> SweepParams:
     stay, lead, width, age_penalty, reach = (
-        np.exp(generator.normal(0, 0.7, 5) * (generator.random(5) < 0.6)) * params[:5]
+        np.exp(generator.normal(0, _SPREAD, 5) * (generator.random(5) < _VARIED)) * params[:5]
     )
-    flips = generator.random() < 0.15 and problem.data.tasks["is_for_ship"].any()
+    flips = generator.random() < _FLIPPED and problem.data.tasks["is_for_ship"].any()
     return SweepParams(
         max(round(stay), 1),
         lead,

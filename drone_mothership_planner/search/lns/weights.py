@@ -22,7 +22,7 @@ _BREAK_SECONDS = 2.0
 def set_weights(world: World, data: ProblemData, drones: Sequence[Drone], points: Floats) -> None:
     mission, ship = world.mission, world.mission.mothership
     rules, records, tasks = data.rules, data.drones, data.tasks
-    speeds = [drone.speed for drone in drones] or [ship.speed]
+    speeds = records["speed"].tolist() or [ship.speed]
     # No sensible plan spends longer than this on one task.
     longest = 4 * (np.ptp(points, axis=0).sum() + 1) / min(ship.speed, *speeds) + tasks[
         "service"
@@ -45,7 +45,7 @@ def set_weights(world: World, data: ProblemData, drones: Sequence[Drone], points
         rules["per_drive_metre"] = rules["cost_per_metre"]
         rates = [
             ship.cost_per_second + ship.cost_per_metre * ship.speed,
-            *(d.cost_per_metre * d.speed for d in drones),
+            *(records["cost_per_metre"] * records["speed"]),
         ]
         second = max(rates) or 1.0
         rules["per_makespan"] = max(rules["cost_per_second"], 1e-3 * second)

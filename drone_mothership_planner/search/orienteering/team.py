@@ -21,7 +21,6 @@ STOP = record_type(
 VEHICLE = record_type(
     **DRONE_FIELDS,
     **LEG_FIELDS,
-    speed=float,
     earliest=float,  # end of its launch
     latest=float,  # begin of its recovery
 )

@@ -99,7 +99,7 @@ class _Placement:
             rate = (
                 ship.cost_per_second
                 + ship.cost_per_metre * ship.speed
-                + sum(d.cost_per_metre * d.speed for d in mission.drones)
+                + sum(m.drone.cost_per_metre * m.speed for m in self._world.flight_models)
             )
             cost = (
                 total(self._costs)
@@ -264,7 +264,7 @@ class _Placement:
         clock, flown, at_least, service = left + more.seconds, [], [], more.seconds
         for ((a, now_a), _), ((b, now_b), served) in pairwise(self._path(number)):
             seconds, tangent = self._leg(
-                drone.speed,
+                model.speed,
                 drone.cost_per_metre,
                 (b[0] - a[0], b[1] - a[1]),
                 np.subtract(now_b, now_a),
@@ -329,7 +329,7 @@ class _Placement:
     def _path(self, number: int) -> list[tuple[tuple[Vector, Point], int | None]]:
         """Lists each point of a flight: as variables, as it is now, and the target served there."""
         world, steps, flight = self._world, self._routing.steps, self._routing.flights[number]
-        drone = world.drones[flight.drone]
+        model, drone = world.flight_models[flight.drone], world.drones[flight.drone]
 
         def fixed(point: Floats) -> tuple[Vector, Point]:
             return (Affine(point[0]), Affine(point[1])), (point[0], point[1])
@@ -354,9 +354,7 @@ class _Placement:
             else:
                 path.append((fixed(world.target_points[visit.target]), visit.target))
         path.append((stop(self._recovery[number]), None))
-        detours = world.flight_models[flight.drone].airspace.detours(
-            drone.speed, np.array([now for (_, now), _ in path])
-        )
+        detours = model.airspace.detours(model.speed, np.array([now for (_, now), _ in path]))
         for leg in sorted(detours, reverse=True):
             path[leg + 1 : leg + 1] = [(fixed(corner), None) for corner in detours[leg]]
         return path

@@ -24,7 +24,7 @@ from drone_mothership_planner.search.acceptance import Solutions, accept, tolera
 from drone_mothership_planner.search.split.network import Network, sortie_time
 
 _MEAN_REMOVED, _LONGEST_STRING = 10, 12
-_BLINK = 0.02
+_BLINK, _RUINED_ONCE = 0.02, 0.8
 _PLACES_TRIED, _NEIGHBOURS_TRIED = 6, 10
 # Where the drone waits for the mothership anyway, the shorter flight wins.
 _TIE = 0.05
@@ -104,7 +104,7 @@ def _remove_strings(
     for rank in range(-1, neighbours.shape[1]):
         target = centre if rank < 0 else neighbours[centre, rank]
         index = links[target].sortie
-        if index == NONE or (sorties[index].is_changed and uniform(rng) < 0.8):
+        if index == NONE or (sorties[index].is_changed and uniform(rng) < _RUINED_ONCE):
             continue
         first, most = count, min(longest, sorties[index].size)
         count = list_string(links, target, most, removed, count, rng)
