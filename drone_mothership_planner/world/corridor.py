@@ -20,7 +20,7 @@ from drone_mothership_planner.world.landscape import (
 from drone_mothership_planner.world.terrain import NO_DATA, height_at
 
 SAMPLE = record_type(at=float, ground=float, margin=float, low=float, high=float, altitude=float)
-NO_WAY, OVER_NO_DATA, TOO_ROUGH = 0, -1, -2
+NO_WAY, TOO_ROUGH = 0, -1
 # A limit that begins along the way is met by a leg this long, which is as good as vertical.
 _SHEER = 0.01
 _OUTER_SHARE, _ROUNDING_MARGIN = 0.2, 0.2
@@ -51,7 +51,7 @@ class Band(NamedTuple):
 def sample_ground(
     land: Landscape, line: Line, band: Band, step: float, is_exact: bool, samples: Records
 ) -> int:
-    """Returns the number of samples, OVER_NO_DATA with the place in the first, or TOO_ROUGH."""
+    """Returns the number of samples, NO_WAY over no data, or TOO_ROUGH."""
     count = math.ceil(line.metres / step) + 1
     for index in range(count):
         sample = samples[index]
@@ -60,8 +60,7 @@ def sample_ground(
             land.surface, line.x + line.east * sample.at, line.y + line.north * sample.at
         )
         if sample.ground <= NO_DATA:
-            samples[0].at = sample.at
-            return OVER_NO_DATA
+            return NO_WAY
     width = band.high - band.low
     for index in range(1, count - 1):
         # Half the second difference covers a ridge or a gully between two samples.

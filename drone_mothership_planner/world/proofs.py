@@ -3,6 +3,8 @@
 Every estimate here is a lower bound, so a target with no reason may still prove too hard.
 """
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,12 +20,12 @@ from drone_mothership_planner.world.reach import (
     needs_flight,
     reaches_of,
 )
-from drone_mothership_planner.world.spatial_model import SpatialModel
+from drone_mothership_planner.world.scannable import flyable_shares
 from drone_mothership_planner.world.world import World
 
 _ROUNDING = 1e-7
 # Lines are judged at about this many points in all, and at least at two on each edge.
-_LINE_SAMPLES = 4000
+_LINE_SAMPLES, _GAP_METRES = 4000, 10.0
 
 
 def unreachable_targets(world: World) -> dict[int, str]:
@@ -157,11 +159,12 @@ def _why_not_scanned(world: World, reaches: list[Reach], index: int) -> str | No
         lack = wanted - available
         return bool((lack.max() if target.edge_shares else lack.sum()) > 0.01)
 
-    if zones := world.airspace.zones:
-        shares = [sum(b - a for a, b in zones.flyable_shares(*e)) for e in zip(*edges, strict=True)]
+    if world.zones or len(world.structures):
+        shares = [sum(b - a for a, b in own) for own in flyable_shares(world, index)]
         if falls_short(open_metres := metres * np.array(shares)):
+            causes = "zones or structures" if len(world.structures) else "zones"
             return (
-                f"zones keep drones from {(metres - open_metres).sum():.0f} m of its lines, "
+                f"{causes} keep drones from {(metres - open_metres).sum():.0f} m of its lines, "
                 "which leaves too little for its `coverage`; lower that, or leave those parts out"
             )
 
@@ -242,8 +245,17 @@ def _too_late(world: World) -> dict[int, str]:
     return reasons
 
 
-def refuse_flights_over_no_data(world: World) -> None:
-    """Raises if a flight that a search wanted was barred by a gap in the terrain."""
-    for model in world.flight_models:
-        if isinstance(model, SpatialModel) and model.gap is not None:
-            raise world.terrain.no_data_error(model.gap, f"a flight of {model.drone.id}")
+def refuse_flights_over_no_data(world: World, targets: Sequence[int]) -> None:
+    """Raises if a gap in the terrain lies between a target and the nearest place for a launch."""
+    for index in targets if world.mission.terrain else ():
+        edges, point = world.edges.get(index), world.target_points[index]
+        places = world.rendezvous_places
+        if world.mission.rendezvous == "anywhere":
+            places = [*places, *world.ground.nearest_stops(point[None])]
+        nearest = min(places, key=lambda place: math.dist(place.xy, point), default=world.first)
+        for tail, head in [(nearest.xy, point), *(zip(*edges, strict=True) if edges else ())]:
+            samples = np.linspace(tail, head, int(math.dist(tail, head) / _GAP_METRES) + 2)
+            for gap in samples[np.isnan(world.terrain.heights(samples))][:1]:
+                raise world.terrain.no_data_error(
+                    gap, f"the flight to target {world.mission.targets[index].id}"
+                )

@@ -13,7 +13,6 @@ from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Floats, Point, Records
 from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.world.airspace import Airspace
-from drone_mothership_planner.world.corridor import OVER_NO_DATA
 from drone_mothership_planner.world.flight_model import (
     OWN_HEIGHT,
     Effort,
@@ -63,7 +62,6 @@ class SpatialModel(FlightModel):
     """A drone that climbs, descends, speeds up and slows down, over a landscape.
 
     It cruises, and ends each climb from the deck, at `layer` above the ground if its limits allow.
-    `gap` is the place of no data that a path last failed on.
     """
 
     def __init__(
@@ -87,7 +85,6 @@ class SpatialModel(FlightModel):
         self._tracer = Tracer(land, self.heights, self._dynamics)
         self._least_drain = min(self._dynamics.climb_drain, 1.0)
         self._gate_metres = 0.0
-        self.gap: Floats | None = None
         launch, recovery = self._deck(cruise)
         self.least_launch, self.least_recovery = self._deck(drone.band[0])
         if separation and self.can_fly:
@@ -160,8 +157,6 @@ class SpatialModel(FlightModel):
             for leg in given
         ]
         count, vertices = trace(tracer, np.array(rows, FIX), float(altitude))
-        if count == OVER_NO_DATA:
-            self.gap = np.array([vertices["x"][0], vertices["y"][0]])
         if count <= 0:
             return None
         origin.altitude = float(altitude)
@@ -216,7 +211,7 @@ class SpatialModel(FlightModel):
     def _with_altitudes(self, points: Floats) -> Floats:
         own = self.heights
         heights = points[:, 2] if points.shape[1] > 2 else np.full(len(points), OWN_HEIGHT)
-        in_band = np.where(heights == OWN_HEIGHT, heights, np.clip(heights, own.low, own.high))
+        in_band = np.where(heights < own.low, OWN_HEIGHT, np.minimum(heights, own.high))
         rows = [np.column_stack([points[:, :2], column]) for column in (heights, in_band)]
         there, on_the_way = (altitudes_at(self._tracer, own) for own in rows)
         return np.column_stack([rows[0], there, np.where(on_the_way > NO_DATA, on_the_way, there)])
@@ -254,6 +249,7 @@ class SpatialModel(FlightModel):
             dynamics, -1.0
         )
         can_be_there = altitudes_at(self._tracer, np.ascontiguousarray(points)) > NO_DATA
+        can_be_there &= self.airspace.allow(points)
         return np.where(
             can_be_there, super().least_at_targets(points, service) + beyond * a_metre, np.inf
         )

@@ -11,7 +11,6 @@ from drone_mothership_planner.numerics.numba_support import by_reference
 from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.world.corridor import (
     NO_WAY,
-    OVER_NO_DATA,
     SAMPLE,
     TOO_ROUGH,
     Band,
@@ -104,9 +103,11 @@ def _add_vertex(path: Records, count: int, x: float, y: float, altitude: float, 
 
 
 @inner
-def _within(sample: Record, altitude: float, inset: float) -> float:
+def _within(sample: Record, band: Band, altitude: float, inset: float) -> float:
+    """Returns where a drone joins the corridor. From beneath it, that is its usual height."""
     inset = min(inset, (sample.high - sample.low) / 2)
-    inside = min(max(altitude, sample.low + inset), sample.high - inset)
+    wanted = sample.ground + band.usual if altitude < sample.low - 1e-3 else altitude
+    inside = min(max(wanted, sample.low + inset), sample.high - inset)
     return altitude if abs(inside - altitude) < 1e-3 else inside
 
 
@@ -121,7 +122,7 @@ def _trace_line(
     path: Records,
     count: int,
 ) -> int:
-    """Adds the vertices up to the point above or below a fix. Returns their count, or a failure."""
+    """Adds the vertices up to the point above or below a fix. Returns their count, or NO_WAY."""
     fix, start, inset = fixes[number], path[count - 1], tracer.heights.inset
     metres = math.hypot(fix.x - start.x, fix.y - start.y)
     line = Line(start.x, start.y, (fix.x - start.x) / metres, (fix.y - start.y) / metres, metres)
@@ -133,19 +134,13 @@ def _trace_line(
             min(step, metres * step / usual_step / 2) if len(tracer.land.surface.layers) else step
         )
         size, step = sample_ground(tracer.land, line, band, own_step, is_exact, samples), step / 2
-    if size == OVER_NO_DATA:
-        path[0].x, path[0].y = (
-            line.x + line.east * samples[0].at,
-            line.y + line.north * samples[0].at,
-        )
-        return OVER_NO_DATA
     if size > 0:
         size = add_obstacles(tracer.land, line, band, 2 * inset + 0.5, samples, size)
     if size <= 0:
         return NO_WAY
     first, last = samples[0], samples[size - 1]
-    first.altitude = _within(first, start.altitude, inset)
-    last.altitude = _within(last, altitude, inset)
+    first.altitude = _within(first, band, start.altitude, inset)
+    last.altitude = _within(last, band, altitude, inset)
     if first.altitude != start.altitude:
         count = _add_vertex(path, count, line.x, line.y, first.altitude, number)
     draw_string(samples, size, band)
@@ -176,7 +171,7 @@ def _trace(
     samples: Records,
     path: Records,
 ) -> int:
-    """Returns the number of timed vertices, NO_WAY, or OVER_NO_DATA with the place in the first."""
+    """Returns the number of timed vertices, or NO_WAY."""
     count = _add_vertex(path, 0, fixes[0].x, fixes[0].y, first_altitude, 0)
     path[0].is_stop = fixes[0].is_stop
     for number in range(1, len(fixes)):
@@ -185,7 +180,7 @@ def _trace(
         if math.hypot(fix.x - path[count - 1].x, fix.y - path[count - 1].y) > VERTICAL:
             count = _trace_line(tracer, fixes, number, altitude, is_exact, samples, path, count)
         if count <= 0 or altitude <= NO_DATA or count + 2 > len(path):
-            return min(count, NO_WAY)
+            return NO_WAY
         if abs(altitude - path[count - 1].altitude) > 1e-3 or (count == before and fix.is_kept):
             count = _add_vertex(path, count, fix.x, fix.y, altitude, number)
         if count > before:
@@ -235,7 +230,7 @@ def price_legs(
 ) -> None:
     """Turns the level times in `seconds` into those from rest to rest, and fills in `energy`.
 
-    A point is a row of x, y, height, its altitude there, and the nearest altitude in its band.
+    A point is a row of x, y, height, its altitude there, and the altitude at which it joins its band.
     Straight legs up to `traced_metres` follow the ground, and the others see only their ends.
     """
     tracer, room = by_reference(tracer), _room_for(tracer, traced_metres, False)

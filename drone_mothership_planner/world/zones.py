@@ -91,9 +91,14 @@ class Zones:
         line = shapely.LineString([tail, head])
         if self._allowed.contains(line):
             return [(0.0, 1.0)]
-        parts = [p for p in shapely.get_parts(line.intersection(self.region)) if p.length > 0]
-        ends = [line.project(shapely.points(np.array(p.coords)), normalized=True) for p in parts]
-        return sorted((float(shares.min()), float(shares.max())) for shares in ends)
+        return shares_of(line, line.intersection(self.region))
+
+
+def shares_of(line: shapely.LineString, parts: shapely.Geometry) -> list[tuple[float, float]]:
+    """Returns where some parts of a line begin and end, as shares of its length."""
+    points = (shapely.points(np.array(p.coords)) for p in shapely.get_parts(parts) if p.length > 0)
+    ends = [line.project(own, normalized=True) for own in points]
+    return sorted((float(shares.min()), float(shares.max())) for shares in ends)
 
 
 def _eased(zone: Zone, projection: Projection, drones: shapely.MultiPoint) -> Zone:

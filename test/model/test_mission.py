@@ -1,7 +1,7 @@
 import pytest
 
 from drone_mothership_planner import LimitExceededError
-from support import line, mission, point, xy
+from support import box, line, mission, point, xy
 
 
 def test_defaults_follow_from_what_the_mission_holds():
@@ -75,3 +75,39 @@ def test_a_huge_fleet_is_refused_before_it_is_spelled_out():
 
 def test_a_window_may_have_no_end():
     assert mission(targets=[point("t", 9, window=[600, None])]).targets[0].window == (600, 1e9)
+
+
+@pytest.mark.parametrize(
+    ("drone", "settings", "fault"),
+    [
+        ({"acceleration": 2}, {}, "hawk needs an `altitude`"),
+        (
+            {"climb_rate": 2, "altitude": 110, "count": 3},
+            {},
+            "hawk_3 has an `altitude` of 130 m.*raise `max_height`",
+        ),
+        ({"altitude": 80, "max_height": 60}, {}, "raise `max_height`"),
+        (
+            {"altitude": 80, "height_tolerance": 0},
+            {"terrain": "a.tif"},
+            "`height_tolerance` of at least 2 m",
+        ),
+        (
+            {"altitude": 80},
+            {"targets": [point("a", 9, altitude=20, structure_height=50)]},
+            "keeps drones above 60 m",
+        ),
+        (
+            {"altitude": 80},
+            {"zones": [{"id": "z", "polygon": box(0, 0, 9, 9), "kind": "keep_in", "floor": 9}]},
+            "only to a `no_fly`",
+        ),
+    ],
+)
+def test_heights_that_cannot_be_kept_are_refused(drone, settings, fault):
+    with pytest.raises(ValueError, match=fault):
+        mission(drone=drone, **settings)
+
+
+def test_in_two_dimensions_an_altitude_has_no_ceiling_unless_one_is_given():
+    assert not mission(drone={"altitude": 170}).is_three_dimensional

@@ -28,7 +28,7 @@ class FleetPlanner(Planner[Options]):
             search = FleetSearch(job, recovery, is_dense=True)
             search.run()
         if not search.best and not job.budget.is_cancelled:
-            refuse_flights_over_no_data(job.world)
+            refuse_flights_over_no_data(job.world, search.awkward)
         if search.best:
             return Result(search.best.routing, stranded=recovery.stranded)
         if search.awkward and not job.budget.is_cancelled:

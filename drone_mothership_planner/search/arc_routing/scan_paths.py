@@ -14,6 +14,7 @@ from drone_mothership_planner.search.arc_routing.scanning import (
 )
 from drone_mothership_planner.world.geometry import between, lengths
 from drone_mothership_planner.world.reach import flight_margins
+from drone_mothership_planner.world.scannable import flyable_shares
 from drone_mothership_planner.world.world import World
 
 # One search lays out about this many edges in all.
@@ -93,13 +94,10 @@ def _stretch_for_wind(world: World) -> Floats:
 
 def _open_stretches(world: World, target: int, is_whole: Flags) -> tuple[Ints, Floats, Floats]:
     """Returns the edge, tail and head of each stretch that the zones allow and that seems within reach."""
-    edges, zones = world.edges[target], world.airspace.zones
+    edges, open_shares = world.edges[target], flyable_shares(world, target)
     parts = []
     for edge in np.flatnonzero(edges.metres > 0).tolist():
-        shares = (
-            zones.flyable_shares(edges.tails[edge], edges.heads[edge]) if zones else [(0.0, 1.0)]
-        )
-        parts += [(edge, first, last) for first, last in shares]
+        parts += [(edge, first, last) for first, last in open_shares[edge]]
     edge_of, first, last = np.array(parts, float).reshape(-1, 3).T
     edge_of = edge_of.astype(np.int64)
 

@@ -21,7 +21,7 @@ from drone_mothership_planner.search.lns.turns import sortie_saving
 from drone_mothership_planner.world.flight_model import Effort, Leg
 from drone_mothership_planner.world.leg_tables import leg, set_leg
 
-_LONGEST_FLIGHT = 3600.0
+_LONGEST_FLIGHT, _CLEARING_RISE = 3600.0, 1.3
 
 
 def calibrate(problem: Problem, state: State) -> None:
@@ -98,13 +98,14 @@ def _priced(data: ProblemData, s: State, number: int) -> tuple[float, float]:
 
 
 def tighten(problem: Problem, share: float) -> None:
-    """Keeps a share of each battery, and of each time limit, for the delays that `separation` needs."""
+    """Keeps back a share of each battery and time limit, for errors in prices and for `separation`."""
     data, drones = problem.data, problem.data.drones
     seconds = share * drones["flight_energy"].clip(0, _LONGEST_FLIGHT)
     # A drone that is already in the air has no more to give.
     drones["flight_energy"] -= seconds
     drones["spent_energy"] -= seconds * (drones["airborne_node"] != NONE)
-    drones["clear_time"] *= 1.3
+    drones["clear_time"] *= _CLEARING_RISE
+    drones["caution"] += seconds / 2
     most = seconds.max(initial=0.0)
     data.tasks["closes"] -= np.minimum(most, (data.tasks["closes"] - data.tasks["opens"]) / 4)
     data.rules["limit"] -= min(most, share * data.rules["limit"])

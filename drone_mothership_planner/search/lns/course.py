@@ -24,7 +24,7 @@ def first_place_caught(
     Past the last of them, it lands at the base if there is one.
     """
     drone, last = data.drones[drone_index], data.rules.last
-    low, high = 0, last
+    low, high, time = 0, last, time + drone.caution
     while low < high:
         middle = (low + high) // 2
         low, high = (

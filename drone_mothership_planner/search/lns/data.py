@@ -39,6 +39,7 @@ DRONE = record_type(
     **LEG_FIELDS,
     number=int,
     airborne_node=int,
+    caution=float,  # on a course: the seconds by which it aims to be early
     acceleration=float,  # 0 unless it flies through some task without a stop
     per_second=float,  # weights in the guided cost
     per_metre=float,

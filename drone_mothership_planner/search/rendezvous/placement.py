@@ -20,8 +20,8 @@ from drone_mothership_planner.world.world import World
 
 # The share of a battery, or of a limit, that is kept clear of the solver's rounding.
 _MARGIN = 2e-7
-# The share of a flight that is kept for the other ground under a leg that has moved.
-_SLOPE_MARGIN = 0.005
+# The shares of a flight that are kept for other ground under a leg, and for giving way to a drone.
+_SLOPE_MARGIN, _DELAY_MARGIN = 0.005, 0.01
 # The weight of flying and driving, which picks the shortest among equally good points.
 _TIE = 1e-4
 
@@ -321,8 +321,8 @@ class _Placement:
         )
         if real.seconds >= UNREACHABLE:
             return Effort(0.0, 0.0)
-        margin = (
-            _SLOPE_MARGIN * level.seconds * bool(world.mission.terrain or world.mission.separation)
+        margin = level.seconds * (
+            _SLOPE_MARGIN * bool(world.mission.terrain) + _DELAY_MARGIN * bool(model.clear_time)
         )
         return Effort(real.seconds - level.seconds, real.energy - level.energy + margin)
 
