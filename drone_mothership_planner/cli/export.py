@@ -7,25 +7,46 @@ import typer
 
 from drone_mothership_planner.cli.check import load_checked
 from drone_mothership_planner.cli.terminal import MissionFile, PlanFile, say
+from drone_mothership_planner.model.errors import InvalidOptionError
 
 
 def export(
     mission_file: MissionFile,
     plan_file: PlanFile,
-    format: Annotated[str, typer.Option("--format", metavar="qgc|wpl|geojson|kml|gpx|csv")],
+    format: Annotated[str, typer.Option("--format", metavar="qgc|wpl|dji|geojson|kml|gpx|csv")],
     output: Annotated[
         Path,
         typer.Option(
             "--output",
             "-o",
             metavar="PATH",
-            help="For qgc and wpl, a folder that gets a file for each sortie.",
+            help="For qgc, wpl and dji, a folder that gets a file for each sortie, and a checklist.",
         ),
     ],
     autopilot: Annotated[
         str | None,
         typer.Option(
             metavar="px4|ardupilot", help="By default PX4 for qgc, and ArduPilot for wpl."
+        ),
+    ] = None,
+    aircraft: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[DRONE=]MODEL",
+            help="For dji, the model, such as m3e or m350-h20t. Repeat it for a mixed fleet.",
+        ),
+    ] = None,
+    max_items: Annotated[
+        int | None, typer.Option(metavar="N", help="The mission items that your board holds.")
+    ] = None,
+    max_fence_points: Annotated[
+        int | None, typer.Option(metavar="N", help="The fence points that your board holds.")
+    ] = None,
+    home_altitude: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="DRONE=METRES",
+            help="The terrain's height where a drone that is already in the air took off.",
         ),
     ] = None,
 ) -> None:
@@ -42,9 +63,32 @@ def export(
         chosen[0],
         autopilot=chosen[1],
         on_notice=lambda text: say(f"warning: {text}"),
+        aircraft=_models(aircraft, [drone.id for drone in mission.drones]) if aircraft else None,
+        max_items=max_items,
+        max_fence_points=max_fence_points,
+        home_altitudes=dict(map(_home, home_altitude or ())),
     )
     say(
         f"Wrote {output}"
         if files == [output]
         else f"Wrote {counted(len(files), 'sortie')} to {output}"
+        + "; read its checklist.txt" * bool(files)
     )
+
+
+def _models(given: list[str], drones: list[str]) -> dict[str, str]:
+    """Returns the model by drone. One that is given alone is for all that are not named."""
+    models = {}
+    for drone, _, model in (own.rpartition("=") for own in given):
+        if drone in models:
+            raise InvalidOptionError(f"--aircraft is given twice for {drone or 'the whole fleet'}")
+        models[drone] = model
+    return (dict.fromkeys(drones, models.pop("")) if "" in models else {}) | models
+
+
+def _home(given: str) -> tuple[str, float]:
+    drone, _, metres = given.rpartition("=")
+    try:
+        return drone, float(metres)
+    except ValueError:
+        raise InvalidOptionError(f"--home-altitude should be DRONE=METRES, not {given!r}") from None

@@ -47,6 +47,8 @@ class Source:
     encoding: str | None = None
     coordinates: str | None = None
     only: str | None = None
+    has_spacing: bool = False
+    has_terrain: bool = False
 
     @property
     def known_keys(self) -> tuple[str, ...]:
@@ -64,6 +66,31 @@ class Source:
     def left_out(self, what: str, names: Sequence[str]) -> None:
         if names:
             self.notify(f"{self.path}: not used: {what}: {some_of(names)}")
+
+    def photo_settings(self, spacings: Sequence[float], where: str) -> dict[str, Any]:
+        """Returns a survey's `photo_spacing`, given the distances that its camera is set to."""
+        if self.section != "targets":
+            return {}
+        if not spacings:
+            self.notify(
+                f"{self.path}, {where}: does not trigger the camera by distance, so exports take "
+                "no photos unless its entry has a `photo_spacing`"
+            )
+            return {}
+        least = max(round(min(spacings), 2), 0.01)
+        if max(spacings) > 1.01 * least:
+            self.notify(f"{self.path}, {where}: its photo spacing varies; {least:g} m is used")
+        return {"photo_spacing": least}
+
+    def mind_launch_heights(self, features: Sequence[Feature]) -> None:
+        """Warns, on terrain, that heights above a launch point are taken as above the ground."""
+        if self.has_terrain and (
+            found := [f.where for f in features if f.properties.get("altitude")]
+        ):
+            self.notify(
+                f"{self.path}: its heights are above a launch point, and are taken as above the "
+                f"`terrain`: {some_of(found)}"
+            )
 
     def fault(self, where: str, cause: str) -> InvalidInputError:
         return InvalidInputError(f"{self.path}{', ' if where else ''}{where}: {cause}")

@@ -70,17 +70,18 @@ def check_writable(path: Path) -> None:
         raise InvalidInputError(f"{path}: cannot be written: permission denied")
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     """Writes a file so that it holds its old content or all of the new, whatever happens."""
     check_writable(path)
     target = path.resolve()
+    data = content.encode() if isinstance(content, str) else content
     draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
         if _is_stream(path):
-            path.write_text(text, encoding="utf-8")
+            path.write_bytes(data)
             return
-        with draft.open("x", encoding="utf-8", newline="") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(data)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -153,7 +153,15 @@ def _ids(features: list[Feature], id_key: str | None, source: Source) -> Iterato
 
 def _name_unused_properties(features: list[Feature], id_key: str | None, source: Source) -> None:
     used = {id_key, *source.known_keys, *(osm_tags.TAGS if source.section == "roads" else ())}
-    if unused := sorted({key for feature in features for key in feature.properties} - used):
+    given = {key for feature in features for key in feature.properties}
+    if source.section == "zones" and "floor" in given:
+        # It may be in feet, above the sea, or a storey, and a wrong one would open the zone.
+        used.add("floor")
+        source.notify(
+            f"{source.path}: `floor` is not read from a column or a property, as its unit and "
+            "datum are unknown; the zones reach the ground unless their entry has a `floor`"
+        )
+    if unused := sorted(given - used):
         source.notify(f"{source.path}: columns or properties not used: {some_of(unused, 30)}")
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
+from drone_mothership_planner.formats.wpml import is_wpml, read_wpml
 from drone_mothership_planner.formats.xml_documents import parse_xml, texts, xml_text
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.errors import LimitExceededError
@@ -18,8 +19,13 @@ _NOT_READ = ("NetworkLink", "GroundOverlay", "ScreenOverlay", "PhotoOverlay", "M
 
 
 def read_kml(source: Source) -> list[Feature]:
-    content = _unzipped(source) if source.content.startswith(b"PK") else source.content
-    root = parse_xml(xml_text(content, source), source)
+    documents = documents_of(source)
+    first, root = documents[0], documents[-1]
+    # DJI's template also holds the area of a survey, which is read as plain KML.
+    wants_area = source.has_spacing or source.only == "polygons"
+    is_route = is_wpml(first) and first.find("Document/Folder/Placemark/Point") is not None
+    if is_route and source.section == "targets" and not (wants_area and _has_area(root)):
+        return read_wpml(documents, source)
     if root.tag not in ("kml", "Document", "Folder", "Placemark"):
         raise source.fault("", f"is not KML: it begins with <{root.tag}>")
     features, without_shape = [], []
@@ -42,27 +48,40 @@ def read_kml(source: Source) -> list[Feature]:
     return features
 
 
-def _unzipped(source: Source) -> bytes:
+def documents_of(source: Source) -> list[Element]:
+    """Returns a file's KML, after the `waylines.wpml` if it is an archive that has one."""
+    contents = _unzipped(source) if source.content.startswith(b"PK") else [source.content]
+    return [parse_xml(xml_text(content, source), source) for content in contents]
+
+
+def _has_area(root: Element) -> bool:
+    return root.find(".//Polygon") is not None
+
+
+def _unzipped(source: Source) -> list[bytes]:
     try:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-            names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
-            names = [name for name in names if not name.startswith("__MACOSX/")]
-            if not names:
+            listed = [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
+            names = [name for name in listed if name.lower().endswith(".kml")]
+            names.sort(key=lambda name: (name.lower() != "doc.kml", name.count("/")))
+            routes = [name for name in listed if name.lower().endswith("waylines.wpml")]
+            if not (chosen := routes[:1] + names[:1]):
                 raise source.fault("", "holds no KML file")
-            main = min(names, key=lambda name: (name.lower() != "doc.kml", name.count("/")))
-            if archive.getinfo(main).compress_type not in (
-                zipfile.ZIP_STORED,
-                zipfile.ZIP_DEFLATED,
-            ):
-                raise source.fault("", "is not a KMZ archive: it is not compressed by Deflate")
-            with archive.open(main) as file:
-                content = file.read(limits.FILE_BYTES + 1)
+            contents = [_member(archive, name, source) for name in chosen]
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise source.fault("", f"is not a KMZ archive that can be read: {error}") from None
+    if others := routes[1:] + names[1:]:
+        source.notify(f"{source.path}: only {' with '.join(chosen)} is read, not {some_of(others)}")
+    return contents
+
+
+def _member(archive: zipfile.ZipFile, name: str, source: Source) -> bytes:
+    if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise source.fault("", "is not a KMZ archive: it is not compressed by Deflate")
+    with archive.open(name) as file:
+        content = file.read(limits.FILE_BYTES + 1)
     if len(content) > limits.FILE_BYTES:
         raise LimitExceededError(f"{source.path}: unpacks to over {limits.FILE_BYTES // 10**6} MB")
-    if others := [name for name in names if name != main]:
-        source.notify(f"{source.path}: only {main} is read, not {some_of(others)}")
     return content
 
 

@@ -38,7 +38,7 @@ def _read_json(source: Source) -> list[Feature]:
 _READERS = {
     **dict.fromkeys((".csv", ".tsv", ".txt", ".waypoints"), _read_text),
     **dict.fromkeys((".geojson", ".json", ".plan"), _read_json),
-    **dict.fromkeys((".kml", ".kmz"), read_kml),
+    **dict.fromkeys((".kml", ".kmz", ".wpml"), read_kml),
     ".gpx": read_gpx,
     **dict.fromkeys((".tsp", ".oplib"), read_tsplib),
 }

@@ -9,17 +9,21 @@ from drone_mothership_planner.model.values import LatLon
 from drone_mothership_planner.world.projection import Projection
 
 WAYPOINT, LOITER, RETURN, LAND, TAKEOFF, SPLINE, DELAY, SPEED = 16, 19, 20, 21, 22, 82, 93, 178
+HOLD, LAND_START, CAMERA_DISTANCE = 17, 189, 206
+FENCE_IN, FENCE_OUT, RALLY = 5001, 5002, 5100
 ABOVE_SEA, NO_POSITION, ABOVE_HOME = 0, 2, 3
 _GLOBAL_FRAMES, _RELATIVE_FRAMES = (0, 3, 5, 6, 10, 11), (3, 6)
-_POLYGONS = {5001: "keep_in", 5002: "no_fly"}
+_POLYGONS = {FENCE_IN: "keep_in", FENCE_OUT: "no_fly"}
 _CIRCLES = {5003: "keep_in", 5004: "no_fly"}
-_RALLY = 5100
 _NAMES = {
     RETURN: "return to launch",
     LAND: "landing",
     TAKEOFF: "take-off",
     DELAY: "delay",
     SPEED: "speed",
+    HOLD: "hold",
+    LAND_START: "start of the landing",
+    CAMERA_DISTANCE: "camera trigger",
 }
 FIRST_FENCE = 5000
 _CIRCLE_CORNERS = 32
@@ -72,7 +76,7 @@ def features_of_items(items: Sequence[tuple[str, str, Item]], source: Source) ->
             features.append(
                 circle(name, where, position, item.params[0], _CIRCLES[item.command], source)
             )
-        elif item.command == _RALLY:
+        elif item.command == RALLY:
             rally.append(Feature(where, "point", [[position]], {"id": name}))
         else:
             unused.append(f"{where} ({_NAMES.get(item.command, f'command {item.command}')})")
@@ -80,6 +84,7 @@ def features_of_items(items: Sequence[tuple[str, str, Item]], source: Source) ->
         raise source.fault(features[-1].where, "the fence has fewer corners than it says")
     source.left_out("items that are not waypoints", unused)
     source.left_out("heights that are not above the launch point", other_heights)
+    source.mind_launch_heights(features)
     return with_rally_points(features, rally, source)
 
 

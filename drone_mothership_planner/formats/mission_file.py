@@ -200,6 +200,8 @@ class _MissionReader:
             encoding,
             coordinates,
             only,
+            has_spacing="spacing" in defaults,
+            has_terrain=bool(self._data.get("terrain")),
         )
         try:
             features = read_features(source)

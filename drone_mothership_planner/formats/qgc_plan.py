@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field
 
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
 from drone_mothership_planner.formats.mavlink import (
+    CAMERA_DISTANCE,
     WAYPOINT,
     Item,
     circle,
@@ -105,11 +106,19 @@ def read_qgc_plan(document: Any, source: Source) -> list[Feature]:
             )
         else:
             unread.append(f"{where} ({entry.kind or 'unknown'})")
+    if source.section == "targets":
+        source.mind_launch_heights(surveys)
     source.left_out("patterns that store no waypoints", unread)
     features = [*features_of_items(simple, source), *surveys, *_fences(file.fence, source)]
     return with_rally_points(
         features, list(_rally_points(document.get("rallyPoints"), source)), source
     )
+
+
+def items_and_fences(document: Any, source: Source) -> tuple[list[Item], list[Feature]]:
+    """Returns the mission of a plan that has only simple items, and its fence."""
+    file = source.read_as(_File, document, "")
+    return [entry.item for entry in file.mission.items], list(_fences(file.fence, source))
 
 
 def _at(pair: Any) -> RawPosition:
@@ -121,9 +130,14 @@ def _survey(name: str, where: str, kind: str, transects: _Transects, source: Sou
     items = [own.item for own in transects.items if own.command == WAYPOINT and own.item.position]
     path = [position for position, _ in groupby(item.position for item in items) if position]
     heights = {item.height for item in items}
-    properties = {"id": name, "altitude": heights.pop() if len(heights) == 1 else None}
+    properties: dict[str, Any] = {
+        "id": name,
+        "altitude": heights.pop() if len(heights) == 1 else None,
+    }
     if not properties["altitude"] and source.section == "targets":
         source.left_out("heights that vary, or are not above the launch point", [where])
+    triggers = [own.item.params[0] for own in transects.items if own.command == CAMERA_DISTANCE]
+    properties |= source.photo_settings([own for own in triggers if 0 < own < math.inf], where)
     if kind != "survey" or transects.is_reflown or len(path) < 2:
         return Feature(where, "lines", [path], properties)
     places = [source.read_as(LatLon, own, where) for own in path]

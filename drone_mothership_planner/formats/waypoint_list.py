@@ -7,8 +7,21 @@ MARK = "QGC WPL"
 
 
 def read_waypoint_list(text: str, source: Source) -> list[Feature]:
+    items = rows_of(text, source)
+    # A file of fences or rally points has no home row, whatever its version.
+    has_home = _cells(text)[0][1][-1] == "110" and bool(items) and items[0][2].command < FIRST_FENCE
+    source.left_out("the home position", [where for _, where, _ in items[:has_home]])
+    return features_of_items(items[has_home:], source)
+
+
+def _cells(text: str) -> list[tuple[int, list[str]]]:
     lines = ((number, line.split()) for number, line in enumerate(text.split("\n"), 1))
-    rows = [(number, cells) for number, cells in lines if cells and not cells[0].startswith("#")]
+    return [(number, cells) for number, cells in lines if cells and not cells[0].startswith("#")]
+
+
+def rows_of(text: str, source: Source) -> list[tuple[str, str, Item]]:
+    """Returns every row as an item, with its id and its place in the file."""
+    rows = _cells(text)
     header = " ".join(rows[0][1]) if rows else ""
     if header not in (f"{MARK} 110", f"{MARK} 120"):
         raise source.fault("line 1", f"should be `{MARK} 110` or `{MARK} 120`, not {header[:40]!r}")
@@ -23,7 +36,4 @@ def read_waypoint_list(text: str, source: Source) -> list[Feature]:
         if len(params) != 7:
             raise source.fault(f"line {number}", "should be 12 numbers, separated by tabs")
         items.append((name, f"line {number}", item))
-    # A file of fences or rally points has no home row, whatever its version.
-    has_home = header.endswith("110") and bool(items) and items[0][2].command < FIRST_FENCE
-    source.left_out("the home position", [where for _, where, _ in items[:has_home]])
-    return features_of_items(items[has_home:], source)
+    return items

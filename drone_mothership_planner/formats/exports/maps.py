@@ -9,10 +9,13 @@ from itertools import groupby
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+import numpy as np
 import shapely
 from gpxpy import gpx
 
 from drone_mothership_planner.formats.events import events_of, stops_of
+from drone_mothership_planner.formats.exports.antimeridian import cut_line, cut_ring
+from drone_mothership_planner.formats.exports.sortie_heights import SortieHeights, ground_beneath
 from drone_mothership_planner.model.colours import NO_FLY, SERVED, UNUSED, vehicle_colours
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Mission
@@ -26,7 +29,10 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 @dataclass(frozen=True)
 class _Shape:
-    """A feature of the map. `kind` is GeoJSON's name for one of its `parts`."""
+    """A feature of the map. `kind` is GeoJSON's name for one of its `parts`.
+
+    A path has `series` of values for its points, and may have their `altitudes` above the datum.
+    """
 
     layer: str
     name: str
@@ -34,21 +40,30 @@ class _Shape:
     parts: Sequence[Sequence[Position]]
     colour: str
     facts: dict[str, Any] = field(default_factory=dict)
+    series: dict[str, list[float]] = field(default_factory=dict)
+    altitudes: Sequence[float] = ()
 
 
 def geojson_text(mission: Mission, plan: Plan) -> str:
     frame, features = MapFrame(mission), []
     for shape in _shapes(mission, plan):
-        parts: list[Any] = [
-            [[p.lon, p.lat] for p in frame.to_degrees(part)] for part in shape.parts
-        ]
-        coordinates = {"Point": parts[0][0], "Polygon": parts}.get(
-            shape.kind, parts if parts[1:] else parts[0]
-        )
-        kind = "MultiLineString" if parts[1:] else shape.kind
-        style = {"marker-color" if kind == "Point" else "stroke": shape.colour}
-        properties = {"layer": shape.layer, "name": shape.name, **shape.facts, **style}
-        geometry = {"type": kind, "coordinates": coordinates}
+        parts = [np.array([[p.lon, p.lat] for p in frame.to_degrees(own)]) for own in shape.parts]
+        # A third coordinate is never above the ground, so a flat plan has only `heights`.
+        if shape.altitudes and mission.is_three_dimensional:
+            parts = [np.column_stack([parts[0], shape.altitudes])]
+        width = parts[0].shape[1]
+        if shape.series:
+            parts = [np.column_stack([parts[0], *shape.series.values()])]
+        cut = cut_ring if shape.kind == "Polygon" else cut_line
+        parts = [piece for part in parts for piece in cut(part)]
+        series = dict(zip(shape.series, np.concatenate(parts)[:, width:].T.tolist(), strict=True))
+        pieces = [part[:, :width].tolist() for part in parts]
+        pieces = [{"Point": own[0], "Polygon": [own]}.get(shape.kind, own) for own in pieces]
+        geometry = {"type": shape.kind, "coordinates": pieces[0]}
+        if pieces[1:]:
+            geometry = {"type": f"Multi{shape.kind}", "coordinates": pieces}
+        style = {"marker-color" if shape.kind == "Point" else "stroke": shape.colour}
+        properties = {"layer": shape.layer, "name": shape.name, **shape.facts, **series, **style}
         features.append(
             json.dumps({"type": "Feature", "properties": properties, "geometry": geometry})
         )
@@ -57,19 +72,22 @@ def geojson_text(mission: Mission, plan: Plan) -> str:
 
 def kml_text(mission: Mission, plan: Plan) -> str:
     """Returns the plan as KML. Users' text stays out of descriptions, which viewers read as HTML."""
-    frame = MapFrame(mission)
+    frame, mode = MapFrame(mission), "absolute" if mission.terrain else "relativeToGround"
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     for layer, shapes in groupby(_shapes(mission, plan), lambda shape: shape.layer):
         folder = SubElement(document, "Folder")
         SubElement(folder, "name").text = layer
-        folder.extend([_placemark(shape, frame) for shape in shapes])
+        folder.extend([_placemark(shape, frame, mode) for shape in shapes])
     indent(root, " ")
     return _NOT_XML.sub("\ufffd", tostring(root, "unicode", xml_declaration=True)) + "\n"
 
 
 def gpx_text(mission: Mission, plan: Plan) -> str:
-    """Returns GPX with the stops as waypoints and as a route, and the exact path as a track."""
+    """Returns GPX with the stops as waypoints and as a route, and the exact path as a track.
+
+    An elevation is above the sea, so only a plan in three dimensions adds its sorties as tracks.
+    """
     if not plan.mothership:
         raise InvalidInputError(
             "GPX is for the mothership's driver, and `movement: stations` has none"
@@ -91,6 +109,12 @@ def gpx_text(mission: Mission, plan: Plan) -> str:
     document.routes.append(route)
     document.tracks.append(track := gpx.GPXTrack(name))
     track.segments.append(gpx.GPXTrackSegment([gpx.GPXTrackPoint(p.lat, p.lon) for p in path]))
+    for shape in _sorties(mission, plan) if mission.is_three_dimensional else ():
+        flown = zip(frame.to_degrees(shape.parts[0]), shape.altitudes, strict=True)
+        document.tracks.append(track := gpx.GPXTrack(shape.name))
+        track.segments.append(
+            gpx.GPXTrackSegment([gpx.GPXTrackPoint(p.lat, p.lon, own) for p, own in flown])
+        )
     return _NOT_XML.sub("\ufffd", document.to_xml()) + "\n"
 
 
@@ -106,20 +130,9 @@ def _shapes(mission: Mission, plan: Plan) -> Iterator[_Shape]:
             "LineString",
             [[p.position for p in plan.mothership]],
             colours[ship],
-            times,
+            series=times,
         )
-    for number, sortie in enumerate(plan.sorties, 1):
-        facts = {"drone": sortie.drone, "sortie": number, "begin": sortie.start, "end": sortie.end}
-        facts |= {"targets": sortie.targets, "times": [point.arrive for point in sortie.waypoints]}
-        path = [point.position for point in sortie.waypoints]
-        yield _Shape(
-            "sorties",
-            f"{number} {sortie.drone}",
-            "LineString",
-            [path],
-            colours[sortie.drone],
-            facts,
-        )
+    yield from _sorties(mission, plan)
     for stop in stops_of(mission, events_of(mission, plan)):
         facts = {"begin": stop.begin, "end": stop.end, "work": stop.work}
         yield _Shape(
@@ -130,6 +143,7 @@ def _shapes(mission: Mission, plan: Plan) -> Iterator[_Shape]:
         facts = {
             "served": target.id not in reasons,
             **({"reason": reasons[target.id]} if target.id in reasons else {}),
+            **_given(target, "altitude", "structure_height", "photo_spacing"),
         }
         parts = [[target.position]] if target.position else target.lines or ()
         colour = NO_FLY if target.id in reasons else SERVED
@@ -148,13 +162,39 @@ def _shapes(mission: Mission, plan: Plan) -> Iterator[_Shape]:
             "Polygon",
             [ring],
             NO_FLY if zone.kind == "no_fly" else SERVED,
-            {"kind": zone.kind},
+            _given(zone, "kind", "floor"),
         )
     if mission.roads:
         yield _Shape("roads", "roads", "LineString", [road.path for road in mission.roads], UNUSED)
 
 
-def _placemark(shape: _Shape, frame: MapFrame) -> Element:
+def _sorties(mission: Mission, plan: Plan) -> Iterator[_Shape]:
+    colours, frame, heights = vehicle_colours(mission), MapFrame(mission), SortieHeights(mission)
+    grounds = ground_beneath(mission, plan)
+    for number, (sortie, ground) in enumerate(zip(plan.sorties, grounds, strict=True), 1):
+        facts = {"drone": sortie.drone, "sortie": number, "begin": sortie.start, "end": sortie.end}
+        levels = heights.levels(sortie, frame.to_metres([own.position for own in sortie.waypoints]))
+        points = [sortie.waypoints[level.waypoint] for level in levels] or list(sortie.waypoints)
+        series = {"times": [point.arrive for point in points]}
+        if levels:
+            series["heights"] = [round(own.altitude - ground[own.waypoint], 2) for own in levels]
+        yield _Shape(
+            "sorties",
+            f"{number} {sortie.drone}",
+            "LineString",
+            [[point.position for point in points]],
+            colours[sortie.drone],
+            facts | {"targets": sortie.targets},
+            series,
+            [round(level.altitude, 2) for level in levels],
+        )
+
+
+def _given(item: object, *keys: str) -> dict[str, Any]:
+    return {key: getattr(item, key) for key in keys if getattr(item, key)}
+
+
+def _placemark(shape: _Shape, frame: MapFrame, altitude_mode: str) -> Element:
     placemark = Element("Placemark")
     SubElement(placemark, "name").text = shape.name
     style = SubElement(placemark, "Style")
@@ -163,26 +203,23 @@ def _placemark(shape: _Shape, frame: MapFrame) -> Element:
         SubElement(SubElement(style, tag), "color").text = opacity + reversed_colour
     data = SubElement(placemark, "ExtendedData")
     for name, value in shape.facts.items():
-        if name != "times":
-            text = (
-                ", ".join(value)
-                if isinstance(value, tuple)
-                else clock(value)
-                if isinstance(value, float)
-                else str(value)
-            )
-            # A viewer's balloon shows data as HTML too.
-            SubElement(SubElement(data, "Data", name=name), "value").text = html.escape(
-                text, quote=False
-            )
+        text = ", ".join(value) if isinstance(value, tuple) else str(value)
+        text = clock(value) if name in ("begin", "end") else text
+        # A viewer's balloon shows data as HTML too.
+        cell = SubElement(SubElement(data, "Data", name=name), "value")
+        cell.text = html.escape(text, quote=False)
     parent = SubElement(placemark, "MultiGeometry") if shape.parts[1:] else placemark
     for part in shape.parts:
         element = SubElement(parent, shape.kind)
         if shape.kind == "Polygon":
             element = SubElement(SubElement(element, "outerBoundaryIs"), "LinearRing")
-        if shape.kind != "Point":
+        if shape.altitudes:
+            SubElement(element, "altitudeMode").text = altitude_mode
+        elif shape.kind != "Point":
             SubElement(element, "tessellate").text = "1"
+        thirds = [f",{own:.2f}" for own in shape.altitudes] or [""] * len(part)
         SubElement(element, "coordinates").text = " ".join(
-            f"{p.lon:.9f},{p.lat:.9f}" for p in frame.to_degrees(part)
+            f"{p.lon:.9f},{p.lat:.9f}{third}"
+            for p, third in zip(frame.to_degrees(part), thirds, strict=True)
         )
     return placemark

@@ -4,6 +4,7 @@ import csv
 import io
 
 from drone_mothership_planner.formats.events import events_of
+from drone_mothership_planner.formats.exports.sortie_heights import SortieHeights, ground_beneath
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.wording import clock
@@ -29,8 +30,12 @@ def schedule_text(mission: Mission, plan: Plan) -> str:
             *axes,
             "battery",
             "targets",
+            "height",
+            "altitude",
+            "target_heights",
         ]
     )
+    heights = _heights(mission, plan)
     for event, place in zip(events, places, strict=True):
         table.writerow(
             [
@@ -39,9 +44,31 @@ def schedule_text(mission: Mission, plan: Plan) -> str:
                 *(f"{getattr(place, axis):.{digits}f}" for axis in axes),
                 "" if event.battery is None else f"{event.battery:.3f}",
                 _as_text(" | ".join(event.targets)),
+                *heights.get((event.sortie, event.kind), ("", "", "")),
             ]
         )
     return text.getvalue()
+
+
+def _heights(mission: Mission, plan: Plan) -> dict[tuple[int, str], tuple[str, str, str]]:
+    """Returns the cells for each sortie's launch and recovery.
+
+    They are its top above the ground and above the datum, and the height at each of its targets.
+    """
+    frame, heights, cells = MapFrame(mission), SortieHeights(mission), {}
+    grounds = ground_beneath(mission, plan)
+    for number, (sortie, ground) in enumerate(zip(plan.sorties, grounds, strict=True), 1):
+        points = frame.to_metres([point.position for point in sortie.waypoints])
+        if not (
+            altitudes := [own.altitude for own in heights.levels(sortie, points) if own.is_own]
+        ):
+            continue
+        above = [f"{own:.1f}" for own in altitudes - ground]
+        at_target = {point.target: own for point, own in zip(sortie.waypoints, above, strict=True)}
+        for kind, end, targets in (("launch", 0, sortie.targets), ("recover", -1, ())):
+            datum = f"{altitudes[end]:.1f}" if mission.is_three_dimensional else ""
+            cells[number, kind] = above[end], datum, " | ".join(at_target[own] for own in targets)
+    return cells
 
 
 def _as_text(cell: str) -> str:

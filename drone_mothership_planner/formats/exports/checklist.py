@@ -1,0 +1,161 @@
+"""The page that goes beside the sorties' files: the parameters that they need, and each launch."""
+
+from collections.abc import Iterator, Sequence
+from textwrap import fill
+
+from drone_mothership_planner.check.case import Case
+from drone_mothership_planner.formats.exports.autopilots import (
+    ARDUPILOT,
+    DJI,
+    PX4,
+    SLOW_LANDING_HEIGHT,
+    Limits,
+)
+from drone_mothership_planner.formats.exports.estimates import estimate
+from drone_mothership_planner.formats.exports.fences import lets_by, outline_of, path_of
+from drone_mothership_planner.formats.exports.routes import earth_of
+from drone_mothership_planner.formats.exports.uploads import Loaded
+from drone_mothership_planner.model.wording import clock, some_of
+
+FILE_NAME, HEADING = "checklist.txt", "Before flying these sorties"
+
+
+def checklist_text(
+    case: Case, loaded: dict[str, Loaded], limits: Limits, loading: str, warnings: Sequence[str]
+) -> str:
+    """`loaded` is by the name of each sortie's file, and `loading` says how those are loaded."""
+    flown = list(loaded.values())
+    settings = {PX4.name: _px4, ARDUPILOT.name: _ardupilot, DJI.name: _dji}[limits.name]
+    start = [
+        loading,
+        "Arm at the launch point of the sortie: its heights count from the ground there.",
+        "Take off at the time given, which counts from the mission's start. The files hold no clock.",
+    ]
+    lines = [
+        f"{HEADING} on {limits.name}",
+        "",
+        "No file from this planner has been flown. Look at each one on the ground station's map,",
+        "and check the parameters' names and units against your firmware.",
+    ]
+    for title, entries in (
+        ("Settings", [*settings(case, flown), *_paces(flown, limits)]),
+        ("Each launch", start),
+        ("Warnings", warnings),
+    ):
+        lines += ["", title] * bool(entries)
+        lines += [
+            fill(
+                entry, 100, initial_indent="[ ] ", subsequent_indent="    ", break_on_hyphens=False
+            )
+            for entry in entries
+        ]
+    lines += ["", "Sorties (a straight return clears the ground, but may rise above the band)"]
+    for name, own in loaded.items():
+        lines += [name, *(f"    {line}" for line in _sortie(case, own, limits))]
+    return "\n".join(lines) + "\n"
+
+
+def _has_photos(loaded: Sequence[Loaded]) -> bool:
+    return any(corner.photo_spacing for own in loaded for corner in own.route.corners)
+
+
+def _has_fence(loaded: Sequence[Loaded]) -> bool:
+    return any(own.fence and own.fence.polygons for own in loaded)
+
+
+def _px4(case: Case, loaded: Sequence[Loaded]) -> Iterator[str]:
+    yield (
+        "COM_RCL_EXCEPT with bit 0 set, and NAV_DLL_ACT = 0: a drone that loses its link flies on "
+        "to the rendezvous, on the only path that has been checked."
+    )
+    yield "RTL_TYPE = 1: any return goes to the rendezvous, and never to the launch point."
+    yield "RTL_RETURN_ALT as given for each sortie, and RTL_CONE_ANG = 0: a return is a straight line."
+    if case.mission.movement == "course":
+        yield "RTL_LAND_DELAY = -1: a return ends in a hover, and not in the sea."
+        yield "MIS_TKO_LAND_REQ = 0: the sorties have no landing."
+    top = max(own.route.speeds.max(initial=0) for own in loaded)
+    yield f"MPC_XY_VEL_MAX at least {top:.1f}."
+    yield "MIS_DIST_WPS = 0, if the firmware has it: its default refuses a leg of over 900 m."
+    if _has_fence(loaded):
+        yield "GF_ACTION = 2, to hold at the fence, or 3, to return."
+    if _has_photos(loaded):
+        yield "TRIG_MODE = 4, or a MAVLink camera: photos are triggered by distance."
+
+
+def _ardupilot(case: Case, loaded: Sequence[Loaded]) -> Iterator[str]:
+    mission = case.mission
+    yield (
+        "FS_OPTIONS with bits 0 and 1 set: a drone that loses its link flies on to the rendezvous, "
+        "on the only path that has been checked."
+    )
+    yield (
+        "RALLY_INCL_HOME = 0 and RALLY_LIMIT_KM = 0: any return goes to the rally point at the "
+        "rendezvous, and never to the launch point."
+    )
+    if mission.terrain or any(target.structure_height for target in mission.targets):
+        yield (
+            "FS_THR_ENABLE = 1 and FS_GCS_ENABLE = 1: a return first climbs to the rally point's "
+            "height. A jump to the landing sequence (6) would not, and could meet a hill."
+        )
+    else:
+        yield "FS_THR_ENABLE = 6 and FS_GCS_ENABLE = 6: outside Auto, go to the landing sequence."
+    if mission.movement == "course":
+        yield "RTL_ALT_FINAL = 1000: a return ends in a hover at 10 m, and not in the sea."
+    if _has_fence(loaded):
+        yield "FENCE_ENABLE = 1 and FENCE_TYPE = 4: the default adds a 300 m circle and a 100 m ceiling."
+    if _has_photos(loaded):
+        yield "CAM1_TYPE set for the camera: photos are triggered by distance."
+
+
+def _dji(case: Case, loaded: Sequence[Loaded]) -> Iterator[str]:
+    yield "Signal lost: continue the route, as the files say. Never choose return to home."
+    yield (
+        "A low battery still returns to the home point. Move that to the remote controller at "
+        "each stop, and land by hand if the link is good."
+    )
+    yield "Maximum altitude above each sortie's heights, and no limit on distance."
+    if _has_photos(loaded):
+        yield "Point the camera before the scans: the route triggers it, and leaves the gimbal alone."
+
+
+def _paces(loaded: Sequence[Loaded], limits: Limits) -> Iterator[str]:
+    wanted: dict[str, dict[str, None]] = {}
+    for drone in (own.flight.track.drone for own in loaded):
+        settings = [
+            f"{name} = {value / limits.unit:g}"
+            for name, key in zip(limits.pace_parameters, limits.pace._fields, strict=False)
+            if (value := getattr(drone, key))
+        ]
+        if settings:
+            wanted.setdefault(", ".join(settings), {})[drone.id] = None
+    for text, drones in wanted.items():
+        yield f"{text}: the pace that is planned for {', '.join(drones)}."
+
+
+def _sortie(case: Case, loaded: Loaded, limits: Limits) -> Iterator[str]:
+    flight, route = loaded.flight, loaded.route
+    first, last = route.corners[0].place, route.corners[-1].place
+    start = estimate(loaded, limits, earth_of(case)).path.arrive[0]
+    begins = f"takes off at {clock(start)} from" if route.takes_off else "is in the air at"
+    yield f"{flight.track.drone.id} {begins} {first.lat:.6f}, {first.lon:.6f}"
+    ground = flight.rendezvous_ground
+    yield (
+        f"is due at {clock(flight.track.arrive[-1])} to {'hold' if route.landing is None else 'land'} at "
+        f"{last.lat:.6f}, {last.lon:.6f}"
+        + f", on ground {abs(ground):.0f} m {'higher' if ground > 0 else 'lower'}"
+        * (abs(ground) >= 1)
+    )
+    if limits.name == ARDUPILOT.name and case.mission.terrain and route.landing is not None:
+        slow = round(max(ground, 0) + SLOW_LANDING_HEIGHT)
+        yield f"LAND_ALT_LOW = {slow * 100} if it has no rangefinder"
+    highest = max(corner.height for corner in route.corners)
+    yield f"flies up to {highest:.0f} m above its launch, and would return at {flight.return_height} m"
+    if limits.name == PX4.name:
+        yield f"RTL_RETURN_ALT = {flight.return_height - ground:.0f}"
+    swept = path_of(flight).convex_hull
+    if crossed := [
+        zone.id
+        for zone in case.mission.zones
+        if not lets_by(outline_of(case, zone), zone.kind == "keep_in", swept, 0.0)
+    ]:
+        yield f"a straight return may break these zones: {some_of(crossed)}"
