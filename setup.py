@@ -11,5 +11,7 @@ setup(
         *(f"{PACKAGE}.examples{name}" for name in examples),
     ],
     package_dir={PACKAGE: PACKAGE, f"{PACKAGE}.examples": "examples"},
-    package_data={"": ["py.typed", "*.yaml", "*.csv", "*.geojson", "*.html", "*.css", "*.js"]},
+    package_data={
+        "": ["py.typed", "*.yaml", "*.csv", "*.geojson", "*.tif", "*.html", "*.css", "*.js"]
+    },
 )

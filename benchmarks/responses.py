@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -11,6 +12,8 @@ import time
 from pathlib import Path
 from statistics import median
 from typing import Any
+
+import yaml
 
 from benchmarks.cases import ROOT, xy
 from benchmarks.sets.scale import MISSIONS
@@ -31,6 +34,17 @@ def _command(*arguments: object, **environment: str) -> tuple[float, str]:
 def _beyond_planning(mission: Path, **environment: str) -> float:
     seconds, plan = _command("plan", mission, "--time-limit", 1, **environment)
     return seconds - json.loads(plan)["summary"]["planning_time"]
+
+
+def _flat_example(folder: Path) -> Path:
+    """Copies the example without its rates and separation."""
+    mission = yaml.safe_load(_EXAMPLE.read_text())
+    del mission["separation"]
+    drone = {"id": "hawk", "count": 3, "speed": 15, "endurance": 1800, "altitude": 80}
+    mission["drones"] = [drone | {"launch_time": 30, "recovery_time": 45, "swap_time": 120}]
+    copy = shutil.copytree(_EXAMPLE.parent, folder / "example") / _EXAMPLE.name
+    copy.write_text(yaml.safe_dump(mission))
+    return copy
 
 
 def _road_grid(folder: Path) -> Path:
@@ -83,14 +97,15 @@ def _cancel_seconds() -> float:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
+        example = _flat_example(Path(folder))
         rows = {
             "the first `plan`, with an empty cache": _beyond_planning(
-                _EXAMPLE, NUMBA_CACHE_DIR=folder
+                example, NUMBA_CACHE_DIR=folder
             )
         }
         _command("warm-up")
         rows["`plan`, beyond its planning time"] = median(
-            _beyond_planning(_EXAMPLE) for _ in range(3)
+            _beyond_planning(example) for _ in range(3)
         )
         rows["`--help`"] = median(_command("--help")[0] for _ in range(5))
         roads = _road_grid(Path(folder))

@@ -100,7 +100,17 @@ def _towers() -> list[Case]:
 
 
 def _search() -> list[Case]:
-    return [Case("search", load_mission(ROOT / "examples" / "search_and_rescue" / "mission.yaml"))]
+    """The example in two dimensions, with the climb and the descent inside the paper's deck times."""
+    mission = load_mission(ROOT / "examples" / "search_and_rescue" / "mission.yaml")
+    flat = {"climb_rate": None, "descent_rate": None, "climb_drain": 1.0}
+    # The paper gives the descent's 15.202 in As, but its equation 41 shows that it is a current.
+    deck = {
+        "launch_time": 33,
+        "launch_drain": 1.1151,
+        "recovery_time": 67,
+        "recovery_drain": 0.9618,
+    }
+    return [Case("search", with_drones(mission, **flat, **deck))]
 
 
 def _sorties(_: Mission, plan: Plan) -> float:

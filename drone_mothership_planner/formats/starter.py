@@ -33,10 +33,20 @@ drones:
     speed: 14
     endurance: 1500      # of cruise, on a full battery
     reserve: 0.2         # share of the battery that is left on landing
-    launch_time: 30
-    recovery_time: 45
+    launch_time: 15      # at the deck; the climb is added, at climb_rate
+    recovery_time: 25    # likewise, without the descent
     swap_time: 120
-    altitude: 60         # above the launch point; each further drone flies 10 higher
+    altitude: 60         # above the ground; each further drone flies 10 higher
+    max_height: 120      # above the ground
+    climb_rate: 3
+    descent_rate: 1.5
+    climb_drain: 1.2     # battery use in a climb, as a multiple of cruise
+    acceleration: 2.5    # m/s2
+
+separation: {{horizontal: 30, vertical: 10}}  # two drones are never closer than both
+
+# Without terrain the ground is taken to be flat, and a flight may hit a hillside.
+# terrain: heights.tif     # a GeoTIFF or SRTM tile; needs the extra [gis]
 
 targets:
   - file: {file}

@@ -11,7 +11,9 @@ mothership:
   path: [{x: 0, y: 0}, {x: 10000, y: 1000}, {x: 19000, y: 5000}, {x: 28000, y: 5500}]
   pads: 1
 drones:
-  - {id: skua, count: 3, speed: 18, endurance: 1500, launch_time: 30, recovery_time: 60, max_sorties: 1, altitude: 60}
-  - {id: gannet, speed: 24, endurance: 1800, launch_time: 45, recovery_time: 90, max_sorties: 1, altitude: 100}
+  - {id: skua, count: 3, speed: 18, endurance: 1500, launch_time: 15, recovery_time: 30, max_sorties: 1,
+     altitude: 60, climb_rate: 4, descent_rate: 2.5}
+  - {id: gannet, speed: 24, endurance: 1800, launch_time: 20, recovery_time: 45, max_sorties: 1,
+     altitude: 100, climb_rate: 4, descent_rate: 2.5}
 targets:
   - {file: skerries.csv, service_time: 20}

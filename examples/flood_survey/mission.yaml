@@ -13,6 +13,6 @@ mothership:
   end_is_base: true
   recoveries_per_stop: 1
 drones:
-  - {id: swift, speed: 28, endurance: 1800, service_factor: 1.5}
-  - {id: heron, speed: 20, endurance: 3600, service_factor: 2}
+  - {id: swift, speed: 28, endurance: 1800, service_factor: 1.5, altitude: 80, climb_rate: 5, descent_rate: 3}
+  - {id: heron, speed: 20, endurance: 3600, service_factor: 2, altitude: 60, climb_rate: 4, descent_rate: 3}
 targets: villages.csv

@@ -12,13 +12,12 @@ drones:
     speed: 3
     endurance: 1366.6
     reserve: 0.1
-    launch_time: 33
-    recovery_time: 67
     swap_time: 250
     hover_drain: 0.9925     # 15.687 A
-    launch_drain: 1.1151    # 581.658 As in 33 s
-    recovery_drain: 0.9618  # 15.202 A: the paper gives this figure in As, but equation 41 shows it is a current
     altitude: 100
+    climb_rate: 3           # 33 s
+    descent_rate: 1.5       # 67 s
+    climb_drain: 1.1151     # 581.658 As in 33 s
 roads: trails.geojson
 locations: clearings.csv
 targets: photo_points.csv

@@ -9,7 +9,8 @@ mothership:
   rendezvous: targets
   cost_per_metre: 0.0012
 drones:
-  - {id: kestrel, count: 3, speed: 14, endurance: 1250, waiting: never, max_sorties: 1, cost_per_metre: 0.0005}
+  - {id: kestrel, count: 3, speed: 14, endurance: 1250, waiting: never, max_sorties: 1, cost_per_metre: 0.0005,
+     altitude: 50, climb_rate: 4, descent_rate: 3}
 roads: streets.csv
 targets:
   - {file: junctions.csv, service_time: 20}

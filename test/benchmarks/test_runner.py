@@ -52,6 +52,13 @@ def test_gaps_are_means_over_the_missions_that_have_a_plan():
     ]
 
 
+def test_the_search_case_keeps_the_papers_two_dimensions():
+    (case,) = SETS["search"].cases()
+    (drone,) = case.mission.drones
+    assert not case.mission.is_three_dimensional
+    assert (drone.launch_time, drone.recovery_time, drone.launch_drain) == (33, 67, 1.1151)
+
+
 def test_pract_is_valid_and_slower_than_the_split_of_its_own_tour():
     group = SETS["search"]
     pract, *_, rts = (

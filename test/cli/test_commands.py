@@ -114,6 +114,8 @@ def test_from_a_file_of_targets_to_a_report_and_a_rehearsal(tmp_path, table):
 def test_the_examples_are_copied_and_never_over_anything(tmp_path):
     assert mothership("examples", cwd=tmp_path).returncode == 0
     assert load_mission(tmp_path / "examples/power_towers/mission.yaml") == load_mission(TOWERS)
+    raster = "hill_country/hills.tif"
+    assert (tmp_path / "examples" / raster).read_bytes() == (EXAMPLES / raster).read_bytes()
     assert mothership("examples", cwd=tmp_path).returncode == 2
 
 
