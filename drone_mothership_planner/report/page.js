@@ -44,8 +44,7 @@ function showOnProfile(time) {
   // A launch begins on the ground, and a recovery ends there.
   track.y[0] = flight.y[0];
   track.y[times.length - 1] = flight.y.at(-1);
-  // The times are rounded, and the launch must not seem to lie ahead.
-  const { x, y } = stateAt(track, time + 0.01);
+  const { x, y } = stateAt(track, time);
   model("profile cursor").data = { x: [time > times.at(-1) ? NaN : x], y: [y], colour: [colour] };
 }
 
@@ -90,7 +89,8 @@ function choose(row) {
     profiled.selectedIndex = row.sectionRowIndex;
     drawProfile();
   }
-  show((slider.valueAsNumber = motion.sorties[row.sectionRowIndex][0]));
+  // The tracks' times are rounded, and the launch must not seem to lie ahead.
+  show((slider.valueAsNumber = motion.sorties[row.sectionRowIndex][0] + 0.01));
   return true;
 }
 

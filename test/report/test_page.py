@@ -95,8 +95,9 @@ def test_each_example_shows_its_sorties_and_what_is_left_out(show, example):
     plan = solve(job, iterations=100)
     page = show(job, plan)
     assert page.locator("#sorties tbody tr").count() == len(plan.sorties)
-    page.locator("#sorties tbody tr td").first.click()
+    page.locator("#sorties tbody tr td:first-child").last.click()
     assert page.locator("#sorties .chosen").count() == 1
+    assert f"{plan.sorties[-1].drone}\tlaunching" in page.inner_text("#now")
     text = page.inner_text("body")
     assert all(entry.target in text and entry.reason in text for entry in plan.unserved)
 
