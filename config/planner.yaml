@@ -9,6 +9,7 @@
     max_queue: 4               # requests that may wait while one runs
     state_timeout: 5.0         # s after which a vehicle's state is stale
     frame_id: map              # the frame of paths, markers and odometry
+    datum_height: .nan         # m of the terrain's datum, or of flat ground, above the WGS84 ellipsoid
     auto_replan: false         # replan when the mission or the vehicles call for it
     replan_time_limit: 1.0     # s of search for a replan
     replan_interval: 30.0      # s that a plan runs before it is replaced, but for a lost drone

@@ -1,10 +1,19 @@
+import numpy as np
 import pytest
 
-from drone_mothership_planner import InvalidInputError
+from drone_mothership_planner import (
+    Disturbances,
+    InvalidInputError,
+    rehearse,
+    save_mission,
+    save_plan,
+)
 from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.simulate.faults import Faults
 from drone_mothership_planner.simulate.simulation import Simulation
-from support import at, line, mission, plan, xy
+from support import assert_flyable, at, line, mission, plan, xy
+from support.command import mothership
+from support.hills import over_a_slope
 
 TRACK = [at(0, 0, 0, 0), at(500, 0, 100, 150, "wait")]
 SORTIE = [
@@ -75,3 +84,60 @@ def test_a_late_drone_chases_a_ship_on_its_course():
 def test_a_plan_for_another_fleet_is_refused():
     with pytest.raises(InvalidInputError, match="hawk, which is not in the fleet"):
         flight(drone={"id": "kite"})
+
+
+def test_a_plan_in_three_dimensions_is_flown_at_its_heights_and_drains(tmp_path):
+    job, flown = over_a_slope(tmp_path)
+    assert_flyable(job, flown)
+    running = Simulation(Fleet.of(job), flown)
+    curve = flown.sorties[0].battery_curve(job.drones[0])
+    assert curve[:3] == [(0, pytest.approx(1)), (14, 0.976), (119, pytest.approx(0.851))]
+    for time, altitude in [(2, 500), (9, 525), (66.5, 600), (125, 635), (136, 620), (262, 525)]:
+        running.advance_to(time)
+        hawk = running.vehicles()[1]
+        planned = np.interp(time, *zip(*curve, strict=True))
+        assert (hawk.altitude, hawk.battery) == pytest.approx((altitude, planned))
+    running.run()
+    assert (running.lowest_battery, running.vehicles()[1].altitude) == (pytest.approx(0.692), None)
+
+
+def test_faults_come_on_top_of_climbs_and_acceleration(tmp_path):
+    job, flown = over_a_slope(tmp_path)
+    slow = Simulation(Fleet.of(job), flown, Faults(slowness=1.5, drain=1.2))
+    # All but the 4 s on deck and the 10 s of service is travel.
+    assert (slow.run(), slow.time) == ("completed", pytest.approx(14 + 258 * 1.5))
+    assert slow.lowest_battery == pytest.approx(1 - 1.2 * (14 + 294 * 1.5) / 1000)
+
+
+def test_a_drone_that_climbs_slower_than_planned_is_late(tmp_path):
+    job, flown = over_a_slope(tmp_path, climb_rate=2.5)
+    slow = Simulation(Fleet.of(job), flown)
+    assert (slow.run(), slow.time) == ("completed", pytest.approx(272 + 10 + 6))
+
+
+def test_a_run_that_breaks_the_reserve_is_no_success(tmp_path):
+    job, flown = over_a_slope(tmp_path, reserve=0.66)
+    (calm,) = rehearse(job, flown, 1, Disturbances(0, 0))
+    assert (calm.is_success, calm.below_reserve) == (True, ())
+    runs = rehearse(job, flown, 20)
+    broken = [run for run in runs if run.lowest_battery < 0.659]
+    assert 0 < len(broken) < 20
+    assert [run for run in runs if not run.is_success] == broken
+    assert {(run.is_complete, run.below_reserve) for run in broken} == {(True, ("hawk",))}
+
+    save_mission(job, tmp_path / "mission.json")
+    save_plan(flown, tmp_path / "plan.json")
+    said = mothership("simulate", "mission.json", "plan.json", "--runs", 20, cwd=tmp_path).stdout
+    assert said.startswith(f"{20 - len(broken)} of 20 runs complete")
+    assert f"the reserve was broken in {len(broken)} runs" in said
+
+
+@pytest.mark.parametrize(("drain", "broken"), [(1, []), (1.2, ["hawk"])])
+def test_only_the_sortie_that_is_planned_on_the_reserve_may_use_it(drain, broken):
+    job = mission(drone={"airborne_at": xy(900), "battery": 0.15, "reserve": 0.2})
+    home = [at(900, 0, 0), at(0, 0, 90, 90, "recover")]
+    again = [at(0, 0, 90, 90, "launch"), at(3500, 0, 440), at(0, 0, 790, 790, "recover")]
+    first = {"drone": "hawk", "waypoints": home, "on_reserve": True}
+    flown = plan([at(0, 0, 0, 790, "wait")], first, again)
+    running = Simulation(Fleet.of(job), flown, Faults(drain=drain))
+    assert (running.run(), running.below_reserve) == ("completed", broken)

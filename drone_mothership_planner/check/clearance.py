@@ -89,11 +89,11 @@ def within_shape(tails: Floats, heads: Floats, shape: shapely.Geometry) -> Stret
     shapely.prepare(shape)
     is_vertical = lengths(heads - tails) < 1e-6
     upright = np.flatnonzero(is_vertical & shapely.intersects_xy(shape, *tails[:, :2].T))
-    lines = _lines(tails, heads)
-    crossing = np.flatnonzero(~is_vertical & shapely.intersects(shape, lines))
-    parts, owners = shapely.get_parts(
-        shapely.intersection(lines[crossing], shape), return_index=True
-    )
+    low, high = np.reshape(shape.bounds, (2, 2))
+    is_near = (np.maximum(tails, heads)[:, :2] >= low) & (np.minimum(tails, heads)[:, :2] <= high)
+    crossing = np.flatnonzero(~is_vertical & is_near.all(axis=1))
+    lines = _lines(tails[crossing], heads[crossing])
+    parts, owners = shapely.get_parts(shapely.intersection(lines, shape), return_index=True)
     is_line = shapely.length(parts) > 0
     parts, cut = parts[is_line], crossing[owners[is_line]]
     ends = []

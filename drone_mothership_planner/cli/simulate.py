@@ -27,7 +27,7 @@ def simulate(
     ] = False,
     seed: Annotated[int, typer.Option(metavar="N", min=0)] = 0,
 ) -> None:
-    """Fly a plan many times under disturbances, and say how often it completes."""
+    """Fly a plan many times under disturbances, and say how often it completes within the reserve."""
     from statistics import median
 
     from drone_mothership_planner import Disturbances, rehearse
@@ -36,11 +36,17 @@ def simulate(
     disturbances = Disturbances(slower, drain, loss)
     mission, plan = load_checked(mission_file, plan_file)
     found = rehearse(mission, plan, runs, disturbances, seed=seed, replan=replan)
-    complete = [run for run in found if run.is_complete]
+    successes = sum(run.is_success for run in found)
     lowest = [run.lowest_battery for run in found]
-    print(f"{len(complete)} of {counted(runs, 'run')} complete ({len(complete) / runs:.0%})")
+    print(f"{successes} of {counted(runs, 'run')} complete ({successes / runs:.0%})")
     print(f"lowest battery: {min(lowest):.1%}; in the median run {median(lowest):.1%}")
-    if times := [run.seconds for run in complete]:
+    breaches = sum(bool(run.below_reserve) for run in found)
+    verdict = "; such a run does not count as complete" if breaches else ""
+    print(f"the reserve was broken in {counted(breaches, 'run')}{verdict}")
+    for sortie in plan.sorties:
+        if sortie.on_reserve:
+            print(f"{sortie.drone} is planned to come back on its reserve, which is not counted")
+    if times := [run.seconds for run in found if run.is_complete]:
         planned, usual, longest = map(clock, (plan.summary.makespan, median(times), max(times)))
         print(f"makespan: planned {planned}, median {usual}, longest {longest}")
     if replan:

@@ -15,6 +15,7 @@ _FOREVER = 1e12
 _METRES_A_SECOND = 0.5
 _BACKWARDS = 5.0
 _OFF_TRACK_METRES = 50.0
+_VERTICAL_METRES = 0.5
 # A drain is judged only once the plan has used this share of a battery.
 _TELLING_USE = 0.04
 
@@ -32,6 +33,9 @@ class Follower:
         self._points = (
             np.pad(self._points, ((1, 1), (0, 0)), "edge") if points else np.zeros((2, 2))
         )
+        self.has_altitudes = bool(points) and all(p.altitude is not None for p in points)
+        altitudes = np.repeat([p.altitude or 0.0 for p in points] or [0.0], 2)
+        self._altitudes = np.pad(altitudes, 1, "edge")[: len(self._points)]
         times = [time for point in points for time in (point.arrive, point.depart)]
         self._times = np.maximum.accumulate([0.0, *times, _FOREVER])
         # Leg `i` runs from knot `i` to the next. Before, between and after sorties a drone is aboard.
@@ -55,12 +59,22 @@ class Follower:
     def point_at(self, progress: float) -> Floats:
         return np.array([np.interp(progress, self._times, axis) for axis in self._points.T])
 
+    def altitude_at(self, progress: float) -> float | None:
+        altitude = float(np.interp(progress, self._times, self._altitudes))
+        return altitude if self.has_altitudes else None
+
     def locate(
-        self, time: float, point: Floats | None, served: Collection[str], ready_in: float = 0.0
+        self,
+        time: float,
+        point: Floats | None,
+        served: Collection[str],
+        ready_in: float = 0.0,
+        altitude: float | None = None,
     ) -> bool:
         """Matches a sighting to the plan, and returns False if the plan has no such moment.
 
-        `point` is None for a drone that is aboard.
+        `point` is None for a drone that is aboard. Without an `altitude`, a drone is taken to keep
+        the planned pace on a vertical leg.
         """
         done = (
             when for target, when in self._served_at.items() if target in served and when <= time
@@ -77,15 +91,24 @@ class Follower:
         begins, ends = begins[legs], ends[legs]
         tails, heads = self._points[legs], self._points[legs + 1]
         found = np.clip(expected, begins, ends)
-        metres = np.zeros(len(legs))
+        metres = metres_above = np.zeros(len(legs))
         if point is not None:
             shares = share_along(point, tails, heads)
             metres = lengths(tails + (heads - tails) * shares[:, None] - point)
-            is_moving = lengths(heads - tails) > 1e-3
+            bottoms, rises = self._altitudes[legs], np.diff(self._altitudes)[legs]
+            is_vertical = (rises != 0) & (lengths(heads - tails) < _VERTICAL_METRES)
+            is_moving = (lengths(heads - tails) > 1e-3) & ~is_vertical
+            if altitude is not None and self.has_altitudes:
+                climbed = np.clip((altitude - bottoms) / np.where(is_vertical, rises, 1.0), 0, 1)
+                shares, is_moving = np.where(is_vertical, climbed, shares), is_moving | is_vertical
+                above = altitude - bottoms - rises * shares
+                # Through a launch or a recovery it may be anywhere below the waypoint.
+                metres_above = np.where(self._is_on_deck[legs], np.maximum(above, 0), abs(above))
             found = np.where(is_moving, begins + (ends - begins) * shares, found)
         is_due = self._is_on_deck[legs] & (begins <= expected) & (expected <= ends)
         best = (
             np.where(is_due, np.minimum(metres, _OFF_TRACK_METRES), metres)
+            + metres_above
             + _METRES_A_SECOND * abs(found - expected)
         ).argmin()
         if self._is_slack[legs[best]]:
@@ -108,6 +131,12 @@ class DroneFollower(Follower):
         self.shortfall = 0.0
         self.drain: float | None = None
         self.is_unplanned = False
+
+    @property
+    def waiting_drain(self) -> float:
+        """Its battery use while it waits for the mothership, as a multiple of cruise."""
+        has_landed = self.drone.waiting == "land" and not self.has_altitudes
+        return 0.0 if has_landed else self.drone.hover_drain
 
     def sortie_at(self, progress: float) -> Sortie | None:
         return next((s for s in self.sorties if s.start <= progress < s.end), None)

@@ -85,9 +85,10 @@ def _drone_state(
         before, after = (own.planned_battery(sortie, t) for t in (own.progress, progress))
         battery = before - (before - after) * drain
         if sortie.start <= own.progress:
-            held = (seconds - (progress - own.progress)) * (drone.waiting != "land")
-            battery -= own.shortfall + max(held, 0.0) * drain * drone.hover_drain / drone.endurance
-        return VehicleState(drone.id, position, min(max(battery, 0.0), 1.0), is_airborne=True)
+            held = seconds - (progress - own.progress)
+            battery -= own.shortfall + max(held, 0.0) * drain * own.waiting_drain / drone.endurance
+        battery, altitude = min(max(battery, 0.0), 1.0), own.altitude_at(progress)
+        return VehicleState(drone.id, position, battery, is_airborne=True, altitude=altitude)
     landed = max((s.end for s in own.sorties if s.end <= progress), default=-1.0)
     if landed > own.progress:
         return VehicleState(

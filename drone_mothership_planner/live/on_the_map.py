@@ -34,11 +34,15 @@ def onto_the_roads(mission: Mission, position: Position) -> Position:
 
 
 def out_of_the_zones(mission: Mission, drone: Drone) -> Drone:
-    """Moves an airborne drone out of the zones by the shortest path, which its battery pays for."""
-    if not (drone.airborne_at and mission.zones):
+    """Moves an airborne drone out of the zones by the shortest path, which its battery pays for.
+
+    It stays where it is in a zone that it may pass under; a plan takes it down if it is too high.
+    """
+    walls = [zone for zone in mission.zones if zone.floor <= drone.band[0]]
+    if not (drone.airborne_at and walls):
         return drone
     frame = Projection.about(drone.airborne_at)
-    zones = Zones(mission.zones, frame, _CLEAR_METRES)
+    zones = Zones(walls, frame, _CLEAR_METRES)
     point = frame.to_plane([drone.airborne_at])
     allowed = zones.region.buffer(-_CLEAR_METRES)
     if zones.allow(point)[0] or allowed.is_empty:

@@ -14,6 +14,7 @@ from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.simulate.faults import Disturbances, Faults
+from drone_mothership_planner.simulate.itinerary import Itinerary
 from drone_mothership_planner.simulate.simulation import Simulation
 
 _PARAMS = ReplanParams(
@@ -28,6 +29,8 @@ class Run:
     """The outcome of one simulated flight.
 
     `missed` are the targets that were wanted and not served; `replans` gives each replan's reason.
+    `below_reserve` are the drones that used some of their reserve, but for a sortie that the plan
+    itself marks `on_reserve`.
     """
 
     seconds: float
@@ -35,10 +38,17 @@ class Run:
     ran_flat: tuple[str, ...]
     lowest_battery: float
     replans: tuple[str, ...] = ()
+    below_reserve: tuple[str, ...] = ()
 
     @property
     def is_complete(self) -> bool:
+        """Whether the work was done and no battery ran flat, even at the cost of the reserve."""
         return not (self.missed or self.ran_flat)
+
+    @property
+    def is_success(self) -> bool:
+        """Whether it is complete, and every drone kept its reserve."""
+        return self.is_complete and not self.below_reserve
 
 
 def rehearse(
@@ -51,13 +61,14 @@ def rehearse(
     replan: bool = False,
 ) -> list[Run]:
     """Flies a plan `runs` times, each with its own disturbances, and returns the outcomes."""
-    found = []
+    found, fleet = [], Fleet.of(mission)
+    route = Itinerary(fleet, plan, Itinerary.frame_for(fleet, plan))
     for number in range(runs):
         faults = (disturbances or Disturbances()).draw(plan, np.random.default_rng([seed, number]))
         if replan:
             found.append(ClosedLoop(mission, plan, faults).run())
         else:
-            flight = Simulation(Fleet.of(mission), plan, faults)
+            flight = Simulation(fleet, plan, faults, route)
             flight.run()
             found.append(_outcome(mission, plan, flight, ()))
     return found
@@ -109,4 +120,5 @@ class ClosedLoop:
 def _outcome(mission: Mission, plan: Plan, flight: Simulation, reasons: tuple[str, ...]) -> Run:
     accounted = {*flight.served, *(entry.target for entry in plan.unserved)}
     missed = tuple(t.id for t in mission.targets if t.id not in accounted and t.needs_work)
-    return Run(flight.ended, missed, tuple(flight.ran_flat), flight.lowest_battery, reasons)
+    ran_flat, below_reserve = tuple(flight.ran_flat), tuple(flight.below_reserve)
+    return Run(flight.ended, missed, ran_flat, flight.lowest_battery, reasons, below_reserve)

@@ -15,12 +15,14 @@ from drone_mothership_planner.model.places import Target
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.vehicles import Drone, Mothership
+from drone_mothership_planner.world.elevation import Elevation
 from drone_mothership_planner.world.flight_model import FlightModel
 from drone_mothership_planner.world.geometry import distance_to_segments, lengths
 from drone_mothership_planner.world.projection import Projection
 
 _SAME_PLACE = 30.0
 _SHORTEST_STRETCH = 1.0
+_STRAIGHT_METRES = 0.1
 
 
 def in_states(mission: Mission, states: Mapping[str, VehicleState]) -> Mission:
@@ -38,7 +40,7 @@ def in_states(mission: Mission, states: Mapping[str, VehicleState]) -> Mission:
         if mission.movement == "stations" and is_away and not state.is_airborne:
             drones.append(_at_a_dock(drone, state))
         else:
-            drones.append(out_of_the_zones(mission, _in_state(drone, state)))
+            drones.append(out_of_the_zones(mission, _in_state(mission, drone, state)))
     return mission.replace(mothership=ship, drones=drones)
 
 
@@ -73,21 +75,37 @@ def remainder(
     # One that was given up for lost, or as stranded, may be heard from again.
     unplanned = (drone for drone in basis.whole.aircraft if drone.id not in underway.drones)
     drones += [d for d in unplanned if d.id in ahead.states and ahead.states[d.id].is_airborne]
+    # A structure that was served still stands, even if it has since left the list of targets.
+    listed = {target.id for target in whole.targets}
+    standing = [
+        _with_nothing_to_do(target)
+        for target in basis.mission.targets
+        if target.structure_height and target.id in done and target.id not in listed
+    ]
     mission = whole.replace(
         mothership=_with_path_ahead(underway, ahead),
         drones=drones,
-        targets=[*targets, *as_mere_stops(whole, done)],
+        targets=[*targets, *as_landmarks(whole, done), *standing],
         max_duration=whole.max_duration and max(whole.max_duration - elapsed, 1e-3),
     )
     return Basis(whole, in_states(mission, ahead.states), elapsed, derating, rests)
 
 
-def as_mere_stops(mission: Mission, ids: Collection[str]) -> list[Target]:
-    """Returns these targets with nothing left to do, where they are still rendezvous places."""
-    if mission.rendezvous != "targets" or mission.mothership.single_visit:
-        return []
+def as_landmarks(mission: Mission, ids: Collection[str]) -> list[Target]:
+    """Returns these targets with nothing left to do, if they are rendezvous places or structures."""
+    are_stops = mission.rendezvous == "targets" and not mission.mothership.single_visit
     points = (target for target in mission.targets if target.id in ids and target.position)
-    return [Target(id=t.id, position=t.position, required=False, reward=0.0) for t in points]
+    return [_with_nothing_to_do(t) for t in points if are_stops or t.structure_height]
+
+
+def _with_nothing_to_do(target: Target) -> Target:
+    return Target(
+        id=target.id,
+        position=target.position,
+        structure_height=target.structure_height,
+        required=False,
+        reward=0.0,
+    )
 
 
 def still_to_fly(underway: Underway, ahead: Forecast) -> Plan:
@@ -97,9 +115,23 @@ def still_to_fly(underway: Underway, ahead: Forecast) -> Plan:
     )
 
 
-def _in_state(drone: Drone, state: VehicleState) -> Drone:
+def _height_of(mission: Mission, state: VehicleState) -> float | None:
+    """Returns an airborne drone's height above the ground, if it is known and the mission needs it."""
+    if not (mission.is_three_dimensional and state.is_airborne and state.position):
+        return None
+    height = state.height
+    if height is None and state.altitude is not None:
+        ground = Elevation(mission, [state.position]).required_at([state.position], state.id)
+        height = state.altitude - float(ground[0])
+    return None if height is None else max(height, 0.0)
+
+
+def _in_state(mission: Mission, drone: Drone, state: VehicleState) -> Drone:
     if state.is_airborne is not None:
-        drone = drone.replace(airborne_at=state.position if state.is_airborne else None)
+        drone = drone.replace(
+            airborne_at=state.position if state.is_airborne else None,
+            airborne_altitude=_height_of(mission, state),
+        )
     if state.ready_in and not state.is_airborne:
         return drone.replace(battery=1.0, ready_at=max(state.ready_in, drone.ready_at))
     return drone if state.battery is None else drone.replace(battery=state.battery)
@@ -111,7 +143,7 @@ def _at_a_dock(drone: Drone, state: VehicleState) -> Drone:
     model = FlightModel(drone)
     to_land = drone.reserve + model.recovery_energy / drone.endurance + 1e-3
     battery = min(max(charge - model.launch_energy / drone.endurance, to_land), 1.0)
-    return drone.replace(airborne_at=state.position, battery=battery)
+    return drone.replace(airborne_at=state.position, airborne_altitude=None, battery=battery)
 
 
 def _shifted(target: Target, elapsed: float) -> Target:
@@ -157,7 +189,14 @@ def _unscanned(underway: Underway, served: Collection[str]) -> dict[Target, Targ
                     if flown > before.depart
                     else before.position
                 )
-                if flown == before.depart or math.dist(*ends) > _SHORTEST_STRETCH:
+                if (
+                    sortie.has_altitudes
+                    and left
+                    and _goes_straight_on(underway, left[-1], first, point.position)
+                ):
+                    # Waypoints that only follow the ground must not cut the line into pieces.
+                    left[-1][1] = point.position
+                elif flown == before.depart or math.dist(*ends) > _SHORTEST_STRETCH:
                     left.append([first, point.position])
     rests: dict[Target, Target | None] = {}
     for target in underway.basis.whole.targets:
@@ -166,6 +205,15 @@ def _unscanned(underway: Underway, served: Collection[str]) -> dict[Target, Targ
             shape = {"lines": lines, "coverage": 1.0, "edge_coverage": None}
             rests[target] = target.replace(**shape) if lines else None
     return rests
+
+
+def _goes_straight_on(
+    underway: Underway, stretch: list[Position], tail: Position, head: Position
+) -> bool:
+    if stretch[1] != tail:
+        return False
+    first, bend, last = underway.frame.to_plane([*stretch, head])
+    return bool(distance_to_segments(bend, first, last) < _STRAIGHT_METRES)
 
 
 def _has_retired(underway: Underway, drone: str, progress: float) -> bool:

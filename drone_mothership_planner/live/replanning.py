@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from drone_mothership_planner.live.remainder import as_mere_stops
+from drone_mothership_planner.live.remainder import as_landmarks
 from drone_mothership_planner.live.underway import Basis
 from drone_mothership_planner.model.errors import MothershipError
 from drone_mothership_planner.model.plan import Plan, Unserved
@@ -54,7 +54,7 @@ def recovery(
     handover: Handover, on_progress: Callable[..., object] | None = None, cancel: Any = None
 ) -> Replanned:
     mission = handover.basis.mission
-    stops = as_mere_stops(mission, {target.id for target in mission.targets})
+    stops = as_landmarks(mission, {target.id for target in mission.targets})
     bare = mission.replace(targets=stops, max_duration=None, objective="makespan")
     plan = solve(
         bare,
@@ -74,15 +74,13 @@ def recovery(
 
 
 def _explained(handover: Handover, plan: Plan) -> Plan:
-    """Adds the handover's notices, and drops from `unserved` the served targets kept as stops."""
+    """Adds the handover's notices, and drops from `unserved` the served targets kept as landmarks."""
     basis = handover.basis
-    given = {target.id: target for target in basis.whole.targets}
+    given = {target.id: (target.required, target.reward) for target in basis.whole.targets}
     stops = {
         t.id
         for t in basis.mission.targets
-        if t.required is False
-        and not t.reward
-        and (t.required, t.reward) != (given[t.id].required, given[t.id].reward)
+        if t.required is False and not t.reward and given.get(t.id) != (t.required, t.reward)
     }
     drains = [
         f"{drone} is planned with {factor - 1:.0%} more drain than stated, as seen in flight"

@@ -19,6 +19,8 @@ class Sightings:
             "position": state.position,
             "battery": state.battery,
             "is_airborne": state.is_airborne,
+            "altitude": state.altitude,
+            "height": state.height,
         }
         if state.is_airborne is not None:
             news["ready_in"] = state.ready_in

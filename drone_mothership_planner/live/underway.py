@@ -69,7 +69,8 @@ class Underway:
         if follower := self.drones.get(state.id):
             if state.is_airborne is False or (state.is_airborne and point is not None):
                 point = point if state.is_airborne else None
-                follower.is_unplanned = not follower.locate(time, point, served, state.ready_in)
+                is_found = follower.locate(time, point, served, state.ready_in, state.altitude)
+                follower.is_unplanned = not is_found
                 follower.weigh(state.battery if state.is_airborne else None)
         elif self.ship and state.id == self.basis.mission.mothership.id:
             if point is not None:
@@ -104,7 +105,7 @@ class Underway:
         for name, own in self.drones.items():
             drone, drain = own.drone, max(self.drain_of(name), 1.0)
             waits = max((self.ship.lateness if self.ship else 0.0) - own.lateness, 0.0)
-            extra = waits * drone.hover_drain / drone.endurance * (drone.waiting != "land")
+            extra = waits * own.waiting_drain / drone.endurance
             extra += own.metres_off / drone.speed / drone.endurance
             for sortie in (s for s in own.sorties if s.end > own.progress and name not in lost):
                 now, end = (own.planned_battery(sortie, t) for t in (own.progress, sortie.end))

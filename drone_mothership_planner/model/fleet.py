@@ -3,26 +3,40 @@
 from dataclasses import dataclass
 
 from drone_mothership_planner.model.mission import Mission, Wind
-from drone_mothership_planner.model.values import Model, Position
+from drone_mothership_planner.model.values import LatLon, Model, Position
 from drone_mothership_planner.model.vehicles import Drone, Mothership
 
 
 class Fleet(Model):
-    """A mission's vehicles and wind, with `count` and `movement` spelled out."""
+    """A mission's vehicles, wind and terrain, with `count` and `movement` spelled out.
+
+    `origin` is given only with `terrain`, which it places.
+    """
 
     mothership: Mothership
     drones: tuple[Drone, ...] = ()
     wind: Wind = Wind()
+    terrain: tuple[str, ...] = ()
+    origin: LatLon | None = None
 
     @classmethod
     def of(cls, mission: Mission) -> "Fleet":
         ship = mission.mothership.replace(movement=mission.movement)
-        return cls(mothership=ship, drones=mission.aircraft, wind=mission.wind)
+        return cls(
+            mothership=ship,
+            drones=mission.aircraft,
+            wind=mission.wind,
+            terrain=mission.terrain,
+            origin=mission.origin if mission.terrain else None,
+        )
 
 
 @dataclass(frozen=True)
 class VehicleState:
-    """A vehicle's report, with None for unknown. `ready_in` is the seconds until a swap is done."""
+    """A vehicle's report, with None for unknown. `ready_in` is the seconds until a swap is done.
+
+    A drone may give its `altitude` above the terrain's datum, or its `height` above the ground beneath.
+    """
 
     id: str
     position: Position | None = None
@@ -30,3 +44,5 @@ class VehicleState:
     is_airborne: bool | None = None
     is_lost: bool = False
     ready_in: float = 0.0
+    altitude: float | None = None
+    height: float | None = None

@@ -50,15 +50,29 @@ class Sortie(_PlanPart):
         """The targets that it serves or scans, each once, in order."""
         return tuple(dict.fromkeys(point.target for point in self.waypoints if point.target))
 
+    @property
+    def has_altitudes(self) -> bool:
+        """Whether it is planned in three dimensions."""
+        return all(point.altitude is not None for point in self.waypoints)
+
     def battery_curve(self, drone: Drone) -> list[tuple[float, float]]:
         """Returns the time and the share left, on arriving at and on leaving each waypoint."""
         first = self.waypoints[0]
         drain = drone.launch_drain if first.action == "launch" else drone.hover_drain
         time = first.arrive
         share = (first.battery or 0.0) + (first.depart - time) * drain / drone.endurance
+        climb_rate = drone.climb_rate if self.has_altitudes else None
+        if climb_rate and first.action == "launch":
+            # The plan does not give the ground's height, so all of the extra time counts as climb.
+            climb = max(first.depart - time - drone.launch_time, 0.0)
+            share = min(share + climb * max(drone.climb_drain - drain, 0.0) / drone.endurance, 1.0)
         curve = []
-        for point in self.waypoints:
-            curve.append((point.arrive, share - (point.arrive - time) / drone.endurance))
+        for before, point in zip((first, *self.waypoints), self.waypoints, strict=False):
+            used = point.arrive - time
+            if climb_rate:
+                rise = max((point.altitude or 0.0) - (before.altitude or 0.0), 0.0)
+                used += rise / climb_rate * (drone.climb_drain - 1)
+            curve.append((point.arrive, share - used / drone.endurance))
             time, share = point.depart, curve[-1][1] if point.battery is None else point.battery
             curve.append((time, share))
         return curve

@@ -29,6 +29,7 @@ _MODELS: dict[str, type[Model]] = {
     )
 }
 _REQUIRED = {None: msg.Target.BY_OBJECTIVE, True: msg.Target.REQUIRED, False: msg.Target.OPTIONAL}
+_HEIGHTS = ("altitude", "height")
 _AIRBORNE = {
     None: msg.VehicleState.UNKNOWN,
     False: msg.VehicleState.ABOARD,
@@ -95,11 +96,16 @@ def state_to_message(state: VehicleState, stamp: Time) -> Any:
         message.position = position_to_message(state.position)
     if state.battery is not None:
         message.battery = float(state.battery)
+    message.extras = [
+        msg.KeyValue(key=key, value=json.dumps(metres))
+        for key in _HEIGHTS
+        if (metres := getattr(state, key)) is not None
+    ]
     return message
 
 
 def state_from_message(message: Any) -> VehicleState:
-    refuse_extras(message)
+    heights = _heights_in(message)
     if message.state > msg.VehicleState.LOST:
         raise InvalidInputError(f"state: {message.state} is none of its constants")
     if not 0 <= message.ready_in < 1e9:
@@ -113,7 +119,26 @@ def state_from_message(message: Any) -> VehicleState:
         {code: flag for flag, code in _AIRBORNE.items()}.get(message.state),
         message.state == msg.VehicleState.LOST,
         message.ready_in,
+        **heights,
     )
+
+
+def _heights_in(state: Any) -> dict[str, float | None]:
+    """Reads a vehicle state's `extras`, in which NaN and null stand for unknown."""
+    found: dict[str, float | None] = {}
+    for pair in state.extras:
+        if pair.key not in _HEIGHTS:
+            raise InvalidInputError(f"VehicleState.extras: unknown setting {pair.key!r}")
+        if pair.key in found:
+            raise InvalidInputError(f"VehicleState.extras: {pair.key!r} is given twice")
+        try:
+            metres = math.nan if pair.value == "null" else float(pair.value)
+        except ValueError:
+            metres = math.inf
+        if abs(metres) > 1e5:
+            raise InvalidInputError(f"{pair.key}: should be a number of metres, not {pair.value!r}")
+        found[pair.key] = None if math.isnan(metres) else metres
+    return found
 
 
 def battery_share(value: float) -> float | None:

@@ -124,7 +124,9 @@ class Dispatch:
         )
 
     def _publish(self, issued: IssuedPlan) -> Any:
-        message = self._outputs.publish(issued, self._settings["frame_id"])
+        message = self._outputs.publish(
+            issued, self._settings["frame_id"], self._settings["datum_height"]
+        )
         for drone in issued.plan.stranded:
             self._node.get_logger().error(f"{drone} is stranded: it cannot get back")
         return message

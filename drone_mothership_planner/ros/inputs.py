@@ -28,7 +28,7 @@ from drone_mothership_planner.ros.conversions import (
 )
 from drone_mothership_planner.ros.parameters import Parameters
 from drone_mothership_planner.ros.route_network import roads_of
-from drone_mothership_planner.ros.sensors import Sensors
+from drone_mothership_planner.ros.sensors import Sensors, altitude_in
 from drone_mothership_planner.world.frames import MapFrame
 
 # A message that was sent up to this long before the last one used is a late copy.
@@ -136,7 +136,8 @@ class Inputs:
             )
         time = self._time_of(message)
         if state := read(message, time, time - self._settings["state_timeout"]):
-            self._add(state, time)
+            mission, datum_height = self._situation.mission, self._settings["datum_height"]
+            self._add(replace(state, altitude=altitude_in(message, mission, datum_height)), time)
 
     def _add(self, state: VehicleState, time: float) -> None:
         mission = self._situation.mission

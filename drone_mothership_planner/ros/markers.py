@@ -14,7 +14,9 @@ from drone_mothership_planner.model.fleet import VehicleState
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.values import Position
-from drone_mothership_planner.ros.paths import tracks_of
+from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.ros.paths import Tracks
+from drone_mothership_planner.world.elevation import Elevation
 from drone_mothership_planner.world.frames import MapFrame
 
 _WHITE = "#ffffff"
@@ -24,9 +26,10 @@ _MOST_ROAD_POINTS = 50_000
 class _Pen:
     """Draws markers, with sizes in thousandths of the mission's width."""
 
-    def __init__(self, mission: Mission, header: Header) -> None:
-        self._frame = MapFrame(mission)
+    def __init__(self, mission: Mission, header: Header, elevation: Elevation) -> None:
+        self._frame, self._elevation = MapFrame(mission), elevation
         self._header = Header(frame_id=header.frame_id)
+        self._start = mission.mothership.start
         self._count = 0
         self._unit = 1.0
 
@@ -35,6 +38,11 @@ class _Pen:
             max(float(np.ptp(self._frame.to_metres(positions), axis=0).max()), 100.0) / 1000
         )
 
+    def ground(self, positions: Sequence[Position]) -> Floats:
+        """Returns the ground's altitudes. Beyond the terrain that was read, it is drawn as at the start."""
+        ground = self._elevation.at([self._start, *positions])
+        return np.nan_to_num(ground[1:], nan=float(np.nan_to_num(ground[0])))
+
     def draw(
         self,
         group: str,
@@ -42,8 +50,10 @@ class _Pen:
         positions: Sequence[Position],
         colour: str,
         size: float,
-        heights: Sequence[float] = (),
+        heights: Sequence[float] | Floats | float = 0.0,
+        altitudes: Sequence[float] = (),
     ) -> Any:
+        """Returns a marker at `altitudes` above the datum, or else at `heights` above the ground."""
         red, green, blue = (int(colour[at : at + 2], 16) / 255 for at in (1, 3, 5))
         self._count += 1
         marker = Marker(header=self._header, ns=group, id=self._count, type=kind)
@@ -54,28 +64,35 @@ class _Pen:
         points = self._frame.to_metres(positions).tolist()
         marker.points = [
             Point(x=x, y=y, z=float(z))
-            for (x, y), z in zip(points, heights or [0] * len(points), strict=True)
+            for (x, y), z in zip(points, altitudes or self.ground(positions) + heights, strict=True)
         ]
         return marker
 
 
-def plan_markers(mission: Mission, plan: Plan, header: Header) -> Any:
-    pen = _Pen(mission, header)
+def plan_markers(
+    mission: Mission, plan: Plan, tracks: Tracks, elevation: Elevation, header: Header
+) -> Any:
+    pen = _Pen(mission, header, elevation)
     pen.fit([position for _, own in mission.work_positions() for position in own])
-    drawn = [*_map(pen, mission, plan), *_routes(pen, mission, plan)]
+    drawn = [*_map(pen, mission, plan), *_routes(pen, mission, tracks)]
     return MarkerArray(markers=[Marker(action=Marker.DELETEALL), *(m for m in drawn if m.points)])
 
 
-def vehicle_markers(mission: Mission, states: Mapping[str, VehicleState], header: Header) -> Any:
-    pen, colours = _Pen(mission, header), vehicle_colours(mission)
+def vehicle_markers(
+    mission: Mission, states: Mapping[str, VehicleState], elevation: Elevation, header: Header
+) -> Any:
+    pen, colours = _Pen(mission, header, elevation), vehicle_colours(mission)
     pen.fit([mission.mothership.start, *(t.position for t in mission.targets[::10] if t.position)])
     markers = []
     for name, state in states.items():
         kind = Marker.CUBE_LIST if name == mission.mothership.id else Marker.SPHERE_LIST
+        positions = [state.position] if state.position else []
+        height = state.height if state.is_airborne else 0.0
+        altitudes = (
+            [state.altitude] if positions and height is None and state.altitude is not None else []
+        )
         markers.append(
-            pen.draw(
-                "vehicles", kind, [state.position] if state.position else [], colours[name], 16
-            )
+            pen.draw("vehicles", kind, positions, colours[name], 16, height or 0.0, altitudes)
         )
         markers[-1].action = Marker.ADD if state.position else Marker.DELETE
     return MarkerArray(markers=markers)
@@ -86,7 +103,12 @@ def _map(pen: _Pen, mission: Mission, plan: Plan) -> Iterator[Any]:
     yield pen.draw("roads", Marker.LINE_LIST, roads[:_MOST_ROAD_POINTS], UNUSED, 1)
     for zone in mission.zones:
         colour = NO_FLY if zone.kind == "no_fly" else SERVED
-        yield pen.draw("zones", Marker.LINE_STRIP, [*zone.polygon, zone.polygon[0]], colour, 2)
+        ring = [*zone.polygon, zone.polygon[0]]
+        yield pen.draw("zones", Marker.LINE_STRIP, ring, colour, 2, zone.floor)
+    tall = [(t.position, t.structure_height) for t in mission.targets if t.structure_height]
+    feet = [position for position, _ in tall for _ in range(2) if position]
+    heights = [height for _, top in tall for height in (0.0, top)]
+    yield pen.draw("structures", Marker.LINE_LIST, feet, _WHITE, 3, heights)
     yield pen.draw(
         "locations", Marker.CUBE_LIST, [own.position for own in mission.locations], _WHITE, 7
     )
@@ -102,10 +124,9 @@ def _map(pen: _Pen, mission: Mission, plan: Plan) -> Iterator[Any]:
         yield pen.draw(group, Marker.LINE_LIST, edges, colour, 4)
 
 
-def _routes(pen: _Pen, mission: Mission, plan: Plan) -> Iterator[Any]:
+def _routes(pen: _Pen, mission: Mission, tracks: Tracks) -> Iterator[Any]:
     colours = vehicle_colours(mission)
-    for name, track in tracks_of(mission, plan).items():
-        # A drone's way from a recovery to its next launch is the mothership's.
-        legs = [end for pair in pairwise(track) if pair[0][0].action != "recover" for end in pair]
-        positions, heights = [point.position for point, _ in legs], [height for _, height in legs]
-        yield pen.draw(name, Marker.LINE_LIST, positions, colours[name], 2.5, heights)
+    for name, track in tracks.items():
+        ends = [end for line in track for pair in pairwise(line) for end in pair]
+        positions, altitudes = [end.position for end in ends], [end.altitude for end in ends]
+        yield pen.draw(name, Marker.LINE_LIST, positions, colours[name], 2.5, altitudes=altitudes)

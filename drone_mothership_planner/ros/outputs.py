@@ -19,7 +19,8 @@ from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.conversions import to_message, to_stamp
 from drone_mothership_planner.ros.markers import plan_markers, vehicle_markers
-from drone_mothership_planner.ros.paths import paths_of, tracks_of
+from drone_mothership_planner.ros.paths import elevation_of, paths_of, tracks_of
+from drone_mothership_planner.world.elevation import Elevation
 from drone_mothership_planner.world.frames import MapFrame
 
 
@@ -27,6 +28,7 @@ class Outputs:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._publishers: dict[str, Any] = {}
+        self._elevation: Elevation | None = None
         self._publisher(msg.Plan, names.PLAN)
         self._publisher(MarkerArray, names.MARKERS)
         # A publisher of its own, since each keeps only its last message for late listeners.
@@ -48,9 +50,11 @@ class Outputs:
         self, mission: Mission, states: Mapping[str, VehicleState], frame_id: str
     ) -> None:
         if self._vehicles.get_subscription_count() and any(s.position for s in states.values()):
-            self._vehicles.publish(vehicle_markers(mission, states, Header(frame_id=frame_id)))
+            # The terrain is that of the last plan. Before the first, the ground is drawn at 0.
+            elevation, header = self._elevation or Elevation(mission, ()), Header(frame_id=frame_id)
+            self._vehicles.publish(vehicle_markers(mission, states, elevation, header))
 
-    def publish(self, issued: IssuedPlan, frame_id: str) -> Any:
+    def publish(self, issued: IssuedPlan, frame_id: str, datum_height: float) -> Any:
         """Publishes a plan with its markers and paths, and returns its message."""
         basis, plan, start = issued.basis, issued.plan, issued.start
         message = self.message_of(basis, plan, frame_id)
@@ -60,12 +64,14 @@ class Outputs:
             to_stamp(start),
         )
         self._publishers[names.PLAN].publish(message)
-        self._publishers[names.MARKERS].publish(plan_markers(basis.whole, plan, message.header))
+        self._elevation = elevation = elevation_of(basis.whole, plan)
+        tracks, frame = tracks_of(basis.whole, plan, elevation), MapFrame(basis.whole)
+        markers = plan_markers(basis.whole, plan, tracks, elevation, message.header)
+        self._publishers[names.MARKERS].publish(markers)
 
-        tracks, frame = tracks_of(basis.whole, plan), MapFrame(basis.whole)
         paths = {}
         for vehicle, space in names.vehicle_namespaces(tracks).items():
-            both = paths_of(tracks[vehicle], frame, message.header, start)
+            both = paths_of(tracks[vehicle], frame, message.header, start, datum_height)
             paths[f"{space}/path"], paths[f"{space}/geo_path"] = both
         # A vehicle that has left the fleet must not keep its old path.
         for topic, publisher in self._publishers.items():

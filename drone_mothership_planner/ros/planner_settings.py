@@ -1,7 +1,10 @@
 """The parameters of the `planner` node."""
 
+import math
+
 from drone_mothership_planner.live.loop import ReplanParams
 from drone_mothership_planner.live.watch import Tolerances
+from drone_mothership_planner.model.errors import InvalidOptionError
 from drone_mothership_planner.planners.registry import get_planner
 from drone_mothership_planner.request.solving import DEFAULT_TIME_LIMIT
 from drone_mothership_planner.ros.parameters import Parameters, Setting
@@ -9,6 +12,14 @@ from drone_mothership_planner.ros.parameters import Parameters, Setting
 _USUAL = Tolerances()
 _DAY = 86400
 _DELIVERY_SECONDS = 0.4
+
+
+def _check_datum_height(metres: object) -> None:
+    if isinstance(metres, bool) or not isinstance(metres, int | float) or abs(metres) > 1e4:
+        raise InvalidOptionError(
+            f"datum_height should be a number of metres, or NaN, not {metres!r}"
+        )
+
 
 SETTINGS = {
     "autostart": Setting(True, "Configure and activate itself", is_fixed=True),
@@ -21,6 +32,11 @@ SETTINGS = {
     "max_queue": Setting(4, "Requests that may wait while one runs", (0, 100)),
     "state_timeout": Setting(5.0, "Seconds after which a vehicle's state is stale", (0.01, _DAY)),
     "frame_id": Setting("map", "The frame of paths, markers and odometry"),
+    "datum_height": Setting(
+        math.nan,
+        "Metres of the terrain's datum, or of flat ground, above the WGS84 ellipsoid; NaN if unknown",
+        check=_check_datum_height,
+    ),
     "auto_replan": Setting(False, "Replan when the mission or the vehicles call for it"),
     "replan_time_limit": Setting(1.0, "Seconds of search for a replan", (0.01, _DAY)),
     "replan_interval": Setting(

@@ -3,11 +3,29 @@
 import math
 from typing import Any
 
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import NavSatFix
+
 from drone_mothership_planner.model.fleet import VehicleState
+from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Location
 from drone_mothership_planner.model.validation import validated
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.ros.conversions import battery_share
+
+
+def altitude_in(message: Any, mission: Mission, datum_height: float) -> float | None:
+    """Returns the altitude above the terrain's datum, if a sensor's message can be tied to that.
+
+    A fix is above the ellipsoid. Odometry counts from where the drone was switched on, which is the
+    datum only on flat ground. A sensor that measures no height gives 0.
+    """
+    altitude = math.nan
+    if isinstance(message, NavSatFix) and message.altitude:
+        altitude = message.altitude - datum_height
+    elif isinstance(message, Odometry) and not mission.terrain:
+        altitude = message.pose.pose.position.z or math.nan
+    return altitude if math.isfinite(altitude) else None
 
 
 class Sensors:

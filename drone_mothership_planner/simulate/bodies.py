@@ -42,9 +42,32 @@ class Body:
         return self.arrives
 
 
+@dataclass(frozen=True)
+class Lift:
+    """A steady change of altitude, from `origin` at `begins` to `goal` at `ends`."""
+
+    origin: float
+    goal: float
+    begins: float = 0.0
+    ends: float = 0.0
+
+    def altitude(self, time: float) -> float:
+        if time >= self.ends:
+            return self.goal
+        share = max(time - self.begins, 0.0) / max(self.ends - self.begins, 1e-9)
+        return self.origin + (self.goal - self.origin) * share
+
+
 @dataclass(kw_only=True)
 class SimulatedDrone(Body):
+    """A drone. It has a `lift` only while it flies in three dimensions.
+
+    `reserve` is the share of its battery that this flight should keep.
+    """
+
     spec: Drone
+    reserve: float
+    lift: Lift | None = None
     battery: float
     phase: Phase
     drain: float = 0.0
@@ -54,3 +77,12 @@ class SimulatedDrone(Body):
     wants_pad: bool = False
     holds_ship: bool = False
     duties: Counter[int | None] = field(default_factory=Counter)  # handlings to come, by stop
+
+    def altitude(self, time: float) -> float | None:
+        return self.lift.altitude(time) if self.lift else None
+
+    def vertical_seconds(self, rise: float) -> float:
+        """Returns the least time for a climb, or for a descent if `rise` is negative."""
+        return abs(rise) / (
+            (self.spec.climb_rate if rise > 0 else self.spec.descent_rate) or math.inf
+        )

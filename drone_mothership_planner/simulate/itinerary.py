@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,10 +13,26 @@ from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.model.plan import Plan, Sortie, Waypoint
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.numerics.arrays import Floats, Point
+from drone_mothership_planner.world.elevation import Elevation
 from drone_mothership_planner.world.geometry import distance_to_segments, lengths, share_along
 from drone_mothership_planner.world.projection import Projection
 
 _SAME_STOP, _SAME_PLACE, _SAME_TIME = 1e-4, 0.5, 0.02
+
+
+class Leg(NamedTuple):
+    """What a plan in three dimensions asks of a leg: the altitude at its end, and its time."""
+
+    altitude: float
+    seconds: float
+
+
+class Column(NamedTuple):
+    """The climb of a launch or the descent of a recovery, and the time planned for the whole."""
+
+    ground: float
+    top: float
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -31,6 +48,11 @@ class SortieTrack:
     @property
     def is_launched(self) -> bool:
         return self.waypoints[0].action == "launch"
+
+    def leg_to(self, index: int) -> Leg | None:
+        """Returns the leg to a waypoint, or None in two dimensions."""
+        before, point = self.waypoints[index - 1], self.waypoints[index]
+        return None if point.altitude is None else Leg(point.altitude, point.arrive - before.depart)
 
 
 class Itinerary:
@@ -52,6 +74,9 @@ class Itinerary:
             self._sailed = self._metres_sailed(
                 frame.to_plane(ship.path), self.point(ship.at or ship.start)
             )
+        ends = [s.waypoints[i].position for s in plan.sorties if s.has_altitudes for i in (0, -1)]
+        ground = Elevation(fleet, ends).required_at(ends, "the plan")
+        self._ground = dict(zip(ends, ground.tolist(), strict=True))
         self.sorties: dict[str, list[SortieTrack]] = {}
         for drone in fleet.drones:
             own = sorted((s for s in plan.sorties if s.drone == drone.id), key=lambda s: s.start)
@@ -76,6 +101,21 @@ class Itinerary:
 
     def points(self, waypoints: tuple[Waypoint, ...]) -> list[Point]:
         return [(x, y) for x, y in self.frame.to_plane([p.position for p in waypoints]).tolist()]
+
+    def column(self, waypoint: Waypoint) -> Column | None:
+        """Returns the column under a sortie's first or last waypoint, or None in two dimensions."""
+        if waypoint.altitude is None or waypoint.position not in self._ground:
+            return None
+        seconds = waypoint.depart - waypoint.arrive if waypoint.action != "pass" else 0.0
+        return Column(self._ground[waypoint.position], waypoint.altitude, seconds)
+
+    def column_at(self, point: Point, top: float | None) -> Column | None:
+        """Returns the column for a recovery that the plan does not have."""
+        if top is None:
+            return None
+        position = self.frame.to_positions([point])
+        ground = float(Elevation(self.fleet, position).required_at(position, "a recovery")[0])
+        return Column(ground, max(top, ground), 0.0)
 
     def course_point(self, time: float) -> Point:
         assert self.course

@@ -1,7 +1,8 @@
 """The clock, and the script that each vehicle follows.
 
 Each vehicle follows its waypoints at its own speed and is never ahead of the plan. A launch or a
-recovery waits until both vehicles are really there and a pad is free.
+recovery waits until both vehicles are really there and a pad is free. In three dimensions
+nothing takes less than its planned time, which holds acceleration and turns.
 """
 
 import math
@@ -13,9 +14,9 @@ from drone_mothership_planner.model.fleet import Fleet, VehicleState
 from drone_mothership_planner.model.plan import Plan, Waypoint
 from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Point
-from drone_mothership_planner.simulate.bodies import Body, Phase, Script, SimulatedDrone
+from drone_mothership_planner.simulate.bodies import Body, Lift, Phase, Script, SimulatedDrone
 from drone_mothership_planner.simulate.faults import Faults
-from drone_mothership_planner.simulate.itinerary import Itinerary, SortieTrack
+from drone_mothership_planner.simulate.itinerary import Column, Itinerary, Leg, SortieTrack
 from drone_mothership_planner.world.wind import Air, flight_time
 
 State = Literal["running", "completed", "failed"]
@@ -28,17 +29,22 @@ class Simulation:
     """Flies a fleet through one plan after another.
 
     `time` runs on through changes of plan; `plan_time` is the time within the current one. `ended`
-    is when a vehicle last finished its part.
+    is when a vehicle last finished its part. `below_reserve` lists the drones that have used some of
+    their reserve, but for a sortie of the first plan that is `on_reserve`.
     """
 
-    def __init__(self, fleet: Fleet, plan: Plan, faults: Faults | None = None) -> None:
+    def __init__(
+        self, fleet: Fleet, plan: Plan, faults: Faults | None = None, route: Itinerary | None = None
+    ) -> None:
+        """`route` is the plan's itinerary, which many runs may share."""
         self.faults = faults or Faults()
         self.time = self.ended = 0.0
         self.served: list[str] = []
         self.ran_flat: list[str] = []
+        self.below_reserve: list[str] = []
         self.lowest_battery = 1.0
         self._drones: dict[str, SimulatedDrone] = {}
-        self._route = route = Itinerary(fleet, plan, Itinerary.frame_for(fleet, plan))
+        self._route = route = route or Itinerary(fleet, plan, Itinerary.frame_for(fleet, plan))
         here = route.track[0] if route.track else route.point(fleet.mothership.start)
         self._ship = Body(here, here)
         self._begin(0.0)
@@ -59,13 +65,15 @@ class Simulation:
 
     def check_fit(self, fleet: Fleet, plan: Plan) -> None:
         """Raises unless `follow` can change to this plan."""
+        self._route_for(fleet, plan)
+
+    def _route_for(self, fleet: Fleet, plan: Plan) -> Itinerary:
         Itinerary.frame_for(fleet.replace(mothership=self._route.fleet.mothership), plan)
+        return Itinerary(fleet, plan, self._route.frame)
 
     def follow(self, fleet: Fleet, plan: Plan, since: float | None = None) -> None:
         """Changes to a plan whose time 0 was `since`, or is now, from where the vehicles are."""
-        self.check_fit(fleet, plan)
-        route = Itinerary(fleet, plan, self._route.frame)
-        here = self._ship_point()
+        route, here = self._route_for(fleet, plan), self._ship_point()
         self._route, self._ship = route, Body(here, here)
         self._begin(self.time if since is None else since)
 
@@ -93,9 +101,8 @@ class Simulation:
             is_airborne = drone.phase in ("flying", "handled")
             ready_in = drone.swapped_at - self.time if drone.swapped_at < math.inf else 0.0
             here = position([self._drone_point(drone)])[0]
-            states.append(
-                VehicleState(name, here, max(drone.battery, 0.0), is_airborne, False, ready_in)
-            )
+            battery, altitude = max(drone.battery, 0.0), drone.altitude(self.time)
+            states.append(VehicleState(name, here, battery, is_airborne, False, ready_in, altitude))
         return states
 
     def _begin(self, since: float) -> None:
@@ -123,7 +130,11 @@ class Simulation:
     def _new_drone(self, spec: Drone) -> SimulatedDrone:
         here = self._route.point(spec.airborne_at) if spec.airborne_at else self._ship.goal
         phase: Phase = "flying" if spec.airborne_at else "aboard" if self._route.track else "parked"
-        drone = SimulatedDrone(here, here, spec=spec, battery=spec.battery, phase=phase)
+        drone = SimulatedDrone(
+            here, here, spec=spec, reserve=spec.reserve, battery=spec.battery, phase=phase
+        )
+        if any(s.on_reserve and s.drone == spec.id for s in self._route.plan.sorties):
+            drone.reserve = 0.0
         if spec.battery < 1 and not spec.airborne_at:
             drone.swapped_at = self.time + spec.swap_time
         return drone
@@ -158,6 +169,8 @@ class Simulation:
             if drone.drain:
                 drone.battery -= seconds * rates[name]
                 self.lowest_battery = min(self.lowest_battery, max(drone.battery, 0.0))
+                if drone.battery < drone.reserve - _OVERDRAFT and name not in self.below_reserve:
+                    self.below_reserve.append(name)
             if drone.swapped_at <= time:
                 drone.battery, drone.swapped_at = 1.0, math.inf
             if drone.battery < -_OVERDRAFT:
@@ -253,10 +266,14 @@ class Simulation:
         should_fly = bool(sorties) and not sorties[0].is_launched
         if drone.phase == "flying" and not should_fly:
             yield from self._fly_to(drone, self._meeting_point(drone) or self._ship_point())
-            yield from self._handle(drone, None, "aboard" if self._route.track else "parked")
+            column = self._route.column_at(drone.goal, drone.altitude(self.time))
+            yield from self._handle(
+                drone, None, "aboard" if self._route.track else "parked", column
+            )
         elif drone.phase != "flying" and should_fly and any(p.target for p in sorties[0].waypoints):
             yield drone.swapped_at if drone.swapped_at < math.inf else self.time
-            yield from self._handle(drone, None, "flying")
+            column = self._route.column(sorties[0].waypoints[0])
+            yield from self._handle(drone, None, "flying", column and column._replace(seconds=0.0))
 
     def _launch(self, drone: SimulatedDrone, sortie: SortieTrack) -> Script:
         first = sortie.waypoints[0]
@@ -267,20 +284,26 @@ class Simulation:
         )
         if drone.swapped_at < math.inf and (drone.handled_until or not is_planned_unswapped):
             yield drone.swapped_at
-        yield from self._handle(drone, sortie.launch_stop, "flying")
+        yield from self._handle(drone, sortie.launch_stop, "flying", self._route.column(first))
         drone.duties[sortie.launch_stop] -= 1
 
     def _fly(self, drone: SimulatedDrone, sortie: SortieTrack) -> Script:
         *earlier, last = sortie.waypoints
-        for point, goal in list(zip(earlier, sortie.points, strict=False))[sortie.is_launched :]:
+        if (altitude := earlier[0].altitude) is None:
+            drone.lift = None
+        elif not drone.lift:
+            drone.lift = Lift(altitude, altitude)
+        for index in range(sortie.is_launched, len(earlier)):
+            point, goal = earlier[index], sortie.points[index]
             if (
                 point.action == "wait"
                 and math.dist(goal, sortie.points[-1]) < 1e-4
                 and point is earlier[-1]
+                and not drone.lift
             ):
                 break
-            if point is not earlier[0]:
-                yield from self._fly_to(drone, goal)
+            if index:
+                yield from self._fly_to(drone, goal, sortie.leg_to(index))
             drone.drain = drone.spec.hover_drain
             if point.action == "serve":
                 yield self.time + point.depart - point.arrive
@@ -289,33 +312,41 @@ class Simulation:
             self._note_served(point)
 
         meeting: Point | None = sortie.points[-1]
+        leg = sortie.leg_to(-1)
         if self._route.course and not sortie.lands_alone:
-            is_late = (
-                self.plan_time + self._seconds_to(drone, sortie.points[-1]) > last.arrive + 0.01
-            )
-            meeting = self._meeting_point(drone) if is_late else meeting
+            arrives = self.plan_time + self._seconds_to(drone, sortie.points[-1], leg)
+            meeting = self._meeting_point(drone, leg) if arrives > last.arrive + 0.01 else meeting
         if meeting is None:
             self._lose(drone, "could not catch the mothership")
             return
-        yield from self._fly_to(drone, meeting)
-        drone.drain = 0.0 if drone.spec.waiting == "land" else drone.spec.hover_drain
+        yield from self._fly_to(drone, meeting, leg)
+        has_landed = drone.spec.waiting == "land" and not drone.lift
+        drone.drain = 0.0 if has_landed else drone.spec.hover_drain
         yield self._began + last.arrive
-        yield from self._handle(
-            drone, sortie.recovery_stop, "parked" if sortie.lands_alone else "aboard"
-        )
+        phase_after: Phase = "parked" if sortie.lands_alone else "aboard"
+        yield from self._handle(drone, sortie.recovery_stop, phase_after, self._route.column(last))
 
-    def _seconds_to(self, drone: SimulatedDrone, goal: Point) -> float:
+    def _seconds_to(self, drone: SimulatedDrone, goal: Point, leg: Leg | None = None) -> float:
         wind, (x, y) = self._route.fleet.wind, drone.point(self.time)
         air = Air(drone.spec.speed, wind.east, wind.north)
         if math.hypot(wind.east, wind.north) >= air.speed:
             return 1e9
-        return flight_time(air, goal[0] - x, goal[1] - y) * self._slowness
+        seconds = flight_time(air, goal[0] - x, goal[1] - y)
+        if leg and drone.lift:
+            rise = leg.altitude - drone.lift.altitude(self.time)
+            seconds = max(seconds, leg.seconds, drone.vertical_seconds(rise))
+        return seconds * self._slowness
 
-    def _fly_to(self, drone: SimulatedDrone, goal: Point) -> Script:
-        drone.drain = 1.0
-        yield drone.head_for(goal, self.time, self._seconds_to(drone, goal))
+    def _fly_to(self, drone: SimulatedDrone, goal: Point, leg: Leg | None = None) -> Script:
+        drone.drain, seconds = 1.0, self._seconds_to(drone, goal, leg)
+        if drone.lift:
+            here = drone.lift.altitude(self.time)
+            drone.lift = Lift(here, leg.altitude if leg else here, self.time, self.time + seconds)
+            if climb := drone.vertical_seconds(max(drone.lift.goal - here, 0.0)) * self._slowness:
+                drone.drain += (drone.spec.climb_drain - 1) * climb / seconds
+        yield drone.head_for(goal, self.time, seconds)
 
-    def _meeting_point(self, drone: SimulatedDrone) -> Point | None:
+    def _meeting_point(self, drone: SimulatedDrone, leg: Leg | None = None) -> Point | None:
         """Returns where a drone first catches a mothership on a course; None if it never does."""
         route, time = self._route, self.plan_time
         if not route.course:
@@ -326,24 +357,40 @@ class Simulation:
             drone.spec.speed - wind, 1e-3
         )
         while time <= route.course_ends + 0.01:
-            lack = self.plan_time + self._seconds_to(drone, route.course_point(time)) - time
+            lack = self.plan_time + self._seconds_to(drone, route.course_point(time), leg) - time
             if lack < 1e-3:
                 return route.course_point(time)
             time += max(lack / rate, 1e-2)
         return None
 
-    def _handle(self, drone: SimulatedDrone, stop: int | None, phase_after: Phase) -> Script:
+    def _handle(
+        self, drone: SimulatedDrone, stop: int | None, phase_after: Phase, column: Column | None
+    ) -> Script:
         """Launches or recovers a drone. Recoveries go first when pads are short."""
         spec, is_launch = drone.spec, phase_after == "flying"
         seconds = spec.launch_time if is_launch else spec.recovery_time
         if stop is not None:
             yield lambda: self._stop == stop
+        vertical = 0.0
+        if column:
+            height = max(column.top - column.ground, 0.0)
+            least = drone.vertical_seconds(height if is_launch else -height)
+            vertical = least * self._slowness
+            seconds = max(seconds + least, column.seconds) + vertical - least
         drone.wants_pad = not is_launch and seconds > 0
         if seconds:
             yield partial(self._has_free_pad, is_launch)
         drone.phase, drone.phase_after, drone.wants_pad = "handled", phase_after, False
         drone.drain = spec.launch_drain if is_launch else spec.recovery_drain
         drone.handled_until, drone.swapped_at = self.time + seconds, math.inf
+        if column and is_launch:
+            ends = drone.handled_until
+            drone.lift = Lift(column.ground, column.top, ends - vertical, ends)
+        elif column:
+            drone.lift = Lift(column.top, column.ground, self.time, self.time + vertical)
+        if vertical:
+            extra = max((spec.climb_drain if is_launch else 1.0) - drone.drain, 0.0)
+            drone.drain += extra * vertical / seconds
         yield from self._finish_handling(drone)
 
     def _has_free_pad(self, for_launch: bool) -> bool:
@@ -357,5 +404,6 @@ class Simulation:
         drone.phase = drone.phase_after
         drone.drain = drone.spec.hover_drain if drone.phase == "flying" else 0.0
         if drone.phase != "flying":
+            drone.lift, drone.reserve = None, drone.spec.reserve
             drone.swapped_at = self.time + drone.spec.swap_time
             self._pass_time(self.time)

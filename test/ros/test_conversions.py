@@ -11,9 +11,16 @@ from hypothesis import strategies as st
 from rclpy.serialization import deserialize_message, serialize_message
 
 from drone_mothership_planner import InvalidInputError, LatLon, Mission, Plan, msg
-from drone_mothership_planner.ros.conversions import from_message, to_message
+from drone_mothership_planner.model.fleet import Fleet, VehicleState
+from drone_mothership_planner.ros.conversions import (
+    from_message,
+    state_from_message,
+    state_to_message,
+    to_message,
+    to_stamp,
+)
 from drone_mothership_planner.ros.names import vehicle_namespaces
-from support import mission, point
+from support import box, line, mission, point
 from support.strategies import missions
 
 numbers = st.floats(0, 1e6)
@@ -28,7 +35,7 @@ waypoints = st.fixed_dictionaries(
         "depart": numbers,
         "action": st.sampled_from(["pass", "wait", "launch", "recover", "serve", "scan"]),
     },
-    optional={"target": ids, "battery": st.floats(0, 1)},
+    optional={"target": ids, "battery": st.floats(0, 1), "altitude": st.floats(-400, 9000)},
 )
 sorties = st.fixed_dictionaries(
     {
@@ -68,6 +75,46 @@ def test_a_mission_survives_the_trip(job):
 @given(plans)
 def test_a_plan_survives_the_trip(plan):
     assert over_the_wire(plan) == plan
+
+
+def test_every_key_for_heights_survives_the_trip():
+    rates = {"climb_rate": 3, "descent_rate": 1.5, "climb_drain": 1.4, "acceleration": 2.5}
+    band = {"altitude": 60, "height_tolerance": 5, "max_height": 150}
+    job = mission(
+        drone={**rates, **band, "airborne_at": {"x": 5, "y": 5}, "airborne_altitude": 0},
+        terrain=["/maps/north hills.tif", "2024"],
+        origin={"lat": 50, "lon": 11},
+        separation={"horizontal": 30, "vertical": 10},
+        targets=[
+            point("mast", 500, structure_height=45),
+            {"id": "wire", "lines": [line((0, 0), (9, 9))], "photo_spacing": 20},
+        ],
+        zones=[{"id": "approach", "polygon": box(100, 100, 200, 200), "floor": 90}],
+    )
+    assert over_the_wire(job) == job
+    fleet = over_the_wire(Fleet.of(job))
+    assert (fleet.terrain, fleet.origin, fleet.drones) == (job.terrain, job.origin, job.drones)
+
+
+@pytest.mark.parametrize("heights", [{}, {"altitude": -12.5}, {"altitude": 640.0, "height": 0.0}])
+def test_a_vehicles_heights_survive_the_trip(heights):
+    state = VehicleState("hawk", is_airborne=True, **heights)
+    assert state_from_message(state_to_message(state, to_stamp(0))) == state
+
+
+@pytest.mark.parametrize(
+    ("pairs", "words"),
+    [
+        ([("height", "high")], "height: should be a number of metres"),
+        ([("altitude", "inf")], "altitude: should be a number of metres"),
+        ([("height", "1"), ("height", "2")], "given twice"),
+        ([("elevation", "1")], "unknown setting 'elevation'"),
+    ],
+)
+def test_a_bad_height_in_a_state_is_named(pairs, words):
+    extras = [msg.KeyValue(key=key, value=value) for key, value in pairs]
+    with pytest.raises(InvalidInputError, match=words):
+        state_from_message(msg.VehicleState(id="hawk", extras=extras))
 
 
 def test_messages_have_the_formats_defaults():

@@ -131,7 +131,8 @@ def test_the_parameters_file_holds_every_default():
     given = yaml.safe_load((ROOT / "config" / "planner.yaml").read_text())
     for node, module in (("planner", planner_settings), ("mock_executor", executor_node)):
         defaults = {name: setting.default for name, setting in module.SETTINGS.items()}
-        assert given[f"/**/{node}"]["ros__parameters"] == defaults
+        # As text, since NaN does not equal itself.
+        assert yaml.safe_dump(given[f"/**/{node}"]["ros__parameters"]) == yaml.safe_dump(defaults)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,8 @@
 import numpy as np
 import rasterio
 
+from support import at, mission, plan, point
+
 
 def write_raster(path, heights, west, north, cell, crs=None, nodata=None, unit=None):
     """`west` and `north` are the outer corner of the first cell, and rows run southwards."""
@@ -42,3 +44,22 @@ def random_hills(seed, relief=150):
         )
 
     return height_of
+
+
+def over_a_slope(folder, **drone):
+    """A mission and its plan: up a slope of 1 in 10 from 500 m, down to a low target, and back."""
+    rates = {"climb_rate": 5, "descent_rate": 2.5, "climb_drain": 2, "acceleration": 2}
+    job = mission(
+        drone={"altitude": 50, "launch_time": 4, **rates, **drone},
+        terrain=local_terrain(folder / "slope.tif", lambda x, y: 500 + x / 10),
+        targets=[point("weir", 1000, altitude=20, service_time=10)],
+        origin={"lat": 50, "lon": 11},
+    )
+    sortie = [
+        at(0, 0, 0, 14, "launch", altitude=550, battery=0.976),
+        at(1000, 0, 119, altitude=650, battery=0.851),
+        at(1000, 0, 131, 141, "serve", target="weir", altitude=620, battery=0.829),
+        at(1000, 0, 147, altitude=650, battery=0.817),
+        at(0, 0, 252, 272, "recover", altitude=550, battery=0.692),
+    ]
+    return job, plan([at(0, 0, 0, 272, "wait")], sortie, reward=1)
