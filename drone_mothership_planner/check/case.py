@@ -113,13 +113,16 @@ class Case:
 
     @cached_property
     def terrain(self) -> Terrain:
+        """The world's terrain, unless the plan flies beyond the part of it that was read."""
         points = np.concatenate([sortie.points for sortie in self.sorties])
+        if not np.isnan(self.world.terrain.heights(points)).any():
+            return self.world.terrain
         return Terrain(self.mission, self.world.projection, points)
 
     @cached_property
     def zones(self) -> list[tuple[Zone, shapely.Geometry]]:
         """Each zone and its shape, eased by the rounding of a position."""
-        zones, found = getattr(self.world, "zones", self.world.airspace.zones), []
+        zones, found = self.world.zones, []
         for zone, shape in zones.shapes if zones else ():
             eased = shape.buffer(-self.near if zone.kind == "no_fly" else self.near)
             shapely.prepare(eased)

@@ -5,9 +5,6 @@ import numpy as np
 from drone_mothership_planner.check.case import Case, Violation, Violations
 from drone_mothership_planner.world.homing import WayHome
 
-# In three dimensions the way home is only estimated, to within this share of the energy left.
-_ESTIMATE_ERROR = 0.15
-
 
 def violations(case: Case) -> Violations:
     world = case.world
@@ -26,8 +23,6 @@ def violations(case: Case) -> Violations:
         places = [place for place in places if place == world.last]
     begins, left = way.meetings(places)
     margin = case.leeway(drone.endurance)
-    if case.is_three_dimensional:
-        margin += _ESTIMATE_ERROR * drone.battery * drone.endurance
     earliest = begins[left > margin].min(initial=np.inf)
     if is_stranded and earliest < np.inf:
         fault = f"is listed as stranded, but can be recovered at {earliest:.0f} s"
@@ -35,5 +30,5 @@ def violations(case: Case) -> Violations:
     for sortie in on_reserve:
         if (left > way.reserve + margin).any():
             yield sortie.broken("on_reserve", 0, "can get back without its reserve")
-        elif not case.is_three_dimensional and sortie.arrive[-1] > earliest + case.leeway(earliest):
+        elif sortie.arrive[-1] > earliest + case.leeway(earliest):
             yield sortie.broken("on_reserve", -1, f"could be recovered sooner, at {earliest:.1f} s")

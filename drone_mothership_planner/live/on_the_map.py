@@ -9,6 +9,7 @@ from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.world.projection import Projection
+from drone_mothership_planner.world.spatial_model import may_pass_under
 from drone_mothership_planner.world.zones import Zones
 
 _CLEAR_METRES = 2.0
@@ -38,7 +39,7 @@ def out_of_the_zones(mission: Mission, drone: Drone) -> Drone:
 
     It stays where it is in a zone that it may pass under; a plan takes it down if it is too high.
     """
-    walls = [zone for zone in mission.zones if zone.floor <= drone.band[0]]
+    walls = [zone for zone in mission.zones if not may_pass_under(drone, zone)]
     if not (drone.airborne_at and walls):
         return drone
     frame = Projection.about(drone.airborne_at)

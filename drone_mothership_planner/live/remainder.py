@@ -15,10 +15,10 @@ from drone_mothership_planner.model.places import Target
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.vehicles import Drone, Mothership
-from drone_mothership_planner.world.elevation import Elevation
-from drone_mothership_planner.world.flight_model import FlightModel
+from drone_mothership_planner.simulate.elevation import Elevation
 from drone_mothership_planner.world.geometry import distance_to_segments, lengths
 from drone_mothership_planner.world.projection import Projection
+from drone_mothership_planner.world.world import World
 
 _SAME_PLACE = 30.0
 _SHORTEST_STRETCH = 1.0
@@ -30,7 +30,8 @@ def in_states(mission: Mission, states: Mapping[str, VehicleState]) -> Mission:
     ship, frame = mission.mothership, Projection.of(mission)
     if mission.movement != "stations" and ship.id in states and (at := states[ship.id].position):
         ship = ship.replace(at=onto_the_roads(mission, at))
-    drones = []
+    drones: list[Drone] = []
+    docked = []
     for drone in (drone for drone in mission.aircraft if drone.id in states):
         state = states[drone.id]
         is_away = (
@@ -38,9 +39,14 @@ def in_states(mission: Mission, states: Mapping[str, VehicleState]) -> Mission:
             and math.dist(*frame.to_plane([state.position, ship.start])) > _SAME_PLACE
         )
         if mission.movement == "stations" and is_away and not state.is_airborne:
-            drones.append(_at_a_dock(drone, state))
+            docked.append(len(drones))
+            drones.append(drone.replace(airborne_at=state.position, airborne_altitude=None))
         else:
             drones.append(out_of_the_zones(mission, _in_state(mission, drone, state)))
+    if docked:
+        world = World(mission.replace(mothership=ship, drones=drones))
+        for number in docked:
+            drones[number] = _at_a_dock(world, number, states[drones[number].id])
     return mission.replace(mothership=ship, drones=drones)
 
 
@@ -137,13 +143,18 @@ def _in_state(mission: Mission, drone: Drone, state: VehicleState) -> Drone:
     return drone if state.battery is None else drone.replace(battery=state.battery)
 
 
-def _at_a_dock(drone: Drone, state: VehicleState) -> Drone:
+def _at_a_dock(world: World, number: int, state: VehicleState) -> Drone:
     """Returns the drone as hovering over its dock, since the format starts every drone at `start`."""
     charge = 1.0 if state.ready_in else state.battery or 0.0
-    model = FlightModel(drone)
-    to_land = drone.reserve + model.recovery_energy / drone.endurance + 1e-3
+    model, drone = world.flight_models[number], world.drones[number]
+    assert drone.airborne_at
+    dock = world.point(drone.airborne_at)
+    # In three dimensions even a landing on the spot takes some flying.
+    (approach,) = model.to_recoveries(model.airborne_origin(tuple(dock)), dock[None]).energy
+    landing = model.recovery_energy + (float(approach) if approach < math.inf else 0.0)
+    to_land = drone.reserve + landing / drone.endurance + 1e-3
     battery = min(max(charge - model.launch_energy / drone.endurance, to_land), 1.0)
-    return drone.replace(airborne_at=state.position, airborne_altitude=None, battery=battery)
+    return drone.replace(battery=battery)
 
 
 def _shifted(target: Target, elapsed: float) -> Target:

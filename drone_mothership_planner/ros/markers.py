@@ -16,7 +16,7 @@ from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.ros.paths import Tracks
-from drone_mothership_planner.world.elevation import Elevation
+from drone_mothership_planner.simulate.elevation import Elevation
 from drone_mothership_planner.world.frames import MapFrame
 
 _WHITE = "#ffffff"

@@ -20,7 +20,7 @@ from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.conversions import to_message, to_stamp
 from drone_mothership_planner.ros.markers import plan_markers, vehicle_markers
 from drone_mothership_planner.ros.paths import elevation_of, paths_of, tracks_of
-from drone_mothership_planner.world.elevation import Elevation
+from drone_mothership_planner.simulate.elevation import Elevation
 from drone_mothership_planner.world.frames import MapFrame
 
 

@@ -15,7 +15,7 @@ from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan, Sortie
 from drone_mothership_planner.model.values import LatLon, Position
 from drone_mothership_planner.ros.conversions import to_stamp
-from drone_mothership_planner.world.elevation import Elevation
+from drone_mothership_planner.simulate.elevation import Elevation
 from drone_mothership_planner.world.frames import MapFrame
 
 _VERTICAL_METRES = 0.05

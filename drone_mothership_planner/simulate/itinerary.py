@@ -13,7 +13,7 @@ from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.model.plan import Plan, Sortie, Waypoint
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.numerics.arrays import Floats, Point
-from drone_mothership_planner.world.elevation import Elevation
+from drone_mothership_planner.simulate.elevation import Elevation
 from drone_mothership_planner.world.geometry import distance_to_segments, lengths, share_along
 from drone_mothership_planner.world.projection import Projection
 

@@ -12,13 +12,15 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import NavSatFix
 
 from drone_mothership_planner import Plan, msg
+from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.bag_types import installed_type, reader_for
-from drone_mothership_planner.ros.conversions import from_message
+from drone_mothership_planner.ros.conversions import from_message, state_from_message
 from drone_mothership_planner.ros.recording import Recorder
 from support import assert_flyable, mission, point, shared_data
 from support.command import mothership
 from support.faults import SURVEY
+from support.hills import masts_on_hills
 
 KEPT_BAG = Path(__file__).parent / "bags" / "survey"
 # Its best plan is plain to see, so that a better search still finds the recorded one.
@@ -68,6 +70,19 @@ def test_a_replay_gives_the_recorded_plan(start, tmp_path):
     record(start(SURVEY.replace(targets=(), locations=())), SURVEY, bag := tmp_path / "bag")
     (first,) = (from_message(Plan, own) for own in recorded(bag, names.PLAN))
     again = plan_after_replay(start, SURVEY, bag)
+    assert (again.sorties, again.mothership) == (first.sorties, first.mothership)
+
+
+def test_a_bag_over_terrain_keeps_every_height_and_gives_its_plan(start, tmp_path):
+    job = masts_on_hills(tmp_path, locations=[point("lay-by", 700)])
+    record(start(job.replace(targets=(), locations=())), job, bag := tmp_path / "bag")
+    (message,) = recorded(bag, names.PLAN)
+    first = from_message(Plan, message)
+    assert_flyable(job, first)
+    assert from_message(Fleet, message.fleet) == Fleet.of(job)
+    states = map(state_from_message, recorded(bag, names.VEHICLE_STATES))
+    assert min(state.altitude for state in states if state.is_airborne) > 300
+    again = plan_after_replay(start, job, bag)
     assert (again.sorties, again.mothership) == (first.sorties, first.mothership)
 
 

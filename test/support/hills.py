@@ -3,7 +3,7 @@
 import numpy as np
 import rasterio
 
-from support import at, mission, plan, point
+from support import at, box, mission, plan, point
 
 
 def write_raster(path, heights, west, north, cell, crs=None, nodata=None, unit=None):
@@ -63,3 +63,23 @@ def over_a_slope(folder, **drone):
         at(0, 0, 252, 272, "recover", altitude=550, battery=0.692),
     ]
     return job, plan([at(0, 0, 0, 272, "wait")], sortie, reward=1)
+
+
+def masts_on_hills(folder, ship=None, **settings):
+    """Three drones, masts of which some reach above their band, and a zone to pass under."""
+    rates = {"climb_rate": 3, "descent_rate": 2, "climb_drain": 1.4, "acceleration": 2.5}
+    times = {"endurance": 900, "reserve": 0.2, "launch_time": 5, "recovery_time": 10}
+    kinds = [{"structure_height": 45}, {"altitude": 20}, {"structure_height": 125}]
+    places = [(x, y) for x in (-300, 400, 1100, 1800) for y in (-800, 400, 900)]
+    return mission(
+        ship,
+        {"count": 3, "altitude": 60, "swap_time": 30, **rates, **times},
+        terrain=local_terrain(folder / "hills.tif", random_hills(1, 60)),
+        separation={"horizontal": 30, "vertical": 10},
+        targets=[
+            point(f"mast{number}", *place, service_time=15, **kinds[number % 4 % 3])
+            for number, place in enumerate(places)
+        ],
+        zones=[{"id": "approach", "polygon": box(0, -600, 1500, -200), "floor": 100}],
+        **settings,
+    )
