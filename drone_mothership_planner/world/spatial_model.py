@@ -37,6 +37,8 @@ from drone_mothership_planner.world.tracing import (
 _INSET = 1.0
 # One table of prices follows the ground at about this many points. A leg counts as some more.
 _TRACED_SAMPLES, _SAMPLES_A_LEG = 2_500_000, 4
+# A search seeks out the legs that are priced too low, so the longer ones are priced above the median.
+_FAR_SAMPLE, _FAR_QUANTILE = 24, 0.7
 _GATE_BEARINGS = (0, 60, -60, 120, -120, 180)
 GATES = 2 * len(_GATE_BEARINGS)
 # A gate lies this much further from the pad, and from the next gate, than `separation` asks.
@@ -201,12 +203,36 @@ class SpatialModel(FlightModel):
     def matrices(self, origins: Floats, goals: Floats) -> Effort:
         """Prices legs from rest to rest. The shorter ones follow the ground, as many as are affordable."""
         origins, goals = self._with_altitudes(origins), self._with_altitudes(goals)
+        traced = self._traced_metres(origins, goals)
+        return self._priced(origins, goals, traced, self._far_factors(origins, goals, traced))
+
+    def _priced(
+        self,
+        origins: Floats,
+        goals: Floats,
+        traced: float,
+        factors: tuple[float, float] = (1.0, 1.0),
+    ) -> Effort:
         seconds = self.airspace.times(self.speed, origins[:, :2], goals[:, :2])
         energy = seconds if self.drains_steadily else np.empty_like(seconds)
-        price_legs(
-            self._tracer, origins, goals, self._traced_metres(origins, goals), seconds, energy
-        )
+        price_legs(self._tracer, origins, goals, traced, factors, seconds, energy)
         return Effort(seconds, energy)
+
+    def _far_factors(self, origins: Floats, goals: Floats, traced: float) -> tuple[float, float]:
+        """Samples how much more the legs that are not traced take than their ends suggest."""
+        origins, goals = (own[:: len(own) // _FAR_SAMPLE + 1].copy() for own in (origins, goals))
+        metres = lengths(origins[:, None, :2] - goals[None, :, :2])
+        longest = min(max(self.flight_range / 2, 2 * traced), metres.max(initial=0.0) + 1)
+        real, guessed = (self._priced(origins, goals, limit) for limit in (longest, 0.0))
+        is_sampled = (metres > traced / 2) & (metres <= longest) & (real.seconds < UNREACHABLE)
+        if not is_sampled.any():
+            return 1.0, 1.0
+        ratios = (
+            a[is_sampled] / np.maximum(b[is_sampled], 1e-9)
+            for a, b in zip(real, guessed, strict=True)
+        )
+        seconds, energy = (float(np.quantile(own, _FAR_QUANTILE)) for own in ratios)
+        return seconds, energy
 
     def _with_altitudes(self, points: Floats) -> Floats:
         own = self.heights

@@ -225,6 +225,7 @@ def price_legs(
     origins: Floats,
     goals: Floats,
     traced_metres: float,
+    factors: tuple[float, float],
     seconds: Floats,
     energy: Floats,
 ) -> None:
@@ -232,6 +233,7 @@ def price_legs(
 
     A point is a row of x, y, height, its altitude there, and the altitude at which it joins its band.
     Straight legs up to `traced_metres` follow the ground, and the others see only their ends.
+    Their seconds and their energy are then multiplied by the `factors`.
     """
     tracer, room = by_reference(tracer), _room_for(tracer, traced_metres, False)
     dynamics, fixes = tracer.dynamics, np.zeros(2, FIX)
@@ -266,5 +268,9 @@ def price_legs(
                 time += vertical_time(dynamics, a[4] - a[3]) + vertical_time(dynamics, b[3] - b[4])
                 for rise in (a[4] - a[3], b[4] - a[4], b[3] - b[4]):
                     climbing += climb_energy(dynamics, rise)
+                time, climbing = (
+                    time * factors[0],
+                    (time + climbing) * factors[1] - time * factors[0],
+                )
             energy[row, column] = time + climbing
             seconds[row, column] = time

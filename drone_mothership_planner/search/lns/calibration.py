@@ -37,7 +37,8 @@ def calibrate(problem: Problem, state: State) -> None:
             sortie = state.sorties[number]
             sortie["origin"], sortie["goal"] = nodes.get((LAUNCH, number), sortie["origin"]), goal
             _calibrate_sortie(problem, state, number)
-    state.sorties["is_stale"] = True
+    # On a course, each recovery stays at the place whose leg is now known.
+    state.sorties["is_stale"], state.sorties["lag"] = True, NONE
 
 
 def _calibrate_sortie(problem: Problem, state: State, number: int) -> None:
