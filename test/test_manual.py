@@ -135,6 +135,16 @@ CHANGES = {
     "window": ({}, {}, {"targets": [point("t", 9, window=[0, 99])]}),
     "wind": ({}, {}, {"wind": {"east": 1}}),
     "zones": ({}, {}, {"zones": [{"id": "z", "polygon": box(5, 5, 9, 9)}]}),
+    "climb_rate`, `descent_rate": ({}, {"altitude": 50, "climb_rate": 3, "descent_rate": 2}, {}),
+    "acceleration": ({}, {"altitude": 50, "acceleration": 2}, {}),
+    "terrain": ({}, {"altitude": 50}, {"terrain": "hills.tif"}),
+    "separation": ({}, {"altitude": 50}, {"separation": {"horizontal": 20, "vertical": 5}}),
+    "structure_height": ({}, {"altitude": 50}, {"targets": [point("t", 90, structure_height=30)]}),
+    "floor": (
+        {},
+        {"altitude": 50},
+        {"zones": [{"id": "z", "polygon": box(5, 5, 9, 9), "floor": 90}]},
+    ),
 }
 
 
