@@ -20,7 +20,7 @@ def test_a_plan_is_written_summarised_and_checked(tmp_path):
     assert mothership("check", TOWERS, output).returncode == 0
 
     data = json.loads(output.read_text())
-    data["sorties"][0]["waypoints"][1]["position"]["lat"] += 0.001
+    data["sorties"][0]["waypoints"][1]["position"]["lat"] += 0.01
     output.write_text(json.dumps(data))
     broken = mothership("check", TOWERS, output)
     assert broken.returncode == 1

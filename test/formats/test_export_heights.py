@@ -32,11 +32,9 @@ def either_way(path, expected):
 @pytest.mark.parametrize("rates", [{}, RATES])
 def test_a_drone_travels_at_its_own_height_between_low_targets(tmp_path, kind, rates):
     (file,), heard = export(van_job({"altitude": 80, **rates}, targets=LOW), tmp_path, kind)
-    # A plan in three dimensions rejoins the band at its lower edge.
-    top = 70 if rates else 80
-    visits = [(2000, y, *own) for y in (0, 2000) for own in ((top, 0), (8, 20), (top, 0))]
+    visits = [(2000, y, *own) for y in (0, 2000) for own in ((80, 0), (8, 20), (80, 0))]
     first, *between, last = path_in(file)
-    assert (first, last[:2], last[2] >= top) == ((0, 0, 80, 0), (0, 0), True)
+    assert (first, last[:3]) == ((0, 0, 80, 0), (0, 0, 80))
     assert either_way(between, visits)
     assert "the ground is taken to be flat" in heard
     lacking = "no time or battery for the climbs and descents in sortie 1: up to 1"

@@ -42,12 +42,12 @@ def recorded(bag, topic):
         ]
 
 
-def record(stack, job, bag):
+def record(stack, job, bag, time_scale=1000.0):
     recorder = Recorder(stack.node, bag)
     plans = stack.listen(msg.Plan, names.PLAN)
     stack.client.set_targets(job.targets)
     stack.client.set_locations(job.locations)
-    stack.run("mock_executor", time_scale=1000.0)
+    stack.run("mock_executor", time_scale=time_scale)
     statuses = stack.listen(msg.MissionStatus, names.MISSION_STATUS)
     stack.client.plan(**REQUEST)
     stack.wait(lambda: plans and sum(own.state == own.COMPLETED for own in statuses) > 3)
@@ -75,7 +75,8 @@ def test_a_replay_gives_the_recorded_plan(start, tmp_path):
 
 def test_a_bag_over_terrain_keeps_every_height_and_gives_its_plan(start, tmp_path):
     job = masts_on_hills(tmp_path, locations=[point("lay-by", 700)])
-    record(start(job.replace(targets=(), locations=())), job, bag := tmp_path / "bag")
+    # Slowly enough for reports from the air.
+    record(start(job.replace(targets=(), locations=())), job, bag := tmp_path / "bag", 100.0)
     (message,) = recorded(bag, names.PLAN)
     first = from_message(Plan, message)
     assert_flyable(job, first)

@@ -184,8 +184,9 @@ def test_no_data_under_a_target_or_a_flight_is_an_error_that_names_the_place(tmp
     )
     with pytest.raises(InvalidInputError, match="no data for target a, at x 1000, y 50"):
         solve(mission({}, DRONE, terrain=gorge, targets=[point("a", 1000, 50)]))
+    # The last height before the gorge is at x 750, and the first one missing at 775.
     with pytest.raises(
-        InvalidInputError, match=r"no data for the flight to target a, at x 7.0, y 0"
+        InvalidInputError, match=r"no data for the flight to target a, at x 7[56]\d, y 0"
     ):
         solve(
             mission({"rendezvous": "locations"}, DRONE, terrain=gorge, targets=[point("a", 2000)]),
