@@ -93,3 +93,10 @@ SETS = {
     )
     for count, seconds in ((200, 3), (2000, 3), (5000, 29))
 }
+SETS["scale-10000"] = BenchmarkSet(
+    "`fleet` on 10,000 targets, generated here",
+    partial(_cases, 10_000),
+    10,
+    [entrant for entrant in _ENTRANTS if entrant.planner == "fleet"],
+    has_one_objective=False,
+)
