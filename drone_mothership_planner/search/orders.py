@@ -7,8 +7,7 @@ from drone_mothership_planner.numerics.arrays import Floats, Ints
 from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.job import Job
-from drone_mothership_planner.search.tsp import short_path
-from drone_mothership_planner.world.geometry import distance_table
+from drone_mothership_planner.search.tsp import short_path_through
 
 
 def cluster_order(
@@ -22,8 +21,7 @@ def cluster_order(
 
     guess = points[generator.choice(len(points), max(clusters, 1), replace=False)]
     centres = kmeans(points, guess)[0]
-    table = distance_table(np.concatenate([centres, ends]))
-    order = short_path(table, new_rng(int(generator.integers(1 << 31))), budget)
+    order = short_path_through(centres, ends, new_rng(int(generator.integers(1 << 31))), budget)
     path = shapely.linestrings([ends[0], *centres[order], ends[1]])
     return np.argsort(shapely.line_locate_point(path, shapely.points(points)), kind="stable")
 
@@ -35,5 +33,5 @@ def first_order(job: Job, centres: Floats) -> list[int]:
         return np.argsort(
             [place.offset for place in world.ground.nearest_stops(centres)], kind="stable"
         ).tolist()
-    table = distance_table(np.concatenate([centres, [world.first.xy, world.last.xy]]))
-    return short_path(table, new_rng(job.seed), job.budget.twin(0.2)).tolist()
+    ends = np.array([world.first.xy, world.last.xy])
+    return short_path_through(centres, ends, new_rng(job.seed), job.budget.twin(0.2)).tolist()

@@ -1,25 +1,31 @@
-"""A short path through all nodes: 2-opt and Or-opt on neighbour lists, iterated with local kicks."""
+"""A short path through all nodes: Lin-Kernighan and Or-opt, iterated with local kicks."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
+from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints, Records, record_type
 from drone_mothership_planner.numerics.jit import inner, kernel
+from drone_mothership_planner.numerics.numba_support import by_reference
 from drone_mothership_planner.numerics.rng import Rng, randint
 from drone_mothership_planner.search.budget import Budget
-from drone_mothership_planner.search.neighbours import nearest
+from drone_mothership_planner.search.neighbours import nearest, nearest_points
 
 _NEIGHBOURS = 8
 _LONGEST_MOVED, _LONGEST_KICKED = 3, 30
-_KICKS_A_SLICE = 1000
+_KICKS, _KICKS_A_SLICE = 4, 200
 _GAIN = 1e-9
+# How many ways a chain of exchanges tries at each of its depths.
+_BREADTHS = (5, 3, 1, 1, 1, 1, 1, 1)
+_EXCHANGE = record_type(loose=int, joined=int, reach=int, tried=int, gain=float)
 
 
 class _Tour(NamedTuple):
     """A cycle, in which the edge between the last two nodes is never broken."""
 
-    table: Floats
+    table: Floats  # empty where lengths are taken from the points
+    points: Floats
     near: Ints
     order: Ints
     position: Ints
@@ -27,52 +33,73 @@ class _Tour(NamedTuple):
     is_awake: Flags
     journal: Ints  # the reversals since the last kick
     sizes: Ints  # of the stack and of the journal
+    chain: Records  # exchanges that are being considered
 
 
-def short_path(table: Floats, rng: Rng, budget: Budget, kicks_per_node: float = 20) -> Ints:
+def short_path(table: Floats, rng: Rng, budget: Budget, kicks_per_node: float = _KICKS) -> Ints:
     """Returns an order for the nodes of a symmetric table, from the last but one to the last,
     without them.
     """
-    size = len(table)
+    near = nearest(table, _NEIGHBOURS)
+    return _path(np.ascontiguousarray(table), np.zeros((0, 2)), near, rng, budget, kicks_per_node)
+
+
+def short_path_through(points: Floats, ends: Floats, rng: Rng, budget: Budget) -> Ints:
+    """Returns an order for points in the plane, between two ends. It needs no table."""
+    points = np.concatenate([points, ends]).astype(float)
+    near = nearest_points(points, None, _NEIGHBOURS)
+    return _path(np.zeros((0, 0)), points, near, rng, budget, _KICKS)
+
+
+def _path(
+    table: Floats, points: Floats, near: Ints, rng: Rng, budget: Budget, kicks_per_node: float
+) -> Ints:
+    size = len(near)
     if size < 4:
         return np.arange(size - 2)
-    order = _nearest_neighbour_order(table)
     tour = _Tour(
         table,
-        nearest(table, _NEIGHBOURS),
-        order,
-        np.argsort(order),
+        points,
+        near,
+        np.arange(size),
+        np.arange(size),
         np.arange(size),
         np.ones(size, bool),
         np.empty((20 * size, 2), np.int64),
         np.array([size, 0]),
+        np.zeros(len(_BREADTHS) + 1, _EXCHANGE),
     )
     kicks = int(kicks_per_node * size)
     _iterate(tour, rng, 0)
     while kicks > 0 and not budget.is_out_of_time:
         _iterate(tour, rng, min(kicks, _KICKS_A_SLICE))
         kicks -= _KICKS_A_SLICE
-    path = np.roll(order, -tour.position[size - 2])
+    path = np.roll(tour.order, -tour.position[size - 2])
     return (path[:1:-1] if path[1] == size - 1 else path[1:-1]).copy()
 
 
-@kernel
-def _nearest_neighbour_order(table: Floats) -> Ints:
-    size = len(table)
-    order = np.arange(size)
+@inner
+def _go_to_nearest(tour: _Tour) -> None:
+    order, size = tour.order, len(tour.order)
     order[0], order[size - 2] = size - 2, 0
     for index in range(1, size - 1):
-        row, best = table[order[index - 1]], index
-        for other in range(index + 1, size - 1):
-            if row[order[other]] < row[order[best]]:
-                best = other
+        best, least = index, np.inf
+        for other in range(index, size - 1):
+            length = _length(tour, order[index - 1], order[other])
+            if length < least:
+                best, least = other, length
         order[index], order[best] = order[best], order[index]
-    return order
+    for index in range(size):
+        tour.position[order[index]] = index
 
 
 @kernel
 def _iterate(tour: _Tour, rng: Rng, kicks: int) -> None:
-    _descend(tour)
+    """Builds the first tour or, with some kicks, goes on from the last."""
+    tour = by_reference(tour)
+    if kicks == 0:
+        _go_to_nearest(tour)
+        _descend(tour)
     for _ in range(kicks):
         tour.sizes[1] = 0
         rise = _double_bridge(tour, rng)
@@ -91,7 +118,7 @@ def _descend(tour: _Tour) -> float:
         node = tour.awake[tour.sizes[0]]
         tour.is_awake[node] = False
         for way in (1, -1):
-            found = _two_opt(tour, node, way)
+            found = _lin_kernighan(tour, node, way)
             gain += found if found > 0 else _or_opt(tour, node, way)
     return gain
 
@@ -103,45 +130,105 @@ def _next(order: Ints, position: Ints, node: int, way: int) -> int:
 
 
 @inner
-def _broken(table: Floats, a: int, b: int) -> float:
-    """Returns what breaking an edge saves."""
-    return -np.inf if min(a, b) >= len(table) - 2 else table[a, b]
+def _length(tour: _Tour, a: int, b: int) -> float:
+    if len(tour.table):
+        return tour.table[a, b]
+    east, north = tour.points[a, 0] - tour.points[b, 0], tour.points[a, 1] - tour.points[b, 1]
+    return math.sqrt(east * east + north * north)
 
 
 @inner
-def _two_opt(tour: _Tour, a: int, way: int) -> float:
-    table = tour.table
-    b = _next(tour.order, tour.position, a, way)
-    saved = _broken(table, a, b)
-    for c in tour.near[a]:
-        if table[a, c] >= saved:
+def _broken(tour: _Tour, a: int, b: int) -> float:
+    """Returns what breaking an edge saves."""
+    return -np.inf if min(a, b) >= len(tour.order) - 2 else _length(tour, a, b)
+
+
+@inner
+def _lin_kernighan(tour: _Tour, anchor: int, way: int) -> float:
+    """Breaks an edge of the anchor, and makes the first chain of exchanges that shortens the tour.
+
+    Counted from the loose end, each exchange reverses the front of the path. So the chain is
+    followed on paper, and the tour changes only for a gain.
+    """
+    chain, depth, best, best_depth = tour.chain, 0, 0.0, 0
+    chain[0].loose = _next(tour.order, tour.position, anchor, way)
+    chain[0].gain, chain[0].tried = _broken(tour, anchor, chain[0].loose), 0
+    least = _GAIN * (1 + abs(chain[0].gain))
+    while depth >= 0:
+        is_open = depth < len(_BREADTHS) and chain[depth].tried < _BREADTHS[depth]
+        if is_open and _choose_exchange(tour, depth, way, best):
+            depth += 1
+            gain = chain[depth].gain - _length(tour, chain[depth].loose, anchor)
+            if gain > max(best, least):
+                best, best_depth = gain, depth
+        elif best_depth:
             break
-        d = _next(tour.order, tour.position, c, way)
-        gain = saved + _broken(table, c, d) - table[a, c] - table[b, d]
-        if gain > _GAIN * (1 + saved) and d != a:
-            _reconnect(tour, a, b, c, d)
-            return gain
-    return 0.0
+        else:
+            depth -= 1
+    for step in range(best_depth):
+        _reconnect(tour, anchor, chain[step].loose, chain[step + 1].loose, chain[step].joined)
+    return best
+
+
+@inner
+def _choose_exchange(tour: _Tour, depth: int, way: int, least_gain: float) -> bool:
+    """Picks the best exchange at a depth that has not been tried, and fills in the next depth."""
+    chain, size = tour.chain, len(tour.order)
+    own, following, origin = chain[depth], chain[depth + 1], tour.position[chain[0].loose]
+    ceiling, found = following.gain if own.tried else np.inf, -np.inf
+    for joined in tour.near[own.loose]:
+        gain = own.gain - _length(tour, own.loose, joined)
+        if gain <= least_gain:
+            break
+        index = (tour.position[joined] - origin) * way
+        index += size * (index < 0)
+        for step in range(depth):
+            index = chain[step].reach - index if index <= chain[step].reach else index
+        if not 1 < index < size - 1:
+            continue
+        reach = index = index - 1
+        for step in range(depth - 1, -1, -1):
+            index = chain[step].reach - index if index <= chain[step].reach else index
+        index = origin + index * way
+        freed = tour.order[index - size * (index >= size)]
+        gain += _broken(tour, joined, freed)
+        if found < gain < ceiling and not _was_joined(chain, depth, joined, freed):
+            found, own.joined, own.reach, following.loose = gain, joined, reach, freed
+    own.tried += 1
+    following.gain, following.tried = found, 0
+    return found > -np.inf
+
+
+@inner
+def _was_joined(chain: Records, depth: int, a: int, b: int) -> bool:
+    for step in range(depth):
+        if chain[step].loose + chain[step].joined == a + b and chain[step].loose in (a, b):
+            return True
+    return False
 
 
 @inner
 def _or_opt(tour: _Tour, first: int, way: int) -> float:
     """Moves up to three nodes, from `first` on, to between a neighbour and the node beside it."""
-    table = tour.table
     order = tour.order
     position = tour.position
     size = len(tour.order)
     before, last = _next(order, position, first, -way), first
     for length in range(1, min(_LONGEST_MOVED, size - 3) + 1):
         after = _next(order, position, last, way)
-        saved = _broken(table, before, first) + _broken(table, last, after) - table[before, after]
+        saved = (
+            _broken(tour, before, first) + _broken(tour, last, after) - _length(tour, before, after)
+        )
         for near in tour.near[first]:
-            if table[first, near] >= saved:
+            if _length(tour, first, near) >= saved:
                 break
             for side in (way, -way):
                 beside = _next(order, position, near, side)
                 gain = (
-                    saved + _broken(table, near, beside) - table[first, near] - table[last, beside]
+                    saved
+                    + _broken(tour, near, beside)
+                    - _length(tour, first, near)
+                    - _length(tour, last, beside)
                 )
                 c, d = (near, beside) if side == way else (beside, near)
                 if (
@@ -160,20 +247,20 @@ def _or_opt(tour: _Tour, first: int, way: int) -> float:
 @inner
 def _double_bridge(tour: _Tour, rng: Rng) -> float:
     """Exchanges two short stretches that lie side by side. Returns the rise in length."""
-    table, order, size = tour.table, tour.order, len(tour.order)
+    order, size = tour.order, len(tour.order)
     longest = min(_LONGEST_KICKED, (size - 2) // 2)
     i = randint(rng, size)
     j = i + 1 + randint(rng, longest)
     k = j + 1 + randint(rng, longest)
     a, b, c = order[i], order[(i + 1) % size], order[j % size]
     d, e, f = order[(j + 1) % size], order[k % size], order[(k + 1) % size]
-    saved = _broken(table, a, b) + _broken(table, c, d) + _broken(table, e, f)
+    saved = _broken(tour, a, b) + _broken(tour, c, d) + _broken(tour, e, f)
     if saved == -np.inf:
         return 0.0
     _reconnect(tour, a, b, e, f)
     _reconnect(tour, a, e, d, c)
     _reconnect(tour, e, c, b, f)
-    return table[a, d] + table[e, b] + table[c, f] - saved
+    return _length(tour, a, d) + _length(tour, e, b) + _length(tour, c, f) - saved
 
 
 @inner

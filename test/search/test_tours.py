@@ -5,7 +5,7 @@ import pytest
 
 from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.search.budget import Budget
-from drone_mothership_planner.search.tsp import short_path
+from drone_mothership_planner.search.tsp import short_path, short_path_through
 from drone_mothership_planner.world.geometry import distance_table
 
 
@@ -29,3 +29,14 @@ def test_a_shuffled_grid_is_toured_almost_without_diagonals():
     grid = np.random.default_rng(0).permutation([(x, y) for x in range(16) for y in range(16)][1:])
     table = distance_table(np.vstack([grid, [(0, 0), (0, 0)]]).astype(float))
     assert length(table, short_path(table, new_rng(0), Budget())) < 256 * 1.01
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_first_descent_alone_comes_near_a_long_search(seed):
+    points = np.random.default_rng(seed).uniform(0, 99, (502, 2))
+    table = distance_table(points)
+    quick = short_path(table, new_rng(0), Budget(), kicks_per_node=0)
+    thorough = short_path_through(points[:-2], points[-2:], new_rng(0), Budget())
+    assert sorted(quick) == sorted(thorough) == list(range(500))
+    # 2-opt and Or-opt end about 5% above.
+    assert length(table, thorough) < length(table, quick) < 1.035 * length(table, thorough)
