@@ -62,7 +62,7 @@ def sortie_marks(world: World, table: Timetable, recovery_index: int) -> list[Ma
         if launch["follows"] != NONE or begin >= drone.swap_time:
             charge = 1.0
         add(origin, begin, model.launch_time, "launch", model.launch_energy)
-    if world.mission.is_three_dimensional and not may_wait(battery):
+    if world.is_three_dimensional and not may_wait(battery):
         flown = sum_up(world, flight, legs, False).seconds
         legs = _slowed(world, legs, float(recovery["begin"]) - marks[0].depart - flown)
     for index, leg in enumerate(legs):

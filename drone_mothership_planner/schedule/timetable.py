@@ -95,7 +95,7 @@ def _summed_up(
     timing.record_flight(
         sortie, SimpleNamespace(**vars(model) | model.battery._asdict()), flown, not flight.visits
     )
-    if world.mission.is_three_dimensional and sortie.wait_drain >= UNREACHABLE:
+    if world.is_three_dimensional and sortie.wait_drain >= UNREACHABLE:
         # It may not wait, but its legs may take a little longer.
         sortie.wait_drain = max(1.0, sortie.spare / (_SLOWER_SHARE * max(flown.seconds, 1.0)))
     return FlownPath(

@@ -56,6 +56,8 @@ class World:
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
         self.drones = mission.aircraft
+        # The mission looks at every target to tell.
+        self.is_three_dimensional = mission.is_three_dimensional
         self.projection = Projection.of(mission)
         # A line's first vertex stands in for its position.
         anchors = [t.lines[0][0] if t.lines else t.position for t in mission.targets]
@@ -129,7 +131,7 @@ class World:
     @cached_property
     def target_heights(self) -> Floats:
         """The height above the ground at which each target is flown, or OWN_HEIGHT."""
-        asks = self.mission.is_three_dimensional
+        asks = self.is_three_dimensional
         return np.array([(asks and t.altitude) or OWN_HEIGHT for t in self.mission.targets], float)
 
     @property

@@ -308,7 +308,7 @@ class _Placement:
     def _beyond_level_flight(self, number: int) -> Effort:
         """Returns what slopes and speed changes add to a flight now. They are taken to stay as they are."""
         world, steps, flight = self._world, self._routing.steps, self._routing.flights[number]
-        if not world.mission.is_three_dimensional:
+        if not world.is_three_dimensional:
             return Effort(0.0, 0.0)
         model, launch = world.flight_models[flight.drone], self._launch.get(number)
         origin = origin_of(world, flight.drone, None if launch is None else steps[launch].place)
