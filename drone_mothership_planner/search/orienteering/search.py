@@ -1,11 +1,11 @@
 """Runs the annealing over routes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from drone_mothership_planner.numerics.arrays import Flags, Floats
+from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.numerics.linked_lists import LinkedRoutes
 from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.numerics.sentinels import NONE
@@ -22,6 +22,7 @@ from drone_mothership_planner.search.orienteering.team import Team
 
 NEIGHBOURS = 64
 _MOST_REMOVED = 12
+_TRIAL_SHARE, _TRIAL_ITERATIONS_A_TARGET, _TRIAL_SLICE, _TRIAL_PROGRESS = 0.03, 30, 200, 0.6
 
 
 class _Schedule(NamedTuple):
@@ -56,7 +57,9 @@ def best_routes(
     seed: int,
     threads: int,
     report: Callable[[float | None], None],
+    starts: Iterable[Ints] = (),
 ) -> LinkedRoutes:
+    """Anneals the routes. Each of `starts` lists targets to insert first, and gets a short trial."""
     if not len(team.stops) or not len(team.vehicles):
         return no_routes(team)
     is_required = team.stops["prize"] > rewards
@@ -65,13 +68,26 @@ def best_routes(
         report(reward_of(team, rewards, searcher.search.best))
 
     scale = float(rewards[~is_required].mean()) if not is_required.all() else 1.0
-    searchers = [_RouteSearcher(team, scale, seed, 1 + thread) for thread in range(threads)]
+    first = _RouteSearcher(team, scale, seed, 1)
+    tell(first)
+    for number, order in enumerate(starts):
+        if budget.is_spent:
+            break
+        rival = _RouteSearcher(team, scale, seed, 1, order)
+        for searcher in (rival, first) if number == 0 else (rival,):
+            searcher.try_out(budget.part(_TRIAL_SHARE))
+        first = min(first, rival, key=lambda searcher: searcher.best_value)
+    searchers = [first, *(_RouteSearcher(team, scale, seed, 1 + n) for n in range(1, threads))]
+    for other in searchers[1:]:
+        other.follow(first)
     tell(searchers[0])
     return anneal(searchers, budget, (len(team.stops) + 4) ** 2, tell).search.best
 
 
 class _RouteSearcher:
-    def __init__(self, team: Team, scale: float, seed: int, stream: int) -> None:
+    def __init__(
+        self, team: Team, scale: float, seed: int, stream: int, first: Ints | None = None
+    ) -> None:
         self._team, self._scale = team, scale
         size = 2 * len(team.stops) + 200
         self.search = Search(
@@ -82,9 +98,18 @@ class _RouteSearcher:
             np.zeros(size, np.int64),
             np.zeros(size),
         )
-        fill_routes(team, self.search, np.argsort(-team.stops["prize"], kind="stable"))
+        order = np.argsort(-team.stops["prize"], kind="stable")
+        fill_routes(team, self.search, order if first is None else np.concatenate([first, order]))
         self.value = self.best_value = 0.0
         self.advance(0, 0.0)
+
+    def try_out(self, budget: Budget) -> None:
+        """Anneals briefly, and too coolly to leave its regions."""
+        for _ in range(_TRIAL_ITERATIONS_A_TARGET * len(self._team.stops) // _TRIAL_SLICE):
+            if not budget.is_spent:
+                count = int(min(_TRIAL_SLICE, budget.iterations_left))
+                self.advance(count, _TRIAL_PROGRESS)
+                budget.spend(count)
 
     def follow(self, leader: "_RouteSearcher") -> None:
         for own, other in zip(self.search.current, leader.search.current, strict=True):
