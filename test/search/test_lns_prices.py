@@ -12,6 +12,7 @@ from drone_mothership_planner.schedule.routing import Visit
 from drone_mothership_planner.schedule.timetable import cost_of, timetable
 from drone_mothership_planner.schedule.timing import link_steps, time_steps
 from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.lns.data import own_copy
 from drone_mothership_planner.search.lns.edits import take_out
 from drone_mothership_planner.search.lns.evaluation import evaluate
 from drone_mothership_planner.search.lns.insertion import InsertionParams, insert_chosen, price_task
@@ -23,6 +24,7 @@ from drone_mothership_planner.search.lns.slack import find_slack
 from drone_mothership_planner.search.lns.state import NEW, SHIP, empty_state
 from drone_mothership_planner.world.world import World
 from support import mission, point, xy
+from support.records import with_attributes
 
 SEEDS = range(40)
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered in scalar multiply")
@@ -54,16 +56,6 @@ def random_mission(seed, endurance):
     )
 
 
-def with_attributes(parts):
-    def view(part):
-        if isinstance(part, np.void):
-            return np.array([part]).view(np.recarray)[0]
-        is_records = isinstance(part, np.ndarray) and part.dtype.names
-        return part.view(np.recarray) if is_records else part
-
-    return type(parts)(*map(view, parts))
-
-
 def random_solution(seed, endurance=10_000):
     """An evaluated solution from a hot annealing, which leaves the last four tasks out."""
     world = World(random_mission(seed, endurance))
@@ -71,7 +63,7 @@ def random_solution(seed, endurance=10_000):
     searcher = LnsSearcher(problem, empty_state(problem.data), seed, 0, heat=20.0)
     searcher.fill(np.arange(16), Budget(iterations=1))
     searcher.advance(seed, 0.0)
-    data, state = with_attributes(problem.own_data()), with_attributes(searcher.search.current)
+    data, state = with_attributes(own_copy(problem.data)), with_attributes(searcher.search.current)
     for task in range(12, 16):
         take_out(data.tasks, state, task)
     remove_empty_sorties(data, state, new_rng(seed))
@@ -149,7 +141,10 @@ def test_no_sortie_is_offered_once_hops_between_docks_fill_the_arrays():
     )
     world = World(job)
     problem = Problem.of(world, [(Visit(0),)], world.rendezvous_places)
-    data, state = with_attributes(problem.own_data()), with_attributes(empty_state(problem.data))
+    data, state = (
+        with_attributes(own_copy(problem.data)),
+        with_attributes(empty_state(problem.data)),
+    )
     for _ in range(2 * len(state.sorties)):
         assert evaluate(data, state)
         find_slack(data, state)

@@ -28,7 +28,7 @@ from drone_mothership_planner.search.adaptive_weights import (
     reward_operator,
     roulette,
 )
-from drone_mothership_planner.search.lns.data import ProblemData
+from drone_mothership_planner.search.lns.data import ProblemData, own_copy
 from drone_mothership_planner.search.lns.edits import give_to_ship
 from drone_mothership_planner.search.lns.evaluation import evaluate, is_feasible
 from drone_mothership_planner.search.lns.problem import Problem
@@ -53,7 +53,7 @@ _RESCUE_ITERATIONS = 3000
 
 
 def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
-    data, budget = problem.own_data(), job.budget
+    data, budget = own_copy(problem.data), job.budget
     search = new_search(empty_state(data), job.seed)
     coolings = 10 if len(problem.work) + 1 < 100 else 20
     moves_a_slice = max(1, 20_000 // (len(problem.work) + 10))

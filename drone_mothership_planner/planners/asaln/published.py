@@ -24,7 +24,7 @@ from drone_mothership_planner.search.adaptive_weights import (
     reward_operator,
     roulette,
 )
-from drone_mothership_planner.search.lns.data import ProblemData
+from drone_mothership_planner.search.lns.data import ProblemData, own_copy
 from drone_mothership_planner.search.lns.evaluation import evaluate, penalised_cost
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.starts import ship_serving
@@ -44,7 +44,7 @@ _LEAST_REMOVED, _MOST_REMOVED, _REMOVAL_CAP = 0.1, 0.3, 40
 
 
 def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
-    data = problem.own_data()
+    data = own_copy(problem.data)
     # The paper keeps only feasible solutions.
     data.rules["per_violation"] *= 1e6
     search = _nearest_neighbour_and_savings(problem, data, job)

@@ -19,6 +19,7 @@ from drone_mothership_planner.planners.fleet.starts import (
     own_tours,
     starts_from,
     sweep_starts,
+    tandem_starts,
     windows_first,
 )
 from drone_mothership_planner.schedule.legs import ends_of
@@ -31,6 +32,7 @@ from drone_mothership_planner.search.lns.search import LnsSearcher, improve
 from drone_mothership_planner.search.lns.state import State, is_valid
 from drone_mothership_planner.search.rendezvous.candidates import candidate_places
 from drone_mothership_planner.search.rendezvous.refinement import can_refine, refine
+from drone_mothership_planner.search.tandem.search import is_tandem
 from drone_mothership_planner.search.valuation import Valued, valued
 from drone_mothership_planner.world.ground import Place
 
@@ -87,6 +89,9 @@ class FleetSearch:
             leader = self._most_promising(problem, starts_from(seed.routing, seed.heat, recovery))
             if not seed.has_rivals and leader and is_valid(leader.state):
                 return leader
+        leader = self._most_promising(problem, tandem_starts(problem, job), leader)
+        if is_tandem(problem) and leader and is_valid(leader.state):
+            return leader
         leader = self._most_promising(problem, sweep_starts(problem, job, recovery), leader)
         if not self._has_plan(leader):
             leader = self._most_promising(problem, windows_first(problem, job, recovery), leader)

@@ -11,7 +11,12 @@ from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.fleet.airborne_recovery import AirborneRecovery
 from drone_mothership_planner.planners.fleet.seeds import may_tour
-from drone_mothership_planner.planners.fleet.splits import one_drone_split, shared_between_docks
+from drone_mothership_planner.planners.fleet.splits import (
+    even_stretches,
+    one_drone_split,
+    sectors,
+    shared_between_docks,
+)
 from drone_mothership_planner.schedule.routing import Routing, Step
 from drone_mothership_planner.schedule.timetable import timetable
 from drone_mothership_planner.search.lns.choosing import worth_flying
@@ -23,9 +28,11 @@ from drone_mothership_planner.search.lns.state import is_valid
 from drone_mothership_planner.search.lns.sweep_starts import SWEEP_SHARE, best_sweep, sweep_heat
 from drone_mothership_planner.search.orders import cluster_order, first_order
 from drone_mothership_planner.search.orienteering.own_tour import own_tour
+from drone_mothership_planner.search.tandem.search import best_tandem, is_tandem
 from drone_mothership_planner.world.ground import coordinates
 
 _OWN_TOUR_SHARE, _WINDOWS_SHARE = 0.1, 0.25
+_TANDEM_SHARE, _TANDEM_HOT_TARGETS = 0.75, 30
 _TRIMS = 4
 _TASKS_A_CLUSTER = (10, 4, 25)
 
@@ -79,6 +86,13 @@ def windows_first(problem: Problem, job: Job, recovery: AirborneRecovery) -> Ite
     state = improve(small, state_of(small, recovery.routing, recovery.back_by), quiet)
     if is_valid(state):
         yield from sweep_starts(problem, job, AirborneRecovery(), routing_of(small, state))
+
+
+def tandem_starts(problem: Problem, job: Job) -> Iterator[Start]:
+    """Yields the best split of an annealed order, if one drone takes one target at a time."""
+    if is_tandem(problem):
+        heat = min(_TANDEM_HOT_TARGETS / len(problem.work), 1.0) ** 2
+        yield Start(best_tandem(problem, job.part(_TANDEM_SHARE)), None, heat)
 
 
 def own_tours(problem: Problem, job: Job, recovery: AirborneRecovery) -> Iterator[Start]:
@@ -154,8 +168,17 @@ def _splits(problem: Problem, job: Job, recovery: AirborneRecovery, order: Ints)
         return
     strongest = max(problem.drones, key=lambda n: world.flight_models[n].flight_range)
     if job.mission.movement == "stations":
-        for drones in dict.fromkeys([tuple(problem.drones), (strongest,)]):
-            yield Start(shared_between_docks(world, works, drones, recovery), order)
+        drones = problem.drones
+        # From a single dock, wedges beat stretches, though they may not look it at first.
+        has_docks = len(world.rendezvous_places) > 2
+        if len(drones) > 1:
+            shares = sectors(job, works, drones)
+            yield Start(shared_between_docks(world, shares, drones, recovery), order)
+        if has_docks or len(drones) == 1:
+            shares = even_stretches(world, works, drones)
+            yield Start(shared_between_docks(world, shares, drones, recovery), order)
+        if has_docks and len(drones) > 1:
+            yield Start(shared_between_docks(world, [works], [strongest], recovery), order)
         return
     if routing := one_drone_split(world, works, problem.rendezvous_places, strongest):
         yield Start(_after(recovery, routing), order)

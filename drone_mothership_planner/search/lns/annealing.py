@@ -13,7 +13,12 @@ from drone_mothership_planner.numerics.sequences import sort_by
 from drone_mothership_planner.schedule.timing import SERVE
 from drone_mothership_planner.search.acceptance import accept, tolerated_rise
 from drone_mothership_planner.search.lns.data import ProblemData
-from drone_mothership_planner.search.lns.evaluation import evaluate, is_feasible, penalised_cost
+from drone_mothership_planner.search.lns.evaluation import (
+    adapt_penalty,
+    evaluate,
+    is_feasible,
+    penalised_cost,
+)
 from drone_mothership_planner.search.lns.insertion import InsertionParams, insert_chosen, price_task
 from drone_mothership_planner.search.lns.ruin import remove_empty_sorties, remove_strings, repair
 from drone_mothership_planner.search.lns.slack import find_slack
@@ -42,7 +47,6 @@ from drone_mothership_planner.search.lns.task_moves import (
 
 _LEFT_OUT_TRIED, _LEFT_OUT_SHARE = 8, 0.8
 _AIMED_SHARE, _STUCK = 0.5, 300
-_PENALTY_RISE, _PENALTY_FALL = 1.02, 0.99
 _MOVE_RENDEZVOUS, _SHIFT_RENDEZVOUS, _REVERSE_STEPS, _RELOCATE_STEPS, _SPLIT_SORTIE = range(5)
 _CHANGE_DRONE, _HAND_OVER, _EXCHANGE_TASKS, _RECONNECT_TASKS = range(5, 9)
 _MOVE_WEIGHTS = (0.25, 0.25, 0.12, 0.08, 0.02, 0.04, 0.04, 0.1, 0.1)
@@ -71,11 +75,7 @@ def anneal_steps(
         count = first_fill if turn == 0 else 0
         if turn % (params.moves + 1) == 1 and len(data.tasks):
             count = _ruin(data, trial, search, params.most_removed)
-            factor = _PENALTY_FALL if is_feasible(current.totals) else _PENALTY_RISE
-            rules.per_violation = min(
-                max(rules.per_violation * factor, rules.least_per_violation),
-                1e4 * rules.least_per_violation,
-            )
+            adapt_penalty(rules, current.totals)
         elif turn > 0:
             is_copy = not _small_move(data, trial, search.waiting, rng)
             if is_copy:
@@ -93,6 +93,8 @@ def anneal_steps(
         is_copy = accept(
             copy_state, search, rise, tolerated, trial.totals.rank < search.best.totals.rank
         )
+    if current.totals.crowd:
+        find_slack(data, current)
 
 
 @inner

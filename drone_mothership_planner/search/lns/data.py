@@ -39,6 +39,10 @@ DRONE = record_type(
     **LEG_FIELDS,
     number=int,
     airborne_node=int,
+    airborne_since=float,  # these four tie a window to the rest of its solution: see `borders`
+    outbound_node=int,
+    outbound_seconds=float,
+    turnaround=float,
     caution=float,  # on a course: the seconds by which it aims to be early
     acceleration=float,  # 0 unless it flies through some task without a stop
     per_second=float,  # weights in the guided cost
@@ -57,7 +61,9 @@ RULES = record_type(
     has_windows=bool,
     has_shared_rewards=bool,  # some target's reward needs several tasks
     places_tried=int,  # new stops considered for a new sortie
+    outbound=int,  # drones that are in the air at the end of a window
     limit=float,
+    softness=float,  # seconds within which a drone that is not the last still counts
     cost_per_metre=float,
     cost_per_second=float,
     per_makespan=float,  # weights in the search's value
@@ -102,6 +108,17 @@ class ProblemData(NamedTuple):
     rules: Record
     marks: Records  # [node], and one more that holds the current stamp
     choice: Record
+
+
+def own_copy(data: ProblemData) -> ProblemData:
+    """Copies the parts of the data that a thread writes to."""
+    return data._replace(
+        drones=data.drones.copy(),
+        deck=data.deck._replace(latest_step=data.deck.latest_step.copy()),
+        rules=data.rules.copy(),
+        marks=data.marks.copy(),
+        choice=data.choice.copy(),
+    )
 
 
 @inner

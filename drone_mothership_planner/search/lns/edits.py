@@ -54,7 +54,7 @@ def open_sortie(state: State, drone: int) -> int:
     state.totals.slots = max(state.totals.slots, number + 1)
     sortie = state.sorties[number]
     sortie.is_open = sortie.is_stale = True
-    sortie.is_airborne = sortie.on_reserve = False
+    sortie.is_airborne = sortie.is_outbound = sortie.on_reserve = False
     sortie.drone = drone
     sortie.first = NONE
     sortie.last = NONE
@@ -127,3 +127,20 @@ def reverse_tasks(state: State, number: int, first: int, last: int) -> None:
         links[task].visit, task = links[task].visit ^ 1, links[task].after
     state.sorties[number].is_stale = True
     reverse_stretch(state.sorties[number], links, first, last)
+
+
+@inner
+def exchange_tails(
+    s: State, own: int, own_before: int, other: int, other_before: int, buffer: Ints
+) -> None:
+    """Exchanges what two sorties do after a task of each, or after the launch for NONE."""
+    first, second, links = s.sorties[own], s.sorties[other], s.links
+    own_next = first.first if own_before == NONE else links[own_before].after
+    other_next = second.first if other_before == NONE else links[other_before].after
+    ways = (own, own_before, other_next, second.last), (other, other_before, own_next, first.last)
+    for number, before, following, last in ways:
+        for index in range(list_onward(links, following, UNLIMITED, buffer, 0)):
+            links[buffer[index]].carrier = number
+        sortie = s.sorties[number]
+        join(sortie, links, before, following)
+        sortie.last, sortie.is_stale = before if following == NONE else last, True

@@ -1,16 +1,28 @@
 """Checks a solution's structure, times it, and finds its value."""
 
+import math
+
+import numpy as np
+
 from drone_mothership_planner.numerics.arrays import Record
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.sentinels import NONE, UNREACHABLE
 from drone_mothership_planner.schedule.timing import (
     DOCKED,
+    DRIVES,
     LAUNCH,
     RECOVER,
     SAILS,
     SERVE,
+    end_of,
     link_steps,
     time_steps,
+)
+from drone_mothership_planner.search.lns.borders import (
+    first_outbound,
+    free_outbound,
+    last_turnaround,
+    put_outbound_last,
 )
 from drone_mothership_planner.search.lns.course import settle_on_course
 from drone_mothership_planner.search.lns.data import COST, REWARD, ProblemData
@@ -19,6 +31,9 @@ from drone_mothership_planner.search.lns.state import TOLERATED_VIOLATION, State
 
 # Small enough to break only ties.
 _TIE = 1e-9
+# In units of the softness: a drone that finishes this far ahead counts for nothing.
+_FAR = 20
+_PENALTY_RISE, _PENALTY_FALL, _DEAREST = 1.02, 0.99, 1e4
 
 
 @inner
@@ -29,13 +44,17 @@ def evaluate(data: ProblemData, s: State) -> bool:
         settle_on_course(data, s)
     elif data.deck.motion == DOCKED:
         _chain_docks(data, s)
+    elif data.rules.outbound and not put_outbound_last(data, s):
+        return False
     if not _read_steps(data, s):
         return False
     if data.rules.counts_recoveries and not _keeps_stop_rules(data, s):
         return False
     if not link_steps(s.steps, s.totals.steps, s.sorties, data.drones, data.deck):
         return False
-    s.totals.makespan = time_steps(s.steps, s.totals.steps, s.sorties, data.drones, data.deck)
+    free_outbound(data, s)
+    makespan = time_steps(s.steps, s.totals.steps, s.sorties, data.drones, data.deck)
+    s.totals.makespan = max(makespan, last_turnaround(data, s))
     _add_up(data, s)
     return True
 
@@ -48,6 +67,15 @@ def is_feasible(totals: Record) -> bool:
 @inner
 def penalised_cost(rules: Record, totals: Record) -> float:
     return totals.guided_cost + totals.uncollected_prize + rules.per_violation * totals.violation
+
+
+@inner
+def adapt_penalty(rules: Record, totals: Record) -> None:
+    """Raises the penalty while the search is outside the limits, and lowers it inside them."""
+    penalty = rules.per_violation * (_PENALTY_FALL if is_feasible(totals) else _PENALTY_RISE)
+    rules.per_violation = min(
+        max(penalty, rules.least_per_violation), _DEAREST * rules.least_per_violation
+    )
 
 
 @inner
@@ -87,13 +115,15 @@ def _read_steps(data: ProblemData, s: State) -> bool:
             sortie, node = s.sorties[step.subject], data.places[place].node
             drone = data.drones[sortie.drone]
             airborne ^= 1 << sortie.drone
-            is_broken |= not data.places[place].is_rendezvous
+            is_outbound = index >= first_outbound(data, s)
+            node = drone.outbound_node if is_outbound else node
+            is_broken |= not (data.places[place].is_rendezvous or is_outbound)
             if step.action == LAUNCH:
                 sortie.is_stale |= sortie.origin != node
                 sortie.launch, sortie.origin = index, node
             else:
-                sortie.is_stale |= sortie.goal != node
-                sortie.recovery, sortie.goal = index, node
+                sortie.is_stale |= sortie.goal != node or sortie.is_outbound != is_outbound
+                sortie.recovery, sortie.goal, sortie.is_outbound = index, node, is_outbound
                 if sortie.is_stale:
                     refresh(data, s, step.subject)
                 drone.flown += 1
@@ -126,7 +156,7 @@ def _keeps_stop_rules(data: ProblemData, s: State) -> bool:
         if mark.stamp != stamp:
             mark.stamp, mark.recoveries = stamp, 0
         is_served |= step.action == SERVE
-        if step.action == RECOVER:
+        if step.action == RECOVER and index < first_outbound(data, s):
             sortie = s.sorties[step.subject]
             mark.recoveries += 1
             is_broken |= mark.recoveries > place.capacity
@@ -144,10 +174,33 @@ def _keeps_stop_rules(data: ProblemData, s: State) -> bool:
 
 
 @inner
+def _finishers(data: ProblemData, s: State) -> tuple[float, float]:
+    """Counts the drones that finish about last, and adds up by how much each overruns the limit.
+
+    The makespan gives no slope to the others. With the logarithm of this count it is a soft maximum.
+    """
+    rules, makespan = data.rules, s.totals.makespan
+    crowd, overrun, nearest = 1.0, max(makespan - rules.limit, 0.0), np.inf
+    if rules.softness == 0 and overrun == 0:
+        return crowd, overrun
+    for index in data.deck.latest_step:
+        if index != NONE:
+            lead = makespan - end_of(s.steps[index])
+            if data.deck.motion == DRIVES and not s.steps[index].is_unaided:
+                lead = max(lead - data.drive[s.steps[index].place, rules.last], 0.0)
+            # The last drone of all is in the makespan already.
+            lead, nearest = max(lead, nearest), min(lead, nearest)
+            overrun += max(makespan - lead - rules.limit, 0.0)
+            crowd += math.exp(-lead / rules.softness) if lead < _FAR * rules.softness else 0.0
+    return crowd, overrun
+
+
+@inner
 def _add_up(data: ProblemData, s: State) -> None:
     rules, totals = data.rules, s.totals
-    guided_cost, cost, seconds, metres = rules.per_makespan * totals.makespan, 0.0, 0.0, 0.0
-    steps, violation, breaks = s.steps, max(totals.makespan - rules.limit, 0.0), 0
+    totals.crowd, violation = _finishers(data, s)
+    guided_cost = rules.per_makespan * (totals.makespan + rules.softness * math.log(totals.crowd))
+    steps, cost, seconds, metres, breaks = s.steps, 0.0, 0.0, 0.0, 0
     for index in range(1, totals.steps):
         step = steps[index]
         seconds, violation = seconds + step.drive, violation + step.violation

@@ -68,6 +68,7 @@ def fly(data: ProblemData, s: State, number: int, extra: int, before: int) -> Fl
     """Sums up a sortie as it is or, unless `extra` is NONE, with that visit after the task `before`."""
     sortie = s.sorties[number]
     drone, flown = data.drones[sortie.drone], leaving(sortie.is_airborne)
+    flown = after_leg(flown, Effort(sortie.is_airborne * drone.airborne_since, 0.0))
     node, done, following = sortie.origin, NONE, sortie.first
     while following != NONE or extra != NONE:
         if extra != NONE and done == before:
@@ -80,6 +81,7 @@ def fly(data: ProblemData, s: State, number: int, extra: int, before: int) -> Fl
             flown, task.service * drone.service_factor, task.opens, task.closes, drone
         )
         node = exit_of(data.tasks, visit)
+    flown = after_leg(flown, Effort(-drone.outbound_seconds * sortie.is_outbound, 0.0))
     return after_leg(flown, leg(data.legs, drone, node, sortie.goal))
 
 

@@ -11,20 +11,15 @@ from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.schedule.flown import after_leg
 from drone_mothership_planner.schedule.timing import DOCKED, LAUNCH, RECOVER, SAILS, SERVE, end_of
 from drone_mothership_planner.search.lns.course import passing_time
-from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
+from drone_mothership_planner.search.lns.data import ProblemData, entry_of
 from drone_mothership_planner.search.lns.edits import (
     give_to_ship,
     give_to_sortie,
     insert_step,
     open_sortie,
 )
-from drone_mothership_planner.search.lns.flights import (
-    detour,
-    fly,
-    metres_via,
-    node_after,
-    node_before,
-)
+from drone_mothership_planner.search.lns.flights import fly
+from drone_mothership_planner.search.lns.joining import addition, has_room, own_cost
 from drone_mothership_planner.search.lns.new_sorties import (
     gap_on_course,
     price_from_dock,
@@ -44,10 +39,8 @@ from drone_mothership_planner.search.lns.pricing import (
     presence_at,
 )
 from drone_mothership_planner.search.lns.state import NEW, SHIP, State, step_near
-from drone_mothership_planner.search.lns.turns import added_saving
 from drone_mothership_planner.world.battery import energy_used
 from drone_mothership_planner.world.flight_model import Effort
-from drone_mothership_planner.world.leg_tables import leg_metres
 
 _NEIGHBOURS_TRIED = 8
 # Up to this many steps or sorties, all are tried.
@@ -164,38 +157,22 @@ def _price_joining(
         data.drones[sortie.drone],
         successor(sortie, s.links, before),
     )
-    if sortie.on_reserve:
+    if not has_room(data, sortie, before, task, after):
         return
-    if sortie.targets + 2 > drone.max_targets:
-        earlier = NONE if before == NONE else data.tasks[before].target
-        later = NONE if after == NONE else data.tasks[after].target
-        more = 0 if own.target == earlier or own.target == later else 1 + (earlier == later != NONE)
-        if sortie.targets + more > drone.max_targets:
-            return
-    tail, head = node_after(data, s, number, before), node_before(data, s, number, after)
     recovery = s.steps[sortie.recovery]
     left = 0.0 if sortie.is_airborne else end_of(s.steps[sortie.launch])
     violation_now = battery_violation(drone, sortie.seconds, sortie.spare, sortie.span)
     for visit in range(2 * task, 2 * task + 1 + (own.entry != own.exit)):
-        added, saving = detour(data, drone, tail, visit, head), 0.0
-        if drone.acceleration > 0:
-            saving = added_saving(data, s, number, before, visit, after)
-            added = Effort(added.seconds - saving, added.energy - saving)
+        added = addition(data, s, number, before, visit, after)
         seconds, spare = sortie.seconds + added.seconds, sortie.spare - added.energy
-        cost = drone.per_second * added.seconds
-        if own.metres > 0:
-            entry, leave = entry_of(data.tasks, visit), exit_of(data.tasks, visit)
-            cost += rules.per_break * ((tail != entry) + (leave != head) - (tail != head))
-        if drone.per_metre:
-            metres = metres_via(data, drone, tail, visit, head)
-            cost += drone.per_metre * (metres - leg_metres(data.legs, drone, tail, head))
+        cost = own_cost(rules, drone, added)
         violation = battery_violation(drone, seconds, spare, sortie.span) - violation_now
         arrival = left + seconds
         is_outbid = cost + rules.per_violation * violation >= data.choice.runner_up
         if is_outbid or added.seconds * thrift > own.prize:
             continue
         if rules.has_windows:
-            saving += sortie.saving
+            saving = added.saving + sortie.saving
             flown = after_leg(fly(data, s, number, visit, before), Effort(-saving, -saving))
             arrival = max(left, flown.earliest) + flown.seconds
             violation += max(max(left, flown.earliest) - flown.latest, 0.0)

@@ -117,18 +117,6 @@ class Problem:
         service = self.data.tasks["service"].mean() / typical_seconds(self.world, self.data)
         return float(max(1 - service, 0.01) ** 0.75)
 
-    def own_data(self) -> ProblemData:
-        """Copies the parts of the data that a thread writes to."""
-        data = self.data
-        deck = data.deck._replace(latest_step=data.deck.latest_step.copy())
-        return data._replace(
-            drones=data.drones.copy(),
-            deck=deck,
-            rules=data.rules.copy(),
-            marks=data.marks.copy(),
-            choice=data.choice.copy(),
-        )
-
 
 def _places(
     world: World, work: Sequence[Work], rendezvous: Sequence[Place]
@@ -235,10 +223,11 @@ def _drone_records(world: World, numbers: Sequence[int], nodes: dict[Node, int])
     for row, number in enumerate(numbers):
         record, drone = records[row], world.drones[number]
         record["number"], record["airborne_node"] = row, NONE
+        record["outbound_node"], record["turnaround"] = NONE, -UNREACHABLE
         record["acceleration"] = drone.acceleration or 0.0
         if drone.airborne_at:
             origin = origin_of(world, number, None)
-            height = origin.height if world.mission.is_three_dimensional else OWN_HEIGHT
+            height = origin.height if world.is_three_dimensional else OWN_HEIGHT
             record["airborne_node"] = _node(nodes, origin.point, height)
     return records
 

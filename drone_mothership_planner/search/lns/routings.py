@@ -15,7 +15,13 @@ from drone_mothership_planner.schedule.routing import (
 )
 from drone_mothership_planner.schedule.timing import LAUNCH, RECOVER, SERVE
 from drone_mothership_planner.search.lns.problem import Problem
-from drone_mothership_planner.search.lns.state import SHIP, TOLERATED_VIOLATION, State, empty_state
+from drone_mothership_planner.search.lns.state import (
+    SHIP,
+    TOLERATED_VIOLATION,
+    State,
+    empty_state,
+    recount,
+)
 
 
 def routing_of(problem: Problem, state: State) -> Routing:
@@ -126,10 +132,6 @@ def state_of(
     for column, name in enumerate(("action", "subject", "place")):
         state.steps[name][1 : len(rows) + 1] = [row[column] for row in rows]
 
-    totals, left_out = state.totals, data.tasks[links["carrier"] == NONE]
-    totals["steps"], totals["slots"] = len(rows) + 2, len(routing.flights)
-    totals["left_out"] = len(left_out)
-    totals["missing"] = left_out["is_required"].sum()
-    totals["uncollected_prize"] = left_out["prize"].sum()
-    totals["reward"] = data.tasks["reward"][links["carrier"] != NONE].sum()
+    state.totals["steps"], state.totals["slots"] = len(rows) + 2, len(routing.flights)
+    recount(data.tasks, state)
     return state

@@ -69,7 +69,8 @@ def remove_empty_sorties(data: ProblemData, s: State, rng: Rng) -> None:
     """
     for number in range(s.totals.slots):
         sortie = s.sorties[number]
-        if sortie.is_open and sortie.first == NONE and not sortie.is_airborne:
+        is_needed = sortie.is_airborne or sortie.is_outbound
+        if sortie.is_open and sortie.first == NONE and not is_needed:
             if data.deck.motion != DOCKED or uniform(rng) < (
                 _NEW_HOP_REMOVED if sortie.is_stale else _OLD_HOP_REMOVED
             ):

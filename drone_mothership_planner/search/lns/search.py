@@ -4,11 +4,12 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.sentinels import NONE
-from drone_mothership_planner.search.annealing import anneal, cooled
+from drone_mothership_planner.search.annealing import anneal, cooled, in_parallel
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.job import Job
 from drone_mothership_planner.search.lns.annealing import LnsParams, anneal_steps
-from drone_mothership_planner.search.lns.data import REWARD
+from drone_mothership_planner.search.lns.data import MAKESPAN, REWARD, own_copy
+from drone_mothership_planner.search.lns.iterations import run_iterations
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.state import (
     TOLERATED_VIOLATION,
@@ -18,13 +19,15 @@ from drone_mothership_planner.search.lns.state import (
     objective_of,
     overwrite,
 )
+from drone_mothership_planner.search.lns.windowed import WINDOW_SLICE, WindowedSearch, has_windows
 
 _FILL_SLICE, _LEAST_FILL_SLICE = 100, 3
 # Temperatures, in units of the value of one task.
 _FIRST_HEAT, _LAST_HEAT, _REWARD_HEAT = 1.5, 0.05, 0.5
 _PENALTY_HEAT = 0.3
 _REPAIR_PENALTY, _REPAIR_SLICE = 20, 10
-_MOST_REMOVED, _SMALL_MOVES, _LAUNCH_GAPS, _BLINK = 10, 10, 2, 0.08
+# As a share of the makespan, at the start and at the end.
+_SOFTNESS = (0.03, 0.002)
 # The weight on the drones' time only guides the search, so most of it is gone by the end.
 _FADING = 0.7
 
@@ -39,32 +42,32 @@ def improve(
     first = LnsSearcher(problem, start, job.seed, 1, heat)
     first.fill(np.arange(len(problem.work)) if order is None else order, job.budget)
     job.report(objective_of(first.search.best))
-    searchers = [
-        first,
-        *(
-            LnsSearcher(problem, first.search.current, job.seed, 1 + n, heat)
-            for n in range(1, job.threads)
-        ),
-    ]
     size = len(problem.work) + 2
-    leader = anneal(
-        searchers,
-        job.budget,
-        4 * size * size,
-        lambda searcher: job.report(objective_of(searcher.search.best)),
-    )
-    return leader.search.best
+
+    def report(searcher: LnsSearcher) -> None:
+        job.report(objective_of(searcher.search.best))
+
+    if has_windows(first.data, first.search.current, job.threads):
+        with in_parallel(job.threads) as run_all:
+            first.windows = WindowedSearch(problem.centres, job.threads, run_all, job.seed)
+            return anneal([first], job.budget, 4 * size * size, report, WINDOW_SLICE).search.best
+    others = [
+        LnsSearcher(problem, first.search.current, job.seed, 1 + n, heat)
+        for n in range(1, job.threads)
+    ]
+    return anneal([first, *others], job.budget, 4 * size * size, report).search.best
 
 
 class LnsSearcher:
     def __init__(
         self, problem: Problem, start: State, seed: int, stream: int, heat: float = 1.0
     ) -> None:
-        self.data = problem.own_data()
+        self.data = own_copy(problem.data)
         self.search = new_search(start, seed, stream)
         self._heat, self._busy_weights = heat, problem.data.drones["per_second"]
         self._travel_share = problem.travel_share
-        self._run(0, 0.0)
+        self.windows: WindowedSearch | None = None
+        run_iterations(self.data, self.search, 0, 0.0)
 
     @property
     def value(self) -> float:
@@ -120,15 +123,10 @@ class LnsSearcher:
             # Until some solution keeps the limits, the penalty is what has to be annealed.
             scale *= max(_PENALTY_HEAT * rules["per_violation"] / rules["least_per_violation"], 1.0)
         self.data.drones["per_second"] = self._busy_weights * (1 - _FADING * progress)
-        self._run(
-            iterations,
-            scale * cooled(max(self._heat * _FIRST_HEAT, _LAST_HEAT), _LAST_HEAT, progress),
-        )
-
-    def _run(self, iterations: int, temperature: float) -> None:
-        rules = self.data.rules
-        thrift = rules["least_per_violation"] if rules["objective"] == REWARD else 0.0
-        params = LnsParams(
-            float(temperature), _MOST_REMOVED, _SMALL_MOVES, _LAUNCH_GAPS, _BLINK, float(thrift)
-        )
-        anneal_steps(self.data, self.search, iterations, params, 0)
+        if rules["objective"] == MAKESPAN and len(self.data.drones) > 1:
+            rules["softness"] = totals["makespan"] * cooled(*_SOFTNESS, progress)
+        heat = cooled(max(self._heat * _FIRST_HEAT, _LAST_HEAT), _LAST_HEAT, progress)
+        if self.windows:
+            self.windows.advance(self.data, self.search, iterations, scale * heat, progress)
+        else:
+            run_iterations(self.data, self.search, iterations, scale * heat)

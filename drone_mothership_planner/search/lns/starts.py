@@ -22,6 +22,10 @@ def ship_serving(problem: Problem, tasks: Ints) -> State:
 
 
 def ship_tour(problem: Problem, rng: Rng, budget: Budget) -> State:
+    return ship_serving(problem, ship_order(problem, rng, budget))
+
+
+def ship_order(problem: Problem, rng: Rng, budget: Budget) -> Ints:
     """Returns a short tour through the required tasks that the mothership may serve."""
     data = problem.data
     tasks = np.flatnonzero(data.tasks["is_for_ship"] & data.tasks["is_required"])
@@ -29,4 +33,4 @@ def ship_tour(problem: Problem, rng: Rng, budget: Budget) -> State:
     table = data.drive[np.ix_(places, places)]
     if problem.world.roads:
         table = np.minimum(table, table.T)
-    return ship_serving(problem, tasks[short_path(table, rng, budget)])
+    return tasks[short_path(table, rng, budget)]

@@ -35,6 +35,7 @@ SORTIE = record_type(
     **SORTIE_FIELDS,
     is_open=bool,
     is_stale=bool,
+    is_outbound=bool,  # it is recovered after the end of a window
     first=int,  # tasks
     last=int,
     targets=int,
@@ -59,6 +60,7 @@ TOTALS = record_type(
     uncollected_prize=float,  # their prizes
     reward=float,
     makespan=float,
+    crowd=float,  # how many drones finish about last
     violation=float,
     guided_cost=float,  # the value without its penalties
     objective=float,
@@ -120,12 +122,18 @@ def empty_state(data: ProblemData, more_slots: int = 0) -> State:
     ends = state.steps[:2]
     ends["action"], ends["deadline"] = FINISH, np.inf
     ends["place"] = data.rules["first"], data.rules["last"]
-    totals = state.totals
-    totals["steps"] = 2
-    totals["left_out"] = len(tasks)
-    totals["missing"] = tasks["is_required"].sum()
-    totals["uncollected_prize"] = tasks["prize"].sum()
+    state.totals["steps"] = 2
+    recount(tasks, state)
     return state
+
+
+def recount(tasks: Records, state: State) -> None:
+    """Sets the totals that follow from which tasks are left out."""
+    totals, is_left_out = state.totals, state.links["carrier"] == NONE
+    totals["left_out"] = is_left_out.sum()
+    totals["missing"] = tasks["is_required"][is_left_out].sum()
+    totals["uncollected_prize"] = tasks["prize"][is_left_out].sum()
+    totals["reward"] = tasks["reward"][~is_left_out].sum()
 
 
 def duplicate(state: State) -> State:
@@ -142,10 +150,14 @@ def overwrite(source: State, target: State) -> None:
 
 @inner
 def copy_state(source: State, target: State) -> None:
-    a, b = source.totals, target.totals
-    copy_range(source.steps, target.steps, 0, a.steps)
-    copy_range(source.sorties, target.sorties, 0, a.slots)
+    copy_range(source.steps, target.steps, 0, source.totals.steps)
+    copy_range(source.sorties, target.sorties, 0, source.totals.slots)
     copy_all(source.links, target.links)
+    copy_totals(source.totals, target.totals)
+
+
+@inner
+def copy_totals(a: Record, b: Record) -> None:
     b.steps, b.slots, b.left_out, b.missing = a.steps, a.slots, a.left_out, a.missing
     b.uncollected_prize, b.reward, b.makespan, b.violation = (
         a.uncollected_prize,
@@ -153,7 +165,7 @@ def copy_state(source: State, target: State) -> None:
         a.makespan,
         a.violation,
     )
-    b.guided_cost, b.objective, b.rank = a.guided_cost, a.objective, a.rank
+    b.crowd, b.guided_cost, b.objective, b.rank = a.crowd, a.guided_cost, a.objective, a.rank
 
 
 @inner

@@ -188,7 +188,10 @@ def relocate_steps(data: ProblemData, s: State, rng: Rng) -> bool:
 
 @inner
 def split_sortie(data: ProblemData, s: State, rng: Rng) -> bool:
-    """Brings a drone back for a battery part of the way. Between docks that may be a bare hop."""
+    """Brings a drone back for a battery part of the way. Between docks that may be a bare hop.
+
+    The rest may go to a drone that has been idle.
+    """
     index = random_handling(s, rng)
     if (
         index == NONE
@@ -205,7 +208,9 @@ def split_sortie(data: ProblemData, s: State, rng: Rng) -> bool:
         return False
     for _ in range(kept):
         node, task = exit_of(data.tasks, s.links[task].visit), s.links[task].after
-    later = open_sortie(s, sortie.drone)
+    drone = randint(rng, len(data.drones))
+    is_handed_on = not data.drones[drone].flown and data.drones[drone].max_sorties > 0
+    later = open_sortie(s, drone if is_handed_on else sortie.drone)
     while task != NONE:
         visit, following = s.links[task].visit, s.links[task].after
         take_out(data.tasks, s, task)

@@ -2,13 +2,14 @@
 
 from drone_mothership_planner.numerics.arrays import Ints
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.numerics.linked_lists import list_onward, two_opt_stretch
+from drone_mothership_planner.numerics.linked_lists import two_opt_stretch
 from drone_mothership_planner.numerics.rng import Rng, randint, skewed_randint, uniform
-from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED
+from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.schedule.timing import RECOVER
 from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.edits import (
     close_sortie,
+    exchange_tails,
     give_to_ship,
     give_to_sortie,
     remove_dropped_steps,
@@ -85,13 +86,7 @@ def reconnect_tasks(data: ProblemData, s: State, a: int, b: int, buffer: Ints, r
         a, b = two_opt_stretch(links, a, b, rng)
         reverse_tasks(s, own, a, b)
         return True
-    own_count = list_onward(links, links[a].after, UNLIMITED, buffer, 0)
-    count = list_onward(links, b, UNLIMITED, buffer, own_count)
-    for task in buffer[:count]:
-        take_out(data.tasks, s, task)
-    for index in range(count):
-        number = other if index < own_count else own
-        give_to_sortie(data.tasks, s, links[buffer[index]].visit, number, s.sorties[number].last)
+    exchange_tails(s, own, a, other, links[b].before, buffer)
     first, second = s.sorties[own], s.sorties[other]
     if second.first == NONE and not second.is_airborne:
         # The two have merged, so the first may as well end where the second did.

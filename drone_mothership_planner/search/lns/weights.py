@@ -14,6 +14,9 @@ from drone_mothership_planner.world.world import World
 # Weights of a second's work, against one of makespan. With several drones the makespan is that of
 # the last one alone, and the mean of their work must guide the search.
 _LONE_DRONE, _DRIVING = 0.1, 0.03
+# Between docks the soft makespan guides by itself. With much weight on the mean too, it pays to
+# leave a drone idle.
+_DOCKED = 0.15
 # Under the reward objective, the weight of time against the reward that it would earn.
 _TIME_FOR_REWARD = 0.1
 _BREAK_SECONDS = 2.0
@@ -59,6 +62,8 @@ def set_weights(world: World, data: ProblemData, drones: Sequence[Drone], points
     else:
         second = busy = rules["per_makespan"] = 1.0
     records["per_second"] = busy * (_LONE_DRONE if len(drones) < 2 else 1 / len(drones))
+    if mission.movement == "stations" and mission.objective == "makespan" and len(drones) > 1:
+        records["per_second"] *= _DOCKED
     rules["per_drive_second"] = busy * _DRIVING
     rules["per_break"] = rules["per_makespan"] * _BREAK_SECONDS
     rules["least_per_violation"] = rules["per_violation"] = second

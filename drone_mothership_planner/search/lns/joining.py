@@ -1,0 +1,67 @@
+"""What a visit adds to a sortie between two of its tasks, found in constant time."""
+
+from typing import NamedTuple
+
+from drone_mothership_planner.numerics.arrays import Record
+from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.sentinels import NONE
+from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
+from drone_mothership_planner.search.lns.flights import detour, metres_via, node_after, node_before
+from drone_mothership_planner.search.lns.state import State
+from drone_mothership_planner.search.lns.turns import added_saving
+from drone_mothership_planner.world.leg_tables import leg_metres
+
+
+class Addition(NamedTuple):
+    """The rise in a sortie's fields, windows aside. `metres` holds only where they are paid for."""
+
+    seconds: float
+    energy: float
+    saving: float
+    metres: float
+    breaks: int
+
+
+@inner
+def addition(
+    data: ProblemData, s: State, number: int, before: int, visit: int, after: int
+) -> Addition:
+    drone = data.drones[s.sorties[number].drone]
+    tail, head = node_after(data, s, number, before), node_before(data, s, number, after)
+    seconds, energy = detour(data, drone, tail, visit, head)
+    saving, metres, breaks = 0.0, 0.0, 0
+    if drone.acceleration > 0:
+        saving = added_saving(data, s, number, before, visit, after)
+    if drone.per_metre:
+        metres = metres_via(data, drone, tail, visit, head)
+        metres -= leg_metres(data.legs, drone, tail, head)
+    if data.tasks[visit >> 1].metres > 0:
+        breaks = int(tail != entry_of(data.tasks, visit))
+    if after != NONE and data.tasks[after].metres > 0:
+        breaks += int(exit_of(data.tasks, visit) != head) - int(tail != head)
+    return Addition(seconds - saving, energy - saving, saving, metres, breaks)
+
+
+@inner
+def own_cost(rules: Record, drone: Record, added: Addition) -> float:
+    """Prices an addition but for what it does to the makespan and the limits."""
+    return (
+        drone.per_second * added.seconds
+        + drone.per_metre * added.metres
+        + rules.per_break * added.breaks
+    )
+
+
+@inner
+def added_targets(data: ProblemData, before: int, task: int, after: int) -> int:
+    """Counts as `refresh` does: a task that parts two of one target adds that target again."""
+    target = data.tasks[task].target
+    earlier = NONE if before == NONE else data.tasks[before].target
+    later = NONE if after == NONE else data.tasks[after].target
+    return 0 if target == earlier or target == later else 1 + (earlier == later != NONE)  # noqa: SIM109
+
+
+@inner
+def has_room(data: ProblemData, sortie: Record, before: int, task: int, after: int) -> bool:
+    room = data.drones[sortie.drone].max_targets - sortie.targets
+    return not sortie.on_reserve and (room >= 2 or added_targets(data, before, task, after) <= room)
