@@ -4,6 +4,7 @@ It shares the map (`world`) with the planners, and none of their code for times 
 """
 
 from drone_mothership_planner.check import (
+    areas,
     deck,
     drones,
     flights,
@@ -18,6 +19,7 @@ from drone_mothership_planner.check.case import Case, Violation
 from drone_mothership_planner.model.errors import InvalidPlanError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.world.areas.fitting import with_released_lanes
 from drone_mothership_planner.world.world import World
 
 __all__ = ["Violation", "check_plan"]
@@ -25,7 +27,11 @@ __all__ = ["Violation", "check_plan"]
 
 def check_plan(mission: Mission, plan: Plan) -> list[Violation]:
     """Lists every rule of the format that the plan breaks. A valid plan gives an empty list."""
-    return check_in_world(World(mission), plan)
+    violations = check_in_world(World(mission), plan)
+    if violations and plan.covered is None and any(target.area for target in mission.targets):
+        # Release 1.0 wrote no `covered`, and had other lanes.
+        return min(violations, check_in_world(World(with_released_lanes(mission)), plan), key=len)
+    return violations
 
 
 def require_valid(mission: Mission, plan: Plan) -> None:
@@ -37,5 +43,6 @@ def check_in_world(world: World, plan: Plan) -> list[Violation]:
     if unreadable := Case.obstacles(world, plan):
         return unreadable
     case = Case(world, plan)
-    judges = (mothership, flights, heights, separation, drones, homing, deck, targets, summary)
+    vehicles = (mothership, flights, heights, separation, drones, homing, deck)
+    judges = (*vehicles, targets, areas, summary)
     return [violation for judge in judges for violation in judge.violations(case)]

@@ -2,9 +2,11 @@
 
 import math
 from collections import Counter, defaultdict
+from itertools import compress
 
 import numpy as np
 
+from drone_mothership_planner.check import areas
 from drone_mothership_planner.check.case import Case, SortieTrack, Track, Violation, Violations
 from drone_mothership_planner.check.mothership import stands_at
 from drone_mothership_planner.numerics.arrays import Floats
@@ -34,8 +36,18 @@ def violations(case: Case) -> Violations:
             yield Violation("served_twice", _name(case, index), f"is served {count} times")
     for index in case.world.edges:
         scanned = np.zeros(len(case.world.edges[index].tails))
-        yield from _measure_scans(case, index, scans[index], scanned)
-        if shortfall := _shortfall(case, index, scanned):
+        strays = _measure_scans(case, index, scans[index], scanned)
+        shortfall, wanted = _shortfall(case, index, scanned), "on an edge of"
+        if (strays or shortfall) and areas.is_judged_by_ground(case, index):
+            legs = [sortie.points[number - 1 : number + 1] for sortie, number in scans[index]]
+            strays, wanted = [*compress(scans[index], areas.strays(case, index, legs))], "over"
+            fault = areas.shortfall(case, index, legs)
+            shortfall = ("coverage", fault) if fault else None
+        for sortie, number in strays:
+            yield sortie.broken("scan", number, f"its leg is not {wanted} {_name(case, index)}")
+        if case.mission.targets[index].one_sortie and len({s.name for s, _ in scans[index]}) > 1:
+            yield Violation("one_sortie", _name(case, index), "is scanned in more than one sortie")
+        if shortfall:
             shortfalls[index] = shortfall
         else:
             served.add(index)
@@ -76,8 +88,12 @@ def _service(case: Case, track: Track, number: int, index: int) -> Violations:
 
 def _measure_scans(
     case: Case, index: int, scans: list[tuple[SortieTrack, int]], scanned: Floats
-) -> Violations:
-    """Adds the metres flown along each edge to `scanned`, counting no stretch twice."""
+) -> list[tuple[SortieTrack, int]]:
+    """Adds the metres flown along each edge to `scanned`, and returns the scans that are on none.
+
+    No stretch counts twice.
+    """
+    strays = []
     tails, heads = case.world.edges[index]
     metres = case.world.edges[index].metres
     low = np.minimum(tails, heads) - case.near
@@ -93,9 +109,7 @@ def _measure_scans(
             (distance_to_segments(ends, tails[boxed], heads[boxed]) <= case.near).all(axis=0)
         ]
         if not len(edges):
-            yield sortie.broken(
-                "scan", number, f"its leg is not on an edge of {_name(case, index)}"
-            )
+            strays.append((sortie, number))
         for edge in edges:
             shares = share_along(ends[:, 0], tails[edge], heads[edge])
             stretches[edge].append((shares.min(), shares.max()))
@@ -104,8 +118,7 @@ def _measure_scans(
         for begin, end in sorted(own):
             scanned[edge] += max(end - max(begin, covered_to), 0.0) * metres[edge]
             covered_to = max(covered_to, end)
-    if case.mission.targets[index].one_sortie and len({sortie.name for sortie, _ in scans}) > 1:
-        yield Violation("one_sortie", _name(case, index), "is scanned in more than one sortie")
+    return strays
 
 
 def _shortfall(case: Case, index: int, scanned: Floats) -> tuple[str, str] | None:

@@ -32,6 +32,7 @@ from drone_mothership_planner.model.errors import InvalidInputError, LimitExceed
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.validation import KeyPath, spell_path, validated
 from drone_mothership_planner.model.values import LatLon
+from drone_mothership_planner.world.areas.fitting import with_fitted_lanes
 from drone_mothership_planner.world.projection import Projection
 
 _MOST_ITEMS = {"targets": limits.TARGETS, "locations": limits.LOCATIONS}
@@ -109,26 +110,29 @@ class _MissionReader:
                 f"{self._locate(swapped[0])}: is {swapped[1] / 1000:,.0f} km from `mothership.start`; "
                 "latitude and longitude look swapped in one of the two"
             )
-        return mission
+        try:
+            return with_fitted_lanes(mission, keeps_coverage=True)
+        except InvalidInputError as error:
+            raise type(error)(f"{self._path}: {error}") from None
 
     def _surveyed(self, number: int, item: Any) -> Any:
         """Turns a target with a `polygon` into one with `lines`."""
         if not isinstance(item, dict) or not item.keys() & Survey.model_fields.keys():
             return item
         at: KeyPath = ("targets", number)
-        if "polygon" not in item or item.keys() & {"position", "lines"}:
+        if "polygon" not in item or item.keys() & {"position", "lines", "area"}:
             raise InvalidInputError(
                 f"{self._locate(at)}: an area to survey has a `polygon` and a `spacing`, and no other shape"
             )
         area = {key: value for key, value in item.items() if key in Survey.model_fields}
         survey = validated(Survey, area, lambda keys: self._locate((*at, *keys)))
         try:
-            lines = survey.lines()
+            shape = survey.target_shape(item.get("edge_coverage"))
         except InvalidInputError as error:
             raise type(error)(f"{self._locate(at)}: {error}") from None
-        self._survey_lines += len(lines)
+        self._survey_lines += len(shape["lines"])
         limits.refuse_above(limits.LINE_EDGES, self._survey_lines, "survey lines")
-        return {**{key: item[key] for key in item.keys() - area.keys()}, "lines": lines}
+        return {**{key: item[key] for key in item.keys() - area.keys()}, **shape}
 
     def _bring_to_origin(self, features: list[Feature], source: Source) -> None:
         """Projects features in degrees into a mission in metres, round its `origin`."""

@@ -110,6 +110,9 @@ class Mission(Model):
 
     def all_positions(self) -> NamedPositions:
         yield from self.work_positions()
+        for target in self.targets:
+            for ring in (target.area.polygon, *target.area.holes) if target.area else ():
+                yield f"target {target.id}", ring
         for zone in self.zones:
             yield f"zone {zone.id}", zone.polygon
         for number, road in enumerate(self.roads):

@@ -1,6 +1,6 @@
 """What lies on the map: targets, replenishment locations, roads and zones."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 from typing_extensions import Self
@@ -9,6 +9,7 @@ from drone_mothership_planner.model.values import (
     Id,
     Model,
     NonNegative,
+    Number,
     Polyline,
     Position,
     Positive,
@@ -24,8 +25,20 @@ POINT_SETTINGS = ("service_time", "window", "structure_height")
 LINE_SETTINGS = ("coverage", "edge_coverage", "one_sortie", "photo_spacing")
 
 
+class Area(Model):
+    """Ground to cover with lanes `spacing` metres apart, at a `bearing` in degrees from north."""
+
+    polygon: Ring
+    holes: tuple[Ring, ...] = ()
+    spacing: Positive
+    bearing: Number | None = None
+
+
 class Target(Model):
-    """A point to serve, or `lines` to fly along."""
+    """A point to serve, or `lines` to fly along.
+
+    With an `area`, the lines are its lanes, and are laid anew if they do not cover its open ground.
+    """
 
     id: Id
     position: Position | None = None
@@ -41,6 +54,16 @@ class Target(Model):
     one_sortie: bool = False
     structure_height: NonNegative = 0.0
     photo_spacing: Positive | None = None
+    area: Area | None = None
+
+    def replace(self, **changes: Any) -> Self:
+        """Returns a copy with some fields changed. Other `lines` are no longer those of its `area`."""
+        return super().replace(**({"area": None} if "lines" in changes else {}) | changes)
+
+    @field_validator("area")
+    @classmethod
+    def _a_survey_is_its_area(cls, area: Area | None) -> Area | None:
+        return Area(**dict(area)) if area and type(area) is not Area else area
 
     @field_validator("window", mode="before")
     @classmethod
@@ -78,6 +101,8 @@ class Target(Model):
             if self.differs_from_default(name):
                 needs = "a `position`" if self.lines else "`lines`"
                 raise ValueError(f"`{name}` applies only to a target with {needs}")
+        if self.area and (not self.lines or isinstance(self.edge_coverage, tuple)):
+            raise ValueError("`area` needs `lines`, and at most one share in `edge_coverage`")
         if self.window and self.window[0] > self.window[1]:
             raise ValueError("`window` is [earliest, latest], but this one ends before it begins")
         if self.edge_shares is not None:

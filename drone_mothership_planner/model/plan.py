@@ -83,6 +83,13 @@ class Unserved(_PlanPart):
     reason: str = ""
 
 
+class Covered(_PlanPart):
+    """The share of an area's ground that is within half a spacing of a scan."""
+
+    target: Id
+    share: float
+
+
 class Summary(_PlanPart):
     """A plan's totals. `bound` is a proven limit on the objective, where the planner has one."""
 
@@ -106,3 +113,4 @@ class Plan(_PlanPart):
     unserved: tuple[Unserved, ...] = ()
     stranded: tuple[Id, ...] = ()
     notices: tuple[str, ...] = ()
+    covered: tuple[Covered, ...] | None = None

@@ -102,7 +102,7 @@ FIELDS: dict[type[Model], dict[str, str]] = {
         "structure_height": "structure_height",
         SHARED: "position service_time",
         BASIC: "reward required",
-        "lines": "lines coverage edge_coverage one_sortie",
+        "lines": "lines area coverage edge_coverage one_sortie",
         "serves_targets": "drone_only",
         "window": "window",
     },

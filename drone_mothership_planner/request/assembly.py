@@ -1,11 +1,13 @@
 """Makes a checked plan of a planner's result."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 
 from drone_mothership_planner.check import check_in_world
 from drone_mothership_planner.model.errors import InvalidPlanError, PlanNotFoundError
 from drone_mothership_planner.model.plan import Plan, Status, Unserved
 from drone_mothership_planner.planners.contract import Result
+from drone_mothership_planner.request.coverage import with_coverage
 from drone_mothership_planner.schedule.separation import separated_timetable
 from drone_mothership_planner.schedule.waypoints import write_out
 from drone_mothership_planner.world.homing import beyond_saving
@@ -14,7 +16,14 @@ from drone_mothership_planner.world.reach import needs_flight
 from drone_mothership_planner.world.world import World
 
 
-def assemble(world: World, result: Result, planner: str, unreachable: Mapping[int, str]) -> Plan:
+def assemble(
+    world: World,
+    result: Result,
+    planner: str,
+    unreachable: Mapping[int, str],
+    in_part: Mapping[int, float] = MappingProxyType({}),
+) -> Plan:
+    """Returns the checked plan. `in_part` gives the metres flown of lines that are out of reach."""
     mission = world.mission
     table = separated_timetable(world, result.routing)
     if not table:
@@ -24,7 +33,7 @@ def assemble(world: World, result: Result, planner: str, unreachable: Mapping[in
             f"no plan was found in time (one may still exist): the best takes "
             f"{table.makespan:,.0f} s, and `max_duration` is {mission.max_duration:,g} s"
         )
-    served = result.routing.targets | {
+    served = (result.routing.targets - in_part.keys()) | {
         index for index in world.edges if not needs_flight(world, index)
     }
     schedule = write_out(world, table, served)
@@ -32,15 +41,18 @@ def assemble(world: World, result: Result, planner: str, unreachable: Mapping[in
     status: Status = "optimal" if result.is_optimal else "feasible"
     if any(mission.requires(mission.targets[index]) for index in left_out):
         status = "partial"
+    reasons = {**unreachable}
+    for index, metres in in_part.items():
+        reasons[index] += f"; the {metres:,.0f} m within reach are flown"
     plan = Plan(
         planner=planner,
         status=status,
-        summary=schedule.summary.replace(bound=result.bound),
+        summary=schedule.summary.replace(bound=None if in_part else result.bound),
         mothership=schedule.mothership,
         sorties=schedule.sorties,
         unserved=tuple(
             Unserved(
-                target=mission.targets[i].id, reason=unreachable.get(i) or _why_left_out(world, i)
+                target=mission.targets[i].id, reason=reasons.get(i) or _why_left_out(world, i)
             )
             for i in left_out
         ),
@@ -52,7 +64,7 @@ def assemble(world: World, result: Result, planner: str, unreachable: Mapping[in
         raise InvalidPlanError(
             f"{planner} gave a plan that fails its check; this is a bug in it:\n{shown}"
         )
-    return plan
+    return with_coverage(world, plan)
 
 
 def _why_stranded(world: World, result: Result) -> list[str]:

@@ -1,23 +1,45 @@
 """Whether an earlier plan still holds, and beats a new one."""
 
-from drone_mothership_planner.check import check_in_world
+from drone_mothership_planner.check import check_in_world, check_plan
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.request.coverage import with_coverage
+from drone_mothership_planner.world.areas.coverage import coverages
 from drone_mothership_planner.world.notices import notices
 from drone_mothership_planner.world.world import World
 
+_FAIR_SHARE = 0.98
 
-def still_valid(world: World, plan: Plan, skipped: set[str]) -> Plan | None:
-    """Returns the plan, without claims of proof, if it passes the check and skips only these targets."""
+
+def still_valid(world: World, given: Mission, plan: Plan, skipped: set[str]) -> Plan | None:
+    """Returns the plan, without claims of proof, if it passes the check and skips only these targets.
+
+    `given` is the mission as the request gave it.
+    """
     mission = world.mission
     required = {target.id for target in mission.targets if mission.requires(target)}
     missing = required & {entry.target for entry in plan.unserved}
-    if not missing <= skipped or check_in_world(world, plan):
+    if not missing <= skipped:
         return None
-    return plan.replace(
+    if check_in_world(world, plan) and not _has_fair_released_lanes(world, given, plan):
+        return None
+    kept = plan.replace(
         status="partial" if missing else "feasible",
         summary=plan.summary.replace(bound=None),
         notices=(*notices(world), "no better plan was found than the one to start from"),
+    )
+    # A `covered` would claim today's lanes for a plan that follows the released ones.
+    return with_coverage(world, kept).replace(**({} if plan.covered else {"covered": None}))
+
+
+def _has_fair_released_lanes(world: World, given: Mission, plan: Plan) -> bool:
+    """Returns whether the plan holds for the lanes of release 1.0, and these miss next to nothing."""
+    if plan.covered or not any(t.area for t in given.targets) or check_plan(given, plan):
+        return False
+    return all(
+        own.share >= _FAIR_SHARE * own.target.coverage
+        for own in coverages(given, plan.sorties, world.projection)
+        if given.requires(own.target) or own.share > 0
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from drone_mothership_planner.model.errors import (
     CancelledError,
+    NoPlanError,
     PlanNotFoundError,
     UnreachableTargetsError,
     UnsupportedMissionError,
@@ -20,10 +21,10 @@ from drone_mothership_planner.request.arguments import check_limits, default_thr
 from drone_mothership_planner.request.assembly import assemble
 from drone_mothership_planner.request.previous import is_better, still_valid
 from drone_mothership_planner.request.progress import Reporter
+from drone_mothership_planner.request.scope import scopes
 from drone_mothership_planner.request.warm_start import routing_from
 from drone_mothership_planner.search.budget import Budget, Cancel
 from drone_mothership_planner.world.proofs import refuse_a_way_too_long, unreachable_targets
-from drone_mothership_planner.world.reach import needs_flight
 from drone_mothership_planner.world.world import World
 
 DEFAULT_TIME_LIMIT = 5.0
@@ -84,16 +85,24 @@ def solve(
 
     budget.deadline -= min(_finishing_seconds(world), _MOST_KEPT_BACK * budget.seconds_left)
     reporter = Reporter(on_progress, budget, mission, chosen.name)
-    targets = _worth_planning(world, unreachable)
-    previous = still_valid(world, start_from, set(required)) if start_from else None
-    start = routing_from(world, start_from, targets) if start_from else None
-    job = Job(world, targets, budget, seed, threads or default_threads(), reporter.report, start)
-    try:
-        plan = _planned(chosen, settings, job, unreachable)
-    except (PlanNotFoundError, CancelledError):
-        if not previous:
-            raise
-        plan = previous
+    valid = still_valid(world, mission, start_from, set(required)) if start_from else None
+    for scope in scopes(world, unreachable):
+        start = routing_from(scope.world, start_from, scope.targets) if start_from else None
+        # A plan that leaves out a part within reach is quicker, but no better.
+        previous = valid if start and scope.in_part.keys() <= start.targets else None
+        own = budget.part(scope.time_share) if scope.in_part else budget
+        job = Job(
+            scope.world, scope.targets, own, seed, threads or default_threads(), reporter.report, start
+        )
+        try:
+            plan = _planned(chosen, settings, job, world, unreachable, scope.in_part)
+            break
+        except (NoPlanError, CancelledError) as error:
+            if previous and isinstance(error, PlanNotFoundError | CancelledError):
+                plan = previous
+                break
+            if not scope.in_part:
+                raise
     if previous and is_better(mission, previous, plan):
         plan = previous
     if start_from and not chosen.searches_from_start:
@@ -103,10 +112,17 @@ def solve(
     return plan.replace(seed=seed, summary=plan.summary.replace(planning_time=budget.elapsed))
 
 
-def _planned(planner: Planner[Any], options: Any, job: Job, unreachable: Mapping[int, str]) -> Plan:
+def _planned(
+    planner: Planner[Any],
+    options: Any,
+    job: Job,
+    world: World,
+    unreachable: Mapping[int, str],
+    in_part: Mapping[int, float],
+) -> Plan:
     if result := planner.plan(job, options):
         with _collector_paused():
-            return assemble(job.world, result, result.planner or planner.name, unreachable)
+            return assemble(world, result, result.planner or planner.name, unreachable, in_part)
     if job.budget.is_cancelled:
         raise CancelledError("cancelled before a valid plan was found")
     raise not_found(job, planner.name)
@@ -131,17 +147,6 @@ def warm_up() -> None:
             solve(mission, planner.name, iterations=200, threads=2, options=options)
 
 
-def _worth_planning(world: World, unreachable: Mapping[int, str]) -> tuple[int, ...]:
-    mission = world.mission
-    return tuple(
-        index
-        for index, target in enumerate(mission.targets)
-        if index not in unreachable
-        and (mission.requires(target) or (mission.objective == "reward" and target.reward > 0))
-        and (not target.lines or needs_flight(world, index))
-    )
-
-
 def _finishing_seconds(world: World) -> float:
     """Estimates what scheduling and checking a plan will take, to be kept back from the search."""
     waypoints = len(world.mission.targets) + sum(len(e.tails) for e in world.edges.values())
@@ -158,4 +163,6 @@ def _finishing_seconds(world: World) -> float:
     waypoints *= 3 if world.airspace.zones else 1
     # Following the ground adds waypoints, and each leg is checked against it.
     waypoints *= 5 if world.mission.terrain else 2 if world.mission.is_three_dimensional else 1
+    # The ground that an area's lanes cover is measured.
+    waypoints += sum(10 + 5 * target.edge_count for target in world.mission.targets if target.area)
     return 0.01 + 5e-5 * waypoints + 6e-4 * sorties + 1e-4 * min(segments, 1500) + 1e-6 * segments

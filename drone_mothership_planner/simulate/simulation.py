@@ -111,6 +111,8 @@ class Simulation:
         self.troubles: list[str] = []
         waypoints = (point for sortie in route.plan.sorties for point in sortie.waypoints)
         self._scans_left = Counter(point.target for point in waypoints if point.action == "scan")
+        # A line that is flown only as far as it can be reached is never served.
+        self._scans_left.update(entry.target for entry in route.plan.unserved)
         for spec in route.fleet.drones:
             self._drones.setdefault(spec.id, self._new_drone(spec))
         for name, drone in self._drones.items():

@@ -165,7 +165,7 @@ def _why_not_scanned(world: World, reaches: list[Reach], index: int) -> str | No
             causes = "zones or structures" if len(world.structures) else "zones"
             return (
                 f"{causes} keep drones from {(metres - open_metres).sum():.0f} m of its lines, "
-                "which leaves too little for its `coverage`; lower that, or leave those parts out"
+                "which leaves too little for its `coverage`"
             )
 
     count = max(2, _LINE_SAMPLES // sum(len(own.tails) for own in world.edges.values()))

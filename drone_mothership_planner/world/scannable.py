@@ -1,11 +1,7 @@
 """Which stretches of a target's lines can be flown at all."""
 
-import numpy as np
 import shapely
 
-from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE
-from drone_mothership_planner.world.flight_model import OWN_HEIGHT
-from drone_mothership_planner.world.landscape import AVOIDED_RADIUS
 from drone_mothership_planner.world.world import World
 from drone_mothership_planner.world.zones import shares_of
 
@@ -25,18 +21,7 @@ def flyable_shares(world: World, index: int) -> list[list[tuple[float, float]]]:
 
 def _barred_at_its_height(world: World, index: int) -> shapely.Geometry:
     """Returns where a structure is too tall, or a floor too low, for a target's `altitude`."""
-    height = world.target_heights[index]
-    if height == OWN_HEIGHT:
-        return shapely.Polygon()
-    tolerance = max((drone.height_tolerance for drone in world.drones), default=0.0)
-    tops = np.array([target.structure_height for target in world.mission.targets])
-    is_too_tall = (tops > 0) & (tops + STRUCTURE_CLEARANCE > height + tolerance)
-    shapes = [
-        *shapely.buffer(shapely.points(world.target_points[is_too_tall]), AVOIDED_RADIUS + 0.5)
-    ]
-    for zone, shape in world.zones.shapes if world.zones else ():
-        if 0 < zone.floor < height - tolerance:
-            shapes.append(shape.buffer(0.5, join_style="mitre"))
-    barred = shapely.union_all(shapes)
+    shapes = world.closed_air.at_its_height(world.mission.targets[index])
+    barred = shapely.union_all(list(shapes.values()))
     shapely.prepare(barred)
     return barred

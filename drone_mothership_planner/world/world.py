@@ -16,6 +16,8 @@ from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.numerics.arrays import Flags, Floats
 from drone_mothership_planner.numerics.sentinels import UNLIMITED
 from drone_mothership_planner.world.airspace import Airspace
+from drone_mothership_planner.world.areas.closed_air import ClosedAir
+from drone_mothership_planner.world.areas.fitting import with_fitted_lanes
 from drone_mothership_planner.world.fleet_models import spatial_models
 from drone_mothership_planner.world.flight_model import OWN_HEIGHT, FlightModel
 from drone_mothership_planner.world.geometry import lengths
@@ -54,11 +56,11 @@ class World:
     """
 
     def __init__(self, mission: Mission) -> None:
-        self.mission = mission
+        self.projection = Projection.of(mission)
+        self.mission = mission = with_fitted_lanes(mission)
         self.drones = mission.aircraft
         # The mission looks at every target to tell.
         self.is_three_dimensional = mission.is_three_dimensional
-        self.projection = Projection.of(mission)
         # A line's first vertex stands in for its position.
         anchors = [t.lines[0][0] if t.lines else t.position for t in mission.targets]
         self.target_points = self.projection.to_plane(anchors)
@@ -106,6 +108,10 @@ class World:
                     np.concatenate([line[1:] for line in lines]),
                 )
         return found
+
+    @cached_property
+    def closed_air(self) -> ClosedAir:
+        return ClosedAir(self.mission, self.projection)
 
     @cached_property
     def location_places(self) -> list[list[Place]]:

@@ -36,7 +36,7 @@ class Zones:
         drones = shapely.MultiPoint(projection.to_plane(airborne))
         eased = [_eased(zone, projection, drones) for zone in zones]
         self.eased = [own for own, given in zip(eased, zones, strict=True) if own is not given]
-        self.shapes = [(zone, _shape(zone, projection)) for zone in eased]
+        self.shapes = [(zone, zone_shape(zone, projection)) for zone in eased]
         keep_in = [shape for zone, shape in self.shapes if zone.kind == "keep_in"]
         no_fly = shapely.union_all([shape for zone, shape in self.shapes if zone.kind == "no_fly"])
         self.region = shapely.intersection_all([_EVERYWHERE, *keep_in]).difference(no_fly)
@@ -105,13 +105,13 @@ def _eased(zone: Zone, projection: Projection, drones: shapely.MultiPoint) -> Zo
     """Cuts a zone's margin if a drone has strayed into it, so that the drone may fly on."""
     if not zone.margin or drones.is_empty:
         return zone
-    bare = _shape(zone.replace(margin=0.0), projection)
-    strays = drones & (bare ^ _shape(zone, projection))
+    bare = zone_shape(zone.replace(margin=0.0), projection)
+    strays = drones & (bare ^ zone_shape(zone, projection))
     # At a corner the margin reaches out up to twice as far.
     return zone if strays.is_empty else zone.replace(margin=bare.boundary.distance(strays) / 2.1)
 
 
-def _shape(zone: Zone, projection: Projection) -> shapely.Polygon:
+def zone_shape(zone: Zone, projection: Projection) -> shapely.Polygon:
     shape = shapely.Polygon(projection.to_plane(zone.polygon))
     if not shape.is_valid or shape.area == 0:
         raise InvalidInputError(f"zone {zone.id}: its polygon crosses itself or has no area")

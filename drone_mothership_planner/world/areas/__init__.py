@@ -1,0 +1,1 @@
+"""How an area becomes lanes, and what ground a flight along them covers."""
