@@ -51,9 +51,7 @@ def assemble(
         mothership=schedule.mothership,
         sorties=schedule.sorties,
         unserved=tuple(
-            Unserved(
-                target=mission.targets[i].id, reason=reasons.get(i) or _why_left_out(world, i)
-            )
+            Unserved(target=mission.targets[i].id, reason=reasons.get(i) or _why_left_out(world, i))
             for i in left_out
         ),
         stranded=tuple(world.drones[drone].id for drone in result.stranded),

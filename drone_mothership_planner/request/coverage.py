@@ -33,7 +33,9 @@ def _left_out(world: World, coverage: Coverage) -> Iterator[str]:
         parts.append(f"{_size(closed.area, ground.area)} {name}")
         rest = rest - closed
     if rest.area > 1e-3 * ground.area:
-        parts.append(f"{_size(rest.area, ground.area)} that no scan comes within half a `spacing` of")
+        parts.append(
+            f"{_size(rest.area, ground.area)} that no scan comes within half a `spacing` of"
+        )
     if parts:
         yield f"left out of the area {target.id}: {some_of(parts)}"
 

@@ -92,7 +92,13 @@ def solve(
         previous = valid if start and scope.in_part.keys() <= start.targets else None
         own = budget.part(scope.time_share) if scope.in_part else budget
         job = Job(
-            scope.world, scope.targets, own, seed, threads or default_threads(), reporter.report, start
+            scope.world,
+            scope.targets,
+            own,
+            seed,
+            threads or default_threads(),
+            reporter.report,
+            start,
         )
         try:
             plan = _planned(chosen, settings, job, world, unreachable, scope.in_part)

@@ -8,17 +8,27 @@ from scipy.spatial import KDTree
 from drone_mothership_planner.schedule.routing import Routing
 from drone_mothership_planner.schedule.separation import separated_timetable
 from drone_mothership_planner.schedule.timetable import cost_of
+from drone_mothership_planner.schedule.timing import SORTIE_FIELDS
 from drone_mothership_planner.world.ground import coordinates
 from drone_mothership_planner.world.world import World
+
+_SECONDS = list(SORTIE_FIELDS).index("seconds")
 
 
 @dataclass(frozen=True)
 class Valued:
-    """A routing with its `objective`, or None if it cannot be flown in time. A lower `rank` is better."""
+    """A routing with its `objective`, or None if it cannot be flown in time. A lower `rank` is better.
+
+    `driving` and `flying` are the shares of the makespan for which the mothership and the mean
+    drone are under way.
+    """
 
     routing: Routing
     objective: float | None
     rank: tuple[float, float, float]
+    driving: float = 0.0
+    flying: float = 0.0
+    flight_seconds: tuple[float, ...] = ()
 
 
 def valued(world: World, routing: Routing) -> Valued:
@@ -32,7 +42,16 @@ def valued(world: World, routing: Routing) -> Valued:
     )
     spent = cost_of(world, table) if mission.objective == "cost" else table.makespan
     objective = reward if mission.objective == "reward" else spent
-    return Valued(routing, None if overtime else objective, (overtime, -reward, spent))
+    flights = tuple(path.row[_SECONDS] for path in table.paths)
+    whole = max(table.makespan, 1e-9)
+    return Valued(
+        routing,
+        None if overtime else objective,
+        (overtime, -reward, spent),
+        float(table.steps["drive"].sum()) / whole,
+        sum(flights) / (whole * max(len(world.drones), 1)),
+        flights,
+    )
 
 
 def objective_rates(world: World) -> tuple[float, float, float]:

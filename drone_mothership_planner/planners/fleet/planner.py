@@ -8,6 +8,7 @@ from drone_mothership_planner.planners.fleet.airborne_recovery import airborne_r
 from drone_mothership_planner.planners.fleet.search import FleetSearch
 from drone_mothership_planner.planners.not_found import not_found
 from drone_mothership_planner.planners.small_missions import small_mission
+from drone_mothership_planner.search.tidying import before_tidying, tidied
 from drone_mothership_planner.world.proofs import refuse_flights_over_no_data
 
 
@@ -22,6 +23,7 @@ class FleetPlanner(Planner[Options]):
 
     def plan(self, job: Job, options: Options) -> Result | None:
         recovery = airborne_recovery(job.world, job.targets)
+        whole, job = job, before_tidying(job)
         search = FleetSearch(job, recovery)
         search.run()
         if not search.best and job.mission.rendezvous == "anywhere" and not job.budget.is_spent:
@@ -30,7 +32,7 @@ class FleetPlanner(Planner[Options]):
         if not search.best and not job.budget.is_cancelled:
             refuse_flights_over_no_data(job.world, search.awkward)
         if search.best:
-            return Result(search.best.routing, stranded=recovery.stranded)
+            return Result(tidied(whole, search.best.routing), stranded=recovery.stranded)
         if search.awkward and not job.budget.is_cancelled:
             raise not_found(job, self.name, search.awkward)
         return None

@@ -1,6 +1,7 @@
 """Rounds of annealing over a finite set of places, with the points set free between them."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -24,7 +25,9 @@ from drone_mothership_planner.planners.fleet.starts import (
 )
 from drone_mothership_planner.schedule.legs import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Visit, Work
-from drone_mothership_planner.search.arc_routing.pieces import in_pieces, joined, tasks_for
+from drone_mothership_planner.search.arc_routing.lane_tasks import weigh_blocks
+from drone_mothership_planner.search.arc_routing.lanes import lanes_in
+from drone_mothership_planner.search.arc_routing.pieces import Cutting, in_pieces, joined, tasks_for
 from drone_mothership_planner.search.lns.calibration import calibrate, tighten
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.routings import awkward_targets, routing_of, state_of
@@ -33,6 +36,7 @@ from drone_mothership_planner.search.lns.state import State, is_valid
 from drone_mothership_planner.search.rendezvous.candidates import candidate_places
 from drone_mothership_planner.search.rendezvous.refinement import can_refine, refine
 from drone_mothership_planner.search.tandem.search import is_tandem
+from drone_mothership_planner.search.tidiness import tidy_rank
 from drone_mothership_planner.search.valuation import Valued, valued
 from drone_mothership_planner.world.ground import Place
 
@@ -114,7 +118,7 @@ class FleetSearch:
         is_estimated = job.mission.is_three_dimensional
         rounds = (
             _ROUNDS
-            if self._is_anywhere or has_partial_rewards
+            if self._is_anywhere or has_partial_rewards or lanes_in(self._world)
             else _CALIBRATED_ROUNDS
             if is_estimated
             else ((1.0, 1.0),)
@@ -135,7 +139,9 @@ class FleetSearch:
             if is_last or job.budget.is_spent:
                 return
             if rounds is _ROUNDS and job.budget.seconds_left > 4 * self._building_seconds:
-                wider, routing = self._problem(routing)
+                # Lanes stay whole until the last round, unless that gives no plan.
+                cutting: Cutting = "ends" if number == len(rounds) - 1 else "none"
+                wider, routing = self._problem(routing, cutting if self.best else "all")
                 if leader := self._most_promising(wider, [Start(routing)]):
                     problem, state = wider, leader.state
 
@@ -156,16 +162,16 @@ class FleetSearch:
             state = searcher.repaired(_REPAIR_ITERATIONS * (10 + int(state.totals["slots"])))
         return state, routing or self._finish(problem, state)
 
-    def _problem(self, seed: Routing) -> tuple[Problem, Routing]:
+    def _problem(self, seed: Routing, cutting: Cutting = "none") -> tuple[Problem, Routing]:
         """Builds the problem, with the seed's own scans and places among its tasks and places."""
         job, world, began = self._job, self._world, planning_clock()
-        seed, own = in_pieces(world, seed)
+        seed, own = in_pieces(world, seed, cutting)
         rest = [target for target in job.targets if target not in own]
         if not self._drones:
             rest = [target for target in rest if target not in world.edges]
         works = [
             *(w for pieces in own.values() for w in pieces),
-            *tasks_for(world, rest, new_rng(job.seed)),
+            *tasks_for(world, rest, new_rng(job.seed), cutting),
         ]
         stops = [
             s.place for r in (self._recovery.routing, seed) for s in r.steps if s.action != "serve"
@@ -177,6 +183,7 @@ class FleetSearch:
             self._drones,
             [s.place for s in seed.steps],
         )
+        weigh_blocks(problem)
         if self._meets_by_intercept:
             # No finite set holds the exact intercepts, so the search lets these drones hover.
             drones = problem.data.drones
@@ -266,7 +273,8 @@ class FleetSearch:
         found = valued(self._world, routing)
         is_whole = found.objective is not None and self._job.required <= routing.targets
         self._is_flyable |= is_whole
-        if is_whole and (not self.best or found.rank <= self.best.rank):
+        rank = partial(tidy_rank, self._world)
+        if is_whole and (not self.best or rank(found) <= rank(self.best)):
             self.best = found
             self._job.report(found.objective)
         return found

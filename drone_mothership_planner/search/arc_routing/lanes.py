@@ -32,7 +32,9 @@ class Lanes(NamedTuple):
     row: Ints
 
     def are_neighbours(self, edge: int, other: int) -> bool:
-        return bool(self.cell[edge] == self.cell[other] and abs(self.row[edge] - self.row[other]) == 1)
+        return bool(
+            self.cell[edge] == self.cell[other] and abs(self.row[edge] - self.row[other]) == 1
+        )
 
 
 _FOUND: WeakKeyDictionary[World, dict[int, Lanes]] = WeakKeyDictionary()

@@ -1,54 +1,94 @@
 """Turns targets into tasks: a point is one, and lines are cut into pieces that a battery can take."""
 
 import math
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Collection, Sequence
+from itertools import groupby, pairwise
+from typing import Literal
 
 import numpy as np
 
-from drone_mothership_planner.numerics.arrays import Point
+from drone_mothership_planner.numerics.arrays import Floats, Point
 from drone_mothership_planner.numerics.rng import Rng
-from drone_mothership_planner.schedule.routing import Routing, Visit, Work
+from drone_mothership_planner.schedule.routing import Routing, Visit, Work, reversed_work
+from drone_mothership_planner.search.arc_routing.lane_tasks import (
+    Stretch,
+    back_and_forth,
+    is_flown_back,
+    linked,
+    scan_of,
+    without_links,
+)
+from drone_mothership_planner.search.arc_routing.lanes import lanes_in
 from drone_mothership_planner.search.arc_routing.scan_paths import ScanPaths
 from drone_mothership_planner.world.geometry import distance_to_segments
 from drone_mothership_planner.world.reach import flight_margins
+from drone_mothership_planner.world.scannable import flyable_shares
 from drone_mothership_planner.world.world import World
 
 # Pieces are this share of the shortest range, unless that gives more than so many of them.
 _PIECE_OF_RANGE, _MOST_PIECES, _LONGEST_OF_RANGE = 1 / 30, 500, 1 / 4
 _SHORTEST_OF_PIECE = 1 / 16
 _FULL_EFFORT_TARGETS = 100
+# A lane stays whole up to this share of the range that is left there, which lets a drone come back
+# along the next, and as long as each drone can have so many.
+_LANE_OF_MARGIN, _LANES_A_DRONE = 0.48, 2
+
+# Which lanes are cut as finely as other lines: none, those that a sortie begins or ends with, or all.
+Cutting = Literal["none", "ends", "all"]
 
 
-def tasks_for(world: World, targets: Sequence[int], rng: Rng) -> list[Work]:
-    """Makes the tasks of each target in a row, or none if its lines cannot be scanned in full."""
+def tasks_for(
+    world: World, targets: Sequence[int], rng: Rng, cutting: Cutting = "none"
+) -> list[Work]:
+    """Makes the tasks of each target in a row, or none if its lines cannot be scanned in full.
+
+    Those of lanes have links, which `joined` removes.
+    """
     lined = [target for target in targets if target in world.edges]
     thoroughness = min(_FULL_EFFORT_TARGETS / max(len(lined), 1), 1.0) ** 2
     paths = {
-        target: ScanPaths(world, target, rng).search(
-            _approach(world, target, targets), thoroughness
-        )
+        target: _all_lanes(world, target)
+        or ScanPaths(world, target, rng).search(_approach(world, target, targets), thoroughness)
         for target in lined
     }
-    longest = _longest_piece(world, sum(scanned_metres(path) for path in paths.values()))
+    total = sum(scanned_metres(path) for path in paths.values())
     tasks: list[Work] = []
     for target in targets:
         if target not in paths:
             tasks.append((Visit(target),))
-        elif is_enough(world, target, paths[target]):
-            tasks += _cut(world, paths[target], longest)
+        elif not is_enough(world, target, paths[target]):
+            continue
+        elif _is_by_lane(world, target):
+            by_visit = _lane_tasks(world, target, [paths[target]], total, cutting)
+            tasks += [task for own in by_visit.values() for task in own]
+        else:
+            tasks += _cut(world, paths[target], _longest_piece(world, total))
     return tasks
 
 
-def in_pieces(world: World, routing: Routing) -> tuple[Routing, dict[int, list[Work]]]:
+def in_pieces(
+    world: World, routing: Routing, cutting: Cutting = "none"
+) -> tuple[Routing, dict[int, list[Work]]]:
     """Returns the same flights with their scans cut into tasks, and those tasks by target."""
-    longest = _longest_piece(world, sum(scanned_metres(f.visits) for f in routing.flights))
-    tasks: dict[int, list[Work]] = {}
+    total = sum(scanned_metres(flight.visits) for flight in routing.flights)
+    longest, paths = _longest_piece(world, total), [flight.visits for flight in routing.flights]
+    # A drone in the air may have no battery for a link that leads nowhere.
+    unlinked = {n for n, f in enumerate(routing.flights) if world.drones[f.drone].airborne_at}
+    unlinked -= {step.subject for step in routing.steps if step.action == "launch"}
+    on_lanes = {
+        target: _lane_tasks(world, target, paths, total, cutting, unlinked)
+        for target in sorted(routing.targets)
+        if _is_by_lane(world, target)
+    }
+    tasks = {t: [task for own in found.values() for task in own] for t, found in on_lanes.items()}
     flights = []
-    for flight in routing.flights:
+    for number, flight in enumerate(routing.flights):
         visits: list[Visit] = []
-        for target, run in groupby(flight.visits, key=lambda visit: visit.target):
-            own = tuple(run)
+        for target, run in groupby(enumerate(flight.visits), key=lambda pair: pair[1].target):
+            indexes, own = zip(*run, strict=True)
+            if target in on_lanes:
+                visits += [v for i in indexes for task in on_lanes[target][number, i] for v in task]
+                continue
             if target in world.edges and world.mission.targets[target].one_sortie:
                 own = tuple(v for v in flight.visits if v.target == target and target not in tasks)
             if target in world.edges and own:
@@ -60,10 +100,70 @@ def in_pieces(world: World, routing: Routing) -> tuple[Routing, dict[int, list[W
     return Routing(routing.steps, tuple(flights)), tasks
 
 
+def _is_by_lane(world: World, target: int) -> bool:
+    return target in lanes_in(world) and not world.mission.targets[target].one_sortie
+
+
+def _all_lanes(world: World, target: int) -> Work:
+    """Returns a flight over a target's cells in turn, if all of its lanes are wanted and open."""
+    own = world.mission.targets[target]
+    if not _is_by_lane(world, target) or min(own.edge_shares or (own.coverage,)) < 1:
+        return ()
+    if any(shares != [(0.0, 1.0)] for shares in flyable_shares(world, target)):
+        return ()
+    cells = (back_and_forth(world, target, cell) for cell in lanes_in(world)[target].cells)
+    return tuple(visit for cell in cells for visit in cell if scanned_metres((visit,)))
+
+
+def _lane_tasks(
+    world: World,
+    target: int,
+    paths: Sequence[Work],
+    total: float,
+    cutting: Cutting,
+    unlinked: Collection[int] = (),
+) -> dict[tuple[int, int], list[Work]]:
+    """Returns the tasks of each scan of a target, by the number of its path and its own in that."""
+    lanes = lanes_in(world)[target]
+    keys = [
+        (n, i) for n, path in enumerate(paths) for i, v in enumerate(path) if v.target == target
+    ]
+    scans = tuple(paths[number][index] for number, index in keys)
+    longest, ranges = _longest_piece(world, total), _ranges_left(world, scans)
+    drones = len(world.flying_drones)
+    share = total / (_LANES_A_DRONE * drones) if drones > 1 else math.inf
+    coarse = np.maximum(np.minimum(_LANE_OF_MARGIN * ranges, share), longest * _SHORTEST_OF_PIECE)
+    fine = np.clip(ranges / 3, longest * _SHORTEST_OF_PIECE, longest)
+    stretches = []
+    for (number, index), visit, *limits in zip(keys, scans, coarse, fine, strict=True):
+        is_end = index in (0, len(paths[number]) - 1)
+        is_back = is_flown_back(lanes, paths[number], index)
+        pieces = _equal_parts(visit, limits[cutting == "all" or (cutting == "ends" and is_end)])
+        pieces = reversed_work(pieces) if is_back else pieces
+        is_loose_end = index == (0 if is_back else len(paths[number]) - 1)
+        stretches.append(Stretch(pieces, is_back, not (is_loose_end and number in unlinked)))
+    return dict(zip(keys, linked(lanes, stretches), strict=True))
+
+
+def _equal_parts(visit: Visit, limit: float) -> Work:
+    tail, head = scan_of(visit)
+    count = max(math.ceil(math.dist(tail, head) / limit - 1e-9), 1)
+    ends = [tuple(point) for point in np.linspace(tail, head, count + 1).tolist()]
+    return tuple(visit._replace(scan=pair) for pair in pairwise(ends))
+
+
+def _ranges_left(world: World, path: Work) -> Floats:
+    """Returns the metres that a drone can still fly, at worst, once it has got to each scan and back."""
+    speed = min(world.flight_models[drone].upwind_speed for drone in world.flying_drones)
+    scans = np.array([visit.scan for visit in path])
+    samples = np.stack([scans[:, 0], scans.mean(axis=1), scans[:, 1]], axis=1)
+    return speed * flight_margins(world, samples.reshape(-1, 2)).reshape(-1, 3).min(axis=1)
+
+
 def joined(routing: Routing) -> Routing:
-    """Merges scans that follow on from each other along one edge."""
+    """Merges scans that follow on from each other along one edge, and removes links."""
     flights = []
-    for flight in routing.flights:
+    for flight in without_links(routing).flights:
         visits: list[Visit] = []
         for visit in flight.visits:
             last = visits[-1] if visits else None
@@ -126,26 +226,21 @@ def _cut(world: World, path: Work, longest: float) -> list[Work]:
     """Cuts a path at each gap, and wherever a piece would grow too long for the battery left there."""
     if world.mission.targets[path[0].target].one_sortie:
         return [path]
-    speed = min(world.flight_models[drone].upwind_speed for drone in world.flying_drones)
-    scans = np.array([visit.scan for visit in path])
-    samples = np.stack([scans[:, 0], scans.mean(axis=1), scans[:, 1]], axis=1)
-    margins = flight_margins(world, samples.reshape(-1, 2)).reshape(-1, 3).min(axis=1)
-    limits = np.clip(
-        margins * speed / 3, min(longest, scanned_metres(path)) * _SHORTEST_OF_PIECE, longest
-    )
+    shortest = min(longest, scanned_metres(path)) * _SHORTEST_OF_PIECE
+    limits = np.clip(_ranges_left(world, path) / 3, shortest, longest)
 
     pieces: list[list[Visit]] = []
-    metres, last = math.inf, scans[0, 0]
-    for visit, (tail, head), limit in zip(path, scans, limits.tolist(), strict=True):
-        length = math.dist(tail, head)
-        parts = max(math.ceil(length / limit), 1)
-        ends = [tuple(point) for point in np.linspace(tail, head, parts + 1).tolist()]
+    metres, last = math.inf, scan_of(path[0])[0]
+    for visit, limit in zip(path, limits.tolist(), strict=True):
+        tail, head = scan_of(visit)
+        parts = _equal_parts(visit, limit)
+        length = math.dist(tail, head) / len(parts)
         metres = metres if math.dist(last, tail) < 1e-6 else math.inf
-        for part in range(parts):
-            if metres + length / parts > limit:
+        for part in parts:
+            if metres + length > limit:
                 pieces.append([])
                 metres = 0.0
-            pieces[-1].append(visit._replace(scan=(ends[part], ends[part + 1])))
-            metres += length / parts
+            pieces[-1].append(part)
+            metres += length
         last = head
     return [tuple(piece) for piece in pieces]

@@ -11,6 +11,7 @@ from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.schedule.legs import legs_for, origin_of
 from drone_mothership_planner.schedule.routing import Routing
 from drone_mothership_planner.schedule.timing import DRIVES, LAUNCH, RECOVER, SAILS, pad_gap
+from drone_mothership_planner.search.arc_routing.lanes import lanes_in
 from drone_mothership_planner.search.rendezvous.cones import Affine, Cones, Vector, total
 from drone_mothership_planner.search.rendezvous.scans import Scans
 from drone_mothership_planner.search.rendezvous.stops import Stops
@@ -33,15 +34,17 @@ def best_points(
     seconds: float,
     window: range | None = None,
     held: Collection[int] = (),
+    keeps_stops: bool = False,
 ) -> Routing | None:
     """Moves a routing's points, or returns None. The result must still be timed, which may refuse it.
 
     Only the steps in `window` move, and none in `held`. A window holds whole sorties of the
-    mission's one drone, and its neighbours stay where they are.
+    mission's one drone, and its neighbours stay where they are. With `keeps_stops`, and over
+    lanes, steps at one stop stay together.
     """
-    return _Placement(world, routing, generator, window or range(len(routing.steps)), held).solve(
-        seconds
-    )
+    window = window or range(len(routing.steps))
+    keeps_stops = keeps_stops or bool(lanes_in(world))
+    return _Placement(world, routing, generator, window, held, keeps_stops).solve(seconds)
 
 
 class _Placement:
@@ -52,11 +55,12 @@ class _Placement:
         generator: np.random.Generator,
         window: range,
         held: Collection[int],
+        keeps_stops: bool,
     ) -> None:
         self._world, self._routing, self._window = world, routing, window
         self._cones, steps, ship = Cones(), routing.steps, world.mission.mothership
         self._is_course = world.mission.movement == "course"
-        self._groups = self._group_steps()
+        self._groups = self._group_steps(keeps_stops)
         before = steps[window.start - 1].place if window.start else world.first
         after = steps[window.stop].place if window.stop < len(steps) else world.last
         places = [before, *(steps[group[0]].place for group in self._groups), after]
@@ -126,7 +130,7 @@ class _Placement:
             )
         return Routing(tuple(steps), tuple(flights))
 
-    def _group_steps(self) -> list[list[int]]:
+    def _group_steps(self, keeps_stops: bool) -> list[list[int]]:
         """Groups the steps at one stop that may overlap; the others are free to part."""
         world, steps = self._world, self._routing.steps
         takes_time = any(model.handling_time for model in world.flight_models)
@@ -140,7 +144,8 @@ class _Placement:
         for index in self._window:
             place = steps[index].place
             stays = (
-                may_overlap
+                keeps_stops
+                or may_overlap
                 or place in serves
                 or world.mission.rendezvous != "anywhere"
                 or self._is_unaided(index)

@@ -56,7 +56,9 @@ def released_lines(area: Area) -> Lines:
 def closed_to(target: Target, air: ClosedAir, frame: Projection) -> shapely.Geometry:
     """Returns the closed air in and round an area, with the clearance that its lanes keep."""
     assert target.area
-    around = ground_of(target.area, frame).envelope.buffer(4 * target.area.spacing + 10, quad_segs=1)
+    around = ground_of(target.area, frame).envelope.buffer(
+        4 * target.area.spacing + 10, quad_segs=1
+    )
     closed = shapely.union_all([shapely.Polygon(), *air.causes(target, around).values()])
     return closed.buffer(_clearance(frame), join_style="mitre", mitre_limit=2)
 

@@ -127,7 +127,10 @@ def _notches(patch: shapely.Polygon, spacing: float) -> Floats:
     plain = orient(patch.simplify(spacing / 4))
     rings = [np.array(ring.coords)[:-1] for ring in (plain.exterior, *plain.interiors)]
     bends = np.concatenate(
-        [np.stack([np.roll(own, 1, axis=0), own, np.roll(own, -1, axis=0)], axis=1) for own in rings]
+        [
+            np.stack([np.roll(own, 1, axis=0), own, np.roll(own, -1, axis=0)], axis=1)
+            for own in rings
+        ]
     )
     coming, leaving = bends[:, 1] - bends[:, 0], bends[:, 2] - bends[:, 1]
     turn = (coming[:, 0] * leaving[:, 1] - coming[:, 1] * leaving[:, 0]).round(3)
