@@ -39,9 +39,8 @@ def violations(case: Case) -> Violations:
         strays = _measure_scans(case, index, scans[index], scanned)
         shortfall, wanted = _shortfall(case, index, scanned), "on an edge of"
         if (strays or shortfall) and areas.is_judged_by_ground(case, index):
-            legs = [sortie.points[number - 1 : number + 1] for sortie, number in scans[index]]
-            strays, wanted = [*compress(scans[index], areas.strays(case, index, legs))], "over"
-            fault = areas.shortfall(case, index, legs)
+            strays, wanted = [*compress(strays, areas.strays(case, index, _legs(strays)))], "over"
+            fault = areas.shortfall(case, index, _legs(scans[index]))
             shortfall = ("coverage", fault) if fault else None
         for sortie, number in strays:
             yield sortie.broken("scan", number, f"its leg is not {wanted} {_name(case, index)}")
@@ -52,6 +51,10 @@ def violations(case: Case) -> Violations:
         else:
             served.add(index)
     yield from _accounts(case, served, shortfalls)
+
+
+def _legs(scans: list[tuple[SortieTrack, int]]) -> list[Floats]:
+    return [sortie.points[number - 1 : number + 1] for sortie, number in scans]
 
 
 def _name(case: Case, index: int) -> str:

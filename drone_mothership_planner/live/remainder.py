@@ -16,6 +16,8 @@ from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.vehicles import Drone, Mothership
 from drone_mothership_planner.simulate.elevation import Elevation
+from drone_mothership_planner.world.areas.coverage import scanned_paths, unflown
+from drone_mothership_planner.world.areas.fitting import with_fitted_lanes
 from drone_mothership_planner.world.geometry import distance_to_segments, lengths
 from drone_mothership_planner.world.projection import Projection
 from drone_mothership_planner.world.world import World
@@ -213,9 +215,19 @@ def _unscanned(underway: Underway, served: Collection[str]) -> dict[Target, Targ
     for target in underway.basis.whole.targets:
         if target.id in begun and target.id not in served and not target.one_sortie:
             lines = [line for line in stretches[target.id] if line[0] != line[1]]
+            lines += _out_of_reach(underway, target.id)
             shape = {"lines": lines, "coverage": 1.0, "edge_coverage": None}
             rests[target] = target.replace(**shape) if lines else None
     return rests
+
+
+def _out_of_reach(underway: Underway, name: str) -> list[list[Position]]:
+    """Returns what the plan leaves out of a line that it flies only in part."""
+    if all(entry.target != name for entry in underway.plan.unserved):
+        return []
+    scans = scanned_paths(underway.plan.sorties, underway.frame).get(name, [])
+    planned = (own for own in with_fitted_lanes(underway.basis.mission).targets if own.id == name)
+    return [list(line) for own in planned for line in unflown(own, scans, underway.frame)]
 
 
 def _goes_straight_on(

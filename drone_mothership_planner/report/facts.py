@@ -12,6 +12,7 @@ from drone_mothership_planner.model.plan import Plan, Waypoint
 from drone_mothership_planner.model.wording import clock
 from drone_mothership_planner.report.canvas import Canvas
 from drone_mothership_planner.report.profiles import Profile
+from drone_mothership_planner.world.areas.coverage import Coverage
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.projection import Projection
 
@@ -24,13 +25,19 @@ _DOING = {
 }
 
 
-def headline_figures(mission: Mission, plan: Plan, profiles: Sequence[Profile]) -> dict[str, str]:
+def headline_figures(
+    mission: Mission, plan: Plan, profiles: Sequence[Profile], areas: Sequence[Coverage]
+) -> dict[str, str]:
     totals, wind = plan.summary, mission.wind
     figures = {
         "duration": clock(totals.makespan),
         "targets served": f"{len(mission.targets) - len(plan.unserved):,} of {len(mission.targets):,}",
         "sorties": f"{len(plan.sorties):,}",
     }
+    if areas:
+        missed = sum(own.missed.area for own in areas) / sum(own.ground.area for own in areas)
+        # Rounded down, so that 100% means all.
+        figures["of the ground covered"] = f"{math.floor(max(1 - missed, 0) * 1000) / 10:g}%"
     if mission.objective != "makespan":
         figures[mission.objective] = f"{getattr(totals, mission.objective):,.2f}".removesuffix(
             ".00"

@@ -14,7 +14,10 @@ from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.wording import clock, some_of
 from drone_mothership_planner.report.canvas import Canvas
+from drone_mothership_planner.report.gaps import draw_areas, draw_lines
 from drone_mothership_planner.report.relief import Relief, draw_relief
+from drone_mothership_planner.world.areas.coverage import Coverage
+from drone_mothership_planner.world.projection import Projection
 
 OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
@@ -28,6 +31,7 @@ def map_plot(
     canvas: Canvas,
     tiles: str | None,
     relief: Relief | None,
+    areas: Sequence[Coverage],
 ) -> Any:
     plot: Any = figure(
         name="map",
@@ -50,7 +54,11 @@ def map_plot(
         draw_relief(plot, relief)
     drawing = _Drawing(plot, canvas)
     drawing.surroundings(mission)
-    framed = [*drawing.targets(mission, plan), *drawing.routes(mission, plan)]
+    framed = [
+        *drawing.areas(mission, areas),
+        *drawing.targets(mission, plan),
+        *drawing.routes(mission, plan),
+    ]
     drawing.stops(mission, stops)
     drawing.vehicles(mission)
     plot.x_range.renderers = plot.y_range.renderers = framed
@@ -82,20 +90,17 @@ class _Drawing:
         places = [(own.position, f"location {own.id}") for own in mission.locations]
         self._marks(places, marker="square", size=7, fill_color="white", line_color=UNUSED)
 
+    def areas(self, mission: Mission, areas: Sequence[Coverage]) -> list[Any]:
+        drawn = draw_areas(self._plot, self._canvas, Projection.of(mission), areas)
+        self._explain(*drawn)
+        return drawn
+
     def targets(self, mission: Mission, plan: Plan) -> list[Any]:
         reasons = {own.target: own.reason for own in plan.unserved}
         colours = vehicle_colours(mission)
         served = {p.target: (mission.mothership.id, p.arrive) for p in plan.mothership}
         served |= {p.target: (s.drone, p.arrive) for s in plan.sorties for p in s.waypoints}
-        drawn = []
-        for is_left_out in (False, True):
-            own = [target for target in mission.targets if (target.id in reasons) == is_left_out]
-            lines = self._canvas.lines(line for target in own for line in target.lines or ())
-            drawn.append(
-                self._plot.line(
-                    *lines.T, color=NO_FLY if is_left_out else SERVED, width=7, alpha=0.22
-                )
-            )
+        drawn = draw_lines(self._plot, self._canvas, mission, plan)
         done = [
             (t.position, t.id, *served[t.id])
             for t in mission.targets

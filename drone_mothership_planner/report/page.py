@@ -23,6 +23,8 @@ from drone_mothership_planner.report.profile_plot import profile_data, profile_p
 from drone_mothership_planner.report.profiles import profiles_of
 from drone_mothership_planner.report.relief import relief_of
 from drone_mothership_planner.report.tiles import check_tiles
+from drone_mothership_planner.world.areas.coverage import coverages
+from drone_mothership_planner.world.projection import Projection
 
 
 def write_report(
@@ -38,7 +40,8 @@ def write_report(
     colours = vehicle_colours(mission)
     tiles = None if tiles == "none" else tiles or OPEN_STREET_MAP
     charts = {"timeline": timeline, "batteries": batteries}
-    charts["map"] = map_plot(mission, plan, stops, canvas, tiles, relief)
+    areas = list(coverages(mission, plan.sorties, Projection.of(mission)))
+    charts["map"] = map_plot(mission, plan, stops, canvas, tiles, relief, areas)
     if profiles:
         charts["profile"] = profile_plot()
     script, plots = components(charts)
@@ -61,7 +64,8 @@ def write_report(
         mission=mission,
         plan=plan,
         colours=colours,
-        figures=headline_figures(mission, plan, profiles),
+        figures=headline_figures(mission, plan, profiles, areas),
+        areas=areas,
         sorties=sortie_rows(mission, plan, stops, profiles),
         profiles=profiles,
         relief=relief,

@@ -7,7 +7,8 @@ import shutil
 import pytest
 
 from drone_mothership_planner import load_mission, solve, write_report
-from support import EXAMPLES, mission, point
+from support import EXAMPLES, box, line, mission, point
+from support.areas import area, rectangle
 from support.hills import local_terrain
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="needs Playwright: run `make test`")
@@ -66,6 +67,23 @@ def slide_to(page, time):
     page.eval_on_selector(
         "#time", "(s, t) => { s.value = t; s.dispatchEvent(new Event('input')) }", time
     )
+
+
+def test_the_ground_and_the_lines_that_are_not_covered_are_drawn(show):
+    wire = {"id": "wire", "lines": [line((0, 400), (900, 400))]}
+    job = mission(
+        targets=[area(rectangle(0, 0, 800, 200), name=MARKUP), wire],
+        zones=[{"id": "farm", "polygon": box(600, 100, 700, 500)}],
+    )
+    page = show(job, solve(job, iterations=100, skip_unreachable=True))
+    ground, lines = page.evaluate("""() => {
+        const named = name => Bokeh.documents[0].get_model_by_name(name);
+        const {xs, ys} = named("not covered").data;
+        return [[[...xs[0][0][0]], [...ys[0][0][0]]], [...named("lines not flown").data_source.data.x]];
+    }""")
+    assert [(min(own), max(own)) for own in ground] == [(600, 700), (100, 200)]
+    assert sorted(lines[:2]) == pytest.approx([600, 700], abs=0.1)
+    assert "93.7%" in page.inner_text("header")
 
 
 def test_the_slider_moves_the_vehicles_and_drains_the_battery(show):

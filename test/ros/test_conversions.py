@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rclpy.serialization import deserialize_message, serialize_message
 
-from drone_mothership_planner import InvalidInputError, LatLon, Mission, Plan, msg
+from drone_mothership_planner import InvalidInputError, LatLon, Mission, Plan, msg, solve
 from drone_mothership_planner.model.fleet import Fleet, VehicleState
 from drone_mothership_planner.ros.conversions import (
     from_message,
@@ -21,6 +21,7 @@ from drone_mothership_planner.ros.conversions import (
 )
 from drone_mothership_planner.ros.names import vehicle_namespaces
 from support import box, line, mission, point
+from support.areas import case
 from support.strategies import missions
 
 numbers = st.floats(0, 1e6)
@@ -75,6 +76,13 @@ def test_a_mission_survives_the_trip(job):
 @given(plans)
 def test_a_plan_survives_the_trip(plan):
     assert over_the_wire(plan) == plan
+
+
+def test_an_area_and_the_share_covered_survive_the_trip():
+    job = case("survey-over-nofly")
+    plan = solve(job, iterations=20)
+    assert job.targets[0].area and plan.covered
+    assert (over_the_wire(job), over_the_wire(plan)) == (job, plan)
 
 
 def test_every_key_for_heights_survives_the_trip():

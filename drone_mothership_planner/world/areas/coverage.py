@@ -10,29 +10,60 @@ import shapely
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Target
 from drone_mothership_planner.model.plan import Sortie
+from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.world.areas.closed_air import ClosedAir
 from drone_mothership_planner.world.areas.ground import ground_of, uncovered
 from drone_mothership_planner.world.projection import Projection
 
+# A scan within so many metres of a line is on it.
+_ON_LINE = 0.5
+
 
 class Coverage(NamedTuple):
-    """An area's ground, and the part of it that no scan comes within half a spacing of."""
+    """An area's ground, and the part `missed`: closed, or over half a spacing from any scan.
+
+    `closed` has the part that each zone or structure takes, by its name.
+    """
 
     target: Target
     ground: shapely.Geometry
     missed: shapely.Geometry
+    closed: dict[str, shapely.Geometry]
 
     @property
     def share(self) -> float:
-        return float(1 - self.missed.area / self.ground.area)
+        return max(float(1 - self.missed.area / self.ground.area), 0.0)
 
 
 def coverages(mission: Mission, sorties: Sequence[Sortie], frame: Projection) -> Iterator[Coverage]:
     areas = [(target, target.area) for target in mission.targets if target.area]
-    scans = scanned_paths(sorties, frame) if areas else {}
+    if not areas:
+        return
+    scans, air = scanned_paths(sorties, frame), ClosedAir(mission, frame)
     for target, area in areas:
         ground = ground_of(area, frame)
-        yield Coverage(target, ground, uncovered(ground, scans.get(target.id, []), area.spacing))
+        gaps, closed = (
+            uncovered(ground, scans.get(target.id, []), area.spacing),
+            air.causes(target, ground),
+        )
+        yield Coverage(target, ground, shapely.union_all([gaps, *closed.values()]), closed)
+
+
+def unflown(target: Target, scans: Sequence[Floats], frame: Projection) -> list[Sequence[Position]]:
+    """Returns the stretches of a target's lines that none of the scans follows."""
+    if not scans:
+        return list(target.lines or ())
+    flown = shapely.MultiLineString(list(scans)).buffer(_ON_LINE, cap_style="flat")
+    found: list[Sequence[Position]] = []
+    for line in target.lines or ():
+        # Where a scan only crosses the line, the line goes on.
+        path = shapely.LineString(frame.to_plane(line))
+        along = [own for own in shapely.get_parts(path & flown) if own.length > 6 * _ON_LINE]
+        rest = path - shapely.MultiLineString(along).buffer(_ON_LINE / 100)
+        parts = (own for own in shapely.get_parts(rest) if own.length > _ON_LINE)
+        found += [frame.to_positions(own.coords) for own in parts]
+    return found
 
 
 def scanned_paths(sorties: Sequence[Sortie], frame: Projection) -> dict[str, list[Floats]]:
