@@ -2,7 +2,8 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic.dataclasses import dataclass
 from typing_extensions import Self
 
 from drone_mothership_planner.model.values import (
@@ -25,7 +26,8 @@ POINT_SETTINGS = ("service_time", "window", "structure_height")
 LINE_SETTINGS = ("coverage", "edge_coverage", "one_sortie", "photo_spacing")
 
 
-class Area(Model):
+@dataclass(frozen=True, kw_only=True, config=ConfigDict(extra="forbid", allow_inf_nan=False))
+class Area:
     """Ground to cover with lanes `spacing` metres apart, at a `bearing` in degrees from north."""
 
     polygon: Ring
@@ -59,11 +61,6 @@ class Target(Model):
     def replace(self, **changes: Any) -> Self:
         """Returns a copy with some fields changed. Other `lines` are no longer those of its `area`."""
         return super().replace(**({"area": None} if "lines" in changes else {}) | changes)
-
-    @field_validator("area")
-    @classmethod
-    def _a_survey_is_its_area(cls, area: Area | None) -> Area | None:
-        return Area(**dict(area)) if area and type(area) is not Area else area
 
     @field_validator("window", mode="before")
     @classmethod

@@ -89,7 +89,8 @@ def test_three_areas_are_flown_in_blocks_from_a_few_stops(tmp_path):
     assert shared_lanes(job, plan) == []
     assert block_count(job, plan) <= 2.5 * len(plan.sorties)
     gaps = gaps_between_stops(job, plan)
-    assert len(gaps) < 16 and min(gaps) > 30
+    assert len(gaps) < 16
+    assert min(gaps) > 30
     assert [own.share for own in plan.covered] == pytest.approx([1, 1, 1], abs=0.005)
 
 

@@ -81,7 +81,8 @@ def test_a_plan_survives_the_trip(plan):
 def test_an_area_and_the_share_covered_survive_the_trip():
     job = case("survey-over-nofly")
     plan = solve(job, iterations=20)
-    assert job.targets[0].area and plan.covered
+    assert job.targets[0].area
+    assert plan.covered
     assert (over_the_wire(job), over_the_wire(plan)) == (job, plan)
 
 

@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from itertools import groupby
 
 import numpy as np
 
-from drone_mothership_planner.numerics.arrays import Point
+from drone_mothership_planner.numerics.arrays import Floats, Point
 from drone_mothership_planner.schedule.legs import ends_of
 from drone_mothership_planner.schedule.routing import Routing, Visit, Work, reversed_work
 from drone_mothership_planner.search.arc_routing.lane_tasks import gap_metres, scan_of, zigzags
@@ -66,6 +67,15 @@ def _blocks(world: World, visits: Work) -> list[list[Visit]]:
     return list(blocks.values())
 
 
+def _in_line(scans: Iterable[Visit], tail: Floats) -> list[Visit]:
+    """Returns the scans of one lane in order from its tail, each flown away from that."""
+    forwards = []
+    for visit in scans:
+        first, last = sorted(scan_of(visit), key=lambda end: math.dist(end, tail))
+        forwards.append(visit._replace(scan=(first, last)))
+    return sorted(forwards, key=lambda visit: math.dist(scan_of(visit)[0], tail))
+
+
 def _ways(world: World, block: list[Visit]) -> list[Work]:
     """Returns the flights over a block that begin at each of its corners."""
     lanes, edges = lanes_in(world).get(block[0].target), world.edges.get(block[0].target)
@@ -73,12 +83,7 @@ def _ways(world: World, block: list[Visit]) -> list[Work]:
         return [tuple(block)]
     rows: list[list[Visit]] = []
     for edge, own in groupby(sorted(block, key=lambda v: lanes.row[v.edge]), lambda v: v.edge):
-        tail = edges.tails[edge]
-        forwards = (
-            visit._replace(scan=tuple(sorted(scan_of(visit), key=lambda end: math.dist(end, tail))))
-            for visit in own
-        )
-        rows.append(sorted(forwards, key=lambda visit: math.dist(scan_of(visit)[0], tail)))
+        rows.append(_in_line(own, edges.tails[edge]))
     flights = [
         tuple(
             visit

@@ -108,7 +108,8 @@ def _in_cells(beside: Ints) -> Lanes:
     cell, row = np.full(len(beside), NONE), np.zeros(len(beside), np.int64)
     cells: list[list[int]] = []
     for first in np.argsort((beside != NONE).all(axis=1), kind="stable").tolist():
-        own, edge = [], first
+        own: list[int] = []
+        edge = first
         while edge != NONE and cell[edge] == NONE:
             cell[edge], row[edge] = len(cells), len(own)
             own.append(edge)

@@ -23,11 +23,12 @@ def edge_passes(
     Lanes that were laid over all the ground and then clipped to the air miss only points within
     half a spacing of its edge.
     """
-    gaps, passes = uncovered(ground, lanes, spacing, _GAP_REACH), []
+    gaps = uncovered(ground, lanes, spacing, _GAP_REACH)
     if gaps.is_empty:
         return []
     slack = _STRAIGHTENING * spacing
     straightened = air.buffer(-1.1 * slack, join_style="mitre").simplify(slack) & air
+    passes: list[Floats] = []
     for edge in (straightened, air):
         if not gaps.is_empty and edge.area:
             found = _passes_by(gaps, edge, spacing)

@@ -68,7 +68,8 @@ def _clearance(frame: Projection) -> float:
 
 
 def _fitted(target: Target, air: ClosedAir, frame: Projection) -> Target:
-    assert target.area and target.lines
+    assert target.area
+    assert target.lines
     closed = closed_to(target, air, frame)
     if frame.centre and not closed.is_empty:
         own = frame_of(target.area)
