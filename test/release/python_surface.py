@@ -31,7 +31,7 @@ MODEL_MEMBERS = {
     "Mission": ("aircraft",),
     "Sortie": ("start", "end", "targets"),
     "Airframe": ("drone",),
-    "Survey": ("lines",),
+    "Survey": ("lines", "target"),
     "PaperOptions": ("paper_only",),
 }
 _PROTOCOLS = ("__enter__", "__exit__")
