@@ -25,8 +25,9 @@ _LANED_SHARE, _PLAIN_SHARE, _MOST_SECONDS = 0.12, 0.015, 3.0
 # Stops this many metres apart become one, even at this share of the objective. In a mission under
 # so many metres across they are no mere rounding.
 _NEAR_METRES, _NEAR_LOSS, _LEAST_SIZE = 30.0, 0.002, 500.0
-# All trials together time about this many steps and visits, where no clock limits them.
-_UNTIMED_WORK = 15_000
+# Where no clock limits them, trials time about this many steps and visits in all, and so many may
+# fail in a mission with no lanes.
+_UNTIMED_WORK, _PLAIN_FAILURES = 15_000, 8
 
 
 def before_tidying(job: Job) -> Job:
@@ -54,6 +55,8 @@ class _Tidier:
         self._seconds_a_trial = planning_clock() - began
         size = len(routing.steps) + sum(len(flight.visits) for flight in routing.flights)
         self._trials_left = math.inf if job.budget.is_timed else _UNTIMED_WORK // (size + 50) + 3
+        is_thorough = job.budget.is_timed or lanes_in(job.world)
+        self._most_failures = math.inf if is_thorough else _PLAIN_FAILURES
         self._can_stop = job.mission.movement not in ("course", "stations")
         self._refused: set[Routing] = set()
 
@@ -73,7 +76,7 @@ class _Tidier:
     def _has_time(self) -> bool:
         budget = self._job.budget
         is_in_time = budget.seconds_left > self._seconds_a_trial and not budget.is_cancelled
-        return is_in_time and self._trials_left > 0
+        return is_in_time and self._trials_left > 0 and len(self._refused) < self._most_failures
 
     def _try(self, routing: Routing, loss: float = 0.0) -> bool:
         """Keeps a routing that ranks better, or that is worse by no more than the share `loss`."""
