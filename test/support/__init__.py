@@ -75,4 +75,4 @@ def assert_flyable(mission, plan):
     assert flight.time == pytest.approx(plan.summary.makespan, abs=0.05, rel=1e-3)
     assert set(flight.served) == {
         p.target for way in (plan.mothership, *(s.waypoints for s in plan.sorties)) for p in way
-    } - {None}
+    } - {None, *(entry.target for entry in plan.unserved)}
