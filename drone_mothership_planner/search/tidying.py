@@ -21,7 +21,7 @@ from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.world import World
 
 # Of a search's time, the share to keep for tidying: over lanes, and otherwise; and at most.
-_LANED_SHARE, _PLAIN_SHARE, _MOST_SECONDS = 0.12, 0.015, 3.0
+_LANED_SHARE, _PLAIN_SHARE, _MOST_SECONDS = 0.09, 0.015, 3.0
 # Stops this many metres apart become one, even at this share of the objective. In a mission under
 # so many metres across they are no mere rounding.
 _NEAR_METRES, _NEAR_LOSS, _LEAST_SIZE = 30.0, 0.002, 500.0
