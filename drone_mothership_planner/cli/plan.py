@@ -46,7 +46,8 @@ def plan(
     skip_unreachable: Annotated[
         bool,
         typer.Option(
-            "--skip-unreachable", help="Plan the rest when required targets are out of reach."
+            "--skip-unreachable",
+            help="Plan the rest when required targets are out of reach, and what is within reach of lines.",
         ),
     ] = False,
     start_from: Annotated[

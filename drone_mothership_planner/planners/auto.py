@@ -6,6 +6,7 @@ from typing import Any
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.planners.contract import Job, Options, Planner, Result
 from drone_mothership_planner.planners.registry import get_planner
+from drone_mothership_planner.search.tidying import tidied
 
 _SPECIALISTS = ("vlsn", "asa", "asaln", "eosrp", "matheuristic")
 
@@ -24,8 +25,14 @@ class Auto(Planner[Options]):
         specialist = None if job.start else _made_for(job.mission)
         for planner in filter(None, (specialist, get_planner("fleet"))):
             if result := planner.plan(job, planner.options()):
+                if planner is specialist and _has_free_stops(job.mission):
+                    result = replace(result, routing=tidied(job, result.routing))
                 return replace(result, planner=planner.name)
         return None
+
+
+def _has_free_stops(mission: Mission) -> bool:
+    return mission.rendezvous == "anywhere" and mission.movement != "course"
 
 
 def _made_for(mission: Mission) -> Planner[Any] | None:

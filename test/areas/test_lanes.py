@@ -113,6 +113,14 @@ def test_ground_is_covered_again_once_its_zone_is_lifted():
     assert lanes_of(job.replace(zones=())).length == pytest.approx(5400, rel=1e-3)
 
 
+@pytest.mark.parametrize("spacing", [5e3, 1e12])
+def test_a_spacing_wider_than_the_area_gives_one_lane(spacing):
+    zones = [{"id": "z", "polygon": box(5000, 5000, 5100, 5100)}]
+    lanes = lanes_of(mission(targets=[area(ELBOW, spacing)], zones=zones))
+    assert len(lanes.geoms) == 1
+    assert farthest(shapely.Polygon(ELBOW), lanes) <= spacing / 2
+
+
 def test_other_lines_replace_the_area_and_a_saved_mission_keeps_it(tmp_path):
     job = case("survey-over-nofly")
     save_mission(job, tmp_path / "saved.yaml")

@@ -19,15 +19,14 @@ class ClosedAir:
     def __init__(self, mission: Mission, frame: Projection) -> None:
         self._mission = mission
         self._zones = [(zone, zone_shape(zone, frame)) for zone in mission.zones]
-        self._structures = [
-            (target, shapely.Point(frame.to_plane([target.position])[0]))
-            for target in mission.targets
-            if target.structure_height
-        ]
+        standing = [target for target in mission.targets if target.structure_height]
+        points = shapely.points(frame.to_plane([target.position for target in standing]))
+        self._structures = list(zip(standing, points, strict=True))
+        self._by_altitude: dict[float, dict[str, shapely.Geometry]] = {}
 
     def causes(self, target: Target, within: shapely.Geometry) -> dict[str, shapely.Geometry]:
         """Returns, by name, the part of `within` that each zone or structure closes to a target's scans."""
-        found = self.at_its_height(target)
+        found = dict(self.at_its_height(target))
         for zone, shape in self._zones:
             if zone.kind == "keep_in":
                 found[f"outside the keep-in zone {zone.id}"] = within.difference(shape)
@@ -38,16 +37,21 @@ class ClosedAir:
 
     def at_its_height(self, target: Target) -> dict[str, shapely.Geometry]:
         """Returns, by name, where a structure is too tall, or a floor too low, for a target's `altitude`."""
-        if not (target.altitude and (self._structures or any(z.floor for z, _ in self._zones))):
+        if not (altitude := target.altitude):
             return {}
+        if altitude not in self._by_altitude:
+            self._by_altitude[altitude] = self._at(altitude)
+        return self._by_altitude[altitude]
+
+    def _at(self, altitude: float) -> dict[str, shapely.Geometry]:
         tolerance = max((drone.height_tolerance for drone in self._mission.drones), default=0.0)
         found = {
             f"beside the structure {own.id}": point.buffer(AVOIDED_RADIUS + _ASIDE)
             for own, point in self._structures
-            if own.structure_height + STRUCTURE_CLEARANCE > target.altitude + tolerance
+            if own.structure_height + STRUCTURE_CLEARANCE > altitude + tolerance
         }
         return found | {
             f"in the no-fly zone {zone.id}": shape.buffer(_ASIDE, join_style="mitre")
             for zone, shape in self._zones
-            if 0 < zone.floor < target.altitude - tolerance
+            if 0 < zone.floor < altitude - tolerance
         }

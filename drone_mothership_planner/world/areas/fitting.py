@@ -4,6 +4,7 @@ import functools
 
 import shapely
 
+from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Area, Target
@@ -28,13 +29,15 @@ def with_fitted_lanes(mission: Mission, keeps_coverage: bool = False) -> Mission
         return mission
     frame = Projection.of(mission)
     air = ClosedAir(mission, frame)
-    targets = []
+    targets, edges = [], 0
     for target in mission.targets:
         try:
             fitted = _fitted(target, air, frame) if target.area else target
         except InvalidInputError as error:
             raise type(error)(f"target {target.id}: {error}") from None
         targets.append(target if keeps_coverage and fitted.coverage != target.coverage else fitted)
+        edges += targets[-1].edge_count
+        limits.refuse_above(limits.LINE_EDGES, edges, "edges of lines")
     return mission if tuple(targets) == mission.targets else mission.replace(targets=targets)
 
 
