@@ -42,7 +42,6 @@ from drone_mothership_planner.world.ground import Place
 
 # Each round's share of what is left, and its greatest heat.
 _ROUNDS = ((0.65, 1.0), (0.55, 0.2), (0.85, 0.1))
-_LANE_ROUNDS = ((0.5, 1.0), (0.78, 0.5), (0.85, 0.1))
 _CALIBRATED_ROUNDS = ((0.7, 1.0), (0.8, 0.15))
 _REPAIRS, _REPAIR_ITERATIONS, _REPAIR_HEAT, _FIRST_MARGIN = 9, 40, 0.01, 0.002
 _TRIAL_SHARE, _TRIAL_HEAT, _TRIAL_ITERATIONS_A_TASK, _TRIAL_SLICE = 0.1, 0.15, 3, 20
@@ -118,10 +117,8 @@ class FleetSearch:
         )
         is_estimated = job.mission.is_three_dimensional
         rounds = (
-            _LANE_ROUNDS
-            if lanes_in(self._world)
-            else _ROUNDS
-            if self._is_anywhere or has_partial_rewards
+            _ROUNDS
+            if self._is_anywhere or has_partial_rewards or lanes_in(self._world)
             else _CALIBRATED_ROUNDS
             if is_estimated
             else ((1.0, 1.0),)
@@ -141,8 +138,7 @@ class FleetSearch:
             )
             if is_last or job.budget.is_spent:
                 return
-            is_rebuilt = rounds in (_ROUNDS, _LANE_ROUNDS)
-            if is_rebuilt and job.budget.seconds_left > 4 * self._building_seconds:
+            if rounds is _ROUNDS and job.budget.seconds_left > 4 * self._building_seconds:
                 # Lanes stay whole until the last round, unless that gives no plan.
                 cutting: Cutting = "ends" if number == len(rounds) - 1 else "none"
                 wider, routing = self._problem(routing, cutting if self.best else "all")
