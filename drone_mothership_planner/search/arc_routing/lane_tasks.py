@@ -20,7 +20,7 @@ from drone_mothership_planner.world.world import World
 # A sortie that ends with a link flies it for nothing, so none is longer than so many spacings.
 _LONGEST_LINK = 3.0
 # What a break costs: a share of the time of a lane, up to so many seconds, with up to so many drones.
-_BREAK_OF_LANE, _BREAK_SECONDS, _BREAK_DRONES = 0.25, 14.0, 3
+_BREAK_OF_LANE, _BREAK_SECONDS, _BREAK_DRONES = 0.25, 20.0, 3
 # The weight of a second's driving, against one of makespan.
 _DRIVING = 0.1
 
