@@ -123,6 +123,8 @@ def test_a_route_has_what_the_specification_requires(tmp_path):
             numbers = [int(own.text) for own in root.iterfind(f".//{{*}}{tag}")]
             assert numbers == list(range(len(numbers))) != []
         assert root.findtext(".//{*}hoverTime") == "12.5"
+    payload = wpml_in(file, "template.kml").find(".//{*}Folder/{*}payloadParam")
+    assert [own.text for own in payload] == ["0", "wide"]
     assert "launch point, which the mothership may have left" in heard
 
 

@@ -159,6 +159,7 @@ def _template(corners: list[Corner], speed: float, aircraft: Aircraft) -> dict[s
         "globalWaypointTurnMode": STOP,
         "globalUseStraightLine": 1,
         "Placemark": list(_placemarks(corners, aircraft, is_template=True)),
+        "payloadParam": {"payloadPositionIndex": 0, "imageFormat": aircraft.lens or []},
     }
 
 
