@@ -1,6 +1,7 @@
 """A routing's true objective, for comparing results that come from different searches."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 from scipy.spatial import KDTree
@@ -33,7 +34,8 @@ class Valued:
 
 def valued(world: World, routing: Routing) -> Valued:
     mission = world.mission
-    table = separated_timetable(world, routing) if _has_sound_stops(world, routing) else None
+    is_allowed = _has_sound_stops(world, routing) and _keeps_the_counts(world, routing)
+    table = separated_timetable(world, routing) if is_allowed else None
     if not table:
         return Valued(routing, None, (math.inf, math.inf, math.inf))
     overtime = max(table.makespan - (mission.max_duration or math.inf) - 1e-6, 0.0)
@@ -63,6 +65,17 @@ def objective_rates(world: World) -> tuple[float, float, float]:
         ship.cost_per_second,
         drone.cost_per_metre * world.flight_models[0].speed,
         ship.cost_per_metre * ship.speed,
+    )
+
+
+def _keeps_the_counts(world: World, routing: Routing) -> bool:
+    """Checks `max_sorties` and `max_targets`, which a routing made for another drone may break."""
+    sorties = Counter(flight.drone for flight in routing.flights)
+    return all(
+        sorties[number] <= (world.drones[number].max_sorties or math.inf)
+        and len({visit.target for visit in visits})
+        <= (world.drones[number].max_targets or math.inf)
+        for number, visits, _ in routing.flights
     )
 
 
