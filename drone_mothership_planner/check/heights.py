@@ -13,6 +13,8 @@ from drone_mothership_planner.world.geometry import lengths
 
 # A drone may climb over a structure this far outside its circle.
 _CLIMBING_ROOM = 1.0
+# Above its band it may clear a structure by its tolerance more than it must, and always by this much.
+_HEADROOM = 3.0
 
 
 def violations(case: Case) -> Violations:
@@ -174,7 +176,8 @@ def _bands(flown: _Flown, structures: _Structures, samples: Profile) -> Violatio
     excess = np.maximum(low[samples.legs] - samples.heights, samples.heights - high[samples.legs])
     bad = np.flatnonzero(excess > HEIGHT_ROUNDING)
     legs = samples.legs[bad]
-    ceilings = structures.ceilings(samples.points[bad]) + flown.tolerance[flown.legs[legs]]
+    headroom = np.maximum(flown.tolerance[flown.legs[legs]], _HEADROOM)
+    ceilings = structures.ceilings(samples.points[bad]) + headroom
     is_over_structure = (
         (samples.heights[bad] > high[legs])
         & (samples.points[bad, 2] <= ceilings + HEIGHT_ROUNDING)

@@ -39,7 +39,7 @@ def out_of_the_zones(mission: Mission, drone: Drone) -> Drone:
 
     It stays where it is in a zone that it may pass under; a plan takes it down if it is too high.
     """
-    walls = [zone for zone in mission.zones if not may_pass_under(drone, zone)]
+    walls = [zone for zone in mission.zones if not may_pass_under(drone, zone, not mission.terrain)]
     if not (drone.airborne_at and walls):
         return drone
     frame = Projection.about(drone.airborne_at)

@@ -12,11 +12,17 @@ from typing_extensions import Self
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, Location, Road, Target, Zone
 from drone_mothership_planner.model.values import LatLon, Model, Number, Position, Positive
-from drone_mothership_planner.model.vehicles import Drone, Mothership, Movement, Rendezvous
+from drone_mothership_planner.model.vehicles import (
+    ALTITUDE_STEP,
+    Drone,
+    Mothership,
+    Movement,
+    Rendezvous,
+)
 
 Objective = Literal["makespan", "cost", "reward"]
 # Uneven ground cannot be followed more closely than this many metres.
-_LEAST_TOLERANCE_ON_TERRAIN = 2.0
+_LEAST_ROOM_ON_TERRAIN = 2.0
 NamedPositions = Iterator[tuple[str, Iterable[Position]]]
 
 
@@ -199,20 +205,30 @@ def _check_heights(mission: Mission) -> None:
             raise ValueError(f"{name} needs an `altitude`, as the mission is three-dimensional")
         has_ceiling = is_spatial or drone.differs_from_default("max_height")
         if has_ceiling and altitude and altitude > drone.max_height:
+            is_copy = all(drone.id != own.id for own in mission.drones)
+            why = f" (each further copy flies {ALTITUDE_STEP:g} m higher)" * is_copy
             raise ValueError(
-                f"{name} has an `altitude` of {altitude:g} m, and its `max_height` is "
+                f"{name} has an `altitude` of {altitude:g} m{why}, and its `max_height` is "
                 f"{drone.max_height:g} m; raise `max_height` if the law allows that"
             )
-        if (
-            mission.terrain
-            and min(drone.height_tolerance, altitude or 0) < _LEAST_TOLERANCE_ON_TERRAIN
-        ):
+        low, high = drone.band
+        if mission.terrain and min(high - low, altitude or 0) < _LEAST_ROOM_ON_TERRAIN:
             raise ValueError(
-                f"{name} needs an `altitude` and a `height_tolerance` of at least "
-                f"{_LEAST_TOLERANCE_ON_TERRAIN:g} m to follow the `terrain`"
+                f"{name} needs at least {_LEAST_ROOM_ON_TERRAIN:g} m of `altitude`, and a band as "
+                "deep, to follow the `terrain`; raise `height_tolerance` or `max_height`"
             )
     tolerance = max((drone.height_tolerance for drone in mission.drones), default=math.inf)
     for target in mission.targets:
+        if (
+            mission.terrain
+            and target.lines
+            and target.altitude
+            and 2 * tolerance < _LEAST_ROOM_ON_TERRAIN
+        ):
+            raise ValueError(
+                f"target {target.id} needs a drone with a `height_tolerance` of at least "
+                f"{_LEAST_ROOM_ON_TERRAIN / 2:g} m, to keep its `altitude` over the `terrain`"
+            )
         lowest = target.structure_height + STRUCTURE_CLEARANCE
         if target.structure_height and target.altitude and target.altitude + tolerance < lowest:
             raise ValueError(

@@ -20,7 +20,7 @@ Movement = Literal["free", "roads", "route", "course", "stations"]
 Rendezvous = Literal["locations", "targets", "anywhere"]
 Waiting = Literal["hover", "land", "never"]
 
-_ALTITUDE_STEP = 10.0
+ALTITUDE_STEP = 10.0
 
 
 class Mothership(Model):
@@ -93,7 +93,7 @@ class Drone(Model):
             self.replace(
                 id=f"{self.id}_{number + 1}",
                 count=1,
-                altitude=self.altitude and self.altitude + number * _ALTITUDE_STEP,
+                altitude=self.altitude and self.altitude + number * ALTITUDE_STEP,
             )
             for number in range(self.count)
         )

@@ -49,9 +49,15 @@ class Band(NamedTuple):
 
 @inner
 def sample_ground(
-    land: Landscape, line: Line, band: Band, step: float, is_exact: bool, samples: Records
+    land: Landscape,
+    line: Line,
+    band: Band,
+    step: float,
+    is_exact: bool,
+    may_refine: bool,
+    samples: Records,
 ) -> int:
-    """Returns the number of samples, NO_WAY over no data, or TOO_ROUGH."""
+    """Returns the number of samples, NO_WAY over no data, or TOO_ROUGH if it `may_refine`."""
     count = math.ceil(line.metres / step) + 1
     for index in range(count):
         sample = samples[index]
@@ -67,7 +73,7 @@ def sample_ground(
         bend = abs(
             samples[index - 1].ground - 2 * samples[index].ground + samples[index + 1].ground
         )
-        if is_exact and bend > min(_GREATEST_BEND, width / 4):
+        if is_exact and may_refine and bend > min(_GREATEST_BEND, width / 4):
             return TOO_ROUGH
         samples[index].margin = (bend / 2 + _ROUNDING_MARGIN) * is_exact
     for sample in samples[:count]:
@@ -107,8 +113,23 @@ def _chord(structure: Floats, line: Line) -> tuple[float, float]:
 
 
 @inner
+def _chord_to_fly(land: Landscape, index: int, line: Line, is_exact: bool) -> tuple[float, float]:
+    """Returns `_chord`. A price misses a tall structure on its way, as the exact path goes round."""
+    enters, leaves = _chord(land.structures[index], line)
+    if not is_exact and land.is_tall[index] and enters > 0 and leaves < line.metres:
+        return 1.0, 0.0
+    return enters, leaves
+
+
+@inner
 def add_obstacles(
-    land: Landscape, line: Line, band: Band, room: float, samples: Records, count: int
+    land: Landscape,
+    line: Line,
+    band: Band,
+    room: float,
+    is_exact: bool,
+    samples: Records,
+    count: int,
 ) -> int:
     """Narrows the corridor for structures and floors. Returns the new count, or NO_WAY.
 
@@ -116,12 +137,10 @@ def add_obstacles(
     """
     to_x = line.x + line.east * line.metres
     first = first_structure_from(land.structures, min(line.x, to_x))
-    near = land.structures[
-        first : first_structure_from(land.structures, max(line.x, to_x) + 2 * AVOIDED_RADIUS)
-    ]
+    stop = first_structure_from(land.structures, max(line.x, to_x) + 2 * AVOIDED_RADIUS)
     # All samples go in first, since each is interpolated from the corridor as it was.
-    for structure in near:
-        enters, leaves = _chord(structure, line)
+    for index in range(first, stop):
+        enters, leaves = _chord_to_fly(land, index, line, is_exact)
         if enters <= leaves:
             for at in (enters - _SHEER, enters, leaves, leaves + _SHEER):
                 count = _insert_sample(samples, count, at)
@@ -134,14 +153,15 @@ def add_obstacles(
             at = (x - line.x) * line.east + (y - line.y) * line.north
             count = _insert_sample(samples, count, at - _SHEER / 2)
             count = _insert_sample(samples, count, at + _SHEER / 2)
-    for structure in near:
-        enters, leaves = _chord(structure, line)
+    for index in range(first, stop):
+        enters, leaves = _chord_to_fly(land, index, line, is_exact)
         if enters > leaves:
             continue
+        lowest = land.structures[index, 2]
         for sample in samples[:count]:
             if enters - 1e-8 <= sample.at <= leaves + 1e-8:
-                sample.low = max(sample.low, structure[2])
-                sample.high = max(sample.high, structure[2] + room) if band.yields else sample.high
+                sample.low = max(sample.low, lowest)
+                sample.high = max(sample.high, lowest + room) if band.yields else sample.high
     for sample in samples[:count]:
         if len(land.ceilings):
             height = greatest_height(

@@ -1,6 +1,9 @@
 """Gives each drone of a mission its flight model."""
 
+import math
 from collections.abc import Callable, Sequence
+
+import shapely
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Zone
@@ -20,19 +23,21 @@ def spatial_models(
     structures: Floats,
     zones: Zones | None,
     airspace_of: Callable[[tuple[Zone, ...]], Airspace],
+    may_hold_rendezvous: Callable[[shapely.Polygon], bool],
 ) -> list[FlightModel]:
     """Builds the models. `airspace_of` returns the air in which some zones are walls."""
     drones, models = mission.aircraft, []
-    separation = mission.separation if len(drones) > 1 else None
+    shapes = zones.shapes if zones else []
+    over_stops = [zone for zone, shape in shapes if zone.floor and may_hold_rendezvous(shape)]
     for drone, layer in zip(drones, _layers(mission, drones), strict=True):
-        roofs = [pair for pair in (zones.shapes if zones else ()) if may_pass_under(drone, pair[0])]
-        walls = tuple(zone for zone in mission.zones if not may_pass_under(drone, zone))
-        land = landscape_of(terrain, structures, roofs)
-        models.append(
-            SpatialModel(
-                drone, airspace_of(walls), land, layer, separation, mission.movement != "course"
-            )
+        roofs = [pair for pair in shapes if may_pass_under(drone, pair[0], terrain.is_flat)]
+        walls = tuple(
+            zone for zone in mission.zones if not may_pass_under(drone, zone, terrain.is_flat)
         )
+        land = landscape_of(terrain, structures, roofs, drone.max_height)
+        floors = (zone.floor for zone in over_stops if may_pass_under(drone, zone, terrain.is_flat))
+        floor = min(floors, default=math.inf)
+        models.append(SpatialModel(drone, airspace_of(walls), land, layer, floor, mission))
     return list(models)
 
 

@@ -7,19 +7,20 @@ import shapely
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, STRUCTURE_RADIUS, Zone
-from drone_mothership_planner.numerics.arrays import Floats, Ints
+from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.world.terrain import NO_DATA, Surface, Terrain
 
 # Flights keep this many metres further from a structure or a floor than they must, for rounding.
-_ASIDE, _ABOVE, FLOOR_CLEARANCE = 0.2, 0.05, 0.5
+_ASIDE, ABOVE, FLOOR_CLEARANCE = 0.2, 0.05, 0.5
 AVOIDED_RADIUS = STRUCTURE_RADIUS + _ASIDE
 
 
 class Landscape(NamedTuple):
     surface: Surface
     structures: Floats  # rows of x, y and the lowest altitude near it, from west to east
+    is_tall: Flags  # [structure]: whether passing over it would take this drone beyond its limits
     walls: Floats  # rows of x, y, x, y round the zones that may be flown under
     first_walls: Ints  # [zone], and one more
     ceilings: Floats  # [zone]: the greatest height above the ground within it
@@ -28,12 +29,15 @@ class Landscape(NamedTuple):
 def structures_of(mission: Mission, terrain: Terrain, points: Floats) -> Floats:
     heights = np.array([target.structure_height for target in mission.targets], float)
     points, heights = points[heights > 0], heights[heights > 0]
-    lowest = terrain.heights(points) + heights + STRUCTURE_CLEARANCE + _ABOVE
+    lowest = terrain.heights(points) + heights + STRUCTURE_CLEARANCE + ABOVE
     return np.column_stack([points, lowest])[np.argsort(points[:, 0])]
 
 
 def landscape_of(
-    terrain: Terrain, structures: Floats, roofs: list[tuple[Zone, shapely.Polygon]]
+    terrain: Terrain,
+    structures: Floats,
+    roofs: list[tuple[Zone, shapely.Polygon]],
+    max_height: float,
 ) -> Landscape:
     rings = [shapely.get_rings(shape.buffer(_ASIDE, join_style="mitre")) for _, shape in roofs]
     corners = ([np.array(ring.coords) for ring in own] for own in rings)
@@ -41,10 +45,28 @@ def landscape_of(
     return Landscape(
         terrain.surface,
         structures,
+        _are_tall(terrain, structures, roofs, max_height),
         np.concatenate([np.empty((0, 4)), *walls]),
         np.cumsum([0, *map(len, walls)]),
         np.array([zone.floor - FLOOR_CLEARANCE for zone, _ in roofs], float),
     )
+
+
+def _are_tall(
+    terrain: Terrain,
+    structures: Floats,
+    roofs: list[tuple[Zone, shapely.Polygon]],
+    max_height: float,
+) -> Flags:
+    angles = np.arange(8) * np.pi / 4
+    rim = AVOIDED_RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])
+    ground = terrain.heights((structures[:, None, :2] + rim).reshape(-1, 2)).reshape(-1, len(rim))
+    ceilings, centres = np.full(len(structures), max_height), shapely.points(structures[:, :2])
+    for zone, shape in roofs:
+        is_under_it = shapely.distance(shape, centres) <= AVOIDED_RADIUS + _ASIDE
+        # A leg needs a little room between the structure and the floor.
+        ceilings[is_under_it] = np.minimum(ceilings[is_under_it], zone.floor - 2 * FLOOR_CLEARANCE)
+    return np.asarray(structures[:, 2] - ABOVE > np.fmin.reduce(ground, axis=1) + ceilings + 1e-6)
 
 
 @inner

@@ -8,12 +8,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 
 from drone_mothership_planner.model.errors import InfeasibleError
-from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.model.places import STRUCTURE_RADIUS
+from drone_mothership_planner.numerics.arrays import Flags, Floats
 from drone_mothership_planner.world.geometry import between, distance_to_segments, lengths
 from drone_mothership_planner.world.ground import coordinates
 from drone_mothership_planner.world.homing import beyond_saving
+from drone_mothership_planner.world.landscape import AVOIDED_RADIUS
 from drone_mothership_planner.world.reach import (
     Reach,
     mothership_can_serve,
@@ -25,7 +28,7 @@ from drone_mothership_planner.world.world import World
 
 _ROUNDING = 1e-7
 # Lines are judged at about this many points in all, and at least at two on each edge.
-_LINE_SAMPLES, _GAP_METRES = 4000, 10.0
+_LINE_SAMPLES, _GAP_METRES, _CHORD_STEP = 4000, 10.0, 5.0
 
 
 def unreachable_targets(world: World) -> dict[int, str]:
@@ -126,6 +129,11 @@ def _beyond_the_course(world: World, indexes: list[int]) -> dict[int, str]:
 
 
 def _short_of_battery(world: World, needed: float, usable: float) -> str:
+    if world.mission.rendezvous != "anywhere" and not world.rendezvous_places:
+        return (
+            "there is no place to launch: each is closed to the mothership, in a zone, "
+            f"outside the `terrain`, or within {STRUCTURE_RADIUS:g} m of a structure"
+        )
     if needed == np.inf:
         return "no flight leads to it from a place where a drone can be launched and recovered"
     origin = {
@@ -168,6 +176,9 @@ def _why_not_scanned(world: World, reaches: list[Reach], index: int) -> str | No
                 "which leaves too little for its `coverage`"
             )
 
+    if reason := _structure_on_a_slope(world, index, wanted >= metres):
+        return reason
+
     count = max(2, _LINE_SAMPLES // sum(len(own.tails) for own in world.edges.values()))
     samples = between(edges.tails[:, None], edges.heads[:, None], np.linspace(0, 1, count))
     points = samples.reshape(-1, 2)
@@ -201,6 +212,29 @@ def _why_not_scanned(world: World, reaches: list[Reach], index: int) -> str | No
             f"needs at least {whole:.0f} s of flight in one sortie; a battery gives {usable:.0f} s"
         )
     return None
+
+
+def _structure_on_a_slope(world: World, index: int, is_whole: Flags) -> str | None:
+    """Finds where the ground beside a structure is so low that a scan would be too near its top."""
+    height, edges = world.mission.targets[index].altitude, world.edges[index]
+    if not (height and world.mission.terrain and len(world.structures) and is_whole.any()):
+        return None
+    whole = np.stack([edges.tails[is_whole], edges.heads[is_whole]], axis=1)
+    circles = shapely.buffer(shapely.points(world.structures[:, :2]), AVOIDED_RADIUS)
+    lines = shapely.linestrings(whole)
+    own, near = shapely.STRtree(circles).query(lines, predicate="intersects")
+    chords = shapely.segmentize(shapely.intersection(lines[own], circles[near]), _CHORD_STEP)
+    points, owners = shapely.get_coordinates(chords, return_index=True)
+    needed = np.nan_to_num(world.structures[near[owners], 2] - world.terrain.heights(points))
+    if needed.max(initial=0.0) <= height + max(d.height_tolerance for d in world.drones):
+        return None
+    tall = [n for n, target in enumerate(world.mission.targets) if target.structure_height]
+    centre = world.structures[near[owners[needed.argmax()]], :2]
+    name = world.mission.targets[tall[lengths(world.target_points[tall] - centre).argmin()]].id
+    return (
+        f"where the ground falls away beside {name}, a drone must be {math.ceil(needed.max())} m "
+        "above it to clear that structure; raise the `altitude` of these lines, or `height_tolerance`"
+    )
 
 
 def _too_late(world: World) -> dict[int, str]:

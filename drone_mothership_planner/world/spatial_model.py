@@ -3,11 +3,12 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from drone_mothership_planner.model.mission import Separation
+from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Zone
 from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Floats, Point, Records
@@ -23,6 +24,7 @@ from drone_mothership_planner.world.flight_model import (
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.kinematics import VERTICAL, Dynamics, run_time, vertical_time
 from drone_mothership_planner.world.landscape import FLOOR_CLEARANCE, Landscape
+from drone_mothership_planner.world.skirting import corners_round
 from drone_mothership_planner.world.terrain import NO_DATA, heights_at
 from drone_mothership_planner.world.tracing import (
     FIX,
@@ -45,25 +47,26 @@ GATES = 2 * len(_GATE_BEARINGS)
 _GATE_MARGIN = 1.0
 # With `separation` a launch or a recovery is never instant, so that it takes its turn on the pad.
 _SHORTEST_HANDLING = 1.0
+# Whatever its tolerance, a drone keeps this many metres, or half of its `altitude`, off the ground.
+_GROUND_CLEARANCE = 10.0
 
 
 def band_of(drone: Drone) -> tuple[float, float]:
     """Returns the part of a drone's band that plans use, which never reaches the ground."""
     low, high = drone.band
-    return max(low, (drone.altitude or 0.0) / 2), high
+    return max(low, min((drone.altitude or 0.0) / 2, _GROUND_CLEARANCE)), high
 
 
-def may_pass_under(drone: Drone, zone: Zone) -> bool:
+def may_pass_under(drone: Drone, zone: Zone, is_flat: bool = False) -> bool:
     """Returns whether a zone's floor leaves a drone room enough to follow the ground."""
-    return zone.floor - FLOOR_CLEARANCE >= min(
-        band_of(drone)[0] + 2 * _INSET, drone.altitude or 0.0
-    )
+    return zone.floor - FLOOR_CLEARANCE >= band_of(drone)[0] + (0.0 if is_flat else 2 * _INSET)
 
 
 class SpatialModel(FlightModel):
     """A drone that climbs, descends, speeds up and slows down, over a landscape.
 
-    It cruises, and ends each climb from the deck, at `layer` above the ground if its limits allow.
+    It cruises, and ends each climb from the deck, at `layer` above the ground if its band allows, and
+    under `floor`, the lowest that may lie over a launch or a recovery.
     """
 
     def __init__(
@@ -72,27 +75,29 @@ class SpatialModel(FlightModel):
         airspace: Airspace,
         land: Landscape,
         layer: float,
-        separation: Separation | None,
-        has_stops: bool,
+        floor: float,
+        mission: Mission,
     ) -> None:
         super().__init__(drone, airspace)
         (low, high), inset = band_of(drone), _INSET * bool(len(land.surface.layers))
-        cruise = min(max(layer, low + inset), high - inset, land.ceilings.min(initial=high) - inset)
+        cruise = min(max(layer, low + inset), high - inset, floor - FLOOR_CLEARANCE - inset)
         rates = (drone.climb_rate, drone.descent_rate, drone.acceleration)
         climb, descent, acceleration = (float(rate or UNREACHABLE) for rate in rates)
         self._dynamics = Dynamics(
             self.air, climb, descent, drone.climb_drain if drone.climb_rate else 1.0, acceleration
         )
-        self.heights = Heights(low, float(cruise), high, drone.height_tolerance, inset)
+        self.heights = Heights(low, cruise, high, drone.height_tolerance, inset, low, high)
+        self.heights = _cruising_at(cruise, self.heights, land)
+        self._tall_structures = land.structures[land.is_tall, :2]
         self._tracer = Tracer(land, self.heights, self._dynamics)
         self._least_drain = min(self._dynamics.climb_drain, 1.0)
         self._gate_metres = 0.0
         launch, recovery = self._deck(cruise)
         self.least_launch, self.least_recovery = self._deck(drone.band[0])
-        if separation and self.can_fly:
-            aside = separation.horizontal + _GATE_MARGIN
+        if mission.separation and len(mission.aircraft) > 1 and self.can_fly:
+            aside = mission.separation.horizontal + _GATE_MARGIN
             self.clear_time = run_time(aside, 0.0, self.upwind_speed, 0.0, acceleration)
-            if has_stops:
+            if mission.movement != "course":
                 self._gate_metres, self.approach_time = aside, self.clear_time
             launch = _lengthened(launch, _SHORTEST_HANDLING, drone.launch_drain)
             recovery = _lengthened(recovery, _SHORTEST_HANDLING, drone.recovery_drain)
@@ -143,7 +148,8 @@ class SpatialModel(FlightModel):
         if variation.lift:
             if not self.heights.low <= cruise + variation.lift <= self.heights.high:
                 return None
-            tracer = tracer._replace(heights=self.heights._replace(cruise=cruise + variation.lift))
+            lifted = _cruising_at(cruise + variation.lift, self.heights, tracer.land)
+            tracer = tracer._replace(heights=lifted)
             legs.insert(0, Leg(origin.point))
         given = self._round_the_zones(origin, legs)
         if given is None or altitude <= NO_DATA / 2:
@@ -154,6 +160,7 @@ class SpatialModel(FlightModel):
             and not self.airspace.allow(np.array([leg.point for leg in given])).all()
         ):
             return None
+        given = self._round_tall_structures(given)
         rows = [
             (*leg.point, leg.height, leg.action == "scan", leg.is_stop, leg.action != "pass")
             for leg in given
@@ -163,6 +170,26 @@ class SpatialModel(FlightModel):
             return None
         origin.altitude = float(altitude)
         return self._with_whole_approach(_legs_from(vertices[1:count], given))
+
+    def _round_tall_structures(self, given: list[Leg]) -> list[Leg]:
+        if not len(self._tall_structures):
+            return given
+        legs = given[:1]
+        for before, leg in pairwise(given):
+            if leg.action != "scan":
+                ends = np.array([before.point, leg.point], float)
+                corners = corners_round(self._tall_structures, ends, self._is_open)
+                legs += (Leg((x, y)) for x, y in corners.tolist())
+            legs.append(leg)
+        return legs
+
+    def _is_open(self, way: Floats) -> bool:
+        """Returns whether the zones and the terrain's data allow a way between two allowed points."""
+        rows = np.column_stack([way[1:-1], np.full(len(way) - 2, OWN_HEIGHT)])
+        zones = self.airspace.zones
+        if zones and (not zones.allow(rows).all() or len(zones.blocked_legs(way))):
+            return False
+        return bool((altitudes_at(self._tracer, rows) > NO_DATA).all())
 
     def _gate(self, before: Point, pad: Point, number: int) -> list[Leg]:
         """Returns the point beside the pad at which the drone waits for its turn, if it needs one."""
@@ -279,6 +306,15 @@ class SpatialModel(FlightModel):
         return np.where(
             can_be_there, super().least_at_targets(points, service) + beyond * a_metre, np.inf
         )
+
+
+def _cruising_at(cruise: float, own: Heights, land: Landscape) -> Heights:
+    """Scans keep near the cruising height, with room to follow the ground and to pass under floors."""
+    room = max(own.tolerance, 2 * own.inset)
+    low = max(land.ceilings.min(initial=cruise) - room, own.low)
+    return own._replace(
+        cruise=float(cruise), scan_low=float(low), scan_high=float(min(cruise + room, own.high))
+    )
 
 
 def _lengthened(effort: Effort, seconds: float, drain: float) -> Effort:

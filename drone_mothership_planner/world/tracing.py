@@ -30,7 +30,12 @@ from drone_mothership_planner.world.kinematics import (
     time_path,
     vertical_time,
 )
-from drone_mothership_planner.world.landscape import Landscape, greatest_height, lowest_altitude
+from drone_mothership_planner.world.landscape import (
+    ABOVE,
+    Landscape,
+    greatest_height,
+    lowest_altitude,
+)
 from drone_mothership_planner.world.terrain import NO_DATA, height_at
 from drone_mothership_planner.world.wind import flight_time
 
@@ -40,13 +45,19 @@ _SAMPLES_A_CELL, _LONGEST_STEP, _FINEST_SHARE = 4, 15.0, 1 / 16
 
 
 class Heights(NamedTuple):
-    """A drone's heights above the ground. Its fixes lie `inset` inside their limits."""
+    """A drone's heights above the ground.
+
+    Its fixes lie `inset` inside their limits, where a target's `altitude` allows that. It scans a
+    line that has none between `scan_low` and `scan_high`.
+    """
 
     low: float
     cruise: float
     high: float
     tolerance: float
     inset: float
+    scan_low: float
+    scan_high: float
 
 
 class Tracer(NamedTuple):
@@ -62,12 +73,14 @@ def _altitude_at(tracer: Tracer, x: float, y: float, height: float) -> float:
     wanted = own.cruise if height == OWN_HEIGHT else height
     if own.low <= wanted <= own.high:
         wanted = min(max(wanted, own.low + own.inset), own.high - own.inset)
-    lowest = lowest_altitude(tracer.land, x, y) + own.inset
-    altitude = min(
-        max(ground + wanted, lowest), ground + greatest_height(tracer.land, x, y) - own.inset
-    )
-    is_off = height != OWN_HEIGHT and abs(altitude - ground - height) > own.tolerance + 0.1
-    return NO_DATA if ground <= NO_DATA or altitude < lowest or is_off else altitude
+    lowest = lowest_altitude(tracer.land, x, y)
+    highest = ground + greatest_height(tracer.land, x, y)
+    altitude = min(max(ground + wanted, lowest + own.inset), highest - own.inset)
+    if height != OWN_HEIGHT:
+        asked = ground + height
+        altitude = min(max(altitude, asked - own.tolerance), asked + own.tolerance)
+    is_open = ground > NO_DATA and lowest - ABOVE - 1e-6 <= altitude <= highest
+    return altitude if is_open else NO_DATA
 
 
 @inner
@@ -75,12 +88,7 @@ def _band_for(own: Heights, fix: Record) -> Band:
     if not fix.is_scanned:
         return Band(own.low, own.cruise, own.high, True)
     if fix.height == OWN_HEIGHT:
-        return Band(
-            max(own.low, own.cruise - own.tolerance),
-            own.cruise,
-            min(own.high, own.cruise + own.tolerance),
-            True,
-        )
+        return Band(own.scan_low, own.cruise, own.scan_high, True)
     # A scan that is asked for under the drone's ceiling stays under it.
     high = min(fix.height + own.tolerance, own.high if fix.height <= own.high else UNREACHABLE)
     return Band(max(fix.height - own.tolerance, fix.height / 2), fix.height, high, False)
@@ -128,14 +136,17 @@ def _trace_line(
     line = Line(start.x, start.y, (fix.x - start.x) / metres, (fix.y - start.y) / metres, metres)
     band, usual_step = _band_for(tracer.heights, fix), _step(tracer, is_exact)
     step, size = usual_step, TOO_ROUGH
-    while size == TOO_ROUGH and step >= usual_step * _FINEST_SHARE:
+    while size == TOO_ROUGH:
         # A short line still needs samples in its middle, to see how the ground bends.
         own_step = (
             min(step, metres * step / usual_step / 2) if len(tracer.land.surface.layers) else step
         )
-        size, step = sample_ground(tracer.land, line, band, own_step, is_exact, samples), step / 2
+        # At a cliff even the finest samples bend sharply, and their margins then allow for it.
+        may_refine = step > usual_step * _FINEST_SHARE
+        size = sample_ground(tracer.land, line, band, own_step, is_exact, may_refine, samples)
+        step /= 2
     if size > 0:
-        size = add_obstacles(tracer.land, line, band, 2 * inset + 0.5, samples, size)
+        size = add_obstacles(tracer.land, line, band, 2 * inset + 0.5, is_exact, samples, size)
     if size <= 0:
         return NO_WAY
     first, last = samples[0], samples[size - 1]

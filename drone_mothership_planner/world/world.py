@@ -72,7 +72,7 @@ class World:
         walls = (
             z
             for z in mission.zones
-            if not (z.floor and any(may_pass_under(d, z) for d in self.drones))
+            if not (z.floor and any(may_pass_under(d, z, not mission.terrain) for d in self.drones))
         )
         self.airspace = self._airspace_of(tuple(walls))
         ship = mission.mothership
@@ -88,7 +88,14 @@ class World:
         self.terrain = self._read_terrain()
         self.structures = structures_of(mission, self.terrain, self.target_points)
         self.flight_models = (
-            spatial_models(mission, self.terrain, self.structures, self.zones, self._airspace_of)
+            spatial_models(
+                mission,
+                self.terrain,
+                self.structures,
+                self.zones,
+                self._airspace_of,
+                self._may_meet_in,
+            )
             if mission.is_three_dimensional
             else [FlightModel(drone, self.airspace) for drone in self.drones]
         )
@@ -169,6 +176,17 @@ class World:
     def course_time(self, place: Place) -> float:
         """Returns when a mothership on a course passes a place."""
         return (place.offset - self.first.offset) / self.mission.mothership.speed
+
+    def _may_meet_in(self, shape: shapely.Polygon) -> bool:
+        """Returns whether a launch or a recovery may lie within a shape, or at its edge."""
+        if self.mission.rendezvous != "anywhere":
+            places = shapely.multipoints(coordinates(self.rendezvous_places))
+        elif self.roads:
+            links = self.roads.stoppable
+            places = shapely.multilinestrings(np.stack([links.tails, links.heads], axis=1))
+        else:
+            return True
+        return bool(shape.buffer(1.0, join_style="mitre").intersects(places))
 
     def _snapped(self, points: Floats) -> list[list[Place]]:
         reach = self._snap_reach

@@ -58,7 +58,8 @@ class Zones:
         for zone, shape in self.shapes:
             if shape.intersects(shapely.Point(point)) == (zone.kind == "no_fly"):
                 side = "inside the no-fly" if zone.kind == "no_fly" else "outside the keep-in"
-                return f"{side} zone {zone.id}"
+                floor = f", whose `floor` of {zone.floor:g} m leaves no drone room in its band"
+                return f"{side} zone {zone.id}" + floor * bool(zone.floor)
         return "on the edge of a zone"
 
     def clear_legs(self, origins: Floats, goals: Floats) -> Flags:

@@ -84,13 +84,21 @@ def test_a_window_may_have_no_end():
         (
             {"climb_rate": 2, "altitude": 110, "count": 3},
             {},
-            "hawk_3 has an `altitude` of 130 m.*raise `max_height`",
+            "hawk_3 has an `altitude` of 130 m .each further copy flies 10 m higher.*raise `max_height`",
         ),
         ({"altitude": 80, "max_height": 60}, {}, "raise `max_height`"),
         (
-            {"altitude": 80, "height_tolerance": 0},
+            {"altitude": 120, "height_tolerance": 1},
             {"terrain": "a.tif"},
-            "`height_tolerance` of at least 2 m",
+            "at least 2 m.*raise `height_tolerance` or `max_height`",
+        ),
+        (
+            {"altitude": 80, "height_tolerance": 0},
+            {
+                "terrain": "a.tif",
+                "targets": [{"id": "a", "lines": [box(0, 0, 9, 9)], "altitude": 9}],
+            },
+            "target a needs a drone with a `height_tolerance` of at least 1 m",
         ),
         (
             {"altitude": 80},

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+import shapely
 
 from drone_mothership_planner.world.flight_model import Leg
 from drone_mothership_planner.world.world import World
@@ -102,18 +103,79 @@ def test_over_rough_hills_every_metre_is_within_the_band(tmp_path, seed):
     assert 68 < heights.max() <= 70
 
 
-def test_a_structure_within_the_band_is_passed_by_a_ramp_and_a_taller_one_vertically():
-    low, tall = (
-        corners(path(model_of(targets=[point("mast", 500, structure_height=top)]), (1000, 0)))
-        for top in (70, 150)
-    )
-    assert np.interp([470, 530], low[:, 0], low[:, 2]).min() >= 80
-    assert np.diff(low[:, 0], prepend=0).min() > 10
-    assert np.interp([470, 530], tall[:, 0], tall[:, 2]).min() >= 160
-    assert np.interp([469.7, 530.3], tall[:, 0], tall[:, 2]).max() <= 120
+@pytest.mark.parametrize("max_height", [60, 120])
+def test_a_cliff_is_climbed_within_the_band(tmp_path, max_height):
+    raster = local_terrain(tmp_path / "a.tif", lambda x, y: 100 + 300 * (x > 500))
+    ends = corners(path(model_of({"max_height": max_height}, terrain=raster), (1000, 0)))
+    x = np.arange(490, 535, 0.05)
+    altitudes = np.interp(x, [0, *ends[:, 0]], [160, *ends[:, 2]])
+    heights = altitudes - np.interp(x, [500, 525], [100, 400])
+    assert 50 <= heights.min() <= heights.max() <= max_height
 
 
-@pytest.mark.parametrize(("floor", "passes_under"), [(100, True), (56, True), (45, False)])
+def test_a_structure_within_the_band_is_passed_by_a_ramp():
+    ends = corners(path(model_of(targets=[point("mast", 500, structure_height=70)]), (1000, 0)))
+    assert np.interp([470, 530], ends[:, 0], ends[:, 2]).min() >= 80
+    assert np.diff(ends[:, 0], prepend=0).min() > 10
+
+
+def masts(*spots, height=150):
+    return [point(f"mast{n}", *spot, structure_height=height) for n, spot in enumerate(spots)]
+
+
+@pytest.mark.parametrize(
+    ("targets", "zone", "side"),
+    [
+        (masts((500, 5)), None, -1),
+        (masts((500, -5)), None, 1),
+        (masts(*((x, -1) for x in range(100, 1000, 100))), None, 1),
+        (masts((500, 5), (500, -40), (510, -80), (490, 50)), None, 1),
+        (masts((500, 5)), {"polygon": box(400, -300, 600, -10)}, 1),
+        (masts((500, 5), height=95), {"polygon": box(400, -300, 600, 300), "floor": 100}, -1),
+    ],
+)
+def test_structures_that_are_too_tall_to_pass_over_are_flown_round(targets, zone, side):
+    model = model_of(targets=targets, zones=[{"id": "z", **zone}] if zone else [])
+    legs = path(model, (1000, 0))
+    ends = corners(legs)
+    way = shapely.LineString([LAUNCH, *ends[:, :2]])
+    assert min(way.distance(shapely.Point(*t["position"].values())) for t in targets) > 30
+    assert (set(ends[:, 2]), set(np.sign(ends[:-1, 1]))) == ({60}, {side})
+    assert len(legs) <= 5
+    price = model.matrices(np.zeros((1, 2)), np.array([[1000.0, 0]])).seconds[0, 0]
+    assert price <= seconds(legs) < 1.03 * price
+
+
+def test_a_tall_structure_with_no_way_round_is_climbed_vertically():
+    lane = {"id": "lane", "kind": "keep_in", "polygon": box(-50, -20, 1050, 20)}
+    ends = corners(path(model_of(targets=masts((500, 0)), zones=[lane]), (1000, 0)))
+    assert np.interp([470, 530], ends[:, 0], ends[:, 2]).min() >= 160
+    assert np.interp([469.7, 530.3], ends[:, 0], ends[:, 2]).max() <= 120
+
+
+@pytest.mark.parametrize("slope", [None, 0.1])
+@pytest.mark.parametrize(("asked", "tolerance"), [(70, 10), (80, 0)])
+def test_a_structure_is_served_at_the_very_edge_of_the_tolerance(tmp_path, slope, asked, tolerance):
+    ground = {"terrain": local_terrain(tmp_path / "a.tif", lambda x, y: slope * x)} if slope else {}
+    model = model_of({"height_tolerance": tolerance}, targets=masts((500, 0), height=70), **ground)
+    legs = path(model, Leg((500, 0), "serve", 0, height=asked), LAUNCH)
+    (served,) = (leg.altitude for leg in legs if leg.action == "serve")
+    assert served - 500 * (slope or 0) == pytest.approx(80, abs=1e-4)
+
+
+@pytest.mark.parametrize(("west", "expected"), [(400, 60), (-100, 21.5)])
+def test_only_a_floor_over_a_stop_lowers_the_cruise(west, expected):
+    zone = {"id": "approach", "polygon": box(west, -300, 600, 300), "floor": 22}
+    model = model_of({"height_tolerance": 45}, ship={"rendezvous": "locations"}, zones=[zone])
+    legs = path(model, Leg((1000, 0), "serve", 0), LAUNCH)
+    assert sum(leg.metres for leg in legs) == pytest.approx(2000)
+    assert [leg.altitude for leg in legs if leg.action != "pass"] == [expected] * 2
+    assert model.launch_time == expected / 4
+
+
+@pytest.mark.parametrize(
+    ("floor", "passes_under"), [(100, True), (56, True), (51, True), (45, False)]
+)
 def test_a_drone_passes_under_a_floor_that_its_band_allows(floor, passes_under):
     legs = path(
         model_of(zones=[{"id": "approach", "polygon": box(400, -300, 600, 300), "floor": floor}]),

@@ -156,12 +156,61 @@ def test_no_launch_is_beside_a_structure():
     assert min(p.altitude for s in plan.sorties for p in s.waypoints if p.action == "serve") >= 100
 
 
+def test_a_start_beside_a_structure_is_named_as_the_cause():
+    targets = [point("mast", 20, structure_height=30)]
+    with pytest.raises(UnreachableTargetsError, match=r"no place to launch.*30 m of a structure"):
+        solve(mission({"rendezvous": "locations"}, DRONE, targets=targets))
+
+
 def test_a_scan_keeps_off_a_structure_that_is_too_tall_for_it():
     wire = {"id": "wire", "lines": [line((100, 0), (1100, 0))], "altitude": 55}
     mast = point("mast", 600, structure_height=80)
     planned(mission({}, DRONE, targets=[wire | {"coverage": 0.9}, mast]))
     with pytest.raises(UnreachableTargetsError, match="structures keep drones from 61 m"):
         solve(mission({}, DRONE, targets=[wire, mast]))
+
+
+def test_a_scan_that_a_slope_takes_too_near_a_structure_is_told_the_height_to_use(tmp_path):
+    slope = local_terrain(tmp_path / "a.tif", lambda x, y: 2000 + x / 2)
+    wire, pylon = {"id": "wire", "lines": [line((100, 0), (1100, 0))]}, point("pylon", 600)
+    others = [point("east", 900, 300, structure_height=9), pylon | {"structure_height": 40}]
+    planned(mission({}, DRONE, terrain=slope, targets=[wire | {"altitude": 56}, *others]))
+    with pytest.raises(UnreachableTargetsError, match="beside pylon, a drone must be 66 m"):
+        solve(mission({}, DRONE, terrain=slope, targets=[wire | {"altitude": 54}, *others]))
+
+
+def test_a_drone_with_no_tolerance_follows_hills_above_its_altitude(tmp_path):
+    targets = [point("a", 900, altitude=60), {"id": "b", "lines": [line((0, 300), (900, 300))]}]
+    targets.append(point("mast", 500, -300, structure_height=150))
+    hills = local_terrain(tmp_path / "a.tif", random_hills(0))
+    planned(mission({}, DRONE | {"height_tolerance": 0}, terrain=hills, targets=targets))
+
+
+def test_a_row_of_turbines_is_climbed_once_each():
+    turbines = [point(f"t{n}", 500 * n, structure_height=190) for n in range(1, 5)]
+    job = mission({"rendezvous": "locations"}, DRONE | {"endurance": 2000}, targets=turbines)
+    (sortie,) = planned(job).sorties
+    assert np.diff([p.altitude > 120 for p in sortie.waypoints]).sum() == 2 * len(turbines)
+
+
+def test_a_drone_in_an_upper_layer_scans_beneath_a_floor_below_that_layer():
+    drones = [{**DRONE, "id": name, "endurance": 900, "max_targets": 1} for name in "ab"]
+    plan = planned(
+        mission(
+            {"rendezvous": "locations"},
+            drones=[drone | {"max_sorties": 1} for drone in drones],
+            separation={"horizontal": 30, "vertical": 40},
+            zones=[{"id": "approach", "polygon": box(400, -900, 600, 900), "floor": 70}],
+            targets=[{"id": str(y), "lines": [line((200, y), (800, y))]} for y in (-500, 500)],
+        )
+    )
+    assert {sortie.waypoints[0].altitude for sortie in plan.sorties} == {60, 100}
+
+
+def test_a_fleet_with_too_few_sorties_gets_no_plan_and_not_a_broken_one():
+    drone = DRONE | {"count": 2, "max_sorties": 1, "max_targets": 1}
+    with pytest.raises(PlanNotFoundError):
+        solve(mission({"rendezvous": "locations"}, drone, targets=scattered(4)), iterations=20)
 
 
 def test_a_target_under_a_floor_is_served_by_the_drone_that_is_low_enough():

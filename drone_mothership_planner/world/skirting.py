@@ -1,0 +1,67 @@
+"""Ways round the structures that a drone could only pass over by leaving its band."""
+
+import math
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from drone_mothership_planner.numerics.arrays import Flags, Floats
+from drone_mothership_planner.world.geometry import distance_to_segments, lengths
+from drone_mothership_planner.world.landscape import AVOIDED_RADIUS
+
+# A way turns at the corners of a polygon that lies a metre outside a structure's circle.
+_ANGLES = np.linspace(0, 2 * math.pi, 12, endpoint=False)
+_OUTLINE = (
+    (AVOIDED_RADIUS + 1.0)
+    / math.cos(math.pi / len(_ANGLES))
+    * np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+)
+# A way that keeps meeting further structures is given up after this many tries.
+_WIDENINGS = 6
+
+
+def corners_round(centres: Floats, leg: Floats, is_open: Callable[[Floats], bool]) -> Floats:
+    """Returns the corners of a short way round the structures that a leg would cross.
+
+    A structure at either end has to be flown over. So have all if neither side `is_open`, and there
+    are then no corners.
+    """
+    centres = centres[lengths(centres[:, None] - leg).min(axis=1) > AVOIDED_RADIUS]
+    if not (crossed := _crossed(centres, leg)).any():
+        return leg[:0]
+    ways = (_way_on(1, centres, crossed, leg), _way_on(-1, centres, crossed, leg))
+    usable = (way for way in ways if way is not None and is_open(way))
+    return min(usable, key=lambda way: lengths(np.diff(way, axis=0)).sum(), default=leg)[1:-1]
+
+
+def _crossed(centres: Floats, way: Floats) -> Flags:
+    metres = distance_to_segments(centres[:, None], way[:-1], way[1:])
+    return np.asarray(metres.min(axis=1) <= AVOIDED_RADIUS)
+
+
+def _way_on(side: Literal[1, -1], centres: Floats, crossed: Flags, leg: Floats) -> Floats | None:
+    """Returns the taut way, with its ends, that passes to the left (1) or the right of structures."""
+    metres = math.dist(*leg)
+    east, north = (leg[1] - leg[0]) / metres
+    axes = np.array([[east, north], [-north * side, east * side]])
+    for _ in range(_WIDENINGS):
+        points = (((centres[crossed] - leg[0]) @ axes.T)[:, None] + _OUTLINE).reshape(-1, 2)
+        points = points[(points[:, 0] > 0) & (points[:, 0] < metres) & (points[:, 1] > 0)]
+        way = _upper_hull([[0.0, 0.0], *sorted(points.tolist()), [metres, 0.0]]) @ axes + leg[0]
+        if not (met := _crossed(centres, way)).any():
+            return np.asarray(way)
+        crossed = crossed | met
+    return None
+
+
+def _upper_hull(points: list[list[float]]) -> Floats:
+    hull: list[list[float]] = []
+    for x, y in points:
+        while len(hull) > 1:
+            (ax, ay), (bx, by) = hull[-2:]
+            if (bx - ax) * (y - ay) < (by - ay) * (x - ax) - 1e-6:
+                break
+            hull.pop()
+        hull.append([x, y])
+    return np.array(hull)
