@@ -19,6 +19,17 @@ _OUTLINE = (
 )
 # A way that keeps meeting further structures is given up after this many tries.
 _WIDENINGS = 6
+_WIDEST = 2.2 * AVOIDED_RADIUS * (_WIDENINGS + 1)
+
+
+def crossing_legs(centres: Floats, way: Floats) -> list[int]:
+    """Returns the legs of a way that pass right over a structure. `centres` run from west to east."""
+    low, high = way.min(axis=0) - AVOIDED_RADIUS, way.max(axis=0) + AVOIDED_RADIUS
+    near = centres[slice(*centres[:, 0].searchsorted([low[0], high[0]]))]
+    near = near[(near[:, 1] >= low[1]) & (near[:, 1] <= high[1]), None]
+    is_outside = lengths(near - way) > AVOIDED_RADIUS
+    is_met = distance_to_segments(near, way[:-1], way[1:]) <= AVOIDED_RADIUS
+    return np.flatnonzero((is_met & is_outside[:, :-1] & is_outside[:, 1:]).any(axis=0)).tolist()
 
 
 def corners_round(centres: Floats, leg: Floats, is_open: Callable[[Floats], bool]) -> Floats:
@@ -27,9 +38,9 @@ def corners_round(centres: Floats, leg: Floats, is_open: Callable[[Floats], bool
     A structure at either end has to be flown over. So have all if neither side `is_open`, and there
     are then no corners.
     """
+    centres = centres[distance_to_segments(centres, leg[0], leg[1]) < _WIDEST]
     centres = centres[lengths(centres[:, None] - leg).min(axis=1) > AVOIDED_RADIUS]
-    if not (crossed := _crossed(centres, leg)).any():
-        return leg[:0]
+    crossed = _crossed(centres, leg)
     ways = (_way_on(1, centres, crossed, leg), _way_on(-1, centres, crossed, leg))
     usable = (way for way in ways if way is not None and is_open(way))
     return min(usable, key=lambda way: lengths(np.diff(way, axis=0)).sum(), default=leg)[1:-1]

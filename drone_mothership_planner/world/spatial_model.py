@@ -3,7 +3,6 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ from drone_mothership_planner.world.flight_model import (
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.kinematics import VERTICAL, Dynamics, run_time, vertical_time
 from drone_mothership_planner.world.landscape import FLOOR_CLEARANCE, Landscape
-from drone_mothership_planner.world.skirting import corners_round
+from drone_mothership_planner.world.skirting import corners_round, crossing_legs
 from drone_mothership_planner.world.terrain import NO_DATA, heights_at
 from drone_mothership_planner.world.tracing import (
     FIX,
@@ -174,13 +173,12 @@ class SpatialModel(FlightModel):
     def _round_tall_structures(self, given: list[Leg]) -> list[Leg]:
         if not len(self._tall_structures):
             return given
-        legs = given[:1]
-        for before, leg in pairwise(given):
-            if leg.action != "scan":
-                ends = np.array([before.point, leg.point], float)
+        legs, way = list(given), np.array([leg.point for leg in given], float)
+        for index in reversed(crossing_legs(self._tall_structures, way)):
+            if legs[index + 1].action != "scan":
+                ends = way[index : index + 2]
                 corners = corners_round(self._tall_structures, ends, self._is_open)
-                legs += (Leg((x, y)) for x, y in corners.tolist())
-            legs.append(leg)
+                legs[index + 1 : index + 1] = [Leg((x, y)) for x, y in corners.tolist()]
         return legs
 
     def _is_open(self, way: Floats) -> bool:
