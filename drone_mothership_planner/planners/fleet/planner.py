@@ -29,6 +29,11 @@ class FleetPlanner(Planner[Options]):
         if not search.best and job.mission.rendezvous == "anywhere" and not job.budget.is_spent:
             search = FleetSearch(job, recovery, is_dense=True)
             search.run()
+        is_shared = len({*job.world.flying_drones} - {*recovery.stranded}) > 1
+        if not search.best and job.mission.separation and is_shared and not job.budget.is_cancelled:
+            alone = FleetSearch(job, recovery, is_alone=True)
+            alone.run()
+            search = alone if alone.best else search
         if not search.best and not job.budget.is_cancelled:
             refuse_flights_over_no_data(job.world, search.awkward)
         if search.best:

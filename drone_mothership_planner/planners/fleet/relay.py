@@ -50,3 +50,15 @@ def staggered(alone: Routing, drones: Sequence[int]) -> Routing:
         steps += recovery, *launches[number + count : number + count + 1]
     flights = (flight._replace(drone=drones[n % count]) for n, flight in enumerate(alone.flights))
     return Routing(tuple(steps), tuple(flights))
+
+
+def one_at_a_time(routing: Routing) -> Routing:
+    """Launches each sortie where it was, but only once all before it are back."""
+    launches = {step.subject: step for step in routing.steps if step.action == "launch"}
+    steps = []
+    for step in routing.steps:
+        if step.action == "recover" and step.subject in launches:
+            steps.append(launches[step.subject])
+        if step.action != "launch":
+            steps.append(step)
+    return Routing(tuple(steps), routing.flights)

@@ -13,6 +13,7 @@ from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED, UNREACH
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.fleet.airborne_recovery import AirborneRecovery
 from drone_mothership_planner.planners.fleet.intercepts import at_intercepts
+from drone_mothership_planner.planners.fleet.relay import one_at_a_time
 from drone_mothership_planner.planners.fleet.seeds import Seed, is_short_of_time, seed_of
 from drone_mothership_planner.planners.fleet.starts import (
     Start,
@@ -57,12 +58,18 @@ class FleetSearch:
     """One run of `fleet`.
 
     `best` is the best routing so far that serves every required target, and `awkward` the targets
-    that the latest attempt failed on. One that `is_dense` has as many places as it may.
+    that the latest attempt failed on. One that `is_dense` has as many places as it may, and one that
+    `is_alone` launches only the drone with the longest range.
     """
 
-    def __init__(self, job: Job, recovery: AirborneRecovery, is_dense: bool = False) -> None:
+    def __init__(
+        self, job: Job, recovery: AirborneRecovery, is_dense: bool = False, is_alone: bool = False
+    ) -> None:
         self._job, self._world, self._recovery = job, job.world, recovery
         self._drones = [n for n in job.world.flying_drones if n not in recovery.stranded]
+        if is_alone:
+            best = max(self._drones, key=lambda n: job.world.flight_models[n].flight_range)
+            self._drones = [n for n in self._drones if n == best or job.world.drones[n].airborne_at]
         self._generator = np.random.default_rng(job.seed)
         self._is_anywhere = job.mission.rendezvous == "anywhere" and bool(self._drones)
         self._candidates: list[Place] | None = None
@@ -155,6 +162,8 @@ class FleetSearch:
                 state, routing = searcher.search.best, self._finish(problem, searcher.search.best)
                 if self._is_flyable:
                     break
+                if not self.best and job.mission.separation:
+                    self._consider(one_at_a_time(routing))
                 tighten(problem, margin := 2 * margin)
                 searcher = LnsSearcher(problem, state, job.seed, 0, _REPAIR_HEAT)
             if self.best and self.best.routing.targets and job.budget.is_out_of_time:

@@ -288,3 +288,18 @@ def test_an_earlier_plan_over_hills_is_kept_or_beaten(tmp_path):
     )
     first = planned(job)
     assert planned(job, 10, start_from=first).summary.makespan <= first.summary.makespan
+
+
+@pytest.mark.parametrize(
+    ("spots", "vertical"),
+    [([(1500, y) for y in range(0, 20, 5)], 60), ([(x, 5) for x in range(0, 40, 10)], 10)],
+)
+def test_drones_that_cannot_be_parted_fly_one_at_a_time(spots, vertical):
+    drone = {**DRONE, "endurance": 1800, "count": 4, "max_targets": 1, "max_sorties": 1}
+    job = mission(
+        {"rendezvous": "locations"},
+        drone,
+        targets=[point(f"t{n}", *spot, service_time=300) for n, spot in enumerate(spots)],
+        separation={"horizontal": 50, "vertical": vertical},
+    )
+    assert len(planned(job).sorties) == 4
