@@ -36,7 +36,9 @@ def summary_of(mission: Mission, plan: Plan) -> str:
         lines += ["", "Not served:", *_cut([f"  {u.target}: {u.reason}" for u in plan.unserved])]
     if plan.stranded:
         lines += ["", f"Stranded: {', '.join(plan.stranded)}"]
-    return "\n".join([*lines, *(f"note: {notice}" for notice in plan.notices)])
+    # The mission's own notices were shown as it was read.
+    notices = (own for own in plan.notices if own not in mission.notices)
+    return "\n".join([*lines, *(f"note: {notice}" for notice in notices)])
 
 
 def _cut(rows: list[str]) -> list[str]:

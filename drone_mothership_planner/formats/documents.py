@@ -11,6 +11,7 @@ from typing import Any
 
 import yaml
 
+from drone_mothership_planner.formats.properties import WINDOW_KEYS
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.errors import InvalidInputError, LimitExceededError
 from drone_mothership_planner.model.validation import KeyPath
@@ -18,7 +19,8 @@ from drone_mothership_planner.model.validation import KeyPath
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_TEXT_KEYS = ("id", "file")
+_CLOCK = re.compile(r"0[0-9]{3}")
+_TEXT_KEYS = ("id", "file", "layer")
 
 
 def parse_json(text: str, name: object) -> Any:
@@ -105,6 +107,11 @@ class _YamlReader:
             raise self._fault(event, f"the tag {event.tag} is not supported")
         if isinstance(event, yaml.ScalarEvent):
             is_text = event.style or event.tag or (path and path[-1] in _TEXT_KEYS)
+            if not {*path[-2:]}.isdisjoint(WINDOW_KEYS) and _CLOCK.fullmatch(event.value):
+                raise self._fault(
+                    event,
+                    f"{event.value} looks like a time of day, and windows are in seconds from the start",
+                )
             value = event.value if is_text else _plain_scalar(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []

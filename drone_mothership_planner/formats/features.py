@@ -1,61 +1,99 @@
 """What every map reader returns, and what it is told."""
 
-import re
-from collections.abc import Sequence
+import importlib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
+from drone_mothership_planner.formats.entry import FileEntry
 from drone_mothership_planner.formats.files import Notify, decode
-from drone_mothership_planner.formats.properties import KNOWN_KEYS
-from drone_mothership_planner.model.errors import InvalidInputError
+from drone_mothership_planner.formats.properties import KNOWN_KEYS, is_number, settings_from
+from drone_mothership_planner.formats.surroundings import Surroundings
+from drone_mothership_planner.model.errors import InvalidInputError, LimitExceededError
 from drone_mothership_planner.model.validation import ModelT, validated
+from drone_mothership_planner.model.values import XY, LatLon
 from drone_mothership_planner.model.wording import some_of
+from drone_mothership_planner.numerics.arrays import Floats
 
 Section = Literal["targets", "locations", "roads", "zones"]
 RawPosition = dict[str, Any]
+Item = dict[str, Any]
+# What says how to read a position: its format, columns named as latitude and longitude, columns
+# named as x and y, or nothing but the order in a pair. A `layer` is such a pair from a GIS.
+Axes = Literal["format", "angles", "columns", "pair", "layer"]
 
-# The keys of an entry that say how to read its file, with their values where those are few.
-FILE_SETTINGS = {
-    "file": (),
-    "encoding": (),
-    "coordinates": ("xy", "lonlat"),
-    "only": ("points", "lines", "polygons"),
-}
 SHAPE_KEYS = ("id", "position", "lines", "path", "polygon", "holes")
+SHAPE_WORDS = {"point": "points", "lines": "lines", "polygon": "polygons"}
 
 
 @dataclass
 class Feature:
-    """A shape from a file. `parts` holds one point, some lines, or a polygon's rings."""
+    """A shape from a file. `parts` holds one point, some lines, or a polygon's rings.
+
+    `crs` is the coordinate system that the file states for it. `volume` holds what a geo-zone's
+    geometry adds to the shape: its vertical limits and a circle's radius. `is_from_route` marks
+    one from a file for an autopilot or a robot, whose format fixes what its values mean.
+    """
 
     where: str
     shape: Literal["point", "lines", "polygon"]
     parts: list[list[RawPosition]]
     properties: dict[str, Any] = field(default_factory=dict)
+    axes: Axes = "format"
+    crs: str | None = None
+    volume: dict[str, Any] | None = None
+    is_from_route: bool = False
+
+
+def of_route(features: list[Feature]) -> list[Feature]:
+    for feature in features:
+        feature.is_from_route = True
+    return features
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the rest of the mission means for the reading of a file.
+
+    `grids` collects the map grids of the files in a mission in x/y, and `files` whatever is read
+    besides the files that the mission names.
+    """
+
+    origin: LatLon | None = None
+    has_terrain: bool = False
+    has_flying_heights: bool = True
+    top_speed: float | None = None
+    surroundings: Callable[[], Surroundings | None] = lambda: None
+    grids: dict[Path, Any] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Source:
-    """A file that a mission names, with the reading settings of its entry."""
+    """A file that a mission names, with its entry's reading settings and its items' `defaults`."""
 
     path: Path
     content: bytes
     section: Section
     is_geographic: bool
     notify: Notify
-    encoding: str | None = None
-    coordinates: str | None = None
-    only: str | None = None
-    has_spacing: bool = False
-    has_terrain: bool = False
+    entry: FileEntry = field(default_factory=lambda: FileEntry.model_construct(file=""))
+    defaults: Item = field(default_factory=dict)
+    context: Context = field(default_factory=Context)
+
+    @property
+    def has_spacing(self) -> bool:
+        return "spacing" in self.defaults
 
     @property
     def known_keys(self) -> tuple[str, ...]:
         return KNOWN_KEYS[self.section]
 
     def text(self) -> str:
-        return decode(self.content, self.path, self.notify, self.encoding)
+        return decode(self.content, self.path, self.notify, self.entry.encoding)
 
     def read_as(self, model: type[ModelT], data: object, where: str) -> ModelT:
         try:
@@ -66,6 +104,53 @@ class Source:
     def left_out(self, what: str, names: Sequence[str]) -> None:
         if names:
             self.notify(f"{self.path}: not used: {what}: {some_of(names)}")
+
+    def shapes_left_out(self, what: str, names: Sequence[str]) -> None:
+        """Names what may be shapes and is not read. Among zones, only the entry may allow that."""
+        if names and self.section == "zones" and self.entry.only != "polygons":
+            raise self.fault(
+                "",
+                f"a zone may be lost, as these cannot be used: {what}: {some_of(names)}; if none "
+                "is a zone, add `only: polygons` to the file's entry",
+            )
+        self.left_out(what, names)
+
+    def note(self, remark: str, names: Sequence[str] | None = None) -> None:
+        """Gives a notice about the file. With `names`, it lists them, or is not given for none."""
+        if names is None or names:
+            listed = f": {some_of(list(dict.fromkeys(names)))}" if names else ""
+            self.notify(f"{self.path}: {remark}{listed}")
+
+    def settings_of(self, feature: Feature) -> Item:
+        try:
+            return settings_from(feature.properties, self.section)
+        except ValueError as error:
+            raise self.fault(feature.where, str(error)) from None
+
+    def numbers_of(self, features: Sequence[Feature]) -> Floats:
+        """Returns every position, which must be of one kind, as x and y or longitude and latitude."""
+        rows = []
+        for feature in features:
+            for position in (own for part in feature.parts for own in part):
+                is_angle = "lat" in position
+                x, y = ("lon", "lat") if is_angle else ("x", "y")
+                if not (is_number(position[x]) and is_number(position[y])):
+                    self.read_as(LatLon if is_angle else XY, position, feature.where)
+                rows.append((position[x], position[y]))
+        return np.array(rows, float).reshape(-1, 2)
+
+    def library(self, name: str) -> Any:
+        """Imports a library of the `gis` extra, which is large and which most missions do without."""
+        try:
+            return importlib.import_module(name)
+        except ImportError:
+            raise self.fault(
+                "", f"reading it needs {name}: install drone_mothership_planner[gis]"
+            ) from None
+
+    def over_limit(self, limit: int, things: str, cure: str = "") -> LimitExceededError:
+        ending = f"; {cure}" if cure else ""
+        return LimitExceededError(f"{self.path}: is over the limit of {limit:,} {things}{ending}")
 
     def photo_settings(self, spacings: Sequence[float], where: str) -> dict[str, Any]:
         """Returns a survey's `photo_spacing`, given the distances that its camera is set to."""
@@ -84,7 +169,7 @@ class Source:
 
     def mind_launch_heights(self, features: Sequence[Feature]) -> None:
         """Warns, on terrain, that heights above a launch point are taken as above the ground."""
-        if self.has_terrain and (
+        if self.context.has_terrain and (
             found := [f.where for f in features if f.properties.get("altitude")]
         ):
             self.notify(
@@ -94,9 +179,3 @@ class Source:
 
     def fault(self, where: str, cause: str) -> InvalidInputError:
         return InvalidInputError(f"{self.path}{', ' if where else ''}{where}: {cause}")
-
-
-def plain_name(name: object) -> str:
-    """Respells a column's or a property's name as the mission's keys are spelt."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", str(name).strip())
-    return re.sub(r"[\W_]+", "_", words.lower()).strip("_")

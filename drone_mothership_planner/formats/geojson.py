@@ -6,18 +6,20 @@ from typing import Any
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
 from drone_mothership_planner.model import limits
 
-_WGS84_NAMES = ("CRS84", "4326", "4979")
 
-
-def read_geojson(document: Any, source: Source) -> list[Feature]:
+def read_geojson(document: Any, source: Source) -> Iterator[Feature]:
     if not isinstance(document, dict) or not isinstance(document.get("type"), str):
         raise source.fault("", "is not GeoJSON: it has no `type`")
     members = document.get("features") if document["type"] == "FeatureCollection" else [document]
     if not isinstance(members, list):
         raise source.fault("", "a FeatureCollection needs a list of `features`")
-    keys = ("x", "y") if _is_in_metres(document, source) else ("lon", "lat")
+    if document.get("exceededTransferLimit") or _member(document, "properties").get(
+        "exceededTransferLimit"
+    ):
+        source.shapes_left_out("what its server held back", ["`exceededTransferLimit`"])
+    shared_crs = _crs_of(document, "", source)
 
-    features, without_shape = [], []
+    without_shape = []
     for number, member in enumerate(members, 1):
         where = f"feature {number}"
         if not isinstance(member, dict):
@@ -28,20 +30,43 @@ def read_geojson(document: Any, source: Source) -> list[Feature]:
             raise source.fault(where, "`properties` should be an object")
         if member.get("id") is not None:
             properties = {"id": member["id"], **properties}
-        found = list(features_of_geometry(geometry, keys, where, source))
-        for feature in found:
-            feature.properties = properties
-        features += found
-        without_shape += [] if found else [str(number)]
-    if without_shape:
-        source.notify(f"{source.path}: features with no geometry: {', '.join(without_shape[:20])}")
-    refuse_degrees_as_metres(features, source)
-    return features
+        crs = _crs_of(geometry, where, source) or _crs_of(member, where, source) or shared_crs
+        is_empty = True
+        for feature in features_of_geometry(geometry, where, source):
+            feature.properties, feature.crs, is_empty = properties, crs, False
+            yield feature
+        without_shape += [str(number)] * is_empty
+    source.shapes_left_out("features with no geometry", without_shape)
+
+
+def _member(holder: Any, key: str) -> dict[str, Any]:
+    found = holder.get(key) if isinstance(holder, dict) else None
+    return found if isinstance(found, dict) else {}
+
+
+def _crs_of(holder: Any, where: str, source: Source) -> str | None:
+    """Returns the name in a `crs` member, which GeoJSON had until 2016 and many programs still write."""
+    if not isinstance(holder, dict) or not (crs := holder.get("crs")):
+        return None
+    named = _member(crs, "properties")
+    name = crs if isinstance(crs, str | int) else named.get("name") or named.get("code")
+    if not name and not source.entry.crs:
+        raise source.fault(
+            where,
+            "its `crs` has no name, and links are not followed; give its entry one, such as "
+            "`crs: EPSG:25832`",
+        )
+    return str(name) if name else None
 
 
 def features_of_geometry(
-    geometry: Any, keys: tuple[str, str], where: str, source: Source, depth: int = 0
+    geometry: Any, where: str, source: Source, depth: int = 0
 ) -> Iterator[Feature]:
+    """Yields a geometry's shapes, with each pair as `x` and `y`, whatever those turn out to be."""
+
+    def shape(kind: Any, parts: list[list[RawPosition]]) -> Feature:
+        return Feature(where, kind, parts, axes="pair", volume=volume or None)
+
     def listed(value: Any, read: Callable[[Any], Any]) -> list[Any]:
         if not isinstance(value, list | tuple):
             raise source.fault(where, f"the coordinates do not have the form of a {kind}")
@@ -50,7 +75,7 @@ def features_of_geometry(
     def position(pair: Any) -> RawPosition:
         if not isinstance(pair, list | tuple) or len(pair) < 2:
             raise source.fault(where, f"the coordinates do not have the form of a {kind}")
-        return {keys[0]: pair[0], keys[1]: pair[1]}
+        return {"x": pair[0], "y": pair[1]}
 
     def line(value: Any) -> list[RawPosition]:
         return listed(value, position)
@@ -58,9 +83,15 @@ def features_of_geometry(
     if geometry is None:
         return
     kind = geometry.get("type") if isinstance(geometry, dict) else None
+    volume = _member(geometry, "layer")
+    if extent := _member(geometry, "extent"):
+        volume = {**volume, "radius": extent.get("radius")}
     if kind == "GeometryCollection" and depth < limits.NESTING:
         for member in listed(geometry.get("geometries"), lambda member: member):
-            yield from features_of_geometry(member, keys, where, source, depth + 1)
+            for feature in features_of_geometry(member, where, source, depth + 1):
+                if volume and not _member(member, "layer"):
+                    feature.volume = {**volume, **(feature.volume or {})}
+                yield feature
         return
     if not isinstance(kind, str) or kind.removeprefix("Multi") not in (
         "Point",
@@ -73,30 +104,9 @@ def features_of_geometry(
         return
     members = coordinates if kind.startswith("Multi") else [coordinates]
     if kind.endswith("Point"):
-        yield from (Feature(where, "point", [[point]]) for point in line(members))
+        yield from (shape("point", [[point]]) for point in line(members))
     elif kind.endswith("LineString"):
-        yield Feature(where, "lines", listed(members, line))
+        yield shape("lines", listed(members, line))
     else:
         polygons = listed(members, lambda rings: listed(rings, line))
-        yield from (Feature(where, "polygon", rings) for rings in polygons if rings)
-
-
-def _is_in_metres(document: dict[str, Any], source: Source) -> bool:
-    if source.coordinates:
-        return source.coordinates == "xy"
-    crs = document.get("crs")
-    if source.is_geographic and crs and not any(name in str(crs) for name in _WGS84_NAMES):
-        raise source.fault("", f"its `crs` is not WGS84; export it as EPSG:4326 (it is {crs})")
-    return not source.is_geographic
-
-
-def refuse_degrees_as_metres(features: list[Feature], source: Source) -> None:
-    if source.is_geographic or source.coordinates or not features:
-        return
-    values = (v for feature in features for part in feature.parts for p in part for v in p.values())
-    if all(isinstance(value, int | float) and abs(value) <= 180 for value in values):
-        raise source.fault(
-            "",
-            "its coordinates look like degrees, but the mission is in x/y; if these are metres, "
-            "add `coordinates: xy` to the file's entry",
-        )
+        yield from (shape("polygon", rings) for rings in polygons if rings)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
+from drone_mothership_planner.formats.gathering import MOST_ITEMS, is_selective
 from drone_mothership_planner.formats.xml_documents import parse_xml, xml_text
 
 
@@ -11,8 +12,12 @@ def read_gpx(source: Source) -> list[Feature]:
 
     text = xml_text(source.content, source)
     # This also keeps entities from gpxpy, which would expand them.
-    if (tag := parse_xml(text, source).tag) != "gpx":
-        raise source.fault("", f"is not GPX: it begins with <{tag}>")
+    if (root := parse_xml(text, source)).tag != "gpx":
+        raise source.fault("", f"is not GPX: it begins with <{root.tag}>")
+    if not is_selective(source) and source.section in MOST_ITEMS:
+        if len(root.findall("wpt")) > MOST_ITEMS[source.section]:
+            raise source.over_limit(MOST_ITEMS[source.section], source.section)
+    del root
     try:
         document = gpxpy.parse(text.strip())
     except (gpxpy.gpx.GPXException, ValueError, OverflowError) as error:

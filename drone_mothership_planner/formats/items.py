@@ -1,17 +1,15 @@
-"""Makes a mission's targets, locations, roads and zones from a file's features."""
+"""Makes a mission's targets and locations from a file's features, and has what all sections share."""
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator
 
-from drone_mothership_planner.formats import osm_tags
-from drone_mothership_planner.formats.features import Feature, Source, plain_name
-from drone_mothership_planner.formats.properties import settings_from
+from drone_mothership_planner.formats.entry import keys_of
+from drone_mothership_planner.formats.features import SHAPE_WORDS, Feature, Item, Source
+from drone_mothership_planner.formats.plausibility import mind_distance, mind_target_values
+from drone_mothership_planner.formats.properties import as_name, key_of, plain_name, unit_key
 from drone_mothership_planner.model.places import LINE_SETTINGS, POINT_SETTINGS
-from drone_mothership_planner.model.wording import some_of
-
-Item = dict[str, Any]
+from drone_mothership_planner.model.wording import counted, some_of
 
 _SHAPES = {
     "targets": ("point", "lines", "polygon"),
@@ -27,50 +25,51 @@ _MISFITS = {
     "lines": (*POINT_SETTINGS, *_AREA_SETTINGS),
     "polygon": POINT_SETTINGS,
 }
-_WORDS = {"point": "points", "lines": "lines", "polygon": "polygons"}
 
 
-def items_from(
-    features: list[Feature], defaults: Mapping[str, Any], source: Source
-) -> list[tuple[str, Item]]:
-    """Turns features into a mission's items, each with its place in the file."""
-    names = {name: plain_name(name) for name in {key for f in features for key in f.properties}}
-    for feature in features:
-        given = feature.properties.items()
-        feature.properties = {names[key]: value for key, value in given if value not in (None, "")}
-    usable = _usable(_shaped(features, "spacing" in defaults, source), source)
-    id_key = _id_key(usable)
-    _name_unused_properties(usable, id_key, source)
-    if source.section == "roads":
-        return list(_roads(usable, defaults, source))
+def items_from(features: list[Feature], source: Source) -> list[tuple[str, Item]]:
+    """Turns features into targets or locations, each with its place in the file."""
+    usable = of_usable_shape(_without_idle_areas(with_length(features, source), source), source)
+    usable = cut_to_surroundings(usable, source)
+    mind_distance(usable, source)
+    id_key = identifying_key(usable)
+    name_unused_properties(usable, [id_key], source)
+    own_settings = [source.settings_of(feature) for feature in usable]
+    if source.section == "targets":
+        mind_target_values(usable, own_settings, source)
 
-    shapes = {feature.shape for feature in features}
+    # In a file of points and lines, each default goes to the shapes that it fits.
+    is_mixed = len({feature.shape for feature in features}) > 1
     items = []
-    for feature, name in zip(usable, _ids(usable, id_key, source), strict=True):
-        # In a file of points and lines, each default goes to the shapes that it fits.
-        misfits = _MISFITS.get(feature.shape, ()) if len(shapes) > 1 else ()
-        item = {key: value for key, value in defaults.items() if key not in misfits}
-        item |= {**settings_from(feature.properties, source.section), "id": name}
-        items.append((feature.where, item | _geometry(feature, item.get("kind"), source)))
+    for feature, own, name in zip(
+        usable, own_settings, ids_of(usable, id_key, source), strict=True
+    ):
+        misfits = _MISFITS[feature.shape] if is_mixed or source.entry.only else ()
+        item = {key: value for key, value in source.defaults.items() if key not in misfits}
+        items.append((feature.where, item | own | {"id": name} | _geometry(feature)))
     return items
 
 
-def _shaped(features: list[Feature], has_spacing: bool, source: Source) -> list[Feature]:
-    """Drops what the entry does not ask for, lines of no length, and areas that are no targets."""
-    kept, too_short, unspaced, fences = [], [], [], []
+def with_length(features: list[Feature], source: Source) -> list[Feature]:
+    """Drops lines of no length."""
+    too_short = []
     for feature in features:
         if feature.shape == "lines":
             lines = [line for line in feature.parts if any(point != line[0] for point in line)]
             too_short += [feature.where] * (len(lines) < max(len(feature.parts), 1))
             feature.parts = lines
-            if source.section == "zones" and len(lines) == 1 and lines[0][0] == lines[0][-1]:
-                feature.shape = "polygon"
-        if not feature.parts or source.only not in (None, _WORDS[feature.shape]):
-            continue
+    source.shapes_left_out("lines of no length", too_short)
+    return [feature for feature in features if feature.parts]
+
+
+def _without_idle_areas(features: list[Feature], source: Source) -> list[Feature]:
+    kept, unspaced, fences = [], [], []
+    for feature in features:
         is_area = feature.shape == "polygon" and source.section == "targets"
-        if is_area and plain_name(feature.properties.get("kind")) in ("no_fly", "keep_in"):
+        kind = plain_name(str(feature.properties.get("kind"))) if is_area else None
+        if kind in ("no_fly", "keep_in") or feature.volume:
             fences.append(feature.where)
-        elif is_area and not (has_spacing or "spacing" in feature.properties):
+        elif is_area and not (source.has_spacing or "spacing" in map(key_of, feature.properties)):
             unspaced.append(feature.where)
         else:
             kept.append(feature)
@@ -78,64 +77,81 @@ def _shaped(features: list[Feature], has_spacing: bool, source: Source) -> list[
         raise source.fault(
             "", "holds only areas; give its entry a `spacing` for the lines that cover them"
         )
-    source.left_out("lines of no length", too_short)
     source.left_out("zones, which belong under `zones`", fences)
     source.left_out("areas, for want of a `spacing`", unspaced)
     return kept
 
 
-def _usable(features: list[Feature], source: Source) -> list[Feature]:
+def of_usable_shape(features: list[Feature], source: Source) -> list[Feature]:
     shapes = _SHAPES[source.section]
     usable = [feature for feature in features if feature.shape in shapes]
     left_out = [
-        f"{_WORDS[shape]} ({some_of(places)})"
-        for shape in _WORDS
+        f"{words} ({some_of(places)})"
+        for shape, words in SHAPE_WORDS.items()
         if shape not in shapes and (places := [f.where for f in features if f.shape == shape])
     ]
-    wanted = " or ".join(_WORDS[shape] for shape in shapes)
+    wanted = " or ".join(SHAPE_WORDS[shape] for shape in shapes)
     if not usable:
         fault = f"{source.section} are {wanted}, but it holds only {' and '.join(left_out)}"
         raise source.fault("", fault if left_out else f"holds no {source.section}")
     if left_out:
-        source.notify(
-            f"{source.path}: not used, as {source.section} are {wanted}: {'; '.join(left_out)}"
-        )
+        source.note(f"not used, as {source.section} are {wanted}: {'; '.join(left_out)}")
     return usable
 
 
-def _geometry(feature: Feature, kind: object, source: Source) -> Item:
+def cut_to_surroundings(features: list[Feature], source: Source) -> list[Feature]:
+    """Keeps what is `within` the entry's distance of the mission: an area whole, a line in part."""
+    metres = source.entry.within
+    if not metres or not (around := source.context.surroundings()):
+        return features
+    kept, cut = [], 0
+    for feature in features:
+        if feature.shape == "polygon":
+            parts = feature.parts * around.has_area_within(metres, feature.parts[0])
+        else:
+            parts = [
+                p[run] for p in feature.parts for run in around.runs_within(metres, around.plane(p))
+            ]
+        cut += parts != feature.parts
+        feature.parts = parts
+        kept += [feature] * bool(parts)
+    name_cut(cut, bool(kept), metres, source)
+    return kept
+
+
+def name_cut(count: int, is_any_left: bool, metres: float, source: Source) -> None:
+    reach = f"{metres / 1000:g} km of the mission (`within`)"
+    if count and not is_any_left:
+        raise source.fault("", f"holds no {source.section} within {reach}")
+    if count:
+        source.note(
+            f"is read only within {reach}, which cuts or leaves out {counted(count, 'feature')}"
+        )
+
+
+def _geometry(feature: Feature) -> Item:
     if feature.shape == "point":
         return {"position": feature.parts[0][0]}
     if feature.shape == "lines":
         return {"lines": feature.parts}
-    if source.section == "targets":
-        return {"polygon": feature.parts[0], "holes": feature.parts[1:]}
-    if len(feature.parts) > 1:
-        if kind == "keep_in":
-            raise source.fault(
-                feature.where, "a keep-in zone cannot have a hole; add a no-fly zone there"
-            )
-        source.notify(f"{source.path}, {feature.where}: its holes count as part of the no-fly zone")
-    return {"polygon": feature.parts[0]}
+    return {"polygon": feature.parts[0], "holes": feature.parts[1:]}
 
 
-def _id_key(features: list[Feature]) -> str | None:
+def identifying_key(features: list[Feature]) -> str | None:
     """Returns the property that identifies the features. A name does only if no two share one."""
     for key in (*_ID_KEYS, *_NAME_KEYS):
-        values = {f.where: str(f.properties[key]) for f in features if key in f.properties}
+        values = {f.where: name for f in features if (name := as_name(f.properties.get(key)))}
         if values and (key == "id" or len(set(values.values())) == len(values)):
             return key
     return None
 
 
-def _ids(features: list[Feature], id_key: str | None, source: Source) -> Iterator[object]:
+def ids_of(features: list[Feature], id_key: str | None, source: Source) -> Iterator[str]:
     """Yields each feature's id. One without is named by its shape, so that other rows may change."""
     siblings = Counter(feature.where for feature in features)
     seen: Counter[str] = Counter()
     for feature in features:
-        name = feature.properties.get(id_key or "")
-        if isinstance(name, float):
-            name = str(name).removesuffix(".0")
+        name = as_name(feature.properties.get(id_key or ""))
         if name is None:
             shape = [
                 [[str(p[key]).removesuffix(".0") for key in sorted(p)] for p in part]
@@ -151,31 +167,14 @@ def _ids(features: list[Feature], id_key: str | None, source: Source) -> Iterato
             yield name
 
 
-def _name_unused_properties(features: list[Feature], id_key: str | None, source: Source) -> None:
-    used = {id_key, *source.known_keys, *(osm_tags.TAGS if source.section == "roads" else ())}
+def name_unused_properties(
+    features: list[Feature], also_used: Collection[str | None], source: Source
+) -> None:
+    entry = source.entry
+    used = {*also_used, *source.known_keys, *keys_of((*entry.tags, *entry.allow, *entry.avoid))}
     given = {key for feature in features for key in feature.properties}
-    if source.section == "zones" and "floor" in given:
-        # It may be in feet, above the sea, or a storey, and a wrong one would open the zone.
-        used.add("floor")
-        source.notify(
-            f"{source.path}: `floor` is not read from a column or a property, as its unit and "
-            "datum are unknown; the zones reach the ground unless their entry has a `floor`"
-        )
+    used |= {key for key in given if key_of(key) in used and key_of(key) not in given}
+    for key in given.intersection(source.known_keys):
+        used |= {unit_key(key, own.properties) for own in features if key in own.properties}
     if unused := sorted(given - used):
-        source.notify(f"{source.path}: columns or properties not used: {some_of(unused, 30)}")
-
-
-def _roads(
-    features: list[Feature], defaults: Mapping[str, Any], source: Source
-) -> Iterator[tuple[str, Item]]:
-    unread: Counter[str] = Counter()
-    for feature in features:
-        tags = osm_tags.read_road_tags(feature.properties)
-        unread.update(tags.unread)
-        settings = {**defaults, **tags.settings, **settings_from(feature.properties, "roads")}
-        for line in feature.parts:
-            yield feature.where, {**settings, "path": line[::-1] if tags.is_reversed else line}
-    if unread:
-        source.notify(
-            f"{source.path}: tags not understood, and left out: {some_of(sorted(unread))}"
-        )
+        source.note(f"columns or properties not used: {some_of(unused, 30)}")

@@ -1,38 +1,35 @@
 """Reads the placemarks of KML and KMZ files."""
 
-import io
 import re
-import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from drone_mothership_planner.formats.features import Feature, RawPosition, Source
+from drone_mothership_planner.formats.archives import Archive
+from drone_mothership_planner.formats.features import Feature, RawPosition, Source, of_route
 from drone_mothership_planner.formats.wpml import is_wpml, read_wpml
 from drone_mothership_planner.formats.xml_documents import parse_xml, texts, xml_text
-from drone_mothership_planner.model import limits
-from drone_mothership_planner.model.errors import LimitExceededError
-from drone_mothership_planner.model.wording import some_of
 
-_NOT_READ = ("NetworkLink", "GroundOverlay", "ScreenOverlay", "PhotoOverlay", "Model", "Tour")
+_MAY_HOLD_SHAPES = ("NetworkLink", "GroundOverlay", "Model")
+_DECORATION = ("ScreenOverlay", "PhotoOverlay", "Tour")
 
 
-def read_kml(source: Source) -> list[Feature]:
+def read_kml(source: Source) -> Iterator[Feature]:
     documents = documents_of(source)
     first, root = documents[0], documents[-1]
     # DJI's template also holds the area of a survey, which is read as plain KML.
-    wants_area = source.has_spacing or source.only == "polygons"
+    wants_area = source.has_spacing or source.entry.only == "polygons"
     is_route = is_wpml(first) and first.find("Document/Folder/Placemark/Point") is not None
     if is_route and source.section == "targets" and not (wants_area and _has_area(root)):
-        return read_wpml(documents, source)
+        yield from of_route(read_wpml(documents, source))
+        return
     if root.tag not in ("kml", "Document", "Folder", "Placemark"):
         raise source.fault("", f"is not KML: it begins with <{root.tag}>")
-    features, without_shape = [], []
+    without_shape = []
     for number, placemark in enumerate(root.iter("Placemark"), 1):
         properties = _properties(placemark)
         where = f"placemark {number}" + (
-            f" ({properties['name'][:40]})" if "name" in properties else ""
+            f" ({' '.join(properties['name'].split())[:40]})" if "name" in properties else ""
         )
         shapes = list(_shapes(placemark, where, source))
         lines = [line for shape in shapes if shape.shape == "lines" for line in shape.parts]
@@ -40,12 +37,12 @@ def read_kml(source: Source) -> list[Feature]:
         shapes += [Feature(where, "lines", lines)] * bool(lines)
         for shape in shapes:
             shape.properties = properties
-        features += shapes
+        yield from shapes
         without_shape += [where] * (not shapes)
-    others = Counter(element.tag for element in root.iter() if element.tag in _NOT_READ)
-    source.left_out("placemarks with no shape", without_shape)
-    source.left_out("not read or followed", [f"{count} {tag}" for tag, count in others.items()])
-    return features
+    tags = Counter(element.tag for element in root.iter())
+    source.shapes_left_out("placemarks with no shape", without_shape)
+    for kinds, name in ((_MAY_HOLD_SHAPES, source.shapes_left_out), (_DECORATION, source.left_out)):
+        name("not read or followed", [f"{tags[tag]} {tag}" for tag in kinds if tags[tag]])
 
 
 def documents_of(source: Source) -> list[Element]:
@@ -59,30 +56,14 @@ def _has_area(root: Element) -> bool:
 
 
 def _unzipped(source: Source) -> list[bytes]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-            listed = [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
-            names = [name for name in listed if name.lower().endswith(".kml")]
-            names.sort(key=lambda name: (name.lower() != "doc.kml", name.count("/")))
-            routes = [name for name in listed if name.lower().endswith("waylines.wpml")]
-            if not (chosen := routes[:1] + names[:1]):
-                raise source.fault("", "holds no KML file")
-            contents = [_member(archive, name, source) for name in chosen]
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
-        raise source.fault("", f"is not a KMZ archive that can be read: {error}") from None
-    if others := routes[1:] + names[1:]:
-        source.notify(f"{source.path}: only {' with '.join(chosen)} is read, not {some_of(others)}")
-    return contents
-
-
-def _member(archive: zipfile.ZipFile, name: str, source: Source) -> bytes:
-    if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise source.fault("", "is not a KMZ archive: it is not compressed by Deflate")
-    with archive.open(name) as file:
-        content = file.read(limits.FILE_BYTES + 1)
-    if len(content) > limits.FILE_BYTES:
-        raise LimitExceededError(f"{source.path}: unpacks to over {limits.FILE_BYTES // 10**6} MB")
-    return content
+    archive = Archive(source, "a KMZ archive")
+    names = archive.ending_in(".kml")
+    names.sort(key=lambda name: (name.lower() != "doc.kml", name.count("/")))
+    routes = archive.ending_in("waylines.wpml")
+    if not (chosen := routes[:1] + names[:1]):
+        raise source.fault("", "holds no KML file")
+    source.shapes_left_out(f"files besides {' and '.join(chosen)}", routes[1:] + names[1:])
+    return [archive.read(name) for name in chosen]
 
 
 def _properties(placemark: Element) -> dict[str, str]:

@@ -54,6 +54,8 @@ def features_of_items(items: Sequence[tuple[str, str, Item]], source: Source) ->
     rally, unused, other_heights, corners_due = [], [], [], 0.0
     for name, where, item in items:
         if not (position := item.position):
+            if source.section == "zones" and item.command in (*_POLYGONS, *_CIRCLES):
+                raise source.fault(where, "a fence needs a latitude and a longitude")
             unused.append(f"{where} ({_NAMES.get(item.command, f'command {item.command}')})")
         elif item.command in (WAYPOINT, LOITER, SPLINE):
             hold = item.params[0] if item.params[0] > 0 else None
@@ -63,9 +65,12 @@ def features_of_items(items: Sequence[tuple[str, str, Item]], source: Source) ->
                 else {}
             )
             features.append(Feature(where, "point", [[position]], {"id": name, **settings}))
-            other_heights += [where] * (item.params[6] > 0 and not item.height and bool(settings))
+            is_given = abs(item.params[6]) > 0
+            other_heights += [where] * (is_given and not item.height and bool(settings))
         elif item.command in _POLYGONS:
-            if corners_due < 1 or features[-1].shape != "polygon":
+            if corners_due >= 1 and features[-1].properties.get("kind") != _POLYGONS[item.command]:
+                raise source.fault(features[-1].where, "the fence has fewer corners than it says")
+            if corners_due < 1:
                 corners_due = item.params[0]
                 features.append(
                     Feature(where, "polygon", [[]], {"id": name, "kind": _POLYGONS[item.command]})
@@ -88,6 +93,14 @@ def features_of_items(items: Sequence[tuple[str, str, Item]], source: Source) ->
     return with_rally_points(features, rally, source)
 
 
+def fences_only(features: list[Feature], source: Source) -> list[Feature]:
+    """Drops the flight from an autopilot's file if zones are wanted, since only a fence is one."""
+    if source.section != "zones":
+        return features
+    source.left_out("the flight", [own.where for own in features if own.shape != "polygon"])
+    return [own for own in features if own.shape == "polygon"]
+
+
 def with_rally_points(
     features: list[Feature], rally: list[Feature], source: Source
 ) -> list[Feature]:
@@ -105,12 +118,16 @@ def circle(
     name: str, where: str, centre: RawPosition, radius: float, kind: str, source: Source
 ) -> Feature:
     """Returns a polygon that errs on the safe side: round a no-fly circle, inside a keep-in one."""
-    frame = Projection(source.read_as(LatLon, centre, where))
+    is_angle = "lat" in centre
+    frame = Projection(source.read_as(LatLon, centre, where) if is_angle else None)
+    x, y = (0.0, 0.0) if is_angle else (centre["x"], centre["y"])
     if not 0 < radius < 1e6:
         raise source.fault(
             where, f"a circle's radius should be above 0 and under 1,000 km, not {radius}"
         )
     radius /= math.cos(math.pi / _CIRCLE_CORNERS) if kind == "no_fly" else 1
     angles = (2 * math.pi * corner / _CIRCLE_CORNERS for corner in range(_CIRCLE_CORNERS))
-    ring = frame.to_positions([(radius * math.cos(a), radius * math.sin(a)) for a in angles])
+    ring = frame.to_positions(
+        [(x + radius * math.cos(a), y + radius * math.sin(a)) for a in angles]
+    )
     return Feature(where, "polygon", [[dict(point) for point in ring]], {"id": name, "kind": kind})

@@ -9,41 +9,32 @@ import yaml
 
 from drone_mothership_planner import log
 from drone_mothership_planner.formats.documents import line_of, parse_json, parse_yaml
-from drone_mothership_planner.formats.features import (
-    FILE_SETTINGS,
-    SHAPE_KEYS,
-    Feature,
-    Section,
-    Source,
-)
-from drone_mothership_planner.formats.files import (
-    AnyPath,
-    Notify,
-    read_bytes,
-    read_text,
-    write_atomically,
-)
-from drone_mothership_planner.formats.items import items_from
-from drone_mothership_planner.formats.map_files import read_features
+from drone_mothership_planner.formats.features import Section
+from drone_mothership_planner.formats.file_entries import EntryReader
+from drone_mothership_planner.formats.files import AnyPath, Notify, read_text, write_atomically
+from drone_mothership_planner.formats.gathering import MOST_ITEMS
+from drone_mothership_planner.formats.plausibility import doubts_about_vehicles
 from drone_mothership_planner.formats.surveys import Survey
 from drone_mothership_planner.formats.swaps import first_swapped
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.errors import InvalidInputError, LimitExceededError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.validation import KeyPath, spell_path, validated
-from drone_mothership_planner.model.values import LatLon
 from drone_mothership_planner.world.areas.fitting import with_fitted_lanes
-from drone_mothership_planner.world.projection import Projection
-
-_MOST_ITEMS = {"targets": limits.TARGETS, "locations": limits.LOCATIONS}
 
 
 def load_mission(path: AnyPath, *, on_notice: Notify | None = None) -> Mission:
     """Reads a mission and the files that it names.
 
-    `on_notice` hears of whatever in them is not used; by default that is logged as a warning.
+    `on_notice` hears of whatever in them is not used or is in doubt; by default that is logged as
+    a warning. The mission keeps these `notices`, and hands them on to its plans.
     """
     return _MissionReader(Path(path), on_notice or log.warning).read()
+
+
+def mission_from_text(text: str, path: Path, notify: Notify) -> Mission:
+    """Reads a mission as if the text were saved at the path."""
+    return _MissionReader(path, notify, text).read()
 
 
 def load_mission_and_files(path: Path) -> tuple[Mission, list[Path]]:
@@ -71,12 +62,12 @@ def _path_from(folder: Path, file: str) -> str:
 
 
 class _MissionReader:
-    def __init__(self, path: Path, notify: Notify) -> None:
-        self._path, self._notify, self.files = path, notify, [path]
-        self._text = read_text(path, notify)
+    def __init__(self, path: Path, notify: Notify, text: str | None = None) -> None:
+        self._path, self._on_notice, self.files = path, notify, [path]
+        self._notices: list[str] = []
+        self._text = read_text(path, self._notify) if text is None else text
         # For each item: the entry that it came from, and its place in that entry's file.
         self._origins: dict[KeyPath, tuple[KeyPath, str | None]] = {}
-        self._defaults: dict[KeyPath, dict[str, Any]] = {}
         self._survey_lines = 0
 
     def read(self) -> Mission:
@@ -88,6 +79,7 @@ class _MissionReader:
         self._data = data = dict(data)
         if data.get("drones", ()) is None:
             del data["drones"]
+        self._entries = EntryReader(self._path.parent, data, self._here, self._notify, self.files)
         for section in get_args(Section):
             data[section] = self._items(section, data.get(section))
             self._refuse_repeated_ids(section, data[section])
@@ -111,9 +103,21 @@ class _MissionReader:
                 "latitude and longitude look swapped in one of the two"
             )
         try:
-            return with_fitted_lanes(mission, keeps_coverage=True)
+            mission = with_fitted_lanes(mission, keeps_coverage=True)
         except InvalidInputError as error:
             raise type(error)(f"{self._path}: {error}") from None
+        for notice in mission.notices:
+            self._on_notice(notice)
+        for doubt in doubts_about_vehicles(mission):
+            if doubt not in mission.notices:
+                self._notify(doubt)
+        notices = tuple(dict.fromkeys([*mission.notices, *self._notices]))
+        return mission.model_copy(update={"notices": notices})
+
+    def _notify(self, notice: str) -> None:
+        self._on_notice(notice)
+        # A plan is handed on, so it names files from the mission's folder and not from this machine's.
+        self._notices.append(notice.removeprefix(f"{self._path.parent}{os.sep}"))
 
     def _surveyed(self, number: int, item: Any) -> Any:
         """Turns a target with a `polygon` into one with `lines`."""
@@ -134,94 +138,26 @@ class _MissionReader:
         limits.refuse_above(limits.LINE_EDGES, self._survey_lines, "survey lines")
         return {**{key: item[key] for key in item.keys() - area.keys()}, **shape}
 
-    def _bring_to_origin(self, features: list[Feature], source: Source) -> None:
-        """Projects features in degrees into a mission in metres, round its `origin`."""
-        parts = [(f, part) for f in features for part in f.parts if part and "lat" in part[0]]
-        if source.is_geographic or not parts:
-            return
-        if not self._data.get("origin"):
-            raise source.fault("", "is in lat/lon, but the mission is in x/y and has no `origin`")
-        frame = Projection(
-            validated(LatLon, self._data["origin"], lambda keys: self._here(("origin", *keys)))
-        )
-        for feature, part in parts:
-            points = frame.to_plane([source.read_as(LatLon, own, feature.where) for own in part])
-            part[:] = [{"x": x, "y": y} for x, y in points.tolist()]
-
     def _items(self, section: Section, entries: Any) -> list[Any]:
         is_list = isinstance(entries, list)
-        items: list[Any] = []
+        found: list[tuple[KeyPath, str | None, Any]] = []
         for number, entry in enumerate(
             entries if is_list else [] if entries is None else [entries]
         ):
-            entry_path: KeyPath = (section, number) if is_list else (section,)
+            at: KeyPath = (section, number) if is_list else (section,)
             entry = {"file": entry} if isinstance(entry, str) else entry
-            found: list[tuple[str | None, Any]] = [(None, entry)]
             if isinstance(entry, dict) and "file" in entry:
-                found = list(self._from_file(section, entry, entry_path))
-            for where, item in found:
-                self._origins[section, len(items)] = entry_path, where
-                items.append(item)
-            most = _MOST_ITEMS.get(section, limits.ROAD_VERTICES)
-            if len(items) > most:
-                raise LimitExceededError(
-                    f"{self._here(entry_path)}: over the limit of {most:,} {section}"
-                )
-        return items
-
-    def _from_file(
-        self, section: Section, entry: dict[str, Any], at: KeyPath
-    ) -> list[tuple[str, Any]]:
-        defaults = self._defaults[at] = dict(entry)
-        name, encoding, coordinates, only = (defaults.pop(key, None) for key in FILE_SETTINGS)
-        for key, is_fine, cause in (
-            ("file", isinstance(name, str) and name, "should be a path"),
-            ("encoding", isinstance(encoding, str | None), "should be a name, such as cp1250"),
-            *(
-                (key, entry.get(key) in (None, *values), f"should be one of {', '.join(values)}")
-                for key, values in FILE_SETTINGS.items()
-                if values
-            ),
-            *(
-                (key, key not in defaults, "comes from the file, not from its entry")
-                for key in SHAPE_KEYS
-            ),
-        ):
-            if not is_fine:
-                raise InvalidInputError(f"{self._here((*at, key))}: {cause}")
-        self.files.append(path := self._path.parent / name)
-        try:
-            content = read_bytes(path)
-        except InvalidInputError as error:
-            raise type(error)(f"{self._here(at)}: {error}") from None
-        notices: list[str] = []
-        source = Source(
-            path,
-            content,
-            section,
-            self._is_geographic(),
-            notices.append,
-            encoding,
-            coordinates,
-            only,
-            has_spacing="spacing" in defaults,
-            has_terrain=bool(self._data.get("terrain")),
-        )
-        try:
-            features = read_features(source)
-            self._bring_to_origin(features, source)
-            found = items_from(features, defaults, source)
-        except InvalidInputError as error:
-            # What was passed over may be why nothing is left.
-            raise type(error)("\n  ".join([str(error), *notices[:5]])) from None
-        for notice in notices:
-            self._notify(notice)
-        return [(f"{path}, {where}", item) for where, item in found]
-
-    def _is_geographic(self) -> bool:
-        ship = self._data.get("mothership")
-        start = ship.get("start") if isinstance(ship, dict) else None
-        return not (isinstance(start, dict) and ("x" in start or "y" in start))
+                found += [(at, *own) for own in self._entries.read(section, entry, at)]
+            else:
+                found.append((at, None, entry))
+            most = MOST_ITEMS.get(section, limits.ROAD_VERTICES)
+            if len(found) > most:
+                raise LimitExceededError(f"{self._here(at)}: over the limit of {most:,} {section}")
+        if section == "roads":
+            found = self._entries.as_network(found)
+        for number, (at, where, _) in enumerate(found):
+            self._origins[section, number] = at, where
+        return [item for _, _, item in found]
 
     def _refuse_repeated_ids(self, section: Section, items: list[Any]) -> None:
         first_use: dict[str, int] = {}
@@ -240,7 +176,7 @@ class _MissionReader:
         inside = path[2:]
         if where is None:
             return self._here((*entry, *inside))
-        item, defaults = self._data[str(path[0])][path[1]], self._defaults[entry]
+        item, defaults = self._data[str(path[0])][path[1]], self._entries.defaults[entry]
         if inside and inside[0] in defaults and item.get(inside[0]) is defaults[str(inside[0])]:
             return self._here((*entry, *inside))
         return f"{where}: {spell_path(inside)}" if inside else where

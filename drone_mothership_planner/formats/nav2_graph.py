@@ -3,6 +3,7 @@
 from typing import Any
 
 from drone_mothership_planner.formats.features import Feature, Source
+from drone_mothership_planner.formats.reference_systems import InMetresError
 
 
 def is_nav2_graph(document: Any) -> bool:
@@ -12,7 +13,9 @@ def is_nav2_graph(document: Any) -> bool:
 
 def read_nav2_graph(document: dict[str, Any], source: Source) -> list[Feature]:
     if source.is_geographic:
-        raise source.fault("", "is a Nav2 route graph in metres, so the mission must be in x/y")
+        raise InMetresError(
+            f"{source.path}: is a Nav2 route graph in metres, so the mission must be in x/y"
+        )
     nodes: dict[str, Feature] = {}
     edges = []
     for number, member in enumerate(document["features"], 1):

@@ -15,6 +15,10 @@ _SEXAGESIMAL = re.compile(
 _LOOKALIKES = str.maketrans("\u2212\u2013º˚′’‘´″”“", "--°°''''\"\"\"")
 
 
+class Exact(str):
+    """A spreadsheet's number as text. Its point is a decimal point, whatever other cells use."""
+
+
 def normalise(text: str) -> str:
     """Makes spaces, signs and quotes plain, and strips the ends."""
     plain = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
@@ -24,7 +28,7 @@ def normalise(text: str) -> str:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """Returns the one decimal mark that the unambiguous numbers among some cells use, if any."""
     marks = set()
-    for cell in map(normalise, cells):
+    for cell in (normalise(own) for own in cells if not isinstance(own, Exact)):
         found = re.fullmatch(r"[-+]?[0-9 ',.]*([.,])[0-9]+", cell)
         if found and cell.count(found[1]) == 1 and not _MAYBE_THOUSANDS.fullmatch(cell):
             marks.add(found[1])
@@ -33,6 +37,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def parse_number(text: str, mark: str | None = ".") -> float:
     """Reads a number, or raises ValueError. `mark` is the file's decimal mark, if known."""
+    if isinstance(text, Exact):
+        return float(text)
     cell = normalise(text)
     if doubtful := _MAYBE_THOUSANDS.fullmatch(cell):
         if doubtful[1] != (mark or "."):

@@ -5,12 +5,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-TAGS = ("oneway", "maxspeed", "highway", "junction")
+from drone_mothership_planner.formats.properties import tag_values
 
-_NO_STOPPING = ("motorway", "motorway_link", "trunk", "trunk_link")
-_FORWARD, _BACKWARD = ("yes", "true", "1"), ("-1", "reverse")
-_BOTH_WAYS = ("no", "false", "0", "alternating")
-_NO_LIMIT = ("none", "signals", "variable")
+# From the most specific to the least.
+VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
+_ONEWAY_KEYS = (*(f"oneway_{own}" for own in VEHICLES), "oneway")
+_SPEED_KEYS = ("maxspeed", "maxspeed_forward", "maxspeed_backward")
+_OVERHEAD_KEYS = ("tunnel", "covered", "bridge", "motorroad", "ford")
+TAGS = (*_ONEWAY_KEYS, *_SPEED_KEYS, *_OVERHEAD_KEYS, "highway", "fclass", "junction", "layer")
+
+_NO_STOPPING = {"motorway", "motorway_link", "trunk", "trunk_link"}
+# F, T and B are Geofabrik's spellings, and FT and TF are Esri's.
+_FORWARD, _BACKWARD = ("yes", "true", "1", "y", "f", "ft"), ("-1", "reverse", "t", "tf")
+_BOTH_WAYS = ("no", "false", "0", "n", "b", "alternating", "reversible")
+_NOT_SO = {"no", "false", "0", "f", "n"}
+_CROSSING_KMH = 5
+_NO_LIMIT = ("none", "signals", "variable", "0")
 _METRES_AN_HOUR = {"": 1000, "km/h": 1000, "kmh": 1000, "kph": 1000, "mph": 1609.344, "knots": 1852}
 # Limits that a tag only implies, such as `DE:urban`, at the low end of their national values.
 _IMPLIED_KMH = {
@@ -32,25 +42,54 @@ class RoadTags:
     unread: list[str] = field(default_factory=list)
 
 
+def values_of(tags: Mapping[str, Any], key: str) -> list[str]:
+    return [] if tags.get(key) in (None, "") else [own for own in tag_values(tags[key]) if own]
+
+
+def kinds_of(tags: Mapping[str, Any]) -> list[str]:
+    """Returns a way's `highway`, also from Geofabrik's `fclass`. Merged ways may have several."""
+    kinds = values_of(tags, "highway") or values_of(tags, "fclass")
+    return [re.sub(r"^track_grade[1-5]$", "track", own) for own in kinds]
+
+
+def is_set(tags: Mapping[str, Any], key: str) -> bool:
+    return not _NOT_SO.issuperset(values_of(tags, key))
+
+
+def is_on_the_ground(tags: Mapping[str, Any]) -> bool:
+    return not any(is_set(tags, key) for key in ("tunnel", "bridge", "layer"))
+
+
 def read_road_tags(tags: Mapping[str, Any]) -> RoadTags:
-    text = {tag: str(tags[tag]).strip().lower() for tag in TAGS if tags.get(tag) not in (None, "")}
-    found = RoadTags()
-    if text.get("highway") in _NO_STOPPING:
+    found, kinds = RoadTags(), kinds_of(tags)
+    is_below = any(own.startswith("-") for own in values_of(tags, "layer"))
+    is_unfit = is_below or any(is_set(tags, key) for key in (*_OVERHEAD_KEYS, "indoor"))
+    if is_unfit or _NO_STOPPING.intersection(kinds) or is_crossing(tags):
         found.settings["stopping"] = False
-    if text.get("highway") == "motorway" or text.get("junction") in ("roundabout", "circular"):
+    if is_crossing(tags):
+        found.settings["speed"] = _CROSSING_KMH / 3.6
+    if "motorway" in kinds or {"roundabout", "circular"}.intersection(values_of(tags, "junction")):
         found.settings["oneway"] = True
-    if oneway := text.get("oneway", "").removesuffix(".0"):
+    if values := next(filter(None, (values_of(tags, key) for key in _ONEWAY_KEYS)), None):
+        # Of ways that were merged into one, a single one-way stretch decides.
+        oneway = min(values, key=lambda own: own in _BOTH_WAYS).removesuffix(".0")
         if oneway in (*_FORWARD, *_BACKWARD, *_BOTH_WAYS):
             found.settings["oneway"] = oneway not in _BOTH_WAYS
             found.is_reversed = oneway in _BACKWARD
         else:
             found.unread.append(f"oneway={oneway}")
-    for limit in filter(None, map(str.strip, re.split("[;|]", text.get("maxspeed", "")))):
+    given = "|".join(own for key in _SPEED_KEYS for own in values_of(tags, key))
+    for limit in filter(None, map(str.strip, given.split("|"))):
         if speed := _speed(limit):
             found.settings["speed"] = min(speed, found.settings.get("speed", speed))
-        elif limit not in _NO_LIMIT:
+        elif limit.removesuffix(".0") not in _NO_LIMIT:
             found.unread.append(f"maxspeed={limit}")
     return found
+
+
+def is_crossing(tags: Mapping[str, Any]) -> bool:
+    """Whether the van would be carried, on a ferry or a train."""
+    return not {"ferry", "shuttle_train"}.isdisjoint(values_of(tags, "route"))
 
 
 def _speed(limit: str) -> float | None:

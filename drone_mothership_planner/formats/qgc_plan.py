@@ -174,13 +174,6 @@ def _fences(fence: _Fence, source: Source) -> Iterator[Feature]:
             )
         elif source.section == "zones":
             raise source.fault(where, "is centred on home, which moves with every launch")
-    inclusions = sum(own.inclusion for own in fence.polygons) + sum(
-        c.inclusion for c in fence.circles
-    )
-    if source.section == "zones" and inclusions > 1:
-        source.notify(
-            f"{source.path}: has several inclusion fences; drones will stay inside all of them"
-        )
 
 
 def _rally_points(rally: Any, source: Source) -> Iterator[Feature]:

@@ -2,7 +2,8 @@
 
 from typing import Any, get_args
 
-from drone_mothership_planner.formats.features import FILE_SETTINGS, SHAPE_KEYS, Section
+from drone_mothership_planner.formats.entry import SECTIONS_OF, FileEntry
+from drone_mothership_planner.formats.features import SHAPE_KEYS, Section
 from drone_mothership_planner.formats.surveys import Survey
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
@@ -22,13 +23,16 @@ def mission_schema() -> dict[str, Any]:
     for kind in kinds.values():
         if "id" in kind["properties"]:
             kind["properties"]["id"]["type"] = ["string", "integer"]
+    reading = FileEntry.model_json_schema()
+    kinds |= reading["$defs"]
     for section in get_args(Section):
         item = schema["properties"][section]["items"]
         own = kinds[item["$ref"].rpartition("/")[2]]["properties"]
         defaults = {key: value for key, value in own.items() if key not in SHAPE_KEYS}
         settings = {
-            key: {"enum": list(values)} if values else {"type": "string"}
-            for key, values in FILE_SETTINGS.items()
+            key: value
+            for key, value in reading["properties"].items()
+            if section in SECTIONS_OF.get(key, (section,))
         }
         file = {
             "type": "object",

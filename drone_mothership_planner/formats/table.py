@@ -1,139 +1,203 @@
 """Reads CSV and other tables, as people and spreadsheets save them."""
 
-from itertools import groupby
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby, islice
 from typing import Any
 
-import numpy as np
-import shapely
-
-from drone_mothership_planner.formats import osm_tags
-from drone_mothership_planner.formats.features import Feature, RawPosition, Source
-from drone_mothership_planner.formats.geojson import features_of_geometry, refuse_degrees_as_metres
-from drone_mothership_planner.formats.numbers import decimal_mark, parse_degrees, parse_number
-from drone_mothership_planner.formats.properties import NUMBER_KEYS
-from drone_mothership_planner.formats.table_layout import Row, column_key, header_and_rows
+from drone_mothership_planner.formats import osm_tags, van_access
+from drone_mothership_planner.formats.features import Feature, Source
+from drone_mothership_planner.formats.numbers import decimal_mark, parse_number
+from drone_mothership_planner.formats.properties import NUMBER_KEYS, key_of, refuse_clock_time
+from drone_mothership_planner.formats.table_layout import Row, Table, column_key, table_in_text
+from drone_mothership_planner.formats.table_places import Places, Record
 from drone_mothership_planner.model import limits
 
+# The first rows show the decimal mark, and what the columns hold.
+_SAMPLED = limits.TARGETS + 1
+_SUMMARY = re.compile(
+    r"(grand |sub-? ?)?(totals?|totale|totaal|totaux|sum|summe|suma|somme|gesamt(summe|ergebnis)?"
+    r"|ergebnis|insgesamt|zwischensumme|count|anzahl|average|mean|mittelwert)\b.{0,30}",
+    re.IGNORECASE,
+)
+_AVERAGES = ("average", "mean", "mittelwert")
+_NAME_KEYS = ("id", "osm_id", "name", "ref", "label")
 
-def read_table(text: str, source: Source) -> list[Feature]:
-    header, rows = header_and_rows(text, source)
-    columns = [column_key(cell) for cell in header.cells]
+
+def read_table(text: str, source: Source) -> Iterable[Feature]:
+    return features_of_table(table_in_text(text, source), source)
+
+
+def features_of_table(table: Table, source: Source) -> Iterable[Feature]:
+    columns = _columns(table, source)
+    source.shapes_left_out(
+        "rows of numbers above the header",
+        [table.where(row) for row in table.titles if _count_numbers(row) > 1],
+    )
+    records = _records(table, columns, source)
+    first = list(islice(records, _SAMPLED))
+    sample = [record for _, record in first]
+    places = Places.of(table, columns, sample, source)
+    numeric = [name for name in columns if key_of(name) in NUMBER_KEYS or name in ("x", "y")]
+    mark = decimal_mark(own.get(name, "") for own in sample for name in (*numeric, *places.keys))
+    # An angle has no thousands, so a comma in one settles the matter.
+    if not mark and "lat" in places.keys and any("," in own.get("lat", "") for own in sample):
+        mark = ","
+    data = _without_summaries(chain(first, records), places, source)
+    features = _features(data, places, mark, source)
+    has_radii = source.section == "zones" and (
+        source.entry.radius or "radius" in map(key_of, columns)
+    )
+    if places.keys == ("wkt",) or source.section not in ("roads", "zones"):
+        return features
+    return _joined(features, bool(has_radii), source)
+
+
+def _columns(table: Table, source: Source) -> list[str]:
+    cells = table.header.cells
+    columns = [column_key(cell) for cell in cells]
+    first_of: dict[str, int] = {}
     for number, name in enumerate(columns):
-        if name and name in columns[:number]:
-            first, second = header.cells[columns.index(name)], header.cells[number]
-            raise source.fault(f"line {header.line}", f"{first!r} and {second!r} are both `{name}`")
-    place = _place_columns(columns, header, source)
-
-    records = []
-    for row in rows:
-        if row.cells == header.cells:
-            continue
-        if any(row.cells[len(columns) :]):
+        if name and (first := first_of.setdefault(name, number)) != number:
             raise source.fault(
-                f"line {row.line}",
+                table.where(table.header),
+                f"{cells[first]!r} and {cells[number]!r} are both `{name}`",
+            )
+    return [name or f"column {number}" for number, name in enumerate(columns, 1)]
+
+
+def _count_numbers(row: Row) -> int:
+    return sum(bool(re.match(r"[-+]?[0-9]", cell)) for cell in row.cells)
+
+
+def _records(table: Table, columns: list[str], source: Source) -> Iterator[tuple[str, Record]]:
+    cells = 0
+    for count, row in enumerate(table.rows, 1):
+        cells += len(row.cells)
+        if count > limits.ROAD_VERTICES:
+            raise source.over_limit(limits.ROAD_VERTICES, "rows")
+        if cells > limits.VALUES:
+            raise source.over_limit(limits.VALUES, "values")
+        # Only text can have a cell split in two. In a sheet, these are remarks beside the table.
+        if table.unit == "line" and any(row.cells[len(columns) :]):
+            raise source.fault(
+                table.where(row),
                 f"has {len(row.cells)} cells under {len(columns)} headings; a decimal comma or "
                 "a separator inside a name needs quotes round its cell",
             )
-        names = (name or f"column {number}" for number, name in enumerate(columns, 1))
-        records.append((f"line {row.line}", dict(zip(names, row.cells, strict=False))))
-    numeric = [name for name in columns if name in NUMBER_KEYS or name in ("x", "y")]
-    mark = decimal_mark(
-        record.get(name, "") for _, record in records for name in (*numeric, *place)
-    )
-    # An angle has no thousands, so a comma in one settles the matter.
-    if (
-        not mark
-        and place == ("lat", "lon")
-        and any("," in own.get("lat", "") for _, own in records)
-    ):
-        mark = ","
-    features = [
-        f for where, record in records for f in _features(record, place, mark, where, source)
-    ]
-    if place == ("wkt",):
-        refuse_degrees_as_metres(features, source)
-    elif source.section in ("roads", "zones"):
-        return _joined(features, source)
-    return features
+        names = chain(columns, (f"column {n + 1}" for n in range(len(columns), len(row.cells))))
+        yield table.where(row), dict(zip(names, row.cells, strict=False))
 
 
-def _place_columns(columns: list[str], header: Row, source: Source) -> tuple[str, ...]:
-    choices: list[tuple[str, ...]] = [("lat", "lon"), ("wkt",), ("x", "y")]
-    for choice in choices if source.is_geographic else reversed(choices):
-        if set(choice) <= set(columns):
-            if choice == ("x", "y") and source.is_geographic and source.coordinates != "lonlat":
-                raise source.fault(
-                    f"line {header.line}",
-                    "has `x` and `y`, but the mission is in lat/lon; if they are longitude and "
-                    "latitude, add `coordinates: lonlat` to the file's entry",
-                )
-            return choice
-    raise AssertionError("the header was found by these columns")
+def _without_summaries(
+    records: Iterable[tuple[str, Record]], places: Places, source: Source
+) -> Iterator[tuple[str, Record]]:
+    """Drops totals, and remarks under the table. Any other row must have a position."""
+    dropped: list[str] = []
+    footer: list[str] = []
+    for where, record in records:
+        filled = [cell for cell in record.values() if cell]
+        has_place = any(re.search("[0-9]", record.get(key, "")) for key in places.keys)
+        is_remark = len(filled) == 1 and len(filled[0].split()) > 3 and "wkt" not in places.keys
+        if _is_summary(record, filled, has_place and not is_remark, places):
+            dropped.append(where)
+        elif is_remark or (not has_place and _is_bare_sum(record, filled)):
+            footer.append(where)
+        elif footer or not any(map(record.get, places.keys)):
+            name = next(filter(None, map(record.get, _NAME_KEYS)), None)
+            raise source.fault(
+                footer[0] if footer else where,
+                f"{repr(name[:40]) if name and not footer else 'this row'} has no position; if it "
+                "is a total or a remark, delete it",
+            )
+        else:
+            yield where, record
+    source.left_out("totals and remarks", dropped + footer)
+
+
+def _is_summary(record: Record, filled: list[str], has_place: bool, places: Places) -> bool:
+    if not (label := _SUMMARY.fullmatch(filled[0])):
+        return False
+    word = filled[0].lower().strip(" :")
+    if word in _AVERAGES:
+        return True
+    # A filling station may be called Total, so a longer name with nothing to sum is a place.
+    if not has_place:
+        return len(filled) > 1 or word == label[2].lower() or bool(re.search("[0-9:]", filled[0]))
+    try:
+        return "lat" in places.keys and abs(parse_number(record.get("lat", ""), None)) > 90
+    except ValueError:
+        return False
+
+
+def _is_bare_sum(record: Record, filled: list[str]) -> bool:
+    is_named = any(map(record.get, _NAME_KEYS))
+    has_names = not record.keys().isdisjoint(_NAME_KEYS)
+    return has_names and not is_named and all(re.fullmatch(r"[0-9 .,']+", own) for own in filled)
 
 
 def _features(
-    record: dict[str, str], place: tuple[str, ...], mark: str | None, where: str, source: Source
-) -> list[Feature]:
-    def value(name: str, hemispheres: str = "") -> float:
-        try:
-            cell = record.get(name, "")
-            return parse_degrees(cell, hemispheres) if hemispheres else parse_number(cell, mark)
-        except ValueError as error:
-            raise source.fault(where, f"`{name}` {error}") from None
-
-    properties: dict[str, Any] = {
-        name: value(name) if name in NUMBER_KEYS and name in source.known_keys else cell
-        for name, cell in record.items()
-        if cell and name not in place
-    }
-    if place == ("wkt",):
-        return [
-            Feature(where, f.shape, f.parts, properties) for f in _from_wkt(record, where, source)
-        ]
-    position: RawPosition
-    if place == ("lat", "lon"):
-        position = {"lat": value("lat", "NS"), "lon": value("lon", "EW")}
-    elif source.is_geographic:
-        position = {"lat": value("y", "NS"), "lon": value("x", "EW")}
-    else:
-        position = {"x": value("x"), "y": value("y")}
-    return [Feature(where, "point", [[position]], properties)]
+    records: Iterable[tuple[str, Record]], places: Places, mark: str | None, source: Source
+) -> Iterator[Feature]:
+    place_columns = places.columns
+    for where, record in records:
+        properties: dict[str, Any] = {}
+        for name, cell in record.items():
+            if not cell or name in place_columns:
+                continue
+            key = key_of(name)
+            try:
+                if is_number := key in NUMBER_KEYS and key in source.known_keys:
+                    refuse_clock_time(key, cell)
+                properties[name] = parse_number(cell, mark) if is_number else str(cell)
+            except ValueError as error:
+                raise source.fault(where, f"`{name}` {error}") from None
+        for feature in places.features(record, mark, where):
+            feature.properties = properties
+            yield feature
 
 
-def _from_wkt(record: dict[str, str], where: str, source: Source) -> list[Feature]:
-    text = record.get("wkt", "")
-    # GEOS reads nested collections by recursion.
-    is_shallow = text.upper().count("GEOMETRYCOLLECTION") < limits.NESTING
-    try:
-        with np.errstate(all="ignore"):
-            geometry = shapely.from_wkt(text if is_shallow else "").__geo_interface__
-    except (shapely.errors.ShapelyError, ValueError, NotImplementedError):
-        raise source.fault(where, f"{text[:40]!r} is not a shape in WKT") from None
-    keys = (
-        ("lon", "lat")
-        if (source.coordinates or ("xy", "lonlat")[source.is_geographic]) == "lonlat"
-        else ("x", "y")
-    )
-    if not (features := list(features_of_geometry(geometry, keys, where, source))):
-        raise source.fault(where, "its shape is empty")
-    return features
+def _joined(points: Iterable[Feature], has_radii: bool, source: Source) -> Iterator[Feature]:
+    """Joins rows that follow each other with one id, or with none, into one shape.
 
+    A row with a radius stays a point: the middle of a circle.
+    """
 
-def _joined(points: list[Feature], source: Source) -> list[Feature]:
-    """Joins rows that follow each other with one id, or with none, into one shape."""
-    joined = []
-    for _, group in groupby(
-        points,
-        lambda f: [f.properties.get(key) for key in ("id", "osm_id", "name", "ref", "label")],
+    def is_circle(point: Feature) -> bool:
+        return has_radii and bool(source.entry.radius or "radius" in map(key_of, point.properties))
+
+    shared = (*source.known_keys, *osm_tags.TAGS, *van_access.ACCESS_KEYS)
+    ended: dict[tuple[Any, ...], str] = {}
+    for (names, are_circles), group in groupby(
+        points, lambda own: (tuple(map(own.properties.get, _NAME_KEYS)), is_circle(own))
     ):
-        first, *rest = group
-        for point in rest:
-            for key in (*source.known_keys, *osm_tags.TAGS):
-                if point.properties.get(key, first.properties.get(key)) != first.properties.get(
-                    key
-                ):
-                    raise source.fault(point.where, f"`{key}` differs from that on {first.where}")
-        part = [point.parts[0][0] for point in (first, *rest)]
-        shape: Any = "lines" if source.section == "roads" else "polygon"
-        joined.append(Feature(first.where, shape, [part], first.properties))
-    return joined
+        rows = iter(group)
+        if are_circles:
+            yield from rows
+            continue
+        first = next(rows)
+        if (
+            source.section == "zones"
+            and any(names)
+            and ended.setdefault(names, first.where) != first.where
+        ):
+            raise source.fault(
+                first.where, f"goes on with the zone from {ended[names]}; sort the rows"
+            )
+        for point in rows:
+            differing = [
+                key
+                for key, value in point.properties.items()
+                if key_of(key) in shared and value != first.properties.get(key)
+            ]
+            if differing or point.crs not in (None, first.crs):
+                key = differing[0] if differing else "crs"
+                raise source.fault(point.where, f"`{key}` differs from that on {first.where}")
+            first.parts[0].append(point.parts[0][0])
+            if source.section == "zones" and not source.entry.within:
+                limits.refuse_above(limits.ZONE_VERTICES, len(first.parts[0]), "zone vertices")
+        if source.section == "roads":
+            first.shape = "lines"
+        elif len(first.parts[0]) > 1:
+            first.shape = "polygon"
+        yield first

@@ -3,20 +3,22 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from drone_mothership_planner.formats.features import Source, plain_name
+from drone_mothership_planner.formats.features import Source
+from drone_mothership_planner.formats.properties import plain_name
 from drone_mothership_planner.model import limits
 
+NO_HEADER = "no row names the position's columns (`lat` and `lon`, `x` and `y`, or `wkt`)"
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _HEADER_SEARCHED = 50
 _SPELLINGS = {
     "lat": ("lat", "latitude", "breite", "breitengrad", "latitud"),
     "lon": ("lon", "lng", "long", "longitude", "länge", "längengrad", "longitud"),
-    "x": ("x", "east", "easting"),
-    "y": ("y", "north", "northing"),
+    "x": ("x", "east", "easting", "rechtswert", "ostwert"),
+    "y": ("y", "north", "northing", "hochwert", "nordwert"),
     "wkt": ("wkt", "geometry", "geom", "wkt_geom"),
 }
 _COLUMN = {spelling: column for column, spellings in _SPELLINGS.items() for spelling in spellings}
@@ -41,6 +43,19 @@ class Row:
     cells: list[str]
 
 
+@dataclass
+class Table:
+    """`rows` are read as they are asked for. `unit` is what messages call one: a line, or a sheet's row."""
+
+    titles: list[Row]
+    header: Row
+    rows: Iterator[Row]
+    unit: str = "line"
+
+    def where(self, row: Row) -> str:
+        return f"{self.unit} {row.line}"
+
+
 def _rows(text: str, delimiter: str, source: Source) -> Iterator[Row]:
     # The csv module's own limit is too small for a road in WKT.
     csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))
@@ -56,35 +71,52 @@ def _rows(text: str, delimiter: str, source: Source) -> Iterator[Row]:
         raise source.fault(f"line {line}", f"is not a table: {error}") from None
 
 
-def header_and_rows(text: str, source: Source) -> tuple[Row, list[Row]]:
-    """Splits a table. The header is the first row that names a position, under any separator."""
+def table_in(rows: Iterator[Row], unit: str = "line") -> Table | None:
+    """Returns the table under the first row that names a position, if one does."""
+    titles: list[Row] = []
+    for header in islice(rows, _HEADER_SEARCHED):
+        columns = set(map(column_key, header.cells))
+        if {"lat", "lon"} <= columns or {"x", "y"} <= columns or "wkt" in columns:
+            body = (row for row in rows if row.cells != header.cells and not _is_comment(row))
+            return Table(titles, header, body, unit)
+        titles.append(header)
+    return None
+
+
+def table_in_text(text: str, source: Source) -> Table:
+    """Splits text under the first separator that gives it a header."""
     for delimiter in _DELIMITERS:
-        rows = _rows(text, delimiter, source)
-        above: list[str] = []
-        for header in islice(rows, _HEADER_SEARCHED):
-            columns = set(map(column_key, header.cells))
-            if {"lat", "lon"} <= columns or {"x", "y"} <= columns or "wkt" in columns:
-                body = list(islice(rows, limits.ROAD_VERTICES + 1))
-                limits.refuse_above(limits.ROAD_VERTICES, len(body), f"rows in {source.path}")
-                source.left_out("rows of numbers above the header", above)
-                is_unclosed = text.count('"') % 2
-                for row in body:
-                    if any(
-                        "\n" in cell and (is_unclosed or cell.count(delimiter) >= len(columns))
-                        for cell in row.cells
-                    ):
-                        raise source.fault(
-                            f"line {row.line}", "a quote opens here and swallows the rows after it"
-                        )
-                return header, [row for row in body if not _is_comment(row)]
-            if sum(bool(re.match(r"[-+]?[0-9]", cell)) for cell in header.cells) > 1:
-                above.append(f"line {header.line}")
+        if table := table_in(_rows(text, delimiter, source)):
+            table.rows = _unswallowed(table.rows, table.header, delimiter, text, source)
+            return table
     first_line = text.strip().partition("\n")[0][:80]
     raise source.fault(
         "",
-        "no row names the position's columns (`lat` and `lon`, `x` and `y`, or `wkt`); "
-        + (f"the first is {first_line!r}" if first_line else "the file is empty"),
+        f"{NO_HEADER}; " + (f"the first is {first_line!r}" if first_line else "the file is empty"),
     )
+
+
+def _unswallowed(
+    rows: Iterable[Row], header: Row, delimiter: str, text: str, source: Source
+) -> Iterator[Row]:
+    """Refuses a cell of several lines that are rows of the table, and lets a name have two lines."""
+    columns = list(map(column_key, header.cells))
+    places = [number for number, name in enumerate(columns) if name in _SPELLINGS]
+    ending = text.rstrip()
+
+    def is_row(line: str) -> bool:
+        cells = line.split(delimiter)
+        return len(cells) > max(*places, 1) and all(re.search("[0-9]", cells[n]) for n in places)
+
+    for row in rows:
+        for name, cell in zip(columns, row.cells, strict=False):
+            if "\n" not in cell:
+                continue
+            if ending.endswith(cell) or (name != "wkt" and any(map(is_row, cell.split("\n")[1:]))):
+                raise source.fault(
+                    f"line {row.line}", "a quote opens here and swallows the rows after it"
+                )
+        yield row
 
 
 def _is_comment(row: Row) -> bool:

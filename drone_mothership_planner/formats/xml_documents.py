@@ -19,7 +19,7 @@ def xml_text(content: bytes, source: Source) -> str:
     """Decodes XML and drops its declaration, which may name an encoding that it no longer has."""
     declared = found[1].decode() if (found := _ENCODING.match(content)) else ""
     is_plain = declared.lower().startswith("utf") or not declared
-    encoding = source.encoding or (None if is_plain else declared)
+    encoding = source.entry.encoding or (None if is_plain else declared)
     return _DECLARATION.sub(r"\1", decode(content, source.path, source.notify, encoding))
 
 

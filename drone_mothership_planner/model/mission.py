@@ -11,7 +11,7 @@ from typing_extensions import Self
 
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, Location, Road, Target, Zone
-from drone_mothership_planner.model.values import LatLon, Model, Number, Position, Positive
+from drone_mothership_planner.model.values import XY, LatLon, Model, Number, Position, Positive
 from drone_mothership_planner.model.vehicles import (
     ALTITUDE_STEP,
     Drone,
@@ -56,6 +56,7 @@ class Mission(Model):
     zones: tuple[Zone, ...] = ()
     terrain: tuple[Annotated[str, Field(min_length=1)], ...] = ()
     separation: Separation | None = None
+    notices: tuple[str, ...] = ()
 
     @field_validator("terrain", mode="before")
     @classmethod
@@ -169,6 +170,15 @@ def _check_frame(mission: Mission) -> None:
             )
     if mission.origin and mission.is_geographic:
         raise ValueError("`origin` applies only to a mission in x/y")
+    for name, positions in mission.work_positions() if mission.origin else ():
+        metres = max((math.hypot(p.x, p.y) for p in positions if isinstance(p, XY)), default=0)
+        if metres > limits.RADIUS_METRES:
+            raise ValueError(
+                f"{name} is {metres / 1000:,.0f} km from `origin`, which is the point (0, 0), and the "
+                f"limit is {limits.RADIUS_METRES / 1000:.0f} km. If x and y are on a map grid such as "
+                "UTM, write the mission in lat/lon, and give each file's entry its `crs` or export "
+                "the file as EPSG:4326"
+            )
 
 
 def _check_movement(mission: Mission) -> None:

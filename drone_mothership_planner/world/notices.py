@@ -10,6 +10,7 @@ from drone_mothership_planner.world.world import World
 
 def notices(world: World) -> Iterator[str]:
     mission, ship = world.mission, world.mission.mothership
+    yield from mission.notices
     if mission.roads and mission.movement != "roads":
         yield f"the roads are not used, because `movement` is {mission.movement}"
     if mission.locations and mission.rendezvous != "locations":

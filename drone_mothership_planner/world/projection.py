@@ -58,6 +58,10 @@ class Projection:
             return np.array([[p.x for p in positions], [p.y for p in positions]], float).T.copy()
         lon = np.array([p.lon for p in positions], float)
         lat = np.array([p.lat for p in positions], float)
+        return self.from_degrees(lon, lat)
+
+    def from_degrees(self, lon: Floats, lat: Floats) -> Floats:
+        """Returns the points at many longitudes and latitudes. The frame must have a centre."""
         # pyproj takes an array of one element for a scalar, and NumPy warns of that.
         pair = (lon.tolist(), lat.tolist()) if len(lon) == 1 else (lon, lat)
         return np.column_stack(self._proj(*pair))

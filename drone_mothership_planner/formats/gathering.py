@@ -1,0 +1,91 @@
+"""Takes from a reader the features that an entry asks for, and stops it at the first limit."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from drone_mothership_planner.formats.entry import keys_of, matching
+from drone_mothership_planner.formats.features import SHAPE_WORDS, Feature, Source
+from drone_mothership_planner.formats.properties import plain_name
+from drone_mothership_planner.model import limits
+
+MOST_ITEMS = {"targets": limits.TARGETS, "locations": limits.LOCATIONS}
+_HSTORE = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
+
+
+def is_selective(source: Source) -> bool:
+    """Whether the entry takes only part of its file, which may then hold more than a mission can."""
+    return bool(source.entry.tags or source.entry.only or source.entry.within)
+
+
+def gathered(features: Iterable[Feature], source: Source) -> list[Feature]:
+    """Returns the wanted features, with their properties spelt as the mission's keys are."""
+    kept, tally, is_any_tagged = [], _Tally(source), False
+    for feature in features:
+        feature.properties = _plain(feature.properties, feature.where, source)
+        tally.see(feature)
+        # A barrier counts whichever roads are picked.
+        if not (source.section == "roads" and feature.shape == "point"):
+            if source.entry.tags and not matching(source.entry.tags, feature.properties):
+                continue
+            is_any_tagged = True
+            # Among zones and roads, a feature may yet change its shape.
+            if source.section in MOST_ITEMS and not is_wanted_shape(feature, source):
+                continue
+        tally.keep(feature)
+        kept.append(feature)
+    if source.entry.tags and not is_any_tagged:
+        raise source.fault("", f"nothing in it fits `tags`: {', '.join(source.entry.tags)}")
+    return kept
+
+
+def is_wanted_shape(feature: Feature, source: Source) -> bool:
+    return source.entry.only in (None, SHAPE_WORDS[feature.shape])
+
+
+class _Tally:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._vertices = self._items = self._edges = 0
+
+    def see(self, feature: Feature) -> None:
+        self._vertices += sum(map(len, feature.parts))
+        if self._vertices > limits.ROAD_VERTICES:
+            things = "road vertices" if self._source.section == "roads" else "vertices in a file"
+            raise self._source.over_limit(limits.ROAD_VERTICES, things)
+
+    def keep(self, feature: Feature) -> None:
+        source = self._source
+        if source.section not in MOST_ITEMS or source.entry.within:
+            return
+        is_line = feature.shape == "lines" and source.section == "targets"
+        is_area = feature.shape == "polygon" and source.has_spacing
+        self._items += feature.shape == "point" or is_line or is_area
+        self._edges += sum(len(part) - 1 for part in feature.parts) if is_line else 0
+        if self._items > MOST_ITEMS[source.section]:
+            raise source.over_limit(MOST_ITEMS[source.section], source.section)
+        if self._edges > limits.LINE_EDGES:
+            raise source.over_limit(limits.LINE_EDGES, "edges of lines")
+
+
+def _plain(properties: Mapping[str, Any], where: str, source: Source) -> dict[str, Any]:
+    """Respells the names, drops empty values, and unpacks tags that a converter has put in one value."""
+    plain: dict[str, Any] = {}
+    for name, value in properties.items():
+        if value is None or value == "":
+            continue
+        key = plain_name(name)
+        if key in source.known_keys and plain.get(key, value) != value:
+            raise source.fault(where, f"two of its properties are `{key}`, and they differ")
+        plain[key] = value
+    packed = plain.get("tags") or plain.get("other_tags")
+    if isinstance(packed, str):
+        packed = dict(_HSTORE.findall(packed))
+    if not packed or not isinstance(packed, dict):
+        return plain
+    tags = {plain_name(name): value for name, value in packed.items() if value not in (None, "")}
+    # They are OpenStreetMap's, so one that is named like a key of ours means something else.
+    tags = {key: value for key, value in tags.items() if key not in source.known_keys}
+    if source.section != "roads":
+        return plain | {k: v for k, v in tags.items() if k in keys_of(source.entry.tags)}
+    return tags | {k: v for k, v in plain.items() if k not in ("tags", "other_tags")}

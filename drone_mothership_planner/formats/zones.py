@@ -1,0 +1,330 @@
+"""Makes a mission's zones from a file's features. Each becomes a zone, or the file is refused."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from drone_mothership_planner.formats import geo_zones
+from drone_mothership_planner.formats.entry import matching
+from drone_mothership_planner.formats.features import Feature, Item, RawPosition, Source
+from drone_mothership_planner.formats.gathering import is_wanted_shape
+from drone_mothership_planner.formats.items import (
+    identifying_key,
+    ids_of,
+    name_unused_properties,
+    with_length,
+)
+from drone_mothership_planner.formats.mavlink import circle
+from drone_mothership_planner.formats.plausibility import mind_distance
+from drone_mothership_planner.formats.properties import as_name, is_number, unit_key
+from drone_mothership_planner.formats.surroundings import MAP_METRES, Surroundings
+from drone_mothership_planner.model import limits
+from drone_mothership_planner.model.wording import counted
+from drone_mothership_planner.numerics.arrays import Floats
+
+# A radius below this, with no unit, may be in kilometres or nautical miles.
+_LEAST_PLAIN_RADIUS = 10.0
+_USUAL_CEILING = 120.0
+_CIRCLE_CORNERS = 32
+_KINDS = {
+    **dict.fromkeys(("keep_in", "keepin", "inclusion"), "keep_in"),
+    **dict.fromkeys(("no_fly", "nofly", "keep_out", "exclusion"), "no_fly"),
+}
+
+
+def zones_from(features: list[Feature], source: Source) -> list[tuple[str, Item]]:
+    """Returns the zones, each with its place in the file."""
+    if not features:
+        raise source.fault("", "holds no zones")
+    is_official = any(map(geo_zones.restriction_of, features))
+    features = [own for feature in with_length(features, source) for own in _rings(feature, source)]
+    features = _without_labels([own for own in features if _is_wanted(own, source)], source)
+    if not features:
+        raise source.fault("", f"holds no zones among its {source.entry.only or 'features'}")
+    mind_distance(features, source)
+    for feature in features:
+        if is_official and (name := as_name(feature.properties.get("identifier"))):
+            feature.properties = {**feature.properties, "id": name}
+    id_key = identifying_key(features)
+    names = _distinct(list(ids_of(features, id_key, source)), is_official)
+    if not is_official:
+        _name_unused(features, id_key, source)
+    zones = _binding(list(zip(features, names, strict=True)), source)
+    zones, bounds = _in_surroundings(zones, is_official, source)
+    vertices = sum(
+        _CIRCLE_CORNERS if own.shape == "point" else len(own.parts[0]) for own, _ in zones
+    )
+    if vertices > limits.ZONE_VERTICES:
+        cure = "a small `within` in its entry reads only those near the mission"
+        raise source.over_limit(limits.ZONE_VERTICES, "zone vertices", cure)
+    _mind_official(zones, source)
+    _mind_keep_ins(zones, source)
+    return [(own.where, item) for own, name in zones for item in _items(own, name, source)] + bounds
+
+
+def _rings(feature: Feature, source: Source) -> Iterator[Feature]:
+    """Takes each closed line for a polygon."""
+    if feature.shape != "lines":
+        yield feature
+        return
+    for line in feature.parts:
+        yield replace(feature, shape="polygon" if line[0] == line[-1] else "lines", parts=[line])
+
+
+def _is_wanted(feature: Feature, source: Source) -> bool:
+    is_area = feature.shape == "polygon" or (feature.volume or {}).get("radius") is not None
+    is_area = is_area or "radius" in source.settings_of(feature)
+    return (source.entry.only == "polygons" and is_area) or is_wanted_shape(feature, source)
+
+
+def _radius(feature: Feature, source: Source) -> float | None:
+    """Returns the metres round a point or a line that are the zone, if it has any."""
+    own = source.settings_of(feature).get("radius")
+    stated = (feature.volume or {}).get("radius")
+    radius = next((r for r in (stated, own, source.entry.radius) if r is not None), None)
+    if radius is None or feature.shape == "polygon":
+        return None
+    if not is_number(radius) or not 0 < radius < 1e6:
+        raise source.fault(
+            feature.where, f"its radius should be metres above 0, not {radius!r:.40}"
+        )
+    is_plain = "radius" in feature.properties and not unit_key("radius", feature.properties)
+    if stated is None and is_plain and source.is_geographic and radius < _LEAST_PLAIN_RADIUS:
+        raise source.fault(
+            feature.where,
+            f"a `radius` of {radius:g} may not be metres; name it `radius_m`, `radius_km` or `radius_nm`",
+        )
+    return float(radius)
+
+
+def _without_labels(features: list[Feature], source: Source) -> list[Feature]:
+    """Drops a pin that lies in a no-fly zone, and refuses any other shape that encloses nothing."""
+    is_zone = [own.shape == "polygon" or _radius(own, source) is not None for own in features]
+    if all(is_zone):
+        return features
+    rings = [own for own in features if own.shape == "polygon" and len(own.parts[0]) > 3]
+    areas = shapely.STRtree(
+        [shapely.Polygon(source.numbers_of([replace(own, parts=own.parts[:1])])) for own in rings]
+    )
+    labels = []
+    for feature in (own for own, is_kept in zip(features, is_zone, strict=True) if not is_kept):
+        pin = shapely.Point(source.numbers_of([feature])[0])
+        holders = [rings[n] for n in areas.query(pin, "intersects")] * (feature.shape == "point")
+        is_label = any(
+            own.where == feature.where or _kind(own, source) == "no_fly" for own in holders
+        )
+        if not is_label or geo_zones.restriction_of(feature):
+            what = "a point" if feature.shape == "point" else "a line that is not closed"
+            raise source.fault(
+                feature.where,
+                f"is {what}, and so encloses no zone; give it or its entry a `radius`, or add "
+                "`only: polygons` to the entry if it is no zone",
+            )
+        labels.append(feature.where)
+    source.left_out("points that lie in a zone, and are taken for its labels", labels)
+    return [own for own, is_kept in zip(features, is_zone, strict=True) if is_kept]
+
+
+def _distinct(names: list[str], is_official: bool) -> list[str]:
+    """Numbers the identifiers that an official file repeats, as it does for a zone's parts."""
+    counts, seen = Counter(names), Counter[str]()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        distinct.append(f"{name} ({seen[name]})" if is_official and counts[name] > 1 else name)
+    return distinct
+
+
+def _kind(feature: Feature, source: Source) -> object:
+    given = feature.properties
+    if "kind" in given:
+        kind = source.settings_of(feature)["kind"]
+        return _KINDS.get(str(kind), kind)
+    if isinstance(given.get("inclusion"), bool):
+        return "keep_in" if given["inclusion"] else "no_fly"
+    default = source.defaults.get("kind", "no_fly")
+    if default != "no_fly" and geo_zones.restriction_of(feature):
+        raise source.fault(feature.where, "is a geo-zone, so its entry can have no other `kind`")
+    return default
+
+
+def _name_unused(features: list[Feature], id_key: str | None, source: Source) -> None:
+    if any("floor" in own.properties for own in features):
+        # It may be in feet, above the sea, or a storey, and a wrong one would open the zone.
+        source.note(
+            "`floor` is not read from a column or a property, as its unit and datum are unknown; "
+            "the zones reach the ground unless their entry has a `floor`"
+        )
+    is_flag = all(isinstance(own.properties.get("inclusion", True), bool) for own in features)
+    name_unused_properties(features, [id_key, "floor", "inclusion" if is_flag else None], source)
+    source.note(
+        "its `radius` is taken as metres",
+        [
+            own.where
+            for own in features
+            if own.shape != "polygon"
+            and "radius" in own.properties
+            and not unit_key("radius", own.properties)
+        ],
+    )
+
+
+def _binding(zones: list[tuple[Feature, str]], source: Source) -> list[tuple[Feature, str]]:
+    kept, informative, allowed = [], [], []
+    for feature, name in zones:
+        if geo_zones.restriction_of(feature) == geo_zones.INFORMATIVE:
+            informative.append(name)
+        elif matching(source.entry.allow, feature.properties):
+            allowed.append(name)
+        else:
+            kept.append((feature, name))
+    source.note("flights may enter the zones that only inform (NO_RESTRICTION)", informative)
+    source.note("flights may enter the zones that its entry has under `allow`", allowed)
+    return kept
+
+
+def _in_surroundings(
+    zones: list[tuple[Feature, str]], is_official: bool, source: Source
+) -> tuple[list[tuple[Feature, str]], list[tuple[str, Item]]]:
+    """Cuts a country's zones to those near the work. A keep-in zone then holds flights to that area."""
+    vertices = sum(
+        max(len(own.parts[0]), _CIRCLE_CORNERS * (own.shape == "point")) for own, _ in zones
+    )
+    is_too_many = is_official and vertices > limits.ZONE_VERTICES
+    metres = source.entry.within or MAP_METRES * is_too_many
+    if not metres or not (around := source.context.surroundings()):
+        return zones, []
+    area = around.hull.envelope.buffer(metres, cap_style="square", join_style="mitre").envelope
+    kept = []
+    for feature, name in zones:
+        points = around.plane(feature.parts[0])
+        shape = (
+            shapely.Polygon(points)
+            if len(points) > 3 and feature.shape == "polygon"
+            else shapely.multipoints(points).convex_hull
+        )
+        margin = source.settings_of(feature).get("margin", source.defaults.get("margin"))
+        # At a corner, a margin reaches out up to twice as far.
+        reach = 1.01 * (_radius(feature, source) or 0) + 2 * (margin if is_number(margin) else 0)
+        if _kind(feature, source) != "no_fly" or area.distance(shape) <= reach:
+            kept.append((feature, name))
+    if len(kept) == len(zones):
+        return zones, []
+    name = f"the area read from {source.entry.file}" + f" ({source.entry.layer})" * bool(
+        source.entry.layer
+    )
+    source.note(
+        f"is read only within {metres / 1000:g} km of the mission (`within`), which leaves out "
+        f"{counted(len(zones) - len(kept), 'zone')}; flights stay in that area"
+    )
+    corners = around.positions(np.array(area.exterior.coords)[:-1])
+    return kept, [("its surroundings", {"id": name, "kind": "keep_in", "polygon": corners})]
+
+
+def _mind_official(zones: list[tuple[Feature, str]], source: Source) -> None:
+    conditional, temporary, grounded, flat, low = [], [], [], [], []
+    for feature, name in zones:
+        if not (restriction := geo_zones.restriction_of(feature)):
+            continue
+        bounds = geo_zones.limits_of(feature)
+        floor, top = (
+            geo_zones.height_above_ground(bounds, own, feature.where, source)
+            for own in ("lower", "upper")
+        )
+        conditional += [name] * (restriction != geo_zones.PROHIBITED)
+        temporary += [name] * geo_zones.is_temporary(feature)
+        grounded += [name] * (floor is None and bounds.get("lower") not in (None, 0, "0"))
+        flat += [name] * bool(floor and not source.context.has_flying_heights)
+        low += [name] * (top is not None and top < _USUAL_CEILING)
+    source.note(
+        "zones that need an authorisation or set conditions are kept out of; name those that you "
+        "may enter in its entry, as in `allow: identifier=...`",
+        conditional,
+    )
+    source.note("zones that hold only at times are taken to hold always", temporary)
+    source.note(
+        "zones whose floor is not given above the ground are taken to reach the ground", grounded
+    )
+    source.note(
+        "zones with a floor are taken to reach the ground, as a drone has no `altitude`", flat
+    )
+    source.note("zones with a low ceiling are flown round, and not over", low)
+
+
+def _mind_keep_ins(zones: list[tuple[Feature, str]], source: Source) -> None:
+    places = Counter(own.where for own, _ in zones if _kind(own, source) == "keep_in")
+    for where, count in places.items():
+        if count > 1:
+            raise source.fault(
+                where, "a keep-in zone cannot have several parts; keep the one to fly in"
+            )
+    if len(places) > 1:
+        source.note("has several keep-in zones; drones will stay inside all of them")
+
+
+def _items(feature: Feature, name: str, source: Source) -> Iterator[Item]:
+    item = {**source.defaults, **source.settings_of(feature), "kind": _kind(feature, source)}
+    item.pop("radius", None)
+    if geo_zones.restriction_of(feature) and (bounds := geo_zones.limits_of(feature)):
+        floor = geo_zones.height_above_ground(bounds, "lower", feature.where, source)
+        item["floor"] = max(floor or 0.0, 0.0) if source.context.has_flying_heights else 0.0
+    rings = _outlines(feature, str(item["kind"]), source)
+    for number, ring in enumerate(rings, 1):
+        yield {**item, "id": f"{name}-{number}" if rings[1:] else name, "polygon": ring}
+
+
+def _outlines(feature: Feature, kind: str, source: Source) -> list[list[RawPosition]]:
+    """Returns the rings that make up a zone, which have no holes."""
+    radius, first = _radius(feature, source), feature.parts[0][0]
+    if radius and feature.shape == "point":
+        return circle("", feature.where, first, radius, kind, source).parts
+    if not radius and len(feature.parts) == 1:
+        return feature.parts
+    around = source.context.surroundings() or Surroundings.about(first)
+    if radius:
+        # Square ends and mitred bends hold all that is within the radius, with few vertices.
+        style = (
+            {"cap_style": "square", "join_style": "mitre", "mitre_limit": 2}
+            if kind == "no_fly"
+            else {"quad_segs": 4}
+        )
+        area = shapely.LineString(around.plane(feature.parts[0])).buffer(radius, **style)
+        outer, holes = (
+            np.array(area.exterior.coords),
+            [np.array(own.coords) for own in area.interiors],
+        )
+    else:
+        outer, *holes = map(around.plane, feature.parts)
+    if holes and kind == "keep_in":
+        raise source.fault(
+            feature.where, "a keep-in zone cannot have a hole; add a no-fly zone there"
+        )
+    work = shapely.multipoints(around.points)
+    used = [own for own in holes if len(own) > 3 and shapely.Polygon(own).intersects(work)]
+    if len(used) < len(holes):
+        source.notify(
+            f"{source.path}, {feature.where}: holes in which the mission has nothing to do count as "
+            "part of the no-fly zone"
+        )
+    if not used:
+        return [around.positions(outer)] if radius else feature.parts[:1]
+    return [around.positions(own) for own in _without_holes(outer, used, feature.where, source)]
+
+
+def _without_holes(
+    outer: Floats, holes: list[Floats], where: str, source: Source
+) -> Iterator[Floats]:
+    """Cuts a polygon into strips through its holes. They overlap, so that no crack lies between them."""
+    if len(outer) < 4 or not (area := shapely.Polygon(outer, holes)).is_valid:
+        raise source.fault(where, "its polygon crosses itself or has no area")
+    west, south, east, north = area.bounds
+    cuts = sorted({float(own[:, 0].min() + own[:, 0].max()) / 2 for own in holes})
+    overlap = min(1.0, *(float(np.ptp(own[:, 0])) / 4 for own in holes))
+    for left, right in zip([west, *cuts], [*cuts, east], strict=True):
+        strip = area & shapely.box(left - overlap, south - 1, right + overlap, north + 1)
+        yield from (
+            np.array(own.exterior.coords) for own in shapely.get_parts(strip) if own.area > 0
+        )
