@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 
 from drone_mothership_planner import InvalidInputError, Mission, Plan
+from drone_mothership_planner.formats.mission_file import mission_from_text
 from drone_mothership_planner.planners.contract import Planner
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -51,6 +53,15 @@ class BenchmarkSet:
 
 def evenly(cases: list[Case], count: int) -> list[Case]:
     return [cases[round(at)] for at in np.linspace(0, len(cases) - 1, min(count, len(cases)))]
+
+
+def real_mission(name: str) -> Mission:
+    """Loads a real mission with every road open, as its reference values were measured."""
+    path = data_path(f"real/{name}.yaml")
+    data = yaml.safe_load(path.read_text())
+    if "roads" in data:
+        data["roads"] = {"file": data["roads"], "allow": "access"}
+    return mission_from_text(yaml.safe_dump(data), path, lambda _: None)
 
 
 def data_path(name: str) -> Path:

@@ -1,5 +1,6 @@
 """Input past a limit is refused under a memory cap, and degenerate input gets a plan or an error."""
 
+import gzip
 import io
 import json
 import resource
@@ -8,8 +9,10 @@ import subprocess
 import zipfile
 
 import pytest
+import shapely
 
 from drone_mothership_planner import (
+    LimitExceededError,
     Plan,
     UnsupportedMissionError,
     load_mission,
@@ -18,6 +21,7 @@ from drone_mothership_planner import (
 )
 from support import EXAMPLES, assert_flyable, line, mission, point
 from support.command import COMMAND, mothership
+from support.maps import load, pbf_that_claims, workbook, write_layer
 
 FLEET = "mothership: {id: van, start: {x: 0, y: 0}, speed: 5}\n"
 HAWK = "drones: [{id: hawk, speed: 10, endurance: 900}]\n"
@@ -28,12 +32,12 @@ def capped():
     resource.setrlimit(resource.RLIMIT_DATA, (_CAP_BYTES, _CAP_BYTES))
 
 
-def packed_spaces():
+def packed_spaces(name="doc.kml"):
     with (
         zipfile.ZipFile(
             buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
         ) as archive,
-        archive.open("doc.kml", "w") as file,
+        archive.open(name, "w") as file,
     ):
         for _ in range(200):
             file.write(b" " * 10**6)
@@ -60,8 +64,16 @@ ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" f
         ("targets: f.json", lambda: b"[" + b"{}," * 30_000_000 + b"{}]", "values in"),
         ("drones: [{id: d, count: 1000000, speed: 1, endurance: 1}]", None, "limit of 64"),
         (ALIASES, None, "aliases spelled out"),
+        (
+            "targets: f.osm.gz",
+            lambda: gzip.compress(bytes(10**7), 1) * 300,
+            "unpacks to over 100 MB",
+        ),
+        ("roads: f.osm.pbf", lambda: pbf_that_claims(30_000_000) * 4, "unpacks to over 100 MB"),
+        ("targets: f.zip", lambda: packed_spaces("f.shp"), "unpacks to over 100 MB"),
+        ("targets: f.xlsx", lambda: packed_spaces("xl/styles.xml"), "unpacks to over 100 MB"),
     ],
-    ids=range(10),
+    ids=range(14),
 )
 def test_past_a_limit(tmp_path, text, content, words):
     (tmp_path / "m.yaml").write_text(FLEET + text)
@@ -69,6 +81,29 @@ def test_past_a_limit(tmp_path, text, content, words):
         (tmp_path / text.split()[-1]).write_bytes(content())
     done = mothership("plan", tmp_path / "m.yaml", preexec_fn=capped)
     assert (done.returncode, words in done.stderr) == (2, True), done.stderr
+
+
+@pytest.mark.parametrize("name", ["f.csv", "f.xlsx", "f.geojson", "f.osm", "f.shp", "f.gpkg"])
+def test_reading_stops_at_the_limit(tmp_path, name):
+    """Each file of text ends in a fault, which is never reached."""
+    count, files = 2_001, {}
+    if name == "f.csv":
+        files[name] = "lat,lon\n" + "52,5\n" * 20_000 + "1,2,3\n"
+    elif name == "f.xlsx":
+        files[name] = workbook(S=[["lat", "lon"], *[[52, 5]] * count, [52, "east"]])
+    elif name == "f.geojson":
+        members = [{"type": "Point", "coordinates": [5, 52]}] * count
+        files[name] = json.dumps({"type": "FeatureCollection", "features": [*members, 3]})
+    elif name == "f.osm":
+        nodes = (f'<node id="{n}" lat="52" lon="5"><tag k="a" v="b"/></node>' for n in range(count))
+        files[name] = (
+            f'<osm version="0.6">{"".join(nodes)}<node id="-1"><tag k="a" v="b"/></node></osm>'
+        )
+    else:
+        write_layer(tmp_path / name, [shapely.Point(5, 52)] * count)
+    entry = {"file": name, "tags": "a"} if name == "f.osm" else name
+    with pytest.raises(LimitExceededError, match="limit of 2,000 locations"):
+        load(tmp_path, files, locations=entry)
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,12 @@
 from functools import partial
 
 from benchmarks.baselines.lower_bound import least_makespan
-from benchmarks.cases import BenchmarkSet, Case, Entrant, data_path
-from drone_mothership_planner import Mission, Plan, load_mission
+from benchmarks.cases import BenchmarkSet, Case, Entrant, real_mission
+from drone_mothership_planner import Mission, Plan
 
 
 def _real(name: str) -> list[Case]:
-    mission = load_mission(data_path(f"real/{name}.yaml"), on_notice=lambda _: None)
+    mission = real_mission(name)
     return [Case(name, mission)]
 
 

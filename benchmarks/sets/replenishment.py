@@ -13,6 +13,7 @@ from benchmarks.cases import (
     Entrant,
     data_path,
     data_rows,
+    real_mission,
     with_drones,
     xy,
 )
@@ -95,7 +96,7 @@ def _stored(size: str) -> list[Case]:
 
 
 def _towers() -> list[Case]:
-    mission = load_mission(data_path("real/towers.yaml"), on_notice=lambda _: None)
+    mission = real_mission("towers")
     return [Case("towers", mission, {"split of an LKH tour": 23_383.0})]
 
 

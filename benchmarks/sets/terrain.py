@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import BenchmarkSet, Case, Entrant, data_path, with_drones
+from benchmarks.cases import BenchmarkSet, Case, Entrant, data_path, real_mission, with_drones
 from benchmarks.hills import hills, write_heights
 from benchmarks.sets.scale import MISSIONS
-from drone_mothership_planner import Mission, Plan, Separation, load_mission
+from drone_mothership_planner import Mission, Plan, Separation
 
 _CELL, _BORDER = 30.0, 3000.0
 
@@ -21,7 +21,7 @@ def _over(raster: Path, mission: Mission) -> Mission:
 
 
 def _towers() -> list[Case]:
-    mission = load_mission(data_path("real/towers_fleet.yaml"), on_notice=lambda _: None)
+    mission = real_mission("towers_fleet")
     return [Case("towers", _over(data_path("terrain/bayreuth_srtm3.tif"), mission))]
 
 

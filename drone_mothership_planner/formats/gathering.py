@@ -6,10 +6,12 @@ from typing import Any
 
 from drone_mothership_planner.formats.entry import keys_of, matching
 from drone_mothership_planner.formats.features import SHAPE_WORDS, Feature, Source
+from drone_mothership_planner.formats.geo_zones import restriction_of
 from drone_mothership_planner.formats.properties import plain_name
 from drone_mothership_planner.model import limits
 
 MOST_ITEMS = {"targets": limits.TARGETS, "locations": limits.LOCATIONS}
+CUT_IT = "a `within` in its entry reads only what is that many metres from the mission"
 _HSTORE = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 
 
@@ -56,14 +58,21 @@ class _Tally:
 
     def keep(self, feature: Feature) -> None:
         source = self._source
-        if source.section not in MOST_ITEMS or source.entry.within:
+        if source.entry.within or source.section == "roads":
+            return
+        if source.section == "zones":
+            # A country's official zones are cut to the mission's surroundings first.
+            if feature.shape == "polygon" and not (source.entry.allow or restriction_of(feature)):
+                self._edges += len(feature.parts[0])
+            if self._edges > limits.ZONE_VERTICES:
+                raise source.over_limit(limits.ZONE_VERTICES, "zone vertices", CUT_IT)
             return
         is_line = feature.shape == "lines" and source.section == "targets"
         is_area = feature.shape == "polygon" and source.has_spacing
         self._items += feature.shape == "point" or is_line or is_area
         self._edges += sum(len(part) - 1 for part in feature.parts) if is_line else 0
         if self._items > MOST_ITEMS[source.section]:
-            raise source.over_limit(MOST_ITEMS[source.section], source.section)
+            raise source.over_limit(MOST_ITEMS[source.section], source.section, CUT_IT)
         if self._edges > limits.LINE_EDGES:
             raise source.over_limit(limits.LINE_EDGES, "edges of lines")
 

@@ -41,6 +41,11 @@ def items_from(features: list[Feature], source: Source) -> list[tuple[str, Item]
     # In a file of points and lines, each default goes to the shapes that it fits.
     is_mixed = len({feature.shape for feature in features}) > 1
     items = []
+    if is_mixed or source.entry.only:
+        idle = set(source.defaults).intersection(*(_MISFITS[own.shape] for own in usable))
+        source.left_out(
+            "defaults that fit none of its shapes", [f"`{key}`" for key in sorted(idle)]
+        )
     for feature, own, name in zip(
         usable, own_settings, ids_of(usable, id_key, source), strict=True
     ):
@@ -52,13 +57,16 @@ def items_from(features: list[Feature], source: Source) -> list[tuple[str, Item]
 
 def with_length(features: list[Feature], source: Source) -> list[Feature]:
     """Drops lines of no length."""
-    too_short = []
+    too_short: list[str] = []
+    empty: list[str] = []
     for feature in features:
         if feature.shape == "lines":
             lines = [line for line in feature.parts if any(point != line[0] for point in line)]
-            too_short += [feature.where] * (len(lines) < max(len(feature.parts), 1))
+            if len(lines) < max(len(feature.parts), 1):
+                (too_short if any(feature.parts) else empty).append(feature.where)
             feature.parts = lines
     source.shapes_left_out("lines of no length", too_short)
+    source.left_out("lines of no length", empty)
     return [feature for feature in features if feature.parts]
 
 

@@ -156,10 +156,8 @@ class _Joiner:
         self._remarks: dict[tuple[Path, str], list[str]] = defaultdict(list)
 
     def join(self) -> None:
-        for number, line in enumerate(self._lines):
-            if line.join or (line.is_drawn and line.join is None):
-                for index in (0, len(self._paths[number]) - 1):
-                    self._join_end(number, index)
+        for number, index in self._ends_near_roads():
+            self._join_end(number, index)
         self._name_crossings()
         for number, added in self._added.items():
             kept = [(index, 0.0, own) for index, own in enumerate(self._paths[number])]
@@ -168,11 +166,33 @@ class _Joiner:
         for (file, remark), names in self._remarks.items():
             self._notify(f"{file}: {remark}: {some_of(names, _MOST_NAMED)}")
 
+    def _tolerance(self, line: Line) -> float:
+        return _JOIN_METRES * self._scale * line.is_drawn if line.join is None else line.join
+
+    def _ends_near_roads(self) -> Iterator[tuple[int, int]]:
+        """Yields the line and the index of each end that is worth a closer look, which few are."""
+        edges = self._edges
+        tolerance = np.repeat([self._tolerance(line) for line in self._lines], 2)
+        line = np.repeat(np.arange(len(self._lines)), 2)
+        index = np.array([(0, len(path) - 1) for path in self._paths]).ravel()
+        at = edges.starts[line] + index
+        is_free = self._uses[self._vertex[at]] == 1
+        reach = np.maximum(tolerance, _LOOSE_METRES * self._scale * is_free)
+        asked = np.flatnonzero(tolerance)
+        for batch in np.array_split(asked, len(asked) // 500 + 1):
+            points = shapely.points(edges.points[at[batch]])
+            which, edge = edges.tree.query(points, "dwithin", reach[batch])
+            end, tail = batch[which], edges.tail[edge]
+            own = self._vertex[at[end]]
+            is_apart = (self._vertex[tail] != own) & (self._vertex[tail + 1] != own)
+            for found in np.unique(end[is_apart]).tolist():
+                yield int(line[found]), int(index[found])
+
     def _join_end(self, number: int, index: int) -> None:
         edges, line, position = self._edges, self._lines[number], self._paths[number][index]
         at = int(edges.starts[number]) + index
         point, is_free = edges.points[at], self._uses[self._vertex[at]] == 1
-        tolerance = _JOIN_METRES * self._scale if line.join is None else line.join
+        tolerance = self._tolerance(line)
         reach = max(_LOOSE_METRES * self._scale, tolerance) if is_free else tolerance
         near = edges.near(point, reach)
         linked = self._linked(number, near, point, reach)

@@ -23,6 +23,8 @@ def read_kml(source: Source) -> Iterator[Feature]:
     if is_route and source.section == "targets" and not (wants_area and _has_area(root)):
         yield from of_route(read_wpml(documents, source))
         return
+    if is_route and not _has_area(root) and root.find(".//Placemark") is None:
+        raise source.fault("", f"is a DJI route, which gives targets and no {source.section}")
     if root.tag not in ("kml", "Document", "Folder", "Placemark"):
         raise source.fault("", f"is not KML: it begins with <{root.tag}>")
     without_shape = []

@@ -72,7 +72,9 @@ class _Reader:
 
     def features(self) -> Iterator[Feature]:
         osmium, is_any_left, relations = self.osmium, False, []
-        places = osmium.NodeLocationsForWays(osmium.index.create_map("sparse_mem_array"))
+        # osmium keeps no reference to an index or a filter, so each needs a name here.
+        index = osmium.index.create_map("sparse_mem_array")
+        places = osmium.NodeLocationsForWays(index)
         places.ignore_errors()
         # Overpass writes ways before their nodes, so the file is read once for each.
         node_keys = ("barrier", *ACCESS_KEYS) if self.is_roads else self._raw_keys()
@@ -107,10 +109,11 @@ class _Reader:
         osmium = self.osmium
         # A buffer, since osmium would fetch a name that looks like a URL.
         file = osmium.io.FileBuffer(self.content, "pbf" if self.is_binary else "osm")
-        with osmium.io.Reader(file, kinds) as reader:
+        steps, pool = [*handlers, osmium.filter.KeyFilter(*keys)], osmium.io.ThreadPool(1)
+        with osmium.io.Reader(file, kinds, pool) as reader:
             if reader.header().has_multiple_object_versions:
                 raise self.source.fault("", "holds changes or a history, and not a map")
-            for own in osmium.OsmFileIterator(reader, *handlers, osmium.filter.KeyFilter(*keys)):
+            for own in osmium.OsmFileIterator(reader, *steps):
                 key = own.type_str(), own.id
                 if own.visible and key not in self.deleted and key not in self.seen:
                     self.seen.add(key)

@@ -11,8 +11,9 @@ from drone_mothership_planner.formats.properties import tag_values
 VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
 _ONEWAY_KEYS = (*(f"oneway_{own}" for own in VEHICLES), "oneway")
 _SPEED_KEYS = ("maxspeed", "maxspeed_forward", "maxspeed_backward")
-_OVERHEAD_KEYS = ("tunnel", "covered", "bridge", "motorroad", "ford")
-TAGS = (*_ONEWAY_KEYS, *_SPEED_KEYS, *_OVERHEAD_KEYS, "highway", "fclass", "junction", "layer")
+# No drone takes off under a roof, and no van stands on a bridge or in a ford.
+_UNFIT_KEYS = ("tunnel", "covered", "bridge", "motorroad", "ford", "indoor")
+TAGS = (*_ONEWAY_KEYS, *_SPEED_KEYS, *_UNFIT_KEYS, "highway", "fclass", "junction", "layer")
 
 _NO_STOPPING = {"motorway", "motorway_link", "trunk", "trunk_link"}
 # F, T and B are Geofabrik's spellings, and FT and TF are Esri's.
@@ -57,13 +58,17 @@ def is_set(tags: Mapping[str, Any], key: str) -> bool:
 
 
 def is_on_the_ground(tags: Mapping[str, Any]) -> bool:
-    return not any(is_set(tags, key) for key in ("tunnel", "bridge", "layer"))
+    return not (is_set(tags, "tunnel") or is_set(tags, "bridge") or _level(tags))
+
+
+def _level(tags: Mapping[str, Any]) -> int:
+    # To a GIS, `layer` is the name of the layer that a feature came from.
+    return next((int(own) for own in values_of(tags, "layer") if re.fullmatch("-?[0-9]", own)), 0)
 
 
 def read_road_tags(tags: Mapping[str, Any]) -> RoadTags:
     found, kinds = RoadTags(), kinds_of(tags)
-    is_below = any(own.startswith("-") for own in values_of(tags, "layer"))
-    is_unfit = is_below or any(is_set(tags, key) for key in (*_OVERHEAD_KEYS, "indoor"))
+    is_unfit = _level(tags) < 0 or any(is_set(tags, key) for key in _UNFIT_KEYS)
     if is_unfit or _NO_STOPPING.intersection(kinds) or is_crossing(tags):
         found.settings["stopping"] = False
     if is_crossing(tags):

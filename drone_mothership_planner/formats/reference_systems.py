@@ -39,7 +39,7 @@ _NAMES_A_FILE = re.compile(r"PARAMETERFILE|PROJ4_GRIDS|(grids|init|file|model)=(
 _WGS84 = "EPSG:4326"
 # Countries stretch one grid over several zones, so its stated area is only a guide.
 _SLACK_DEGREES = (15.0, 5.0)
-_GOOD_METRES, _TRUE_SCALE = 5.0, 0.01
+_GOOD_METRES, _TRUE_SCALE, _NEAR_ZERO_DEGREES = 5.0, 0.01, 6.0
 _NAME_IT = "give its entry a `crs`, such as `crs: EPSG:25832`"
 
 
@@ -76,12 +76,24 @@ def georeference(features: Sequence[Feature], source: Source) -> None:
             raise InMetresError(f"{source.path}: is in metres, so the mission must be in x/y")
         elif np.abs(values).max() > 1e9:
             _name_bad_position(group, values, XY, source)
+        elif source.context.origin and (far := _from_zero(values)) > limits.RADIUS_METRES:
+            raise source.fault(
+                "",
+                f"lies {far / 1000:,.0f} km from `origin`, which is the point (0, 0). If it is on a "
+                f"map grid such as UTM, {_NAME_IT}, or export it as EPSG:4326; then write "
+                "`mothership.start` in lat/lon",
+            )
 
 
 def look_like_degrees(values: Floats) -> bool:
     """Whether as metres the points would all lie within a step of each other, well away from 0."""
     span, size = np.ptp(values, axis=0).max(), np.abs(values).max()
     return bool(0 < span < 2 and 5 * span < size <= 180 and (values % 0.01 > 1e-6).any())
+
+
+def _from_zero(values: Floats) -> float:
+    """Returns the distance from (0, 0) to the box round some points."""
+    return float(np.hypot(*np.clip(0, values.min(axis=0), values.max(axis=0))))
 
 
 def _parsed(name: str, source: Source, is_entry: bool = False) -> Any:
@@ -299,6 +311,12 @@ def _place(features: Sequence[Feature], degrees: Floats, source: Source) -> None
     # The model names a bad position of a point better than can be done here.
     if not is_sound and not (source.is_geographic and _are_plain_points(features, source)):
         _name_bad_position(features, degrees, LatLon, source)
+    if (is_zero := ~degrees.any(axis=1)).any():
+        around = source.context.surroundings()
+        centre = around.frame.centre if around else None
+        if np.abs([centre.lat, centre.lon] if centre else degrees).max() > _NEAR_ZERO_DEGREES:
+            where = _holder(features, int(is_zero.argmax())).where
+            raise source.fault(where, "has the position 0, 0, which stands for one that is missing")
     if not source.is_geographic:
         if not source.context.origin:
             raise source.fault("", "is in lat/lon, but the mission is in x/y and has no `origin`")
@@ -322,6 +340,11 @@ def _name_bad_position(
 ) -> None:
     keys, bounds = (("lon", "lat"), (180, 90)) if model is LatLon else (("x", "y"), (1e9, 1e9))
     row = int((np.abs(values) <= bounds).all(axis=1).argmin())
+    position = dict(zip(keys, values[row].tolist(), strict=True))
+    source.read_as(model, position, _holder(features, row).where)
+
+
+def _holder(features: Sequence[Feature], row: int) -> Feature:
+    """Returns the feature that has one of all their positions."""
     ends = np.cumsum([sum(map(len, own.parts)) for own in features])
-    where = features[int(ends.searchsorted(row, "right"))].where
-    source.read_as(model, dict(zip(keys, values[row].tolist(), strict=True)), where)
+    return features[int(ends.searchsorted(row, "right"))]

@@ -32,7 +32,9 @@ def roads_from(
     mind_distance(lines, source)
     is_mapped = any(van_access.is_from_osm(own.properties) for own in lines)
     if not is_mapped:
-        used = [identifying_key(lines), *osm_tags.TAGS, *van_access.TAGS]
+        used = [identifying_key(lines), *osm_tags.TAGS, *van_access.ACCESS_KEYS]
+        kindless = (own.properties for own in lines if not osm_tags.kinds_of(own.properties))
+        used += set(van_access.TAGS).difference(*kindless)
         name_unused_properties(lines, used, source)
     roads = _open_roads(lines, source, road_map)
     mind_road_speeds(roads, source)
@@ -56,8 +58,7 @@ def _open_roads(lines: list[Feature], source: Source, road_map: RoadMap) -> list
     has_kinds = any(osm_tags.kinds_of(own.properties) for own in lines)
     roads, reasons = [], Counter[str]()
     for feature in lines:
-        needs_kind = has_kinds and van_access.is_from_osm(feature.properties)
-        if reason := van_access.why_closed(feature.properties, source.entry, needs_kind):
+        if reason := van_access.why_closed(feature.properties, source.entry, has_kinds):
             reasons[reason] += 1
             road_map.closed += feature.parts
         else:
@@ -80,6 +81,10 @@ def _mind_doubtful_roads(roads: list[Feature], source: Source) -> None:
             f"the van may use {counted(kinds['track'], 'track')}, which may be rough, slow or closed; "
             "`avoid: highway=track` in its entry leaves them out"
         )
+    source.note(
+        "lines that are mapped as something other than a road are driven along",
+        [own.where for own in roads if not kinds and van_access.is_other_line(own.properties)],
+    )
     source.note(
         "kinds of way that are not known, and are taken to be roads",
         sorted(kinds.keys() - van_access.ROADS - van_access.OTHER_WAYS),

@@ -23,6 +23,8 @@ def mission_schema() -> dict[str, Any]:
     for kind in kinds.values():
         if "id" in kind["properties"]:
             kind["properties"]["id"]["type"] = ["string", "integer"]
+    rasters = schema["properties"]["terrain"]
+    schema["properties"]["terrain"] = {"anyOf": [rasters, rasters["items"]]}
     reading = FileEntry.model_json_schema()
     kinds |= reading["$defs"]
     for section in get_args(Section):

@@ -130,7 +130,7 @@ def column_key(heading: str) -> str:
         return _COLUMN[name]
     for stem in (*_COLUMN, *_UNIT_OF):
         # A receiver's altitude is above the sea, and ours is above the launch point.
-        key, gps = _COLUMN.get(stem, stem), "(gps_)?" * (stem in _COLUMN)
+        key, gps = _COLUMN.get(stem, stem), "(gps_?)?" * (stem in _COLUMN)
         if key in _UNIT_OF and re.fullmatch(rf"{gps}{stem}(_({_UNITS[_UNIT_OF[key]]}))*", name):
             return key
     return name

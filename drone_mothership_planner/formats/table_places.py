@@ -86,8 +86,6 @@ class Places:
             return self._from_wkt(record.get("wkt", ""), crs, where)
         if self._is_in_degrees:
             y, x = (self._angle(record, axis, where) for axis in _LETTERS)
-            if x == y == 0 and self._is_far_from_zero():
-                raise self.source.fault(where, "its position is 0, 0, which stands for none")
         else:
             x, y = (self._length(record, name, mark, where) for name in self.keys)
         is_named = self.keys == ("lat", "lon")
@@ -100,11 +98,6 @@ class Places:
 
     def _column(self, axis: str) -> str:
         return axis if axis in self.keys else {"lat": "y", "lon": "x"}[axis]
-
-    def _is_far_from_zero(self) -> bool:
-        around = self.source.context.surroundings()
-        centre = around.frame.centre if around else None
-        return centre is None or max(abs(centre.lat), abs(centre.lon)) > 3
 
     def _find_sides(self, columns: list[str], sample: Sequence[Record]) -> None:
         """Finds columns of hemispheres by their names, or by what stands beside both angles."""

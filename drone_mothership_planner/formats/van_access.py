@@ -79,6 +79,10 @@ def is_from_osm(tags: Tags) -> bool:
     return has_id or bool(re.fullmatch(r"(node|way|relation)/[0-9]+", str(tags.get("id"))))
 
 
+def is_other_line(tags: Tags) -> bool:
+    return is_from_osm(tags) and not tags.keys().isdisjoint(_OTHER_LINES)
+
+
 def access_of(tags: Tags, direction: str = "") -> list[str]:
     """Returns the values of the most specific tag on access, for `forward`, `backward` or both."""
     keys = (name for key in ACCESS_KEYS for name in (f"{key}_{direction}", key))
@@ -93,13 +97,13 @@ def open_directions(tags: Tags, entry: FileEntry) -> list[str]:
     ]
 
 
-def why_closed(tags: Tags, entry: FileEntry, needs_kind: bool) -> str | None:
-    """Returns the tag that keeps a van off a line, or None. With `needs_kind`, a road has a `highway`."""
+def why_closed(tags: Tags, entry: FileEntry, has_kinds: bool) -> str | None:
+    """Returns the tag that keeps a van off a line, or None. `has_kinds` if its file uses `highway`."""
     if avoided := matching(entry.avoid, _as_matched(tags)):
         return avoided[0]
     if not open_directions(tags, entry):
         return _first_unlifted(_shut_by(access_of(tags, "forward")), tags, entry)
-    return _first_unlifted(_against_way(tags, entry.vehicle, needs_kind), tags, entry)
+    return _first_unlifted(_against_way(tags, entry.vehicle, has_kinds), tags, entry)
 
 
 def why_blocked(tags: Tags, entry: FileEntry) -> str | None:
@@ -109,25 +113,25 @@ def why_blocked(tags: Tags, entry: FileEntry) -> str | None:
     return _first_unlifted(_against_point(tags, entry.vehicle), tags, entry)
 
 
-def _against_way(tags: Tags, size: VehicleSize, needs_kind: bool) -> Iterator[Reason]:
-    kinds = kinds_of(tags)
-    # `access=yes` is often put on a path to mean walkers, so only a tag for vehicles opens one.
-    admits_cars = any(key in tags for key in VEHICLES) and _OPEN.intersection(access_of(tags))
-    for kind in kinds:
-        is_other = kind in OTHER_WAYS or (needs_kind and kind not in ROADS)
-        if kind in _NEVER_OPEN or (is_other and not admits_cars):
-            yield "highway", kind
+def _against_way(tags: Tags, size: VehicleSize, has_kinds: bool) -> Iterator[Reason]:
+    kinds, is_mapped = kinds_of(tags), is_from_osm(tags)
     if not kinds:
         # A ferry keeps a timetable, and a drone in the air cannot wait for it.
         other = "route" if is_crossing(tags) else next((k for k in _OTHER_LINES if k in tags), None)
-        if other:
-            yield other, ";".join(values_of(tags, other))
-        elif needs_kind:
-            yield "highway", "none"
+        if has_kinds and (other or is_mapped):
+            yield (other, ";".join(values_of(tags, other))) if other else ("highway", "none")
+        # In a layer of another make, a `width` or a `construction` may mean anything.
+        return
+    # `access=yes` is often put on a path to mean walkers, so only a tag for vehicles opens one.
+    admits_cars = any(key in tags for key in VEHICLES) and _OPEN.intersection(access_of(tags))
+    for kind in kinds:
+        is_other = kind in OTHER_WAYS or (is_mapped and kind not in ROADS)
+        if kind in _NEVER_OPEN or (is_other and not admits_cars):
+            yield "highway", kind
     for key, closing in _CLOSING_VALUES.items():
         yield from ((key, own) for own in values_of(tags, key) if own in closing)
     for key in ("construction", "proposed"):
-        if is_set(tags, key):
+        if key not in kinds and is_set(tags, key):
             yield from (
                 (key, own) for own in values_of(tags, key) if own not in ("widening", "minor")
             )

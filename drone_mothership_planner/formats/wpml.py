@@ -12,6 +12,8 @@ from drone_mothership_planner.model.values import LatLon
 
 RELATIVE, STOP = "relativeToStartPoint", "toPointAndStopWithDiscontinuityCurvature"
 _ABOVE_GROUND = ("aboveGroundLevel", "realTimeFollowSurface")
+# A greater height of no stated mode is more likely to be above the sea.
+_HIGHEST = 120.0
 _INTERVALS = ("multipleDistance", "multipleTiming")
 
 
@@ -37,7 +39,8 @@ class Wayline:
 
 
 def is_wpml(root: Element) -> bool:
-    return root.find("Document/missionConfig") is not None
+    marks = ("Document/missionConfig", "Document/Folder/Placemark/executeHeight")
+    return any(root.find(path) is not None for path in marks)
 
 
 def read_wpml(documents: list[Element], source: Source) -> list[Feature]:
@@ -50,6 +53,9 @@ def read_wpml(documents: list[Element], source: Source) -> list[Feature]:
     waylines, features = waylines_of(documents[0], source), []
     unused: Counter[str] = Counter()
     for number, wayline in enumerate(waylines, 1):
+        if not wayline.height_mode and all(0 < own.height <= _HIGHEST for own in wayline.points):
+            wayline.height_mode = RELATIVE
+            source.note("states no height mode, so its heights are taken as above the launch point")
         has_heights = wayline.height_mode in (RELATIVE, *_ABOVE_GROUND)
         if kinds.get(wayline.template, "waypoint") == "waypoint":
             own = _waypoints(wayline, number if waylines[1:] else None, has_heights)
@@ -73,10 +79,11 @@ def waylines_of(root: Element, source: Source) -> list[Wayline]:
     """Returns the waylines of a `waylines.wpml`, or those of a template that lists its waypoints."""
     finish, found = _text(root, "Document/missionConfig/finishAction"), []
     for number, folder in enumerate(root.iterfind("Document/Folder"), 1):
-        marks = {}
+        marks, is_numbered = {}, folder.find("Placemark/index") is not None
         for count, mark in enumerate(folder.iterfind("Placemark[Point]"), 1):
             where = f"wayline {number}, placemark {count}"
-            if (index := _number(mark, "index", where, source)) in marks:
+            index = _number(mark, "index", where, source) if is_numbered else count - 1
+            if index in marks:
                 raise source.fault(where, f"its `index` {index:g} is used twice")
             marks[index] = mark, where
         if not marks:
@@ -109,10 +116,11 @@ def _point(mark: Element, where: str, folder: Element, source: Source) -> RouteP
     turn = setting(
         "useGlobalTurnParam", "waypointTurnParam/waypointTurnMode", "globalWaypointTurnMode"
     )
+    speed = setting("useGlobalSpeed", "waypointSpeed", "autoFlightSpeed")
     return RoutePoint(
         source.read_as(LatLon, {"lat": lat, "lon": lon}, where),
         _number(*height, where, source),
-        _number(*setting("useGlobalSpeed", "waypointSpeed", "autoFlightSpeed"), where, source),
+        _number(*speed, where, source) if _text(*speed) else 0.0,
         "AndStop" in _text(*turn),
     )
 

@@ -10,7 +10,7 @@ import shapely
 from drone_mothership_planner.formats import geo_zones
 from drone_mothership_planner.formats.entry import matching
 from drone_mothership_planner.formats.features import Feature, Item, RawPosition, Source
-from drone_mothership_planner.formats.gathering import is_wanted_shape
+from drone_mothership_planner.formats.gathering import CUT_IT, is_wanted_shape
 from drone_mothership_planner.formats.items import (
     identifying_key,
     ids_of,
@@ -19,7 +19,7 @@ from drone_mothership_planner.formats.items import (
 )
 from drone_mothership_planner.formats.mavlink import circle
 from drone_mothership_planner.formats.plausibility import mind_distance
-from drone_mothership_planner.formats.properties import as_name, is_number, unit_key
+from drone_mothership_planner.formats.properties import as_name, is_number, plain_name, unit_key
 from drone_mothership_planner.formats.surroundings import MAP_METRES, Surroundings
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.wording import counted
@@ -29,6 +29,8 @@ from drone_mothership_planner.numerics.arrays import Floats
 _LEAST_PLAIN_RADIUS = 10.0
 _USUAL_CEILING = 120.0
 _CIRCLE_CORNERS = 32
+_KIND_KEYS = ("inclusion", "type", "zone_type", "fence_type")
+_INCLUSION = {"true": "keep_in", "yes": "keep_in", "false": "no_fly", "no": "no_fly"}
 _KINDS = {
     **dict.fromkeys(("keep_in", "keepin", "inclusion"), "keep_in"),
     **dict.fromkeys(("no_fly", "nofly", "keep_out", "exclusion"), "no_fly"),
@@ -50,16 +52,14 @@ def zones_from(features: list[Feature], source: Source) -> list[tuple[str, Item]
             feature.properties = {**feature.properties, "id": name}
     id_key = identifying_key(features)
     names = _distinct(list(ids_of(features, id_key, source)), is_official)
-    if not is_official:
-        _name_unused(features, id_key, source)
+    _name_unused(features, id_key, source)
     zones = _binding(list(zip(features, names, strict=True)), source)
     zones, bounds = _in_surroundings(zones, is_official, source)
     vertices = sum(
         _CIRCLE_CORNERS if own.shape == "point" else len(own.parts[0]) for own, _ in zones
     )
     if vertices > limits.ZONE_VERTICES:
-        cure = "a small `within` in its entry reads only those near the mission"
-        raise source.over_limit(limits.ZONE_VERTICES, "zone vertices", cure)
+        raise source.over_limit(limits.ZONE_VERTICES, "zone vertices", CUT_IT)
     _mind_official(zones, source)
     _mind_keep_ins(zones, source)
     return [(own.where, item) for own, name in zones for item in _items(own, name, source)] + bounds
@@ -141,14 +141,25 @@ def _distinct(names: list[str], is_official: bool) -> list[str]:
 def _kind(feature: Feature, source: Source) -> object:
     given = feature.properties
     if "kind" in given:
-        kind = source.settings_of(feature)["kind"]
-        return _KINDS.get(str(kind), kind)
-    if isinstance(given.get("inclusion"), bool):
-        return "keep_in" if given["inclusion"] else "no_fly"
+        return _kind_in("kind", given["kind"]) or given["kind"]
+    for key in _KIND_KEYS:
+        if kind := _kind_in(key, given.get(key)):
+            return kind
     default = source.defaults.get("kind", "no_fly")
     if default != "no_fly" and geo_zones.restriction_of(feature):
         raise source.fault(feature.where, "is a geo-zone, so its entry can have no other `kind`")
     return default
+
+
+def _kind_in(key: str, value: object) -> str | None:
+    word = plain_name(str(value))
+    return _INCLUSION.get(word) if key == "inclusion" else _KINDS.get(word)
+
+
+def _telling_keys(feature: Feature) -> list[str]:
+    """Returns the properties, besides the known ones, that say what kind of zone a feature is."""
+    keys = [key for key in _KIND_KEYS if _kind_in(key, feature.properties.get(key))]
+    return keys + ["type", "restriction"] * bool(geo_zones.restriction_of(feature))
 
 
 def _name_unused(features: list[Feature], id_key: str | None, source: Source) -> None:
@@ -158,8 +169,16 @@ def _name_unused(features: list[Feature], id_key: str | None, source: Source) ->
             "`floor` is not read from a column or a property, as its unit and datum are unknown; "
             "the zones reach the ground unless their entry has a `floor`"
         )
-    is_flag = all(isinstance(own.properties.get("inclusion", True), bool) for own in features)
-    name_unused_properties(features, [id_key, "floor", "inclusion" if is_flag else None], source)
+    # The members of an official zone are for people to read.
+    plain = [own for own in features if not own.volume and "identifier" not in own.properties]
+    telling = (key for own in plain for key in _telling_keys(own))
+    name_unused_properties(plain, [id_key, "floor", *telling], source)
+    source.left_out(
+        "a `radius`, which only a point or a line has; a polygon takes a `margin`",
+        [own.where for own in features if own.shape == "polygon" and "radius" in own.properties]
+        or ["its entry's"]
+        * bool(source.entry.radius and all(f.shape == "polygon" for f in features)),
+    )
     source.note(
         "its `radius` is taken as metres",
         [
@@ -291,7 +310,11 @@ def _outlines(feature: Feature, kind: str, source: Source) -> list[list[RawPosit
             if kind == "no_fly"
             else {"quad_segs": 4}
         )
-        area = shapely.LineString(around.plane(feature.parts[0])).buffer(radius, **style)
+        area = (
+            shapely.LineString(around.plane(feature.parts[0]))
+            .buffer(radius, **style)
+            .simplify(1e-3)
+        )
         outer, holes = (
             np.array(area.exterior.coords),
             [np.array(own.coords) for own in area.interiors],

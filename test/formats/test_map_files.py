@@ -101,7 +101,9 @@ def test_gpx_and_a_closed_track_as_a_zone(read, notices):
         ("fence", 3),
     ]
     assert "lines of no length: track 2" in notices[0]
-    assert [zone.id for zone in read("zones", "a.gpx", GPX)] == ["fence"]
+    assert [zone.id for zone in read("zones", "a.gpx", GPX, only="polygons")] == ["fence"]
+    with pytest.raises(InvalidInputError, match="waypoint 1: is a point"):
+        read("zones", "a.gpx", GPX)
 
 
 @pytest.mark.parametrize("name", ["a.waypoints", "a.txt"])
@@ -222,7 +224,6 @@ def test_a_tiny_spacing_is_refused_before_the_lines_are_made(read):
         ("MissionPlanner.waypoints", "targets", {"lat": 47.66, "lon": -122.1}, 5),
         ("dronekit_mpmission.waypoints", "targets", {"lat": -35.36, "lon": 149.16}, 5),
         ("google_kmlsamples.kml", "locations", {"lat": 37.4, "lon": -122.1}, 4),
-        ("google_kmlsamples.kml", "zones", {"lat": 37.4, "lon": -122.1}, 9),
         ("google_kmlsamples.kml", "roads", {"lat": 36.1, "lon": -112.1}, 6),
         ("cerknicko-jezero.gpx", "locations", {"lat": 45.77, "lon": 14.35}, 7),
         ("route.gpx", "targets", {"lat": 45.28, "lon": 13.73}, 1),
@@ -233,6 +234,13 @@ def test_a_tiny_spacing_is_refused_before_the_lines_are_made(read):
 )
 def test_real_files_load(read, name, section, start, count):
     assert len(read(section, shared_data(f"files/{name}"), start=start)) == count
+
+
+def test_a_real_kml_of_everything_gives_zones_only_when_told_which(read):
+    file, start = shared_data("files/google_kmlsamples.kml"), {"lat": 37.4, "lon": -122.1}
+    with pytest.raises(InvalidInputError, match="a zone may be lost"):
+        read("zones", file, start=start)
+    assert len(read("zones", file, start=start, only="polygons")) == 9
 
 
 def test_a_real_survey_gives_its_passes_without_the_turnarounds(read):

@@ -171,7 +171,7 @@ def test_defaults_go_to_the_shapes_that_they_fit(load):
             {"t_geojson": collection(("Point", [11], {}))},
             "feature 1: the coordinates do not have the form",
         ),
-        (FLEET + "targets: t.xlsx", {"t_xlsx": "x"}, "cannot tell its format"),
+        (FLEET + "targets: t.dwg", {"t_dwg": "x"}, "cannot tell its format"),
     ],
 )
 def test_a_fault_is_named_with_its_file_and_place(load, text, files, message):

@@ -20,7 +20,7 @@ from drone_mothership_planner.formats.exports.uploads import Loaded
 from drone_mothership_planner.model.wording import clock, counted, some_of
 from drone_mothership_planner.world.geometry import lengths
 
-_USUAL_CEILING = 120.0
+_USUAL_CEILING, _VERY_LOW = 120.0, 10.0
 # Without a `separation`, drones are too close within both of these metres.
 _NEAR_ACROSS, _NEAR_IN_HEIGHT = 15.0, 5.0
 # Plans keep to the very edge of `separation`, and an estimate is not that good.
@@ -86,6 +86,14 @@ def _heights(case: Case, loaded: Sequence[Loaded], estimates: Sequence[Estimate]
         yield f"above {_USUAL_CEILING:g} m, the legal limit in many countries: {high}"
     if high := _names(d.id for d, top in tops if top > d.max_height != _USUAL_CEILING):
         yield f"above their `max_height`, at a target or over a structure: {high}"
+    asked = {target.id: target.altitude for target in case.mission.targets}
+    if low := _names(
+        name
+        for own in case.sorties
+        for name in own.sortie.targets
+        if (asked.get(name) or own.drone.altitude or _VERY_LOW) < _VERY_LOW
+    ):
+        yield f"flown below {_VERY_LOW:g} m, which is very low, among trees and wires: {low}"
     if flying := _names(own.flight.track.drone.id for own in loaded if not own.route.takes_off):
         yield f"for a drone that is already in the air, heights are above its last launch: {flying}"
 

@@ -1,0 +1,156 @@
+"""Units, heights and times are not taken on trust, and a refusal blames the right thing."""
+
+import pytest
+
+from drone_mothership_planner import InvalidInputError, export_plan, load_mission, save_mission
+from support.maps import geojson, load, planned, said, spot, way, zipped
+
+
+@pytest.fixture
+def targets(tmp_path):
+    def job(content, name="t.csv", **entry):
+        return load(tmp_path, {name: content}, targets={"file": name, **entry})
+
+    return job
+
+
+def row(columns, cells):
+    return f"name,lat,lon,{columns}\nT1,52,5.007,{cells}\n"
+
+
+def test_a_column_that_sets_the_flying_height_is_named_in_the_plan_and_the_export(
+    targets, tmp_path
+):
+    job = targets(row("altitude", "2.4") + "T2,52.003,5.007,3.1\n")
+    plan, warnings = planned(job), []
+    assert "`altitude` sets the flying height, to between 2.4 and 3.1 m" in said(plan)
+    export_plan(job, plan, tmp_path / "out", "wpl", on_notice=warnings.append)
+    assert any("flown below 10 m" in own and "T1" in own for own in warnings)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "key", "value", "words"),
+    [
+        ("altitude", "412", "altitude", 412, "that is above 120 m"),
+        ("altitude,altitude_unit", "100,ft", "altitude", 30.48, "to 30.48 m"),
+        ("altitude,Altitude mode", "412,AMSL", "altitude", None, "marked as above the sea"),
+        ("altitude (ft)", "1350", "altitude", None, "not used: altitude_ft"),
+        ("Structure height (ft)", "100", "structure_height", 30.48, ""),
+        ("structure_height", "480", "structure_height", 480, "is over 350: line 2"),
+        ("height", "48", "structure_height", 0, "not of a height by another name: `height`"),
+        ("Service time (min)", "1.5", "service_time", 90, ""),
+        ("earliest,latest", "930,1030", "window", (930, 1030), "not as times of day"),
+        ("earliest,latest", "0.375,0.4375", "window", (0.375, 0.4375), "not as times of day"),
+        ("earliest,latest", "60,3600", "window", (60, 3600), ""),
+    ],
+)
+def test_units_and_implausible_values(targets, columns, cells, key, value, words):
+    job = targets(row(columns, cells))
+    assert getattr(job.targets[0], key) == pytest.approx(value)
+    assert (words in said(job), bool(job.notices)) == (True, bool(words))
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("t.csv", row("earliest,latest", "0900,1030")),
+        ("t.csv", row("latest", "09:00")),
+        ("t.csv", row("window", "0900 1030")),
+        ("t.csv", row("earliest", "1800000000")),
+        ("t.json", geojson(spot(500, earliest="0900"))),
+    ],
+)
+def test_a_clock_time_is_no_window(targets, name, content):
+    with pytest.raises(InvalidInputError, match="windows are in seconds from the start"):
+        targets(content, name)
+
+
+def test_nor_is_it_in_the_mission_itself(tmp_path):
+    (tmp_path / "m.yaml").write_text("targets:\n- {id: a, window: [0900, 1030]}\n")
+    with pytest.raises(InvalidInputError, match="line 2: 0900 looks like a time of day"):
+        load_mission(tmp_path / "m.yaml")
+
+
+def test_a_waypoint_below_the_launch_point_is_named(targets):
+    text = "QGC WPL 120\n1\t0\t3\t16\t0\t0\t0\t0\t52.0\t5.007\t-25\t1\n"
+    assert "not above the launch point: line 2" in said(targets(text, "t.waypoints"))
+
+
+def test_a_bare_dji_route(targets):
+    marks = "".join(
+        f"<Placemark><Point><coordinates>{lon},52</coordinates></Point>"
+        "<w:executeHeight>40</w:executeHeight></Placemark>"
+        for lon in (5.004, 5.008)
+    )
+    route = f'<kml xmlns:w="urn:wpml"><Document><Folder>{marks}</Folder></Document></kml>'
+    files = {"wpmz/template.kml": "<kml><Document/></kml>", "wpmz/waylines.wpml": route}
+    job = targets(zipped(files), "t.kmz")
+    assert [(own.position.lon, own.altitude) for own in job.targets] == [(5.004, 40), (5.008, 40)]
+    assert "states no height mode" in said(job)
+
+
+def test_vehicles_in_kilometres_an_hour_and_minutes_are_named(tmp_path):
+    files = {"r.json": geojson(way((0, 0), (900, 0)))}
+    job = load(tmp_path, files, {"speed": 50}, {"speed": 54, "endurance": 25}, roads="r.json")
+    assert job.notices == (
+        "the `speed` of van is taken as m/s, so 50 is 180 km/h",
+        "the `speed` of hawk is taken as m/s, so 54 is 194 km/h",
+        "the `endurance` of hawk is taken as 25 seconds, not minutes",
+    )
+    save_mission(job, tmp_path / "saved.yaml")
+    heard = []
+    assert load_mission(tmp_path / "saved.yaml", on_notice=heard.append) == job
+    assert tuple(heard) == job.notices
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "Total,,,75",
+        "Summe:,104.003,10.014,75",
+        ",,,75",
+        "Average,52.0015,5.007,37.5",
+        "Exported on 3 May by the office",
+    ],
+)
+def test_totals_and_remarks_are_left_out_by_name(targets, last):
+    job = targets(row("service_time", "30") + f"Total station,52.003,5.007,45\n{last}\n")
+    assert [own.id for own in job.targets] == ["T1", "Total station"]
+    assert job.notices == ("t.csv: not used: totals and remarks: line 4",)
+
+
+@pytest.mark.parametrize("rows", ["T2,,,45\n", "T2\n", ",,,45\nT3,52,5,1\n"])
+def test_any_other_row_needs_a_position(targets, rows):
+    with pytest.raises(InvalidInputError, match=r"line 3: .* has no position"):
+        targets(row("service_time", "30") + rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("t.csv", 'name,lat,lon,note\n"Mast\r\n north",52,5,12" bolts\n'),
+        (
+            "t.csv",
+            'name,lat,lon,address\nMast north,52,5,"Farm\nLane, Town, County, Land, Earth"\n',
+        ),
+        ("t.json", geojson(spot(0, name=["Mast\tnorth", "Mast N"]))),
+        ("t.json", geojson(spot(0, id={"$oid": {}}, name={"de": "Mast Nord", "en": "Mast north"}))),
+        (
+            "t.kml",
+            "<kml><Placemark><name>Mast\nnorth</name><Point><coordinates>5,52</coordinates></Point></Placemark></kml>",
+        ),
+    ],
+)
+def test_a_name_may_have_lines_or_be_a_list(targets, name, content):
+    assert [own.id for own in targets(content, name).targets] == ["Mast north"]
+
+
+def test_tags_and_a_distance_pick_from_any_file(targets):
+    masts = [
+        spot(east, name=f"T{east}", power=kind)
+        for east, kind in ((1, "tower"), (2, "pole"), (3000, "tower"))
+    ]
+    job = targets(geojson(*masts), "t.json", tags="power=tower", within=1000)
+    assert ([own.id for own in job.targets], "leaves out 1 feature" in said(job)) == (["T1"], True)
+    with pytest.raises(InvalidInputError, match="nothing in it fits `tags`: power=line"):
+        targets(geojson(*masts), "t.json", tags="power=line")
