@@ -31,7 +31,7 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- Clarabel has no rosdep key; the README says how to get it. -->
+  <!-- Clarabel, openpyxl and pyogrio come from pip; the README says how. -->
   <exec_depend>python3-bokeh-pip</exec_depend>
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-gpxpy</exec_depend>
@@ -39,6 +39,7 @@
   <exec_depend version_lt="0.69">python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
+  <exec_depend version_gte="4">python3-pyosmium</exec_depend>
   <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-rasterio</exec_depend>
   <exec_depend>python3-rich</exec_depend>

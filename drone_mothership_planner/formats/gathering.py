@@ -84,7 +84,7 @@ def _plain(properties: Mapping[str, Any], where: str, source: Source) -> dict[st
         if value is None or value == "":
             continue
         key = plain_name(name)
-        if key in source.known_keys and plain.get(key, value) != value:
+        if key in plain and key in source.known_keys and plain[key] != value:
             raise source.fault(where, f"two of its properties are `{key}`, and they differ")
         plain[key] = value
     packed = plain.get("tags") or plain.get("other_tags")

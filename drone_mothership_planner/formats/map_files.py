@@ -30,6 +30,8 @@ def read_features(source: Source) -> list[Feature]:
         raise source.fault(
             "", f"cannot tell its format from its name; the known endings are {', '.join(_READERS)}"
         )
+    if not source.content:
+        raise source.fault("", "the file is empty")
     if source.entry.layer and reader not in _WITH_LAYERS:
         raise source.fault("", "its format has no layers, so its entry can have no `layer`")
     if source.entry.encoding and (reader in _UNICODE or name.endswith(".pbf")):

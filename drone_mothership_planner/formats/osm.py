@@ -43,6 +43,8 @@ def read_osm(source: Source) -> Iterator[Feature]:
     if source.section == "targets" and not source.entry.tags:
         source.note(f"its entry has no `tags`, so the targets are those with {TOWERS[0]}")
     osmium = source.library("osmium")
+    if not hasattr(osmium, "OsmFileIterator"):
+        raise source.fault("", "reading it needs osmium 4: install drone_mothership_planner[gis]")
     try:
         yield from _Reader(osmium, source).features()
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
@@ -109,8 +111,8 @@ class _Reader:
         osmium = self.osmium
         # A buffer, since osmium would fetch a name that looks like a URL.
         file = osmium.io.FileBuffer(self.content, "pbf" if self.is_binary else "osm")
-        steps, pool = [*handlers, osmium.filter.KeyFilter(*keys)], osmium.io.ThreadPool(1)
-        with osmium.io.Reader(file, kinds, pool) as reader:
+        steps = [*handlers, osmium.filter.KeyFilter(*keys)]
+        with osmium.io.Reader(file, kinds) as reader:
             if reader.header().has_multiple_object_versions:
                 raise self.source.fault("", "holds changes or a history, and not a map")
             for own in osmium.OsmFileIterator(reader, *steps):

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from drone_mothership_planner.formats.numbers import normalise
 from drone_mothership_planner.formats.properties import tag_values
 
 # From the most specific to the least.
@@ -84,7 +85,7 @@ def read_road_tags(tags: Mapping[str, Any]) -> RoadTags:
         else:
             found.unread.append(f"oneway={oneway}")
     given = "|".join(own for key in _SPEED_KEYS for own in values_of(tags, key))
-    for limit in filter(None, map(str.strip, given.split("|"))):
+    for limit in filter(None, map(normalise, given.split("|"))):
         if speed := _speed(limit):
             found.settings["speed"] = min(speed, found.settings.get("speed", speed))
         elif limit.removesuffix(".0") not in _NO_LIMIT:
@@ -99,7 +100,8 @@ def is_crossing(tags: Mapping[str, Any]) -> bool:
 
 def _speed(limit: str) -> float | None:
     if found := re.fullmatch(
-        r"(?:\w\w:zone:?)?([0-9]+(?:\.[0-9]+)?) ?(km/h|kmh|kph|mph|knots|)", limit
+        r"(?:\w\w:zone:?)?([0-9]{1,9}(?:[.,][0-9]+)?(?:e\+?0?[0-2])?) ?(km/h|kmh|kph|mph|knots|)",
+        limit,
     ):
-        return float(found[1]) * _METRES_AN_HOUR[found[2]] / 3600
+        return float(found[1].replace(",", ".")) * _METRES_AN_HOUR[found[2]] / 3600
     return _IMPLIED_KMH.get(limit.rpartition(":")[2], 0) / 3.6 or None

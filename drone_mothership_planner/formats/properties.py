@@ -103,7 +103,8 @@ def as_name(value: object) -> str | None:
         return str(value).removesuffix(".0")
     if value is None or isinstance(value, bool | list | dict):
         return None
-    name = re.sub(r" *[\x00-\x1f][\x00-\x20]*", " ", str(value))
+    lines = re.split(r"[\t-\r]", str(value))
+    name = " ".join(filter(None, (own.strip(" ") for own in lines))) if lines[1:] else lines[0]
     return name if name.strip() else None
 
 

@@ -11,17 +11,11 @@ from drone_mothership_planner.formats.numbers import decimal_mark, parse_number
 from drone_mothership_planner.formats.properties import NUMBER_KEYS, key_of, refuse_clock_time
 from drone_mothership_planner.formats.table_layout import Row, Table, column_key, table_in_text
 from drone_mothership_planner.formats.table_places import Places, Record
+from drone_mothership_planner.formats.table_summaries import NAME_KEYS, without_summaries
 from drone_mothership_planner.model import limits
 
 # The first rows show the decimal mark, and what the columns hold.
 _SAMPLED = limits.TARGETS + 1
-_SUMMARY = re.compile(
-    r"(grand |sub-? ?)?(totals?|totale|totaal|totaux|sum|summe|suma|somme|gesamt(summe|ergebnis)?"
-    r"|ergebnis|insgesamt|zwischensumme|count|anzahl|average|mean|mittelwert)\b.{0,30}",
-    re.IGNORECASE,
-)
-_AVERAGES = ("average", "mean", "mittelwert")
-_NAME_KEYS = ("id", "osm_id", "name", "ref", "label")
 
 
 def read_table(text: str, source: Source) -> Iterable[Feature]:
@@ -43,7 +37,7 @@ def features_of_table(table: Table, source: Source) -> Iterable[Feature]:
     # An angle has no thousands, so a comma in one settles the matter.
     if not mark and "lat" in places.keys and any("," in own.get("lat", "") for own in sample):
         mark = ","
-    data = _without_summaries(chain(first, records), places, source)
+    data = without_summaries(chain(first, records), places, source)
     features = _features(data, places, mark, source)
     has_radii = source.section == "zones" and (
         source.entry.radius or "radius" in map(key_of, columns)
@@ -89,58 +83,12 @@ def _records(table: Table, columns: list[str], source: Source) -> Iterator[tuple
         yield table.where(row), dict(zip(names, row.cells, strict=False))
 
 
-def _without_summaries(
-    records: Iterable[tuple[str, Record]], places: Places, source: Source
-) -> Iterator[tuple[str, Record]]:
-    """Drops totals, and remarks under the table. Any other row must have a position."""
-    dropped: list[str] = []
-    footer: list[str] = []
-    for where, record in records:
-        filled = [cell for cell in record.values() if cell]
-        has_place = any(re.search("[0-9]", record.get(key, "")) for key in places.keys)
-        is_remark = len(filled) == 1 and len(filled[0].split()) > 3 and "wkt" not in places.keys
-        if _is_summary(record, filled, has_place and not is_remark, places):
-            dropped.append(where)
-        elif is_remark or (not has_place and _is_bare_sum(record, filled)):
-            footer.append(where)
-        elif footer or not any(map(record.get, places.keys)):
-            name = next(filter(None, map(record.get, _NAME_KEYS)), None)
-            raise source.fault(
-                footer[0] if footer else where,
-                f"{repr(name[:40]) if name and not footer else 'this row'} has no position; if it "
-                "is a total or a remark, delete it",
-            )
-        else:
-            yield where, record
-    source.left_out("totals and remarks", dropped + footer)
-
-
-def _is_summary(record: Record, filled: list[str], has_place: bool, places: Places) -> bool:
-    if not (label := _SUMMARY.fullmatch(filled[0])):
-        return False
-    word = filled[0].lower().strip(" :")
-    if word in _AVERAGES:
-        return True
-    # A filling station may be called Total, so a longer name with nothing to sum is a place.
-    if not has_place:
-        return len(filled) > 1 or word == label[2].lower() or bool(re.search("[0-9:]", filled[0]))
-    try:
-        return "lat" in places.keys and abs(parse_number(record.get("lat", ""), None)) > 90
-    except ValueError:
-        return False
-
-
-def _is_bare_sum(record: Record, filled: list[str]) -> bool:
-    is_named = any(map(record.get, _NAME_KEYS))
-    has_names = not record.keys().isdisjoint(_NAME_KEYS)
-    return has_names and not is_named and all(re.fullmatch(r"[0-9 .,']+", own) for own in filled)
-
-
 def _features(
     records: Iterable[tuple[str, Record]], places: Places, mark: str | None, source: Source
 ) -> Iterator[Feature]:
     place_columns = places.columns
     for where, record in records:
+        features = places.features(record, mark, where)
         properties: dict[str, Any] = {}
         for name, cell in record.items():
             if not cell or name in place_columns:
@@ -152,7 +100,7 @@ def _features(
                 properties[name] = parse_number(cell, mark) if is_number else str(cell)
             except ValueError as error:
                 raise source.fault(where, f"`{name}` {error}") from None
-        for feature in places.features(record, mark, where):
+        for feature in features:
             feature.properties = properties
             yield feature
 
@@ -169,7 +117,7 @@ def _joined(points: Iterable[Feature], has_radii: bool, source: Source) -> Itera
     shared = (*source.known_keys, *osm_tags.TAGS, *van_access.ACCESS_KEYS)
     ended: dict[tuple[Any, ...], str] = {}
     for (names, are_circles), group in groupby(
-        points, lambda own: (tuple(map(own.properties.get, _NAME_KEYS)), is_circle(own))
+        points, lambda own: (tuple(map(own.properties.get, NAME_KEYS)), is_circle(own))
     ):
         rows = iter(group)
         if are_circles:

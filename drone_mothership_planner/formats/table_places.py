@@ -83,7 +83,7 @@ class Places:
         """Returns a row's shapes, without properties."""
         crs = next(filter(None, map(record.get, self.crs_columns)), self.title_crs)
         if self.keys == ("wkt",):
-            return self._from_wkt(record.get("wkt", ""), crs, where)
+            return self._from_wkt(record.get("wkt", "").replace("\xa0", " "), crs, where)
         if self._is_in_degrees:
             y, x = (self._angle(record, axis, where) for axis in _LETTERS)
         else:

@@ -1,12 +1,24 @@
 """Reads the `QGC WPL` text of Mission Planner and QGroundControl."""
 
+import re
+from itertools import islice
+
 from drone_mothership_planner.formats.features import Feature, Source
+from drone_mothership_planner.formats.gathering import MOST_ITEMS, is_selective
 from drone_mothership_planner.formats.mavlink import FIRST_FENCE, Item, features_of_items
+from drone_mothership_planner.model import limits
 
 MARK = "QGC WPL"
+_WAYPOINT_ROW = re.compile(r"^(?:[0-9]+[ \t]+){3}16[ \t]", re.MULTILINE)
 
 
 def read_waypoint_list(text: str, source: Source) -> list[Feature]:
+    if source.section in MOST_ITEMS and not is_selective(source):
+        # One waypoint may be the home position.
+        most = MOST_ITEMS[source.section]
+        if next(islice(_WAYPOINT_ROW.finditer(text), most + 1, None), None):
+            raise source.over_limit(most, source.section)
+    limits.refuse_above(limits.VALUES, 12 * text.count("\n"), f"values in {source.path}")
     items = rows_of(text, source)
     # A file of fences or rally points has no home row, whatever its version.
     has_home = _cells(text)[0][1][-1] == "110" and bool(items) and items[0][2].command < FIRST_FENCE

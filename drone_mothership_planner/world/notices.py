@@ -55,6 +55,7 @@ def _unusable_locations(world: World) -> Iterator[str]:
 
 def _about_heights(world: World) -> Iterator[str]:
     mission = world.mission
+    yield from (f"`terrain`: {doubt}" for doubt in world.terrain.doubts)
     if voids := world.terrain.filled_voids:
         yield f"`terrain` has {counted(voids, 'small void')} near the mission, filled in from the rim"
     is_flat = "" if mission.is_three_dimensional else "the mission is two-dimensional"

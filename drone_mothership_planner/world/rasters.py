@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -34,13 +35,15 @@ class Layer:
     """Rasters that share a grid, joined. `heights` is NaN where there is no data.
 
     `pixels` holds the column and the row of each point that was asked for, with whole numbers at
-    the cells' centres. `filled` counts the voids that were filled.
+    the cells' centres. `filled` counts the voids that were filled, and `doubts` says what may
+    have been misread.
     """
 
     heights: Any
     pixels: Floats
     cell_metres: float
     filled: int
+    doubts: tuple[str, ...]
 
 
 def read_layers(
@@ -84,7 +87,10 @@ def _opened(path: str) -> Iterator[Any]:
                         f"{path}: has {raster.count} bands, and terrain has one"
                     )
                 if raster.transform.is_identity or raster.transform.is_degenerate:
-                    raise InvalidInputError(f"{path}: does not say where it lies")
+                    raise InvalidInputError(
+                        f"{path}: does not say where it lies; a world file beside it is not read, "
+                        "so export it as a GeoTIFF"
+                    )
                 yield raster
     except (
         rasterio.errors.RasterioError,
@@ -103,7 +109,8 @@ def _only_raster_in(path: str) -> str:
     names = [name for name in names if not name.startswith("__MACOSX/")]
     if len(names) != 1:
         raise InvalidInputError(f"{path}: should hold one .tif or .hgt file, and has {len(names)}")
-    return names[0]
+    # Some zip programs on Windows write backslashes, which GDAL takes for slashes.
+    return names[0].replace("\\", "/")
 
 
 def _offset(first: Any, other: Any) -> tuple[int, int] | None:
@@ -205,7 +212,24 @@ def _layer(
             window = (top - start[1], bottom - start[1]), (left - start[0], right - start[0])
             part = heights[top - low[1] : bottom - low[1], left - low[0] : right - low[0]]
             np.copyto(part, _read(raster, window), where=np.isnan(part))
-    return Layer(heights, pixels - low, cell_metres, _fill_voids(heights, widest_void))
+    doubts = tuple(doubt for raster in rasters for doubt in _doubts(raster))
+    return Layer(heights, pixels - low, cell_metres, _fill_voids(heights, widest_void), doubts)
+
+
+def _doubts(raster: Any) -> Iterator[str]:
+    name, crs = os.path.basename(raster.name), _crs_of(raster)
+    has_unit = raster.units[0] or (crs is not None and len(crs.axis_info) == 3)
+    if not has_unit and crs is not None and "f" in crs.axis_info[0].unit_name.lower():
+        yield f"{name} has its grid in feet and names no unit for its heights, which are taken as metres"
+    if raster.dtypes[0] == "uint8" and raster.scales[0] == 1:
+        yield f"{name} holds only 0 to 255, as a shaded picture does, and is taken as heights"
+    # A GIS keeps there what a user corrects, such as the system or the value for no data.
+    if os.path.isfile(beside := f"{raster.name}.aux.xml"):
+        with open(beside, "rb") as file:
+            if found := re.search(
+                rb"<(GeoTransform|NoDataValue|Scale|Offset|UnitType|SRS)\b", file.read(10**6)
+            ):
+                yield f"{name}.aux.xml is not read, and has a {found[1].decode()}; export the raster anew"
 
 
 def _read(raster: Any, window: tuple[tuple[int, int], tuple[int, int]]) -> Any:

@@ -42,6 +42,7 @@ class Terrain:
         self, mission: Mission, frame: Projection, points: Floats, margin: float = 100.0
     ) -> None:
         self._frame, self.is_flat, self.filled_voids = frame, not mission.terrain, 0
+        self.doubts: list[str] = []
         self.surface = Surface(
             np.zeros(0, np.float32),
             np.zeros(0, _LAYER),
@@ -74,6 +75,7 @@ class Terrain:
         records["rows"], records["columns"] = np.array([layer.heights.shape for layer in layers]).T
         records["first"][1:] = np.cumsum(records["rows"] * records["columns"])[:-1]
         cells = np.concatenate([layer.heights.ravel() for layer in layers])
+        self.doubts = [doubt for layer in layers for doubt in layer.doubts]
         self.filled_voids = sum(layer.filled for layer in layers)
         self.surface = Surface(
             np.nan_to_num(cells, copy=False, nan=2 * NO_DATA),

@@ -131,6 +131,7 @@ def test_an_entry_allows_more_or_less(drive, tags, entry, expected):
         ({"motor_vehicle:forward": "no"}, LONG),
         ({"motor_vehicle:backward": "no"}, SHORT),
         ({"maxspeed": ["72", "36"]}, 100),
+        ({"maxspeed": "3.6E+01"}, 100),
         ({"maxspeed:forward": "36"}, 100),
         ({"speed (km/h)": 36}, 100),
         ({"speed": 36, "speed_unit": "km/h"}, 100),

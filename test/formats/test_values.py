@@ -119,7 +119,7 @@ def test_totals_and_remarks_are_left_out_by_name(targets, last):
     assert job.notices == ("t.csv: not used: totals and remarks: line 4",)
 
 
-@pytest.mark.parametrize("rows", ["T2,,,45\n", "T2\n", ",,,45\nT3,52,5,1\n"])
+@pytest.mark.parametrize("rows", ["T2,,,45\n", "Mast behind the old mill\n", ",,,45\nT3,52,5,1\n"])
 def test_any_other_row_needs_a_position(targets, rows):
     with pytest.raises(InvalidInputError, match=r"line 3: .* has no position"):
         targets(row("service_time", "30") + rows)
@@ -154,3 +154,18 @@ def test_tags_and_a_distance_pick_from_any_file(targets):
     assert ([own.id for own in job.targets], "leaves out 1 feature" in said(job)) == (["T1"], True)
     with pytest.raises(InvalidInputError, match="nothing in it fits `tags`: power=line"):
         targets(geojson(*masts), "t.json", tags="power=line")
+
+
+def test_a_total_that_sums_the_positions_too_is_no_place(read, notices):
+    rows = "name,x,y\nA,300,100\nTotal,500,900\nB,200,0\nTotal,1000,1000\n"
+    assert [own.id for own in read("targets", "t.csv", rows, {"x": 0, "y": 0})] == [
+        "A",
+        "Total",
+        "B",
+    ]
+    assert notices[0].endswith("totals and remarks: line 5")
+
+
+def test_a_row_of_units_is_named_as_that(targets):
+    with pytest.raises(InvalidInputError, match="line 2: is a row of units"):
+        targets("name,lat,lon,service_time\n-,deg,deg,min\nT1,52,5,2\n")

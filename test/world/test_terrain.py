@@ -4,7 +4,7 @@ import numpy as np
 import pyproj
 import pytest
 
-from drone_mothership_planner import InvalidInputError, LatLon, load_mission, save_mission
+from drone_mothership_planner import InvalidInputError, LatLon, load_mission, save_mission, solve
 from drone_mothership_planner.world.projection import Projection
 from drone_mothership_planner.world.terrain import Terrain
 from support import mission
@@ -118,3 +118,16 @@ def test_a_saved_mission_moves_with_its_terrain(tmp_path):
     (tmp_path / "b" / "hills.tif").unlink()
     with pytest.raises(InvalidInputError, match=r"line \d+: terrain: there is no file"):
         load_mission(tmp_path / "b" / "m.yaml")
+
+
+def test_what_a_raster_leaves_in_doubt_is_named_in_the_plan(tmp_path):
+    east, north = pyproj.Transformer.from_crs(4326, 2263, always_xy=True).transform(-74, 40.7)
+    place = east - 15_000, north + 15_000, 1000, "EPSG:2263"
+    raster = write_raster(tmp_path / "a.tif", np.full((30, 30), 200), *place)
+    (tmp_path / "a.tif.aux.xml").write_text("<PAMDataset><NoDataValue>0</NoDataValue></PAMDataset>")
+    job = mission(drone={"altitude": 60}, terrain=raster, origin={"lat": 40.7, "lon": -74})
+    in_feet, beside = solve(job, iterations=1).notices
+    assert "a.tif has its grid in feet" in in_feet
+    assert "a.tif.aux.xml is not read, and has a NoDataValue" in beside
+    raster = write_raster(tmp_path / "b.tif", np.full((30, 30), 200), *place, unit="ft")
+    assert solve(job.replace(terrain=raster), iterations=1).notices == ()
