@@ -72,7 +72,8 @@ def test_links_lead_somewhere():
             assert (page.parent / path).exists(), path
             assert (
                 not anchor
-                or f"# {anchor.replace('-', ' ')}" in (page.parent / path).read_text().lower()
+                or f"# {anchor.replace('-', ' ')}"
+                in (page.parent / path if path else page).read_text().lower()
             )
 
 

@@ -11,8 +11,9 @@ import shapely
 from drone_mothership_planner.formats.features import Item, RawPosition
 from drone_mothership_planner.formats.files import Notify
 from drone_mothership_planner.formats.surroundings import Surroundings
+from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.wording import some_of
-from drone_mothership_planner.numerics.arrays import Floats, Ints
+from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.world.geometry import lengths
 
 _JOIN_METRES, _LOOSE_METRES = 2.0, 20.0
@@ -54,7 +55,8 @@ class RoadMap:
 
     def finish(self) -> dict[int, list[Item]]:
         """Joins the roads in place. Returns the pieces of each that is cut, by its item's `id`."""
-        if not self.lines:
+        # Past the limit, the mission is about to be refused.
+        if not 0 < sum(len(own.road["path"]) for own in self.lines) <= limits.ROAD_VERTICES:
             return {}
         plane = Surroundings.about(self.lines[0].road["path"][0])
         if any(own.join or (own.is_drawn and own.join is None) for own in self.lines):
@@ -132,6 +134,14 @@ class _Edges:
         step = head - tail
         share = min(max(float((point - tail) @ step / max(step @ step, 1e-18)), 0.0), 1.0)
         return share, tail + share * step
+
+    def straddles(self, edges: Ints, others: Ints) -> Flags:
+        """Returns whether each edge has an end on either side of the line through the other."""
+        tails = self.points[self.tail[others]]
+        ahead = self.points[self.tail[others] + 1] - tails
+        ends = (self.points[self.tail[edges] + end] - tails for end in (0, 1))
+        first, last = (ahead[:, 0] * own[:, 1] - ahead[:, 1] * own[:, 0] for own in ends)
+        return np.asarray(first * last < 0)
 
     def along(self, edge: int, share: float) -> float:
         """Returns the metres from the start of an edge's line."""
@@ -275,8 +285,10 @@ class _Joiner:
         # In batches, and no further than is named, since a scribble has very many crossings.
         names: dict[frozenset[int], tuple[Path, str]] = {}
         for batch in np.array_split(asked, len(asked) // 200 + 1):
-            ours, theirs = edges.tree.query(edges.shapes[batch], "crosses")
-            for edge, crossed in zip(batch[ours].tolist(), theirs.tolist(), strict=True):
+            which, theirs = edges.tree.query(edges.shapes[batch])
+            ours = batch[which]
+            is_crossing = edges.straddles(ours, theirs) & edges.straddles(theirs, ours)
+            for edge, crossed in np.column_stack([ours, theirs])[is_crossing].tolist():
                 one, other = int(edges.line[edge]), int(edges.line[crossed])
                 pair = frozenset((-1 - one, -1 - other))
                 if one != other and is_level[other] and pair not in self._met and pair not in names:

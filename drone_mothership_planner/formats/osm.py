@@ -132,7 +132,7 @@ class _Reader:
         name = _own_id(way.id)
         where, properties = f"way {name}", self._properties(f"way-{name}", tags)
         lines = self._lines(way, where)
-        is_ring = len(lines) == 1 and len(lines[0]) > 3 and (lines[0][0] == lines[0][-1]).all()
+        is_ring = not self.is_roads and len(lines) == 1 and len(lines[0]) > 3 and way.is_closed()
         if is_ring and self.source.section == "locations":
             middle = shapely.get_coordinates(shapely.Polygon(lines[0]).representative_point())
             parts = self._near(middle)
@@ -157,7 +157,7 @@ class _Reader:
     def _near(self, degrees: Floats, is_counted: bool = True) -> list[list[RawPosition]]:
         if not self.around:
             return [_positions(degrees)]
-        runs = self.around.runs_within(self.metres, self.around.frame.from_degrees(*degrees.T))
+        runs = self.around.runs_of_degrees_within(self.metres, degrees)
         self.cut += is_counted and runs != [slice(0, len(degrees))]
         return [_positions(degrees[run]) for run in runs]
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from drone_mothership_planner.formats import osm_tags, van_access
+from drone_mothership_planner.formats.entry import keys_of
 from drone_mothership_planner.formats.features import Feature, Item, Source
 from drone_mothership_planner.formats.gathering import is_wanted_shape
 from drone_mothership_planner.formats.items import (
@@ -16,6 +17,28 @@ from drone_mothership_planner.formats.items import (
 from drone_mothership_planner.formats.junctions import Barrier, Line, RoadMap
 from drone_mothership_planner.formats.plausibility import mind_distance, mind_road_speeds
 from drone_mothership_planner.model.wording import counted, some_of
+
+_CONDITIONS = tuple(f"{key}_conditional" for key in (*van_access.ACCESS_KEYS, "oneway"))
+
+
+class _Way:
+    """What a set of tags means. A map has many ways, and few such sets."""
+
+    def __init__(self, tags: van_access.Tags, source: Source, has_kinds: bool) -> None:
+        self.why_closed = van_access.why_closed(tags, source.entry, has_kinds)
+        self.kinds = set(osm_tags.kinds_of(tags))
+        self.is_mapped = van_access.is_from_osm(tags)
+        self.is_level = osm_tags.is_on_the_ground(tags)
+        self.is_no_road = not has_kinds and van_access.is_other_line(tags)
+        is_local = "destination" in van_access.access_of(tags)
+        self.is_restricted = is_local or any(key in tags for key in _CONDITIONS)
+        self.oneway_values = {*osm_tags.values_of(tags, "oneway"), *["b"] * ("fclass" in tags)}
+        self.tags = read = osm_tags.read_road_tags(tags)
+        if len(directions := van_access.open_directions(tags, source.entry)) == 1:
+            is_backward = directions == ["backward"]
+            if read.settings.get("oneway") and read.is_reversed != is_backward:
+                self.why_closed = self.why_closed or "access=no"
+            read.settings["oneway"], read.is_reversed = True, is_backward
 
 
 def roads_from(
@@ -37,7 +60,7 @@ def roads_from(
         used += set(van_access.TAGS).difference(*kindless)
         name_unused_properties(lines, used, source)
     roads = _open_roads(lines, source, road_map)
-    mind_road_speeds(roads, source)
+    mind_road_speeds([feature for feature, _ in roads], source)
     _mind_doubtful_roads(roads, source)
     return list(_items(roads, source, road_map))
 
@@ -54,15 +77,26 @@ def _without_barriers(features: list[Feature], source: Source, road_map: RoadMap
     return others
 
 
-def _open_roads(lines: list[Feature], source: Source, road_map: RoadMap) -> list[Feature]:
+def _open_roads(
+    lines: list[Feature], source: Source, road_map: RoadMap
+) -> list[tuple[Feature, _Way]]:
     has_kinds = any(osm_tags.kinds_of(own.properties) for own in lines)
+    unasked = {"id", "osm_id", "name", "ref"} - keys_of((*source.entry.allow, *source.entry.avoid))
+    ways: dict[tuple[bool, str], _Way] = {}
     roads, reasons = [], Counter[str]()
     for feature in lines:
-        if reason := van_access.why_closed(feature.properties, source.entry, has_kinds):
-            reasons[reason] += 1
+        tags = feature.properties
+        key = (
+            van_access.is_from_osm(tags),
+            repr([own for own in tags.items() if own[0] not in unasked]),
+        )
+        if not (way := ways.get(key)):
+            way = ways[key] = _Way(tags, source, has_kinds)
+        if way.why_closed:
+            reasons[way.why_closed] += 1
             road_map.closed += feature.parts
         else:
-            roads.append(feature)
+            roads.append((feature, way))
     if reasons:
         listed = some_of([f"{own} ({count})" for own, count in reasons.most_common()], 12)
         if not roads:
@@ -73,9 +107,8 @@ def _open_roads(lines: list[Feature], source: Source, road_map: RoadMap) -> list
     return roads
 
 
-def _mind_doubtful_roads(roads: list[Feature], source: Source) -> None:
-    tags = [road.properties for road in roads]
-    kinds = Counter(kind for own in tags for kind in set(osm_tags.kinds_of(own)))
+def _mind_doubtful_roads(roads: list[tuple[Feature, _Way]], source: Source) -> None:
+    kinds = Counter(kind for _, way in roads for kind in way.kinds)
     if kinds["track"]:
         source.note(
             f"the van may use {counted(kinds['track'], 'track')}, which may be rough, slow or closed; "
@@ -83,7 +116,7 @@ def _mind_doubtful_roads(roads: list[Feature], source: Source) -> None:
         )
     source.note(
         "lines that are mapped as something other than a road are driven along",
-        [own.where for own in roads if not kinds and van_access.is_other_line(own.properties)],
+        [own.where for own, way in roads if way.is_no_road],
     )
     source.note(
         "kinds of way that are not known, and are taken to be roads",
@@ -91,43 +124,28 @@ def _mind_doubtful_roads(roads: list[Feature], source: Source) -> None:
     )
     source.note(
         "the van may use roads that are open only to local traffic, or only at times",
-        [
-            road.where
-            for road in roads
-            if "destination" in van_access.access_of(road.properties)
-            or any(
-                f"{key}_conditional" in road.properties
-                for key in (*van_access.ACCESS_KEYS, "oneway")
-            )
-        ],
+        [own.where for own, way in roads if way.is_restricted],
     )
-    oneways = {value for own in tags for value in osm_tags.values_of(own, "oneway")}
-    if oneways & {"t", "f"} and "b" not in oneways and not any("fclass" in own for own in tags):
+    oneways = {value for _, way in roads for value in way.oneway_values}
+    if oneways & {"t", "f"} and "b" not in oneways:
         source.note(
             "`oneway` F is read as along the drawn line only, and T as against it, as Geofabrik "
             "writes them; if they mean false and true, write no and yes"
         )
 
 
-def _items(roads: list[Feature], source: Source, road_map: RoadMap) -> Iterator[tuple[str, Item]]:
-    unread: set[str] = set()
-    for feature in roads:
-        tags = osm_tags.read_road_tags(feature.properties)
-        unread.update(tags.unread)
-        settings, is_reversed = {**source.defaults, **tags.settings}, tags.is_reversed
-        directions = van_access.open_directions(feature.properties, source.entry)
-        if len(directions) == 1:
-            if settings.get("oneway") and is_reversed != (directions == ["backward"]):
-                continue
-            settings["oneway"], is_reversed = True, directions == ["backward"]
-        settings |= source.settings_of(feature)
+def _items(
+    roads: list[tuple[Feature, _Way]], source: Source, road_map: RoadMap
+) -> Iterator[tuple[str, Item]]:
+    for feature, way in roads:
+        settings = {**source.defaults, **way.tags.settings, **source.settings_of(feature)}
         # A map's own junctions are all there are: ways that only come close do not meet.
-        is_drawn = not (feature.is_from_route or van_access.is_from_osm(feature.properties))
-        is_level = osm_tags.is_on_the_ground(feature.properties)
+        is_drawn = not (feature.is_from_route or way.is_mapped)
         for line in feature.parts:
-            road = {**settings, "path": line[::-1] if is_reversed else line}
+            road = {**settings, "path": line[::-1] if way.tags.is_reversed else line}
             road_map.lines.append(
-                Line(road, source.path, feature.where, is_drawn, is_level, source.entry.join)
+                Line(road, source.path, feature.where, is_drawn, way.is_level, source.entry.join)
             )
             yield feature.where, road
+    unread = {tag for _, way in roads for tag in way.tags.unread}
     source.note("tags not understood, and left out", sorted(unread))

@@ -14,6 +14,8 @@ from drone_mothership_planner.world.projection import Projection
 
 # How far round the work a map of roads or of geo-zones is read.
 MAP_METRES = 10_000.0
+# More than any degree is long.
+_DEGREE_METRES = 115_000.0
 
 
 class Surroundings:
@@ -24,7 +26,7 @@ class Surroundings:
         self.is_geographic = "lat" in work[0]
         self.points = self.plane([own for own in work if ("lat" in own) == self.is_geographic])
         self.hull = shapely.convex_hull(shapely.multipoints(self.points))
-        shapely.prepare(self.hull)
+        self._cell_metres: dict[tuple[float, float], float] = {}
 
     @classmethod
     def about(cls, position: Mapping[str, Any]) -> "Surroundings":
@@ -44,6 +46,18 @@ class Surroundings:
     def has_area_within(self, metres: float, ring: Sequence[Mapping[str, Any]]) -> bool:
         # A ring that is too short is kept, for the model to name.
         return len(ring) < 3 or self.hull.distance(shapely.Polygon(self.plane(ring))) <= metres
+
+    def runs_of_degrees_within(self, metres: float, degrees: Floats) -> list[slice]:
+        """The same as `runs_within`, and quick for the many lines that are well inside or outside."""
+        lons, lats = degrees.T.tolist()
+        cell = round(lons[0], 2), round(lats[0], 2)
+        if cell not in self._cell_metres:
+            middle = self.frame.from_degrees(*np.array([cell]).T)[0]
+            self._cell_metres[cell] = self.hull.distance(shapely.Point(middle))
+        slack = _DEGREE_METRES * (0.01 + max(lons) - min(lons) + max(lats) - min(lats))
+        if abs(self._cell_metres[cell] - metres) > slack:
+            return [slice(0, len(degrees))] * (self._cell_metres[cell] < metres)
+        return self.runs_within(metres, self.frame.from_degrees(*degrees.T))
 
     def runs_within(self, metres: float, points: Floats) -> list[slice]:
         """Returns the stretches of a line whose edges come that near the work, or a point if it does."""

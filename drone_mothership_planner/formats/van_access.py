@@ -70,13 +70,15 @@ _PASSABLE = {
     *("sally_port", "height_restrictor", "arch"),
 }
 _NAMING_KEYS = {"id", "osm_id", "name", "ref"}
+_OVERPASS_ID = re.compile(r"(node|way|relation)/[0-9]+")
 _SIZE = re.compile(r"""([0-9]+(?:[.,][0-9]+)?) ?(m|t|kg|lbs|st|ft|'|)(?: ?([0-9]+)")?""")
 _SIZE_UNITS = {"kg": 0.001, "lbs": 0.000453592, "st": 0.907185, "ft": 0.3048, "'": 0.3048}
 
 
 def is_from_osm(tags: Tags) -> bool:
-    has_id = any(key in tags for key in ("osm_id", "osm_way_id", "osmid"))
-    return has_id or bool(re.fullmatch(r"(node|way|relation)/[0-9]+", str(tags.get("id"))))
+    if "osm_id" in tags or "osm_way_id" in tags or "osmid" in tags:
+        return True
+    return isinstance(name := tags.get("id"), str) and bool(_OVERPASS_ID.fullmatch(name))
 
 
 def is_other_line(tags: Tags) -> bool:
