@@ -10,9 +10,9 @@ from drone_mothership_planner.formats.entry import SECTIONS_OF, FileEntry
 from drone_mothership_planner.formats.features import SHAPE_KEYS, Context, Item, Section, Source
 from drone_mothership_planner.formats.files import Notify, read_bytes
 from drone_mothership_planner.formats.items import items_from
-from drone_mothership_planner.formats.junctions import RoadMap
 from drone_mothership_planner.formats.map_files import read_features
 from drone_mothership_planner.formats.properties import is_number
+from drone_mothership_planner.formats.road_map import RoadMap
 from drone_mothership_planner.formats.roads import roads_from
 from drone_mothership_planner.formats.surroundings import Surroundings, positions_in
 from drone_mothership_planner.formats.zones import zones_from

@@ -44,7 +44,7 @@ def _stored_layer(path: Path, source: Source) -> str:
                 raise source.fault("", f"its table {unstored[0]!r} is virtual, and is not followed")
             listed = database.execute("SELECT table_name FROM gpkg_geometry_columns ORDER BY 1")
             layer = chosen_layer([str(name) for (name,) in listed], source)
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeError) as error:
         raise source.fault("", f"is not a GeoPackage of shapes that can be read: {error}") from None
     if layer.lower() in views:
         raise source.fault("", f"its layer {layer!r} is a view, which is not followed; export it")

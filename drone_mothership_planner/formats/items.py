@@ -7,7 +7,13 @@ from collections.abc import Collection, Iterator
 from drone_mothership_planner.formats.entry import keys_of
 from drone_mothership_planner.formats.features import SHAPE_WORDS, Feature, Item, Source
 from drone_mothership_planner.formats.plausibility import mind_distance, mind_target_values
-from drone_mothership_planner.formats.properties import as_name, key_of, plain_name, unit_key
+from drone_mothership_planner.formats.properties import (
+    UNIT_KEYS,
+    as_name,
+    key_of,
+    plain_name,
+    unit_key,
+)
 from drone_mothership_planner.model.places import LINE_SETTINGS, POINT_SETTINGS
 from drone_mothership_planner.model.wording import counted, some_of
 
@@ -184,5 +190,15 @@ def name_unused_properties(
     used |= {key for key in given if key_of(key) in used and key_of(key) not in given}
     for key in given.intersection(source.known_keys):
         used |= {unit_key(key, own.properties) for own in features if key in own.properties}
+    for name in sorted(given.intersection(UNIT_KEYS)):
+        keys = given.intersection(source.known_keys)
+        source.note(
+            f"`{name}` is taken as the unit of",
+            [
+                f"`{k}`"
+                for k in sorted(keys)
+                if any(unit_key(k, f.properties) == name for f in features)
+            ],
+        )
     if unused := sorted(given - used):
         source.note(f"columns or properties not used: {some_of(unused, 30)}")

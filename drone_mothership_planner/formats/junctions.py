@@ -1,8 +1,8 @@
-"""Joins drawn roads that almost meet, and cuts roads at barriers."""
+"""Joins drawn roads that almost meet, and names those that it leaves apart."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,18 +10,14 @@ import shapely
 
 from drone_mothership_planner.formats.features import Item, RawPosition
 from drone_mothership_planner.formats.files import Notify
+from drone_mothership_planner.formats.road_edges import SAME_SPOT_METRES, Edges, spelt
 from drone_mothership_planner.formats.surroundings import Surroundings
-from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.wording import some_of
-from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
-from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.numerics.arrays import Floats
 
 _JOIN_METRES, _LOOSE_METRES = 2.0, 20.0
 # A small network, such as a robot's yard, has tolerances in proportion.
 _FULL_SIZE_METRES = 500.0
-# How far from its road a barrier may be mapped or drawn, and the road that goes on each side of it.
-_MAPPED_METRES, _DRAWN_METRES, _GAP_METRES = 0.05, 3.0, 0.5
-_MOST_NAMED = 8
 
 
 @dataclass
@@ -36,126 +32,11 @@ class Line:
     join: float | None
 
 
-@dataclass
-class Barrier:
-    position: RawPosition
-    reason: str
-    is_exact: bool
-    file: Path
-
-
-@dataclass
-class RoadMap:
-    """The roads and barriers of all of a mission's files, and the `closed` ways among them."""
-
-    notify: Notify
-    lines: list[Line] = field(default_factory=list)
-    barriers: list[Barrier] = field(default_factory=list)
-    closed: list[list[RawPosition]] = field(default_factory=list)
-
-    def finish(self) -> dict[int, list[Item]]:
-        """Joins the roads in place. Returns the pieces of each that is cut, by its item's `id`."""
-        # Past the limit, the mission is about to be refused.
-        if not 0 < sum(len(own.road["path"]) for own in self.lines) <= limits.ROAD_VERTICES:
-            return {}
-        plane = Surroundings.about(self.lines[0].road["path"][0])
-        if any(own.join or (own.is_drawn and own.join is None) for own in self.lines):
-            _Joiner(self.lines, plane, self.notify).join()
-        return self._cut(plane) if self.barriers else {}
-
-    def _cut(self, plane: Surroundings) -> dict[int, list[Item]]:
-        paths = [line.road["path"] for line in self.lines]
-        edges = _Edges([*paths, *self.closed], plane)
-        points = shapely.points(plane.plane([own.position for own in self.barriers]))
-        # A barrier beside a road may stand on a footway, which is why the closed ways count.
-        which, nearest = edges.tree.query_nearest(points, _DRAWN_METRES, all_matches=False)
-        gaps: dict[int, list[tuple[float, float]]] = defaultdict(list)
-        reasons: dict[Path, Counter[str]] = defaultdict(Counter)
-        astray: dict[Path, list[str]] = defaultdict(list)
-        for number in sorted({*range(len(points))} - {*which.tolist()}):
-            if not (barrier := self.barriers[number]).is_exact:
-                astray[barrier.file].append(f"{barrier.reason} at {_spelt(barrier.position)}")
-        for number, edge in zip(which.tolist(), nearest.tolist(), strict=True):
-            barrier, point = self.barriers[number], points[number]
-            if barrier.is_exact and point.distance(edges.shapes[edge]) > _MAPPED_METRES:
-                continue
-            foot = edges.foot(edge, shapely.get_coordinates(point)[0])[1]
-            touched = edges.near(foot, _MAPPED_METRES)
-            if touched := [own for own in touched if edges.line[own] < len(paths)]:
-                reasons[barrier.file][barrier.reason] += 1
-            for own in touched:
-                along = edges.along(own, edges.foot(own, foot)[0])
-                gaps[int(edges.line[own])].append((along - _GAP_METRES, along + _GAP_METRES))
-        for file, counts in reasons.items():
-            listed = some_of([f"{reason} ({count})" for reason, count in counts.most_common()])
-            self.notify(
-                f"{file}: roads are cut at barriers, unless its entry has an `allow`: {listed}"
-            )
-        for file, names in astray.items():
-            self.notify(f"{file}: not used: barriers that stand on no road: {some_of(names)}")
-        return {
-            id(road := self.lines[line].road): [
-                {**road, "path": path} for path in _between(paths[line], sorted(own), plane)
-            ]
-            for line, own in gaps.items()
-        }
-
-
-class _Edges:
-    """The straight edges of some lines. Edge `i` leaves vertex `index[i]` of line `line[i]`."""
-
-    def __init__(self, paths: Sequence[list[RawPosition]], plane: Surroundings) -> None:
-        self.points = plane.plane([position for path in paths for position in path])
-        sizes = np.array([len(path) for path in paths])
-        self.starts = np.cumsum(sizes) - sizes
-        line_of = np.repeat(np.arange(len(paths)), sizes)
-        self.tail: Ints = np.flatnonzero(line_of[1:] == line_of[:-1])
-        self.line: Ints = line_of[self.tail]
-        self.index: Ints = self.tail - self.starts[self.line]
-        self.shapes = shapely.linestrings(
-            np.stack([self.points[self.tail], self.points[self.tail + 1]], 1)
-        )
-        self.tree = shapely.STRtree(self.shapes)
-        self._travelled = np.append(0, np.cumsum(lengths(np.diff(self.points, axis=0))))
-
-    def near(self, point: Floats, metres: float) -> list[int]:
-        """Returns the edges within a distance of a point, nearest first."""
-        found = self.tree.query(shapely.box(*(point - metres), *(point + metres)))
-        apart = shapely.distance(self.shapes[found], shapely.Point(point))
-        return [
-            edge
-            for own, edge in sorted(zip(apart.tolist(), found.tolist(), strict=True))
-            if own <= metres
-        ]
-
-    def foot(self, edge: int, point: Floats) -> tuple[float, Floats]:
-        """Returns the share of an edge at which it is nearest to a point, and that spot."""
-        tail, head = self.points[self.tail[edge] : self.tail[edge] + 2]
-        step = head - tail
-        share = min(max(float((point - tail) @ step / max(step @ step, 1e-18)), 0.0), 1.0)
-        return share, tail + share * step
-
-    def straddles(self, edges: Ints, others: Ints) -> Flags:
-        """Returns whether each edge has an end on either side of the line through the other."""
-        tails = self.points[self.tail[others]]
-        ahead = self.points[self.tail[others] + 1] - tails
-        ends = (self.points[self.tail[edges] + end] - tails for end in (0, 1))
-        first, last = (ahead[:, 0] * own[:, 1] - ahead[:, 1] * own[:, 0] for own in ends)
-        return np.asarray(first * last < 0)
-
-    def along(self, edge: int, share: float) -> float:
-        """Returns the metres from the start of an edge's line."""
-        before, after = self._travelled[self.tail[edge] : self.tail[edge] + 2]
-        return float(
-            before + share * (after - before) - self._travelled[self.starts[self.line[edge]]]
-        )
-
-
-class _Joiner:
+class Joiner:
     def __init__(self, lines: list[Line], plane: Surroundings, notify: Notify) -> None:
         self._lines, self._plane, self._notify = lines, plane, notify
         self._paths: list[list[RawPosition]] = [line.road["path"] for line in lines]
-        self._edges = edges = _Edges(self._paths, plane)
+        self._edges = edges = Edges(self._paths, plane)
         self._scale = min(float(np.ptp(edges.points, axis=0).max()) / _FULL_SIZE_METRES, 1.0)
         spots = edges.points[:, 0] + 1j * edges.points[:, 1]
         _, self._vertex, self._uses = np.unique(spots, return_inverse=True, return_counts=True)
@@ -174,7 +55,7 @@ class _Joiner:
             ordered = sorted([*kept, *added], key=lambda own: own[:2])
             self._lines[number].road["path"] = [own for _, _, own in ordered]
         for (file, remark), names in self._remarks.items():
-            self._notify(f"{file}: {remark}: {some_of(names, _MOST_NAMED)}")
+            self._notify(f"{file}: {remark}: {some_of(names)}")
 
     def _tolerance(self, line: Line) -> float:
         return _JOIN_METRES * self._scale * line.is_drawn if line.join is None else line.join
@@ -222,7 +103,7 @@ class _Joiner:
             is_at_end = (edges.index[edge], share) in ((0, 0), (len(self._paths[other]) - 2, 1))
             if not (self._lines[other].is_level or is_at_end):
                 continue
-            name, gap = f"{line.where} at {_spelt(position)}", float(np.hypot(*(foot - point)))
+            name, gap = f"{line.where} at {spelt(position)}", float(np.hypot(*(foot - point)))
             if gap <= tolerance:
                 if self._link(number, index, edge, share, foot):
                     remark = f"ends within {tolerance:.2g} m of a road (`join`) are joined to it"
@@ -257,14 +138,14 @@ class _Joiner:
         at, after = int(edges.starts[number]) + index, int(edges.index[edge])
         end, tail = self._paths[number][index], int(edges.tail[edge])
         corner = min((0, 1), key=lambda own: np.hypot(*(edges.points[tail + own] - foot)))
-        if np.hypot(*(edges.points[tail + corner] - foot)) <= _MAPPED_METRES * self._scale:
+        if np.hypot(*(edges.points[tail + corner] - foot)) <= SAME_SPOT_METRES * self._scale:
             pair = frozenset((at, tail + corner))
             if pair in self._met:
                 return False
             self._met.add(pair)
             joint = self._paths[other][after + corner]
         else:
-            is_on_it = np.hypot(*(edges.points[at] - foot)) <= _MAPPED_METRES * self._scale
+            is_on_it = np.hypot(*(edges.points[at] - foot)) <= SAME_SPOT_METRES * self._scale
             joint = end if is_on_it else self._plane.positions(foot)[0]
             self._added[other].append((after, share, joint))
         self._met.add(frozenset((-1 - number, -1 - other)))
@@ -300,31 +181,3 @@ class _Joiner:
             self._remarks[
                 file, "roads that cross without a shared vertex, and so do not meet"
             ].append(name)
-
-
-def _between(
-    path: list[RawPosition], gaps: list[tuple[float, float]], plane: Surroundings
-) -> Iterator[list[RawPosition]]:
-    """Yields what is left of a path between some gaps, which are in metres along it and in order."""
-    points = plane.plane(path)
-    travelled = np.append(0, np.cumsum(lengths(np.diff(points, axis=0))))
-
-    def at(metres: float) -> list[RawPosition]:
-        return plane.positions(np.array([np.interp(metres, travelled, own) for own in points.T]))
-
-    start = -np.inf
-    for low, high in (*gaps, (np.inf, np.inf)):
-        inner = [path[n] for n in np.flatnonzero((travelled > start) & (travelled < low))]
-        if min(low, travelled[-1]) - max(start, 0) > 1e-3:
-            yield [
-                *(at(start) if start >= 0 else ()),
-                *inner,
-                *(at(low) if low <= travelled[-1] else ()),
-            ]
-        start = max(start, high)
-
-
-def _spelt(position: RawPosition) -> str:
-    if "lat" in position:
-        return f"{position['lat']:.5f} {position['lon']:.5f}"
-    return f"{position['x']:.6g} {position['y']:.6g}"

@@ -8,13 +8,13 @@ from drone_mothership_planner.formats.gathering import gathered
 from drone_mothership_planner.formats.geo_zones import is_ed269, read_ed269
 from drone_mothership_planner.formats.geojson import read_geojson
 from drone_mothership_planner.formats.geopackage import read_geopackage
+from drone_mothership_planner.formats.georeferencing import georeference
 from drone_mothership_planner.formats.gpx import read_gpx
 from drone_mothership_planner.formats.kml import read_kml
 from drone_mothership_planner.formats.mavlink import fences_only
 from drone_mothership_planner.formats.nav2_graph import is_nav2_graph, read_nav2_graph
 from drone_mothership_planner.formats.osm import OSM_ENDINGS, read_osm
 from drone_mothership_planner.formats.qgc_plan import read_qgc_plan
-from drone_mothership_planner.formats.reference_systems import georeference
 from drone_mothership_planner.formats.shapefile import read_shapefile, read_zipped_shapefile
 from drone_mothership_planner.formats.spreadsheet import read_spreadsheet
 from drone_mothership_planner.formats.table import read_table

@@ -22,6 +22,8 @@ from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.validation import KeyPath, spell_path, validated
 from drone_mothership_planner.world.areas.fitting import with_fitted_lanes
 
+_LONGEST_NOTICE = 2000
+
 
 def load_mission(path: AnyPath, *, on_notice: Notify | None = None) -> Mission:
     """Reads a mission and the files that it names.
@@ -117,7 +119,8 @@ class _MissionReader:
     def _notify(self, notice: str) -> None:
         self._on_notice(notice)
         # A plan is handed on, so it names files from the mission's folder and not from this machine's.
-        self._notices.append(notice.removeprefix(f"{self._path.parent}{os.sep}"))
+        text = notice.removeprefix(f"{self._path.parent}{os.sep}")[:_LONGEST_NOTICE]
+        self._notices.append("".join(own if own.isprintable() else " " for own in text))
 
     def _surveyed(self, number: int, item: Any) -> Any:
         """Turns a target with a `polygon` into one with `lines`."""

@@ -3,7 +3,7 @@
 from typing import Any
 
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.reference_systems import InMetresError
+from drone_mothership_planner.formats.georeferencing import InMetresError
 
 
 def is_nav2_graph(document: Any) -> bool:

@@ -1,19 +1,13 @@
-"""Settles what a file's coordinates mean, and brings them into the mission's frame."""
+"""Coordinate systems: their names, and the way from each to WGS84."""
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from drone_mothership_planner.formats.features import Axes, Feature, Source
-from drone_mothership_planner.model import limits
-from drone_mothership_planner.model.errors import InvalidInputError
-from drone_mothership_planner.model.values import XY, LatLon
+from drone_mothership_planner.formats.features import Source
 from drone_mothership_planner.numerics.arrays import Floats
-from drone_mothership_planner.world.projection import Projection
 
 # Datums that tables name in words, with the codes of their latitudes and longitudes.
 DATUMS = {
@@ -34,86 +28,45 @@ DATUMS = {
     "sad69": 4618,
 }
 _CODE = re.compile(r"(?:(?:.*[:/])?(epsg|esri)(?:[:/ ]+(?:[0-9.]*[:/])?|))?([0-9]{4,6})(?:\.0)?")
+_CODE_IN_TEXT = re.compile(r"\(epsg: ?([0-9]{4,6})\)$")
+_FULL_NAME = re.compile(r"[\w ()]{3,30} / [\w ()-]{3,60}")
 _WKT = re.compile(r"\s*[A-Z_]+\s*\[")
 _NAMES_A_FILE = re.compile(r"PARAMETERFILE|PROJ4_GRIDS|(grids|init|file|model)=(?!@null\b)", re.I)
-_WGS84 = "EPSG:4326"
+WGS84 = "EPSG:4326"
 # Countries stretch one grid over several zones, so its stated area is only a guide.
 _SLACK_DEGREES = (15.0, 5.0)
-_GOOD_METRES, _TRUE_SCALE, _NEAR_ZERO_DEGREES = 5.0, 0.01, 6.0
-_NAME_IT = "give its entry a `crs`, such as `crs: EPSG:25832`"
+_GOOD_METRES = 5.0
+NAME_IT = "give its entry a `crs`, such as `crs: EPSG:25832`"
 
 
-class InMetresError(InvalidInputError):
-    """A file whose format is in local metres was given to a mission in lat/lon."""
-
-
-class UnknownSystemError(InvalidInputError):
-    """A file does not say what its coordinates, the `values`, are."""
-
-    def __init__(self, message: str, axes: Axes = "pair", values: Floats | None = None) -> None:
-        super().__init__(message)
-        self.axes, self.values = axes, np.empty((0, 2)) if values is None else values
-
-
-def georeference(features: Sequence[Feature], source: Source) -> None:
-    """Turns every position into one of the mission's kind, in place."""
-    groups: dict[tuple[Axes, str | None, bool], list[Feature]] = defaultdict(list)
-    for feature in features:
-        if first := next((part[0] for part in feature.parts if part), None):
-            groups[feature.axes, feature.crs, "lat" in first].append(feature)
-    given = _parsed(source.entry.crs, source, is_entry=True) if source.entry.crs else None
-    for (axes, name, is_angle), group in groups.items():
-        values = source.numbers_of(group)
-        if axes == "format":
-            _mind_needless_settings(given, is_angle, source)
-            degrees = values if is_angle else None
-        else:
-            crs = _agreed(_parsed(name, source) if name else None, given, axes, values, source)
-            degrees = _degrees(values, axes, crs, source)
-        if degrees is not None:
-            _place(group, degrees, source)
-        elif source.is_geographic:
-            raise InMetresError(f"{source.path}: is in metres, so the mission must be in x/y")
-        elif np.abs(values).max() > 1e9:
-            _name_bad_position(group, values, XY, source)
-        elif source.context.origin and (far := _from_zero(values)) > limits.RADIUS_METRES:
-            raise source.fault(
-                "",
-                f"lies {far / 1000:,.0f} km from `origin`, which is the point (0, 0). If it is on a "
-                f"map grid such as UTM, {_NAME_IT}, or export it as EPSG:4326; then write "
-                "`mothership.start` in lat/lon",
-            )
-
-
-def look_like_degrees(values: Floats) -> bool:
-    """Whether as metres the points would all lie within a step of each other, well away from 0."""
-    span, size = np.ptp(values, axis=0).max(), np.abs(values).max()
-    return bool(0 < span < 2 and 5 * span < size <= 180 and (values % 0.01 > 1e-6).any())
-
-
-def _from_zero(values: Floats) -> float:
-    """Returns the distance from (0, 0) to the box round some points."""
-    return float(np.hypot(*np.clip(0, values.min(axis=0), values.max(axis=0))))
-
-
-def _parsed(name: str, source: Source, is_entry: bool = False) -> Any:
+def system_named(name: str, source: Source, is_entry: bool = False) -> Any:
     """Returns a system as pyproj has it, or None for one that is nowhere on Earth."""
     import pyproj
+
+    def plain(words: str) -> str:
+        return re.sub(r"[\W_]", "", words.lower()).replace("wgs1984", "wgs84")
 
     text = name.strip().lower()
     if found := _CODE.fullmatch(text):
         definition = f"{found[1] or 'epsg'}:{found[2]}"
-    elif code := DATUMS.get(re.sub(r"[\W_]", "", text).replace("wgs1984", "wgs84")):
+    elif not _WKT.match(name) and (found := _CODE_IN_TEXT.search(text)):
+        definition = f"epsg:{found[1]}"
+    elif code := DATUMS.get(plain(name)):
         definition = f"epsg:{code}"
     elif text.endswith(("crs84", "crs84h", "crs:84")):
-        definition = _WGS84
+        definition = WGS84
+    elif _FULL_NAME.fullmatch(name):
+        definition = name
     else:
         # PROJ would open the files that a definition names.
         definition = name if _WKT.match(name) and not _NAMES_A_FILE.search(name) else ""
     try:
         crs = pyproj.CRS.from_user_input(definition)
         crs = (crs.sub_crs_list[0] if crs.is_compound else crs).to_2d()
-    except pyproj.exceptions.CRSError:
+    except (pyproj.exceptions.CRSError, UnicodeError):
+        crs = None
+    # PROJ also finds a system by a name that is only alike.
+    if crs is not None and _FULL_NAME.fullmatch(definition) and plain(crs.name) != plain(name):
         crs = None
     is_local = crs is not None and (crs.is_engineering or crs.name.startswith("Undefined"))
     if crs is not None and (crs.is_geographic or crs.is_projected) and not is_local:
@@ -126,124 +79,12 @@ def _parsed(name: str, source: Source, is_entry: bool = False) -> Any:
         if not is_local:
             source.left_out("its coordinate system, which is not understood", [repr(name[:60])])
         return None
-    raise source.fault("", f"its coordinate system (`crs`) {name[:60]!r} is unknown; {_NAME_IT}")
+    raise source.fault("", f"its coordinate system (`crs`) {name[:60]!r} is unknown; {NAME_IT}")
 
 
-def _label(crs: Any) -> str:
+def label_of(crs: Any) -> str:
     code = crs.to_authority()
     return f"{':'.join(code)} ({crs.name})" if code else str(crs.name)
-
-
-def _fit_degrees(values: Floats) -> bool:
-    """Whether most could be degrees. A stray one is then named where it stands."""
-    return bool(np.median(np.abs(values).max(axis=1)) <= 180)
-
-
-def _agreed(stated: Any, given: Any, axes: Axes, values: Floats, source: Source) -> Any:
-    """Returns the system, of the file and of its entry, and refuses two that differ."""
-    if axes == "angles":
-        if given is not None and given.is_projected:
-            raise source.fault(
-                "",
-                f"has latitudes and longitudes, but its entry's `crs` is the grid {_label(given)}",
-            )
-        # A grid that such a table names is that of some other columns.
-        stated = stated if stated is not None and stated.is_geographic else None
-    if stated is None or given is None:
-        return stated if given is None else given
-    if stated.is_geographic and not _fit_degrees(values):
-        source.note(
-            f"is labelled {_label(stated)}, but is not in degrees; its entry's `crs` is used"
-        )
-    elif not stated.equals(given, ignore_axis_order=True):
-        ours, theirs = (_transformed(values[:1], own, source)[0] for own in (given, stated))
-        if not np.abs(ours - theirs).max() < 2e-5:
-            raise source.fault(
-                "", f"says that it is in {_label(stated)}, but its entry's `crs` is {_label(given)}"
-            )
-    return given
-
-
-def _degrees(values: Floats, axes: Axes, crs: Any, source: Source) -> Floats | None:
-    """Returns longitudes and latitudes in WGS84, or None if the values are the mission's metres."""
-    says, origin = source.entry.coordinates, source.context.origin
-    if crs is not None and crs.is_projected:
-        if says == "lonlat":
-            raise source.fault("", f"is in {_label(crs)}, but its entry has `coordinates: lonlat`")
-        if source.is_geographic or (origin and source.entry.crs):
-            return _in_wgs84(values, crs, source)
-        if origin and not says and not _is_local_despite_label(values, crs, origin, source):
-            return _in_wgs84(values, crs, source)
-        _mind_grid(values, crs, source)
-        return None
-    is_in_degrees = axes == "angles" or says == "lonlat"
-    if says == "xy" and not is_in_degrees and source.is_geographic:
-        raise source.fault("", f"is in x/y, but the mission is in lat/lon; {_NAME_IT}")
-    if not is_in_degrees and says != "xy" and _fit_degrees(values):
-        is_in_degrees = crs is not None or (source.is_geographic and axes != "columns")
-        if is_in_degrees and crs is None and axes == "layer":
-            source.note("names no coordinate system, and is taken to be in WGS84 degrees")
-    if is_in_degrees:
-        return values if crs is None else _in_wgs84(values, crs, source)
-    if source.is_geographic or source.entry.crs:
-        raise UnknownSystemError(f"{source.path}: {_doubt(values, axes)}", axes, values)
-    _mind_metres(values, axes, source)
-    return None
-
-
-def _doubt(values: Floats, axes: Axes) -> str:
-    if axes == "columns" and _fit_degrees(values):
-        return (
-            "has `x` and `y`, but the mission is in lat/lon; if they are longitude and latitude, "
-            f"add `coordinates: lonlat` to the file's entry, and otherwise {_NAME_IT}"
-        )
-    x, y = values[np.abs(values).max(axis=1).argmax()]
-    return f"its coordinates, such as ({x:.10g}, {y:.10g}), are not degrees; {_NAME_IT}"
-
-
-def _mind_metres(values: Floats, axes: Axes, source: Source) -> None:
-    is_small = axes != "columns" and np.abs(values).max() <= 180
-    if source.entry.coordinates is None and (is_small or look_like_degrees(values)):
-        raise source.fault(
-            "",
-            "its coordinates look like degrees, but the mission is in x/y; add `coordinates: xy` "
-            "to the file's entry if they are metres, and `coordinates: lonlat` if they are not",
-        )
-    if look_like_degrees(values):
-        source.note(
-            f"is read as metres, and so is {np.ptp(values, axis=0).max():.2g} m across; "
-            "its coordinates look like degrees"
-        )
-
-
-def _is_local_despite_label(values: Floats, crs: Any, origin: LatLon, source: Source) -> bool:
-    """Whether these are metres from `origin`, to which a GIS has given a grid for want of another."""
-    point = Projection(origin).from_degrees(*_transformed(values[:1], crs, source).T)
-    if np.abs(values).max() < limits.RADIUS_METRES < np.abs(point).max():
-        source.note(f"is read as metres from `origin`; in its {_label(crs)} it would lie far away")
-        return True
-    return False
-
-
-def _mind_grid(values: Floats, crs: Any, source: Source) -> None:
-    """Refuses a grid as the mission's metres unless it is true to scale, and the only one."""
-    import pyproj
-
-    middle = np.median(values, axis=0)
-    steps = np.array([[0, 0], [100, 0], [0, 100]])
-    lon, lat = _transformed(middle + steps, crs, source).T
-    metres = pyproj.Geod(ellps="WGS84").inv(lon[[0, 0]], lat[[0, 0]], lon[1:], lat[1:])[2]
-    cure = "write `mothership.start` in lat/lon, and the file is converted"
-    if not np.abs(metres / 100 - 1).max() < _TRUE_SCALE:
-        raise source.fault(
-            "",
-            f"a unit of its `crs` {_label(crs)} is {metres[0] / 100:.2f} m on the ground, and the "
-            f"mission is in x/y metres; {cure}",
-        )
-    for path, other in source.context.grids.items():
-        if not crs.equals(other, ignore_axis_order=True):
-            raise source.fault("", f"is in {_label(crs)}, and {path} in {_label(other)}; {cure}")
-    source.context.grids[source.path] = crs
 
 
 def _transformer(crs: Any, source: Source) -> Any:
@@ -252,31 +93,29 @@ def _transformer(crs: Any, source: Source) -> Any:
     # Datums on today's ellipsoids lie within 2 m of WGS84. Older ones lie hundreds of metres off.
     is_modern = crs.ellipsoid is not None and abs(crs.ellipsoid.semi_major_metre - 6378137) < 1
     try:
-        return pyproj.Transformer.from_crs(crs, _WGS84, always_xy=True, allow_ballpark=is_modern)
+        return pyproj.Transformer.from_crs(crs, WGS84, always_xy=True, allow_ballpark=is_modern)
     except pyproj.exceptions.ProjError:
         raise source.fault(
-            "", f"no way from its {_label(crs)} to WGS84 is known; export it as EPSG:4326"
+            "", f"no way from its {label_of(crs)} to WGS84 is known; export it as EPSG:4326"
         ) from None
 
 
-def _transformed(values: Floats, crs: Any, source: Source) -> Floats:
+def transformed(values: Floats, crs: Any, source: Source) -> Floats:
     return np.column_stack(_transformer(crs, source).transform(*values.T.tolist()))
 
 
-def _in_wgs84(values: Floats, crs: Any, source: Source) -> Floats:
+def in_wgs84(values: Floats, crs: Any, source: Source) -> Floats:
     import pyproj
 
-    if crs.equals(_WGS84, ignore_axis_order=True):
+    if crs.equals(WGS84, ignore_axis_order=True):
         return values
-    if crs.is_projected and look_like_degrees(values):
-        raise source.fault("", f"should be in {_label(crs)}, but its coordinates look like degrees")
     transformer = _transformer(crs, source)
     degrees = np.column_stack(transformer.transform(*values.T.tolist()))
     lon, lat = np.sort(degrees, axis=0)[len(degrees) // 2].tolist()
-    if not math.isfinite(lon + lat) or not _is_in_area(lon, lat, crs.area_of_use):
+    if not math.isfinite(lon + lat) or not is_in_area(lon, lat, crs.area_of_use):
         raise source.fault(
             "",
-            f"its coordinates lie outside the area of {_label(crs)}; the `crs` is wrong, or "
+            f"its coordinates lie outside the area of {label_of(crs)}; the `crs` is wrong, or "
             "east and north are swapped",
         )
     try:
@@ -284,67 +123,14 @@ def _in_wgs84(values: Floats, crs: Any, source: Source) -> Floats:
     except pyproj.exceptions.ProjError:
         accuracy = transformer.accuracy
     if accuracy > _GOOD_METRES:
-        source.note(f"the conversion from {_label(crs)} to WGS84 may be off by {accuracy:g} m")
+        source.note(f"the conversion from {label_of(crs)} to WGS84 may be off by {accuracy:g} m")
     return degrees
 
 
-def _is_in_area(lon: float, lat: float, area: Any) -> bool:
+def is_in_area(lon: float, lat: float, area: Any) -> bool:
     if area is None:
         return True
     across, along = _SLACK_DEGREES
     width = (area.east - area.west) % 360 or 360
     is_between = (lon - area.west + across) % 360 <= width + 2 * across
     return bool(is_between and area.south - along <= lat <= area.north + along)
-
-
-def _mind_needless_settings(given: Any, is_angle: bool, source: Source) -> None:
-    what = "WGS84 degrees" if is_angle else "local metres"
-    if given is not None and not (is_angle and given.equals(_WGS84, ignore_axis_order=True)):
-        raise source.fault("", f"its format is always in {what}, so its entry can have no `crs`")
-    if source.entry.coordinates == ("xy" if is_angle else "lonlat"):
-        source.left_out(f"as its format is always in {what}", ["`coordinates`"])
-
-
-def _place(features: Sequence[Feature], degrees: Floats, source: Source) -> None:
-    keys = ("lon", "lat")
-    is_sound = (np.abs(degrees) <= (180, 90)).all()
-    # The model names a bad position of a point better than can be done here.
-    if not is_sound and not (source.is_geographic and _are_plain_points(features, source)):
-        _name_bad_position(features, degrees, LatLon, source)
-    if (is_zero := ~degrees.any(axis=1)).any():
-        around = source.context.surroundings()
-        centre = around.frame.centre if around else None
-        if np.abs([centre.lat, centre.lon] if centre else degrees).max() > _NEAR_ZERO_DEGREES:
-            where = _holder(features, int(is_zero.argmax())).where
-            raise source.fault(where, "has the position 0, 0, which stands for one that is missing")
-    if not source.is_geographic:
-        if not source.context.origin:
-            raise source.fault("", "is in lat/lon, but the mission is in x/y and has no `origin`")
-        keys, degrees = ("x", "y"), Projection(source.context.origin).from_degrees(*degrees.T)
-    elif features[0].axes == "format":
-        return
-    rows = iter(degrees.tolist())
-    for feature in features:
-        feature.parts = [
-            [dict(zip(keys, next(rows), strict=True)) for _ in p] for p in feature.parts
-        ]
-
-
-def _are_plain_points(features: Sequence[Feature], source: Source) -> bool:
-    is_cut = source.entry.within or source.section in ("roads", "zones")
-    return not is_cut and all(own.shape == "point" for own in features)
-
-
-def _name_bad_position(
-    features: Sequence[Feature], values: Floats, model: type[LatLon] | type[XY], source: Source
-) -> None:
-    keys, bounds = (("lon", "lat"), (180, 90)) if model is LatLon else (("x", "y"), (1e9, 1e9))
-    row = int((np.abs(values) <= bounds).all(axis=1).argmin())
-    position = dict(zip(keys, values[row].tolist(), strict=True))
-    source.read_as(model, position, _holder(features, row).where)
-
-
-def _holder(features: Sequence[Feature], row: int) -> Feature:
-    """Returns the feature that has one of all their positions."""
-    ends = np.cumsum([sum(map(len, own.parts)) for own in features])
-    return features[int(ends.searchsorted(row, "right"))]

@@ -14,8 +14,9 @@ from drone_mothership_planner.formats.items import (
     of_usable_shape,
     with_length,
 )
-from drone_mothership_planner.formats.junctions import Barrier, Line, RoadMap
+from drone_mothership_planner.formats.junctions import Line
 from drone_mothership_planner.formats.plausibility import mind_distance, mind_road_speeds
+from drone_mothership_planner.formats.road_map import Barrier, RoadMap
 from drone_mothership_planner.model.wording import counted, some_of
 
 _CONDITIONS = tuple(f"{key}_conditional" for key in (*van_access.ACCESS_KEYS, "oneway"))
@@ -49,6 +50,10 @@ def roads_from(
         # A converter takes a way that ends where it begins, such as a roundabout, for an area.
         if feature.shape == "polygon" and osm_tags.kinds_of(feature.properties):
             feature.shape = "lines"
+    fitting = {own for f in features for own in van_access.avoided_by(f.properties, source.entry)}
+    source.note(
+        "nothing in it fits `avoid`", [own for own in source.entry.avoid if own not in fitting]
+    )
     others = _without_barriers(features, source, road_map)
     wanted = [feature for feature in others if is_wanted_shape(feature, source)]
     lines = cut_to_surroundings(of_usable_shape(with_length(wanted, source), source), source)

@@ -3,7 +3,7 @@
 import codecs
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 
 from drone_mothership_planner.formats.archives import Archive
@@ -52,12 +52,20 @@ def _features(files: dict[str, bytes], source: Source) -> Iterator[Feature]:
     encoding = _encoding(files, source)
     # GDAL passes over a .prj that it cannot read, so it is read here.
     crs = decode(files.get(".prj", b""), f"{source.path} (.prj)", lambda _: None).strip() or None
+    names: Iterable[str] = ()
     with private_copy({f"layer{own}": files[own] for own in (".shp", ".shx", ".dbf")}) as path:
         for feature in features_of_layer(path, source, encoding=encoding):
+            names = feature.properties.keys()
             given = feature.properties.items()
             feature.properties = {_WHOLE_NAMES.get(name.lower(), name): own for name, own in given}
             feature.crs = crs
             yield feature
+    # The rest of a name, such as a unit, is lost.
+    whole = {name: _WHOLE_NAMES.get(name.lower()) for name in names}
+    source.note(
+        "names that were cut short are read as ours, in metres and seconds",
+        [f"`{name}` as `{own}`" for name, own in whole.items() if own in source.known_keys],
+    )
 
 
 def _refuse_damage(files: dict[str, bytes], source: Source) -> None:

@@ -12,10 +12,10 @@ from scipy.sparse import csgraph
 from drone_mothership_planner.formats.entry import FileEntry
 from drone_mothership_planner.formats.features import Feature, Section, Source
 from drone_mothership_planner.formats.files import Notify, read_bytes
+from drone_mothership_planner.formats.georeferencing import InMetresError, UnknownSystemError
 from drone_mothership_planner.formats.map_files import read_features
 from drone_mothership_planner.formats.mission_file import mission_from_text
-from drone_mothership_planner.formats.osm import OSM_ENDINGS, TOWERS
-from drone_mothership_planner.formats.reference_systems import InMetresError, UnknownSystemError
+from drone_mothership_planner.formats.osm import OSM_ENDINGS, TOWERS, read_osm
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Location
@@ -108,7 +108,8 @@ class Starter:
         settings |= self.system
         if path.name.lower().endswith(OSM_ENDINGS):
             settings.setdefault("tags", list(TOWERS))
-            self.files.setdefault("roads", (path, {}))
+            if "roads" not in self.files and self._holds_roads(path):
+                self.files["roads"] = path, {}
         self._is_geographic = settings.get("coordinates") != "xy" or "crs" in settings
         try:
             features, source = self._features("targets")
@@ -125,6 +126,12 @@ class Starter:
         if any(own.shape == "polygon" and "kind" not in own.properties for own in features):
             self._target_defaults += ["spacing: 40          # between the lines that cover an area"]
         return _middle(features, source)
+
+    def _holds_roads(self, path: Path) -> bool:
+        source = Source(path, read_bytes(path), "roads", True, lambda _: None)
+        if not (has_any := any(own.shape == "lines" for own in read_osm(source))):
+            self.notify(f"{path}: holds no roads, so the mothership goes anywhere; see `--roads`")
+        return has_any
 
     def _take_for_metres(self, error: UnknownSystemError, path: Path) -> None:
         """Accepts columns of x and y as metres where they can be nothing else, and says so."""

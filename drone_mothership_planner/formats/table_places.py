@@ -24,8 +24,10 @@ _SIDE_NAMES = {"lat": "n_?s|north_south", "lon": "[eo]_?w|w_?e|east_west"}
 _SIDES = {
     **dict.fromkeys(("n", "north", "nord"), "N"),
     **dict.fromkeys(("s", "south", "süd"), "S"),
-    **dict.fromkeys(("e", "east", "o", "ost"), "E"),
-    **dict.fromkeys(("w", "west"), "W"),
+    **dict.fromkeys(("e", "east", "ost", "est"), "E"),
+    **dict.fromkeys(("w", "west", "ouest", "oeste"), "W"),
+    # East in German, and west in French and Spanish.
+    "o": "EW",
 }
 _SUBDIVISIONS = ("m|min|mins|minutes?", "s|sec|secs|seconds?")
 _CRS_NAMES = re.compile(
@@ -108,11 +110,18 @@ class Places:
 
         beside = {}
         for axis, letters in _LETTERS.items():
-            pattern = f"{_STEMS[axis]}_?({_SIDE}|{_SIDE_NAMES[axis]})|{_SIDE_NAMES[axis]}"
+            pattern = f"{_STEMS[axis]}_?({_SIDE}|{_SIDE_NAMES[axis]})"
             at = columns.index(self._column(axis))
             neighbours = [*columns[at + 1 : at + 2], *columns[max(at - 1, 0) : at]]
             named = [name for name in columns if re.fullmatch(pattern, name)]
             named += [n for n in columns if n.startswith("hemi") and holds_sides(n, letters)]
+            # `NS` may also be short for something else.
+            named += [
+                name
+                for name in columns
+                if re.fullmatch(_SIDE_NAMES[axis], name)
+                and any(own.get(name, "").lower() in _SIDES for own in sample)
+            ]
             if named:
                 self.sides[axis] = named[0]
             elif found := [name for name in neighbours if holds_sides(name, letters)]:
@@ -151,13 +160,13 @@ class Places:
             degrees = parse_degrees(cell, _LETTERS[axis])
         except ValueError as error:
             raise self.source.fault(where, f"`{name}` {error}") from None
-        if axis not in self.sides:
+        if axis not in self.sides or (degrees < 0 and not record.get(self.sides[axis])):
             return degrees
         word = record.get(self.sides[axis], "")
         side = _SIDES.get(word.lower()) or dict(zip("+-", _LETTERS[axis], strict=True)).get(
             word, "?"
         )
-        if side not in _LETTERS[axis] or (degrees < 0 and side == _LETTERS[axis][0]):
+        if side not in tuple(_LETTERS[axis]) or (degrees < 0 and side == _LETTERS[axis][0]):
             raise self.source.fault(
                 where, f"`{self.sides[axis]}` {word!r} is not the hemisphere of `{name}` {cell!r}"
             )

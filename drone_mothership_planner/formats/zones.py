@@ -9,7 +9,7 @@ import shapely
 
 from drone_mothership_planner.formats import geo_zones
 from drone_mothership_planner.formats.entry import matching
-from drone_mothership_planner.formats.features import Feature, Item, RawPosition, Source
+from drone_mothership_planner.formats.features import Feature, Item, Source
 from drone_mothership_planner.formats.gathering import CUT_IT, is_wanted_shape
 from drone_mothership_planner.formats.items import (
     identifying_key,
@@ -17,16 +17,13 @@ from drone_mothership_planner.formats.items import (
     name_unused_properties,
     with_length,
 )
-from drone_mothership_planner.formats.mavlink import circle
 from drone_mothership_planner.formats.plausibility import mind_distance
 from drone_mothership_planner.formats.properties import as_name, is_number, plain_name, unit_key
-from drone_mothership_planner.formats.surroundings import MAP_METRES, Surroundings
+from drone_mothership_planner.formats.surroundings import MAP_METRES
+from drone_mothership_planner.formats.zone_shapes import outlines_of, radius_of
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.wording import counted
-from drone_mothership_planner.numerics.arrays import Floats
 
-# A radius below this, with no unit, may be in kilometres or nautical miles.
-_LEAST_PLAIN_RADIUS = 10.0
 _USUAL_CEILING = 120.0
 _CIRCLE_CORNERS = 32
 _KIND_KEYS = ("inclusion", "type", "zone_type", "fence_type")
@@ -41,6 +38,9 @@ def zones_from(features: list[Feature], source: Source) -> list[tuple[str, Item]
     """Returns the zones, each with its place in the file."""
     if not features:
         raise source.fault("", "holds no zones")
+    for feature in features:
+        if feature.shape == "polygon" and min(map(len, feature.parts)) < 3:
+            raise source.fault(feature.where, "a polygon needs at least 3 corners")
     is_official = any(map(geo_zones.restriction_of, features))
     features = [own for feature in with_length(features, source) for own in _rings(feature, source)]
     features = _without_labels([own for own in features if _is_wanted(own, source)], source)
@@ -80,29 +80,9 @@ def _is_wanted(feature: Feature, source: Source) -> bool:
     return (source.entry.only == "polygons" and is_area) or is_wanted_shape(feature, source)
 
 
-def _radius(feature: Feature, source: Source) -> float | None:
-    """Returns the metres round a point or a line that are the zone, if it has any."""
-    own = source.settings_of(feature).get("radius")
-    stated = (feature.volume or {}).get("radius")
-    radius = next((r for r in (stated, own, source.entry.radius) if r is not None), None)
-    if radius is None or feature.shape == "polygon":
-        return None
-    if not is_number(radius) or not 0 < radius < 1e6:
-        raise source.fault(
-            feature.where, f"its radius should be metres above 0, not {radius!r:.40}"
-        )
-    is_plain = "radius" in feature.properties and not unit_key("radius", feature.properties)
-    if stated is None and is_plain and source.is_geographic and radius < _LEAST_PLAIN_RADIUS:
-        raise source.fault(
-            feature.where,
-            f"a `radius` of {radius:g} may not be metres; name it `radius_m`, `radius_km` or `radius_nm`",
-        )
-    return float(radius)
-
-
 def _without_labels(features: list[Feature], source: Source) -> list[Feature]:
     """Drops a pin that lies in a no-fly zone, and refuses any other shape that encloses nothing."""
-    is_zone = [own.shape == "polygon" or _radius(own, source) is not None for own in features]
+    is_zone = [own.shape == "polygon" or radius_of(own, source) is not None for own in features]
     if all(is_zone):
         return features
     rings = [own for own in features if own.shape == "polygon" and len(own.parts[0]) > 3]
@@ -227,12 +207,12 @@ def _in_surroundings(
         )
         margin = source.settings_of(feature).get("margin", source.defaults.get("margin"))
         # At a corner, a margin reaches out up to twice as far.
-        reach = 1.01 * (_radius(feature, source) or 0) + 2 * (margin if is_number(margin) else 0)
+        reach = 1.01 * (radius_of(feature, source) or 0) + 2 * (margin if is_number(margin) else 0)
         if _kind(feature, source) != "no_fly" or area.distance(shape) <= reach:
             kept.append((feature, name))
     if len(kept) == len(zones):
         return zones, []
-    name = f"the area read from {source.entry.file}" + f" ({source.entry.layer})" * bool(
+    name = f"the area read from {source.path.name}" + f" ({source.entry.layer})" * bool(
         source.entry.layer
     )
     source.note(
@@ -290,64 +270,6 @@ def _items(feature: Feature, name: str, source: Source) -> Iterator[Item]:
     if geo_zones.restriction_of(feature) and (bounds := geo_zones.limits_of(feature)):
         floor = geo_zones.height_above_ground(bounds, "lower", feature.where, source)
         item["floor"] = max(floor or 0.0, 0.0) if source.context.has_flying_heights else 0.0
-    rings = _outlines(feature, str(item["kind"]), source)
+    rings = outlines_of(feature, str(item["kind"]), source)
     for number, ring in enumerate(rings, 1):
         yield {**item, "id": f"{name}-{number}" if rings[1:] else name, "polygon": ring}
-
-
-def _outlines(feature: Feature, kind: str, source: Source) -> list[list[RawPosition]]:
-    """Returns the rings that make up a zone, which have no holes."""
-    radius, first = _radius(feature, source), feature.parts[0][0]
-    if radius and feature.shape == "point":
-        return circle("", feature.where, first, radius, kind, source).parts
-    if not radius and len(feature.parts) == 1:
-        return feature.parts
-    around = source.context.surroundings() or Surroundings.about(first)
-    if radius:
-        # Square ends and mitred bends hold all that is within the radius, with few vertices.
-        style = (
-            {"cap_style": "square", "join_style": "mitre", "mitre_limit": 2}
-            if kind == "no_fly"
-            else {"quad_segs": 4}
-        )
-        area = (
-            shapely.LineString(around.plane(feature.parts[0]))
-            .buffer(radius, **style)
-            .simplify(1e-3)
-        )
-        outer, holes = (
-            np.array(area.exterior.coords),
-            [np.array(own.coords) for own in area.interiors],
-        )
-    else:
-        outer, *holes = map(around.plane, feature.parts)
-    if holes and kind == "keep_in":
-        raise source.fault(
-            feature.where, "a keep-in zone cannot have a hole; add a no-fly zone there"
-        )
-    work = shapely.multipoints(around.points)
-    used = [own for own in holes if len(own) > 3 and shapely.Polygon(own).intersects(work)]
-    if len(used) < len(holes):
-        source.notify(
-            f"{source.path}, {feature.where}: holes in which the mission has nothing to do count as "
-            "part of the no-fly zone"
-        )
-    if not used:
-        return [around.positions(outer)] if radius else feature.parts[:1]
-    return [around.positions(own) for own in _without_holes(outer, used, feature.where, source)]
-
-
-def _without_holes(
-    outer: Floats, holes: list[Floats], where: str, source: Source
-) -> Iterator[Floats]:
-    """Cuts a polygon into strips through its holes. They overlap, so that no crack lies between them."""
-    if len(outer) < 4 or not (area := shapely.Polygon(outer, holes)).is_valid:
-        raise source.fault(where, "its polygon crosses itself or has no area")
-    west, south, east, north = area.bounds
-    cuts = sorted({float(own[:, 0].min() + own[:, 0].max()) / 2 for own in holes})
-    overlap = min(1.0, *(float(np.ptp(own[:, 0])) / 4 for own in holes))
-    for left, right in zip([west, *cuts], [*cuts, east], strict=True):
-        strip = area & shapely.box(left - overlap, south - 1, right + overlap, north + 1)
-        yield from (
-            np.array(own.exterior.coords) for own in shapely.get_parts(strip) if own.area > 0
-        )

@@ -111,3 +111,9 @@ def test_a_real_extract_alone_gives_its_towers_their_roads_and_a_plan(init):
     job = job.replace(separation=None, drones=(drone,))
     plan = solve(job, iterations=1, threads=1)
     assert (plan.unserved, check_plan(job, plan)) == ((), [])
+
+
+def test_an_extract_of_only_towers_needs_no_roads(init):
+    tower = '<node id="1" lat="52" lon="5"><tag k="power" v="tower"/></node>'
+    job = init("t.osm", t_osm=f'<osm version="0.6">{tower}</osm>')
+    assert (len(job.targets), job.movement) == (1, "free")

@@ -44,7 +44,9 @@ def layer(read):
 @pytest.mark.parametrize("code", [4326, 25832, 28992, 3857, 31466])
 @pytest.mark.parametrize("name", ["t.shp", "t.gpkg"])
 def test_a_layer_in_any_system(layer, notices, tmp_path, name, code):
-    assert (facts(layer(masts(tmp_path / name, code))), notices) == (EXPECTED, [])
+    assert facts(layer(masts(tmp_path / name, code))) == EXPECTED
+    cut_short = ["`service_ti` as `service_time`, `structure_` as `structure_height`"]
+    assert [own.rpartition(": ")[2] for own in notices] == cut_short * (name == "t.shp")
 
 
 def test_a_zipped_shapefile_and_a_choice_among_several(layer, tmp_path):
@@ -80,12 +82,12 @@ def test_a_shapefiles_code_page(layer, notices, tmp_path, written, stated, words
     if stated:
         (tmp_path / "t.cpg").write_text(stated)
     assert facts(layer(file)) == EXPECTED
-    assert [words in own for own in notices] == [True] * bool(words)
+    assert [words in own for own in notices[:-1]] == [True] * bool(words)
 
 
 def test_a_shapefile_that_names_no_system(layer, notices, tmp_path):
     assert facts(layer(masts(tmp_path / "a.shp", None))) == EXPECTED
-    assert "taken to be in WGS84" in notices[0]
+    assert "taken to be in WGS84" in notices[-1]
     file = masts(tmp_path / "t.shp")
     (tmp_path / "t.prj").unlink()
     with pytest.raises(InvalidInputError, match="give its entry a `crs`"):

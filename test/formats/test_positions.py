@@ -38,6 +38,9 @@ def angles(code, columns="", cells=""):
         ("t.csv", table(25832), {"crs": "EPSG:25832"}),
         ("t.csv", table(31466), {"crs": "EPSG:31466", "coordinates": "xy"}),
         ("t.csv", table(32631, ",EPSG", ",32631"), {}),
+        ("t.csv", table(32631, ",CRS", ",WGS 84 / UTM zone 31N"), {}),
+        ("t.csv", table(28992, ",CRS", ",RD New (EPSG:28992)"), {}),
+        ("t.csv", angles(4326, ",NS", ",400 V"), {}),
         ("t.csv", "Masts (EPSG:32631)\n" + table(32631), {}),
         (
             "t.csv",
@@ -115,6 +118,7 @@ def test_neighbouring_columns_are_part_of_an_angle(read, notices, content):
         ("t.csv", angles(4326, ",crs", ",local"), {}, "'local' is unknown"),
         ("t.csv", "lat,lon\n52,5\n0,0\n", {}, "line 3: has the position 0, 0"),
         ("t.csv", "lat,ns,lon\n-52,N,5\n", {}, "is not the hemisphere"),
+        ("t.csv", "lat,ns,lon,ew\n52,N,5,O\n", {}, "'O' is not the hemisphere"),
         ("t.csv", "lat,lat_min,lon\n52.5,30,5\n", {}, "not degrees, then minutes"),
         ("t.gpx", '<gpx><wpt lat="52" lon="5"/></gpx>', {"crs": 25832}, "always in WGS84"),
         ("t.csv", angles(4326), {"layer": "masts"}, "has no layers"),
@@ -184,3 +188,10 @@ def test_degrees_that_are_called_metres_are_named(tmp_path):
         tmp_path, files, {"start": xy(5, 52)}, targets={"file": "t.csv", "coordinates": "xy"}
     )
     assert "is 0.087 m across; its coordinates look like degrees" in said(job)
+
+
+def test_local_metres_keep_their_meaning_under_a_label_that_a_gis_gave_them(read, notices):
+    (target,) = read(
+        "targets", "t.json", geojson(feature("Point", [500, 300]), crs="EPSG:31467"), xy(0)
+    )
+    assert (target.position, "is read as local metres" in notices[0]) == (XY(x=500, y=300), True)

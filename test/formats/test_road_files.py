@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from benchmarks.cases import real_mission
-from drone_mothership_planner import InvalidInputError, load_mission
+from drone_mothership_planner import InvalidInputError, load_mission, load_plan, save_plan
 from support import shared_data
 from support.maps import (
     feature,
@@ -288,3 +288,14 @@ def test_the_towers_benchmarks_keep_every_road():
     measured_on = real_mission("towers").roads
     assert (len(job.roads), len(measured_on)) == (1707, 1781)
     assert sum(not road.stopping for road in measured_on) == 97
+
+
+def test_a_misspelt_avoid_is_named(drive):
+    assert drive(avoid="highway=trak").notices == (
+        "r.geojson: nothing in it fits `avoid`: highway=trak",
+    )
+
+
+def test_a_notice_from_any_text_can_be_saved(drive, tmp_path):
+    save_plan(plan := drive(way(*SHORT_CUT, oneway="\ud800\x1b?")), tmp_path / "plan.json")
+    assert load_plan(tmp_path / "plan.json").notices == plan.notices != ()
