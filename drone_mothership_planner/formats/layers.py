@@ -26,7 +26,7 @@ def chosen_layer(names: Sequence[str], source: Source, kinds: str = "layers") ->
     if wanted is None:
         if len(names) > 1:
             raise source.fault(
-                "", f"has the {kinds} {listed}; choose one with `layer` in its entry"
+                "", f"has the {kinds} {listed}; choose one with `layer` in its entry or in `init`"
             )
         return names[0]
     alike = [name for name in names if name.lower() == wanted.lower()]

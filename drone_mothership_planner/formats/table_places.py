@@ -36,6 +36,7 @@ _CRS_NAMES = re.compile(
 )
 _DATUM_NAMES = ("datum", "map_datum", "geodetic_datum", "horizontal_datum")
 _CODE_IN_TITLE = re.compile(r"\b(?:epsg|srid)\W{0,3}([0-9]{4,5})\b", re.IGNORECASE)
+_OTHER_ANGLES = {"rad", "radian", "radians", "gon", "grads"}
 _ZONE = re.compile(r"([0-9]{1,2}) ?([A-Za-z]?)")
 _EWKT = re.compile(r"\s*SRID=([0-9]+);", re.IGNORECASE)
 
@@ -61,6 +62,7 @@ class Places:
         if places.keys != ("wkt",) and places._is_in_degrees:
             places._find_sides(columns, sample)
             places._find_subdivisions(columns)
+            _refuse_other_angles(columns, sample, header, source)
         if places.keys == ("x", "y"):
             _refuse_mixed_zones(columns, sample, header, source)
             places.unit_column = _unit_column(columns, sample, source)
@@ -244,6 +246,14 @@ def _unit_column(columns: list[str], sample: Sequence[Record], source: Source) -
             )
         return None
     return name
+
+
+def _refuse_other_angles(
+    columns: list[str], sample: Sequence[Record], header: str, source: Source
+) -> None:
+    for name in (own for own in columns if own.endswith(UNIT_KEYS)):
+        if units := _OTHER_ANGLES.intersection(own.get(name, "").lower() for own in sample):
+            raise source.fault(header, f"`{name}` says {min(units)}, and angles are in degrees")
 
 
 def _refuse_mixed_zones(

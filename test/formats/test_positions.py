@@ -119,6 +119,7 @@ def test_neighbouring_columns_are_part_of_an_angle(read, notices, content):
         ("t.csv", "lat,lon\n52,5\n0,0\n", {}, "line 3: has the position 0, 0"),
         ("t.csv", "lat,ns,lon\n-52,N,5\n", {}, "is not the hemisphere"),
         ("t.csv", "lat,ns,lon,ew\n52,N,5,O\n", {}, "'O' is not the hemisphere"),
+        ("t.csv", "lat,lon,units\n0.9076,0.0873,rad\n", {}, "`units` says rad"),
         ("t.csv", "lat,lat_min,lon\n52.5,30,5\n", {}, "not degrees, then minutes"),
         ("t.gpx", '<gpx><wpt lat="52" lon="5"/></gpx>', {"crs": 25832}, "always in WGS84"),
         ("t.csv", angles(4326), {"layer": "masts"}, "has no layers"),
