@@ -46,6 +46,4 @@ def mission_schema() -> dict[str, Any]:
         schema["properties"][section] = {
             "anyOf": [{"type": "array", "items": {"anyOf": entry}}, *entry]
         }
-    rasters = schema["properties"]["terrain"]
-    schema["properties"]["terrain"] = {"anyOf": [rasters, rasters["items"]]}
     return {**_DIALECT, **schema}

@@ -19,7 +19,7 @@ _TASK_PARAMS = TaskParams(
     leap=0.1,
 )
 # The sorties get as much time as the steps for each of so many tasks in a sortie, up to a limit.
-_TASKS_A_SHARE, _TASKS_A_SHARE_DOCKED, _MOST_SHARES = 50, 3, 12
+_TASKS_A_SHARE, _TASKS_A_SHARE_IN_PLACE, _MOST_SHARES = 50, 3, 12
 _FIRM_PENALTY = 10
 # Where the mothership serves too, most gains lie in what it hands to the drones.
 _BESIDE_THE_SHIP = 0.2
@@ -37,7 +37,7 @@ def run_iterations(data: ProblemData, search: Search, iterations: int, temperatu
 
 def _rework(data: ProblemData, search: Search, count: int, params: TaskParams) -> None:
     rules, penalty = data.rules, data.rules["per_violation"]
-    if data.deck.motion == DOCKED:
+    if stays_put(data, search.current):
         anneal_tasks(data, search, new_journal(search.current), count, params)
         return
     # The penalty is tuned to the steps' moves, and many small gains would soon outbid it.
@@ -45,6 +45,12 @@ def _rework(data: ProblemData, search: Search, count: int, params: TaskParams) -
     params = params._replace(penalty_period=0)
     anneal_tasks(data, search, new_journal(search.current), count, params)
     rules["per_violation"] = penalty
+
+
+def stays_put(data: ProblemData, state: State) -> bool:
+    """Returns whether the drones wait for no mothership, so that only their own work counts."""
+    places = state.steps["place"][: state.totals["steps"]]
+    return bool(data.deck.motion == DOCKED or (places == places[0]).all())
 
 
 def effort(data: ProblemData, state: State) -> float:
@@ -68,6 +74,6 @@ def _reworks_an_iteration(data: ProblemData, state: State) -> float:
     is_timed = data.rules["has_windows"] and (tasks["closes"] < float("inf")).mean() > 0.1
     if size < _FEWEST_A_SORTIE or len(tasks) < _FEWEST_TASKS or is_timed:
         return 0.0
-    share = _TASKS_A_SHARE_DOCKED if data.deck.motion == DOCKED else _TASKS_A_SHARE
+    share = _TASKS_A_SHARE_IN_PLACE if stays_put(data, state) else _TASKS_A_SHARE
     share /= _BESIDE_THE_SHIP if (state.links["carrier"] == SHIP).any() else 1.0
     return min(size / share, _MOST_SHARES) * _step_effort(data, state)

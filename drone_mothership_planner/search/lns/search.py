@@ -9,7 +9,7 @@ from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.job import Job
 from drone_mothership_planner.search.lns.annealing import LnsParams, anneal_steps
 from drone_mothership_planner.search.lns.data import MAKESPAN, REWARD, own_copy
-from drone_mothership_planner.search.lns.iterations import run_iterations
+from drone_mothership_planner.search.lns.iterations import run_iterations, stays_put
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.state import (
     TOLERATED_VIOLATION,
@@ -124,7 +124,8 @@ class LnsSearcher:
             scale *= max(_PENALTY_HEAT * rules["per_violation"] / rules["least_per_violation"], 1.0)
         self.data.drones["per_second"] = self._busy_weights * (1 - _FADING * progress)
         if rules["objective"] == MAKESPAN and len(self.data.drones) > 1:
-            rules["softness"] = totals["makespan"] * cooled(*_SOFTNESS, progress)
+            softness = cooled(*_SOFTNESS, progress) * stays_put(self.data, self.search.current)
+            rules["softness"] = softness * totals["makespan"]
         heat = cooled(max(self._heat * _FIRST_HEAT, _LAST_HEAT), _LAST_HEAT, progress)
         if self.windows:
             self.windows.advance(self.data, self.search, iterations, scale * heat, progress)

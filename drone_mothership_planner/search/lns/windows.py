@@ -56,7 +56,7 @@ def stretch_window(
     began = steps["leave"][low]
     rules["first"], rules["last"] = steps["place"][[low, high]]
     window.state.steps["place"][[0, len(inside) + 1]] = rules["first"], rules["last"]
-    rules["outbound"], rules["softness"] = len(outbound), rules["softness"] * is_last
+    rules["outbound"] = len(outbound)
     ends = whole.totals["makespan"] if is_last else steps["arrive"][high]
     spare = min(rules["limit"] - whole.totals["makespan"], steps["forward_slack"][high])
     rules["limit"] = min(ends - began + spare_share * spare, UNREACHABLE)
