@@ -19,7 +19,7 @@ _TASK_PARAMS = TaskParams(
     leap=0.1,
 )
 # The sorties get as much time as the steps for each of so many tasks in a sortie, up to a limit.
-_TASKS_A_SHARE, _TASKS_A_SHARE_IN_PLACE, _MOST_SHARES = 50, 3, 12
+_TASKS_A_SHARE, _TASKS_A_SHARE_IN_PLACE, _MOST_SHARES = 50.0, 3.0, 12.0
 _FIRM_PENALTY = 10
 # Where the mothership serves too, most gains lie in what it hands to the drones.
 _BESIDE_THE_SHIP = 0.2
@@ -29,10 +29,12 @@ _FEWEST_TASKS, _FEWEST_A_SORTIE = 20, 3
 def run_iterations(data: ProblemData, search: Search, iterations: int, temperature: float) -> None:
     rules = data.rules
     thrift = float(rules["least_per_violation"]) if rules["objective"] == REWARD else 0.0
-    heat = {"temperature": float(temperature), "thrift": thrift}
+    temperature = float(temperature)
     if reworks := int(iterations * _reworks_an_iteration(data, search.current)):
-        _rework(data, search, reworks, _TASK_PARAMS._replace(**heat))
-    anneal_steps(data, search, iterations, _STEP_PARAMS._replace(**heat), 0)
+        task_params = _TASK_PARAMS._replace(temperature=temperature, thrift=thrift)
+        _rework(data, search, reworks, task_params)
+    params = _STEP_PARAMS._replace(temperature=temperature, thrift=thrift)
+    anneal_steps(data, search, iterations, params, 0)
 
 
 def _rework(data: ProblemData, search: Search, count: int, params: TaskParams) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from drone_mothership_planner.numerics.arrays import Floats, Ints
+from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.schedule.timing import DOCKED, DRIVES
 from drone_mothership_planner.search.lns.data import ProblemData
 from drone_mothership_planner.search.lns.iterations import effort, run_iterations
@@ -123,7 +123,7 @@ class WindowedSearch:
             windows = [stretch_window(data, state, self._centres, own, share) for own in stretches]
         return [window for window in windows if len(window.tasks) > 1]
 
-    def _groups(self, data: ProblemData, state: State) -> list[Floats]:
+    def _groups(self, data: ProblemData, state: State) -> list[Flags]:
         """Divides the drones by where their work lies along a random direction."""
         count, is_flown = len(data.drones), state.links["carrier"] >= 0
         drones = state.sorties["drone"][state.links["carrier"][is_flown]]

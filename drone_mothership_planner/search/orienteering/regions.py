@@ -17,7 +17,7 @@ class Regions(NamedTuple):
     touring: Floats  # [region]: what it adds to visit all its targets, when passing through
 
     def totals(self, values: Floats) -> Floats:
-        return np.bincount(self.region_of, values, len(self.hubs))
+        return np.bincount(self.region_of, values, len(self.hubs)).astype(float)
 
     def targets_of(self, chosen: list[int]) -> Ints:
         """Lists the hubs of some regions in order, and then their other targets from the hubs out."""
