@@ -6,10 +6,11 @@ import pytest
 from benchmarks.sets.records import from_a_dock
 from drone_mothership_planner import Mission, solve
 from drone_mothership_planner.numerics.rng import new_rng
-from drone_mothership_planner.planners.fleet.splits import even_stretches
+from drone_mothership_planner.planners.fleet.shares import by_regions, even_stretches
 from drone_mothership_planner.schedule.routing import Visit
 from drone_mothership_planner.search.arc_routing.pieces import tasks_for
 from drone_mothership_planner.search.budget import Budget
+from drone_mothership_planner.search.job import Job
 from drone_mothership_planner.search.lns.flights import refresh
 from drone_mothership_planner.search.lns.journal import (
     add_task,
@@ -98,3 +99,12 @@ def test_a_large_far_cluster_is_taken_in_place_of_a_small_near_one(seed):
         targets=[point(f"t{n}", *spot) for n, spot in enumerate([*near.tolist(), *far.tolist()])],
     )
     assert solve(job, "fleet", iterations=20_000, threads=1).summary.reward >= 160
+
+
+def test_regions_give_each_drone_whole_clusters():
+    generator, hubs = np.random.default_rng(0), np.array([(1000, 0), (1000, 400), (0, -1040)])
+    points = np.concatenate([generator.normal(hub, 25, (80, 2)) for hub in hubs])
+    job = Job(World(from_a_dock((0, 0), points, 3)), tuple(range(240)), Budget(None, 500))
+    shares = by_regions(job, [(Visit(n),) for n in range(240)], [0, 1, 2])
+    clusters = sorted(sorted(work[0].target // 80 for work in share) for share in shares)
+    assert clusters == [[0] * 80, [1] * 80, [2] * 80]

@@ -46,7 +46,7 @@ _ROUNDS = ((0.65, 1.0), (0.55, 0.2), (0.85, 0.1))
 _CALIBRATED_ROUNDS = ((0.7, 1.0), (0.8, 0.15))
 _REPAIRS, _REPAIR_ITERATIONS, _REPAIR_HEAT, _FIRST_MARGIN = 9, 40, 0.01, 0.002
 _TRIAL_SHARE, _TRIAL_HEAT, _TRIAL_ITERATIONS_A_TASK, _TRIAL_SLICE = 0.1, 0.15, 3, 20
-_REFINING_ROUNDS = 6
+_RIVAL_SHARE, _REFINING_ROUNDS = 0.05, 6
 
 
 class _Leader(NamedTuple):
@@ -236,14 +236,15 @@ class FleetSearch:
             state = state_of(problem, start.routing, self._recovery.back_by)
             trial = LnsSearcher(problem, state, job.seed, 0, _TRIAL_HEAT)
             trial.fill(np.arange(count) if start.order is None else start.order, job.budget)
-            own = budget.part(0.5)
+            own = job.budget.part(_RIVAL_SHARE) if start.has_rivals else budget.part(0.5)
             for _ in range(_TRIAL_ITERATIONS_A_TASK * count // _TRIAL_SLICE + 1):
                 if not own.is_spent and trial.best_value < np.inf:
                     trial.advance(_TRIAL_SLICE, 0.5)
                     own.spend(_TRIAL_SLICE)
             if trial.best_value < (best.state.totals["rank"] if best else np.inf):
                 best = _Leader(trial.search.best, start.heat)
-            if best and budget.is_spent and (self._has_plan(best) or budget.is_cancelled):
+            is_spent = job.budget.is_spent if start.has_rivals else budget.is_spent
+            if best and is_spent and (self._has_plan(best) or budget.is_cancelled):
                 break
         return best
 

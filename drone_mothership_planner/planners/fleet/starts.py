@@ -1,6 +1,6 @@
 """The solutions that the search may begin from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,13 +11,12 @@ from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.fleet.airborne_recovery import AirborneRecovery
 from drone_mothership_planner.planners.fleet.seeds import may_tour
+from drone_mothership_planner.planners.fleet.shares import by_regions, even_stretches, sectors
 from drone_mothership_planner.planners.fleet.splits import (
-    even_stretches,
     one_drone_split,
-    sectors,
     shared_between_docks,
 )
-from drone_mothership_planner.schedule.routing import Routing, Step
+from drone_mothership_planner.schedule.routing import Routing, Step, Work
 from drone_mothership_planner.schedule.timetable import timetable
 from drone_mothership_planner.search.lns.choosing import worth_flying
 from drone_mothership_planner.search.lns.problem import Problem
@@ -30,19 +29,25 @@ from drone_mothership_planner.search.orders import cluster_order, first_order
 from drone_mothership_planner.search.orienteering.own_tour import own_tour
 from drone_mothership_planner.search.tandem.search import best_tandem, is_tandem
 from drone_mothership_planner.world.ground import coordinates
+from drone_mothership_planner.world.world import World
 
 _OWN_TOUR_SHARE, _WINDOWS_SHARE = 0.1, 0.25
 _TANDEM_SHARE, _TANDEM_HOT_TARGETS = 0.75, 30
-_TRIMS = 4
+_REGIONS_SHARE, _TRIMS = 0.05, 4
+_SHARED_HOT_TASKS, _SHARED_HEAT = 100, 0.45
 _TASKS_A_CLUSTER = (10, 4, 25)
 
 
 class Start(NamedTuple):
-    """The tasks that `routing` leaves out are inserted in `order`."""
+    """The tasks that `routing` leaves out are inserted in `order`.
+
+    One that `has_rivals` is followed by another that is as likely, and is worth the time to try.
+    """
 
     routing: Routing
     order: Ints | None = None
     heat: float = 1.0
+    has_rivals: bool = False
 
 
 def starts_from(seed: Routing, heat: float, recovery: AirborneRecovery) -> Iterator[Start]:
@@ -169,19 +174,33 @@ def _splits(problem: Problem, job: Job, recovery: AirborneRecovery, order: Ints)
     strongest = max(problem.drones, key=lambda n: world.flight_models[n].flight_range)
     if job.mission.movement == "stations":
         drones = problem.drones
-        # From a single dock, wedges beat stretches, though they may not look it at first.
-        has_docks = len(world.rendezvous_places) > 2
-        if len(drones) > 1:
-            shares = sectors(job, works, drones)
-            yield Start(shared_between_docks(world, shares, drones, recovery), order)
-        if has_docks or len(drones) == 1:
-            shares = even_stretches(world, works, drones)
-            yield Start(shared_between_docks(world, shares, drones, recovery), order)
-        if has_docks and len(drones) > 1:
-            yield Start(shared_between_docks(world, [works], [strongest], recovery), order)
+        for shares, drones in _sharings(job, works, problem.drones, strongest):
+            routing = shared_between_docks(world, shares, drones, recovery)
+            yield Start(routing, order, _shared_heat(world, len(works)), has_rivals=len(drones) > 1)
         return
     if routing := one_drone_split(world, works, problem.rendezvous_places, strongest):
         yield Start(_after(recovery, routing), order)
+
+
+def _shared_heat(world: World, count: int) -> float:
+    """Much heat would undo the shape of the shares, which a search of many tasks cannot find again."""
+    is_choosing = world.mission.objective == "reward"
+    return 1.0 if is_choosing else min(max(_SHARED_HOT_TASKS / count, _SHARED_HEAT), 1.0)
+
+
+def _sharings(
+    job: Job, works: list[Work], drones: Sequence[int], strongest: int
+) -> Iterator[tuple[list[list[Work]], Sequence[int]]]:
+    if len(drones) > 1:
+        yield sectors(job, works, drones), drones
+        if shares := by_regions(job.part(_REGIONS_SHARE), works, drones):
+            yield shares, drones
+    # From a single dock, stretches of a tour never beat sectors.
+    has_docks = len(job.world.rendezvous_places) > 2
+    if len(drones) > 1 and has_docks:
+        yield even_stretches(job.world, works, drones), drones
+    if len(drones) == 1 or has_docks:
+        yield [works], [strongest]
 
 
 def _after(recovery: AirborneRecovery, routing: Routing) -> Routing:
