@@ -32,6 +32,7 @@ install(CODE "
   configure_file(\"${PROJECT_SOURCE_DIR}/${PROJECT_NAME}/__init__.py\" \"\${init}\" COPYONLY)")
 
 install(PROGRAMS scripts/planner scripts/mock_executor scripts/mothership
+  scripts/mavlink_executor scripts/mavlink_rehearsal
   DESTINATION lib/${PROJECT_NAME})
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE)

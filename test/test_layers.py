@@ -17,7 +17,7 @@ LAYERS = [
     {"planners"},
     {"request"},
     {"fitting", "formats", "simulate"},
-    {"live", "report"},
+    {"live", "mavlink", "report"},
     {"ros"},
     {"api"},
     {"cli"},

@@ -1,8 +1,11 @@
 """What it takes to fly a plan, and what the vehicles report while they do."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
 
 from drone_mothership_planner.model.mission import Mission, Wind
+from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.values import LatLon, Model, Position
 from drone_mothership_planner.model.vehicles import Drone, Mothership
 
@@ -29,6 +32,30 @@ class Fleet(Model):
             terrain=mission.terrain,
             origin=mission.origin if mission.terrain else None,
         )
+
+
+@dataclass(frozen=True)
+class Order:
+    """A plan as an executor gets it. At `start` on its clock it takes over from the one it `replaces`."""
+
+    id: str
+    fleet: Fleet
+    plan: Plan
+    start: float
+    replaces: str = ""
+
+
+@dataclass(frozen=True)
+class MissionStatus:
+    """An executor's report on the plan that it flies. `elapsed` is in seconds of that plan."""
+
+    plan_id: str
+    state: Literal["running", "completed", "failed"]
+    served: Sequence[str]
+    message: str
+    elapsed: float
+    time_scale: float
+    extras: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

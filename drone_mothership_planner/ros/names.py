@@ -18,6 +18,8 @@ FIX, ODOMETRY, BATTERY = "fix", "odom", "battery"
 PLAN_MISSION = "plan_mission"
 COMPUTE_PLAN = "compute_plan"
 REPLAN = "replan"
+CREW_PROMPTS, CONFIRM_REPLAN, DECLARE_LOST = "crew_prompts", "confirm_replan", "declare_lost"
+GOAL_POSE, GOAL_GEO_POSE = "goal_pose", "goal_geo_pose"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 RELIABLE = QoSProfile(depth=100)

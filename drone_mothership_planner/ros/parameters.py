@@ -58,7 +58,9 @@ class Parameters:
 def _descriptor(setting: Setting) -> ParameterDescriptor:
     is_float = isinstance(setting.default, float)
     descriptor = ParameterDescriptor(
-        description=setting.description, read_only=setting.is_fixed, dynamic_typing=is_float
+        description=setting.description,
+        read_only=setting.is_fixed,
+        dynamic_typing=is_float or setting.default == [],
     )
     if setting.bounds and is_float:
         low, high = map(float, setting.bounds)

@@ -8,7 +8,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import IO, Any
 
-_MODULES = {"planner": "planner_node", "mock_executor": "executor_node"}
+_MODULES = {
+    "planner": "planner_node",
+    "mock_executor": "executor_node",
+    "mavlink_executor": "mavlink_node",
+    "mavlink_rehearsal": "rehearsal_node",
+}
 
 
 @contextmanager

@@ -23,6 +23,10 @@ class MapFrame:
     def to_metres(self, positions: Sequence[Position]) -> Floats:
         return self._own.to_plane(positions)
 
+    def at(self, point: Sequence[float]) -> Position:
+        """Returns the position, of the mission's kind, at some metres east and north."""
+        return self._own.to_positions([point])[0]
+
     def to_degrees(self, positions: Sequence[Position]) -> list[LatLon]:
         """Converts positions to WGS84. The result is empty if the frame has no origin."""
         if not self.origin:

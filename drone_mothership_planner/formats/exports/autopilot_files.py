@@ -8,14 +8,13 @@ from typing import Any
 
 from drone_mothership_planner.formats.exports.autopilots import Autopilot
 from drone_mothership_planner.formats.exports.fences import Polygon, fence_items
+from drone_mothership_planner.formats.exports.flight_items import home_item
 from drone_mothership_planner.formats.exports.routes import Flight
 from drone_mothership_planner.formats.exports.uploads import Upload
 from drone_mothership_planner.formats.features import Feature, Source
 from drone_mothership_planner.formats.mavlink import (
     ABOVE_HOME,
-    ABOVE_SEA,
     RALLY,
-    WAYPOINT,
     Item,
     features_of_items,
 )
@@ -29,11 +28,9 @@ _MISSION, _FENCE, _RALLY = ".waypoints", ".fence.txt", ".rally.txt"
 
 
 def waypoint_list_files(flight: Flight, upload: Upload) -> dict[str, str]:
-    """Returns a sortie's files by their endings. Row 0 is home, which the autopilot sets on arming."""
-    place = flight.route.corners[0].place
-    home = Item(WAYPOINT, ABOVE_SEA, (0, 0, 0, 0, place.lat, place.lon, flight.home_altitude))
+    """Returns a sortie's files by their endings. Row 0 is home."""
     lists = {
-        _MISSION: [home, *upload.items],
+        _MISSION: [home_item(flight), *upload.items],
         _RALLY: upload.rally,
         _FENCE: fence_items(upload.fence),
     }

@@ -10,6 +10,7 @@ from drone_mothership_planner.formats.exports.autopilots import Autopilot
 from drone_mothership_planner.formats.exports.routes import Corner, Flight, Route
 from drone_mothership_planner.formats.mavlink import (
     ABOVE_HOME,
+    ABOVE_SEA,
     CAMERA_DISTANCE,
     DELAY,
     HOLD,
@@ -47,6 +48,12 @@ def items_for(route: Route, autopilot: Autopilot, most: int | None = None) -> li
             break
         spread *= 1.2
     return items
+
+
+def home_item(flight: Flight) -> Item:
+    """Returns ArduPilot's item 0, which it replaces with its own home on arming."""
+    place = flight.route.corners[0].place
+    return Item(WAYPOINT, ABOVE_SEA, (0, 0, 0, 0, place.lat, place.lon, flight.home_altitude))
 
 
 def rally_item(flight: Flight, autopilot: Autopilot) -> Item:

@@ -24,6 +24,19 @@ _LONGEST_HOLD = 65_535
 _MOST_SHOWN = 8
 
 
+class RefusedError(InvalidInputError):
+    """The routes must not or cannot be flown, for these `faults`."""
+
+    def __init__(self, faults: list[str]) -> None:
+        super().__init__(faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        hidden = len(self.faults) - _MOST_SHOWN
+        rest = [f"and {hidden} more"] * (hidden > 0)
+        return "\n  ".join(["nothing is exported:", *self.faults[:_MOST_SHOWN], *rest])
+
+
 def judge(case: Case, loaded: Sequence[Loaded], limits: Limits) -> list[str]:
     """Returns the warnings, or raises with every reason to refuse. `loaded` has each sortie."""
     if not loaded:
@@ -42,9 +55,8 @@ def judge(case: Case, loaded: Sequence[Loaded], limits: Limits) -> list[str]:
 
 
 def _refuse(faults: list[str]) -> None:
-    if faults := list(dict.fromkeys(faults)):
-        rest = [f"and {len(faults) - _MOST_SHOWN} more"] * (len(faults) > _MOST_SHOWN)
-        raise InvalidInputError("\n  ".join(["nothing is exported:", *faults[:_MOST_SHOWN], *rest]))
+    if faults:
+        raise RefusedError(list(dict.fromkeys(faults)))
 
 
 def _differences(case: Case, loaded: Loaded) -> Iterator[str]:

@@ -84,6 +84,7 @@ class Flight:
 
     `home_altitude` is the ground above the datum where it took off, from which heights count.
     From anywhere on the route, a straight line to the rendezvous is clear at `return_height`.
+    If `may_be_scanning`, it is in the air, and its last mission may have left the camera running.
     """
 
     number: int
@@ -92,6 +93,7 @@ class Flight:
     corner_of: Ints  # for each waypoint
     home_altitude: float
     return_height: float
+    may_be_scanning: bool = False
 
     @property
     def name(self) -> str:
@@ -129,11 +131,13 @@ class _RouteMaker:
         landing = round(float(track.ground[-1]) - home, 2)
         is_sailing = case.mission.movement == "course"
         route = Route(tuple(corners), track.is_launched, None if is_sailing else landing)
-        speeds = _ground_speeds(points, track.drone.speed, case.mission.wind)
+        speeds = ground_speeds(points, track.drone.speed, case.mission.wind)
         if case.is_three_dimensional and len(speeds):
             speeds = Pace().of(track.drone).slowed(points, speeds, route.at_rest, seconds)
         clear = math.ceil(self._return_altitude(track, points) - home)
-        return Flight(number, track, route.with_speeds(speeds), corner_of, home, clear)
+        may_be_scanning = not track.is_launched and any(self._spacings.values())
+        route = route.with_speeds(speeds)
+        return Flight(number, track, route, corner_of, home, clear, may_be_scanning)
 
     def _home_altitude(self, track: SortieTrack) -> float:
         if track.is_launched or not self._case.mission.terrain:
@@ -209,7 +213,7 @@ class _RouteMaker:
         return float(highest)
 
 
-def _ground_speeds(points: Floats, airspeed: float, wind: Wind) -> Floats:
+def ground_speeds(points: Floats, airspeed: float, wind: Wind) -> Floats:
     """A multirotor holds its speed over the ground, so in a wind each leg has its own."""
     steps = np.diff(points[:, :2], axis=0)
     east, north = (steps / np.maximum(lengths(steps), 1e-9)[:, None]).T

@@ -12,7 +12,7 @@ from drone_mothership_planner.formats.exports.flight_items import (
     route_of_items,
 )
 from drone_mothership_planner.formats.exports.routes import Flight, Route
-from drone_mothership_planner.formats.mavlink import Item
+from drone_mothership_planner.formats.mavlink import CAMERA_DISTANCE, NO_POSITION, Item
 from drone_mothership_planner.model.values import LatLon
 
 
@@ -36,7 +36,8 @@ class Loaded:
 
 
 def upload_for(flight: Flight, fence: Fence, autopilot: Autopilot, limits: Limits) -> Upload:
-    items = items_for(flight.route, autopilot, limits.items)
+    items = [Item(CAMERA_DISTANCE, NO_POSITION, (0,) * 7)] * flight.may_be_scanning
+    items += items_for(flight.route, autopilot, limits.items - len(items))
     return Upload(items, fence.polygons, [rally_item(flight, autopilot)])
 
 

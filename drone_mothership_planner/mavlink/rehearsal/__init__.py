@@ -1,0 +1,1 @@
+"""Stand-ins for drones and their crew. They share no MAVLink code with the executor."""

@@ -1,0 +1,71 @@
+"""Prepares a change of sortie for a drone in the air, from where it is now."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
+
+from drone_mothership_planner.formats.exports.judging import RefusedError
+from drone_mothership_planner.formats.mavlink import Item
+from drone_mothership_planner.mavlink.aircraft import Aircraft
+from drone_mothership_planner.mavlink.briefing import Briefing
+from drone_mothership_planner.mavlink.joining import Start
+from drone_mothership_planner.mavlink.loads import Load, splice
+from drone_mothership_planner.mavlink.settings import Settings
+from drone_mothership_planner.model.errors import MothershipError, StateUnknownError
+
+
+class Switch(NamedTuple):
+    """The arguments of `Loader.switch`."""
+
+    load: Load
+    both: Sequence[Item] | None
+    guard: Callable[[], None]
+
+
+def switch_for(
+    drone: Aircraft, plan: Briefing, number: int, served: Collection[str], settings: Settings
+) -> Switch:
+    """Returns a judged change, or raises with the reason why there can be none."""
+    if drone.obstacle:
+        raise StateUnknownError(f"{drone.id} {drone.obstacle}")
+    if not drone.loader.is_verified:
+        raise StateUnknownError(f"{drone.id}'s mission is still being read; try again in a moment")
+    autopilot, outing = drone.telemetry.autopilot, drone.record.outing
+    home = outing.home_altitude if outing and plan.mission.terrain else 0.0
+    if home is None:
+        raise StateUnknownError(f"it is not known where {drone.id} took off; land it by hand")
+
+    def start() -> Start:
+        fix, battery = drone.telemetry.fix, drone.telemetry.battery
+        if not (fix and drone.position) or battery is None:
+            raise StateUnknownError(f"{drone.id} has no fresh position or battery")
+        return Start(drone.position, plan.ground_at(drone.position), home + fix.height, battery)
+
+    load, join = plan.first_join(number, autopilot, start(), served, home)
+
+    def guard() -> None:
+        """It has flown on through the upload, so its way to the first item is judged again."""
+        try:
+            plan.load_from(number, autopilot, start(), join, home)
+        except RefusedError as error:
+            raise StateUnknownError(f"it has moved on, and {reason_of(error)}") from None
+
+    if autopilot != "ardupilot":
+        return Switch(load, None, guard)
+    if drone.load:
+        placed, both = splice(drone.load, load)
+        if len(both) <= settings.limits(autopilot).items:
+            return Switch(placed, both, guard)
+    if drone.telemetry.is_in_ardupilot_auto:
+        raise StateUnknownError(
+            f"{drone.id} would fly its mission while that is overwritten; hold it in Loiter, and "
+            "confirm again"
+        )
+    return Switch(load, None, guard)
+
+
+def reason_of(error: MothershipError) -> str:
+    """Returns an error on one line, in the executor's terms and not the export command's."""
+    text = "; ".join(error.faults[:3]) if isinstance(error, RefusedError) else str(error)
+    for name in ("max_items", "max_fence_points"):
+        text = text.replace(f"--{name.replace('_', '-')}", f"`{name}`")
+    return text
