@@ -90,7 +90,7 @@ class Aircraft:
     def holds(self, load: Load | None) -> bool:
         """Whether this very sortie was read back from it, with its fence and its rally point."""
         is_sure = self.loader.is_verified and not self.record.pending and not self.obstacle
-        return bool(is_sure and load and self.load and self.load.key == load.key)
+        return bool(is_sure and load and load.is_like(self.load))
 
     def is_launching(self) -> bool:
         outing, progress = self.record.outing, self.record.progress
@@ -204,7 +204,7 @@ class Aircraft:
     def _adopt(self, load: Load | None) -> None:
         if load is None:
             self.record.progress = None
-        elif not self.load or self.load.key != load.key or self.load.first != load.first:
+        elif not load.is_like(self.load):
             # With no position yet, any later sighting leaves time for all that is reported.
             start = self._before_change or Sighting(load.marks[0].point, 0.0, self._time, None)
             self.record.progress = Progress(load, start, start)

@@ -16,7 +16,7 @@ from drone_mothership_planner.mavlink.aircraft import Aircraft
 from drone_mothership_planner.mavlink.briefing import Briefing
 from drone_mothership_planner.mavlink.joining import Start
 from drone_mothership_planner.mavlink.link import Link
-from drone_mothership_planner.mavlink.loads import Load
+from drone_mothership_planner.mavlink.loads import Load, SortieKey
 from drone_mothership_planner.mavlink.record import Journal, Taken
 from drone_mothership_planner.mavlink.settings import Settings
 from drone_mothership_planner.mavlink.steering import Steering
@@ -34,7 +34,7 @@ from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.wording import some_of, unknown_name
 from drone_mothership_planner.world.frames import MapFrame
 
-_SAVE_SECONDS = 10.0
+_SAVE_SECONDS, _SAME_PAD = 10.0, 5.0
 
 
 class Clocks(NamedTuple):
@@ -83,7 +83,7 @@ class Executor:
         self.next_loads: dict[str, Load] = {}
         self.confirmed: set[str] = set()
         self.switch_faults: dict[str, str] = {}
-        self._late_loads: dict[int, Load] = {}
+        self._late_loads: dict[SortieKey, Load] = {}
         self._waiting: Order | None = None
         self._saved: tuple[object, float] = record.outline(), -math.inf
 
@@ -150,6 +150,7 @@ class Executor:
         if not order.replaces:
             record.served_before = len(record.served)
         record.plan_ids.append(order.id)
+        record.troubles = []
         record.offered, self.offered, self.refused, self.is_dormant = taken, briefing, None, False
         self.switch_faults, self._waiting = {}, None
         self.decide()
@@ -251,7 +252,6 @@ class Executor:
         """Drops a record that the planner's plan has nothing to do with, but not who is in the air."""
         record = self.record
         record.current = self.current = None
-        record.troubles = []
         self.mothership.begin(None, ())
         for name, own in record.drones.items():
             own.is_lost &= name not in {drone.id for drone in order.fleet.drones}
@@ -272,24 +272,18 @@ class Executor:
         self.current, self.offered = plan, None
         ways = (plan.plan.mothership, *(sortie.waypoints for sortie in plan.plan.sorties))
         record.promised |= {p.target or "" for way in ways for p in way if p.action == "serve"}
-        record.troubles = [f"{drone} is stranded" for drone in plan.plan.stranded]
+        record.troubles += [f"{drone} is stranded" for drone in plan.plan.stranded]
         self._plan_late_launches(plan)
 
     def _plan_late_launches(self, plan: Briefing) -> None:
         """A replan takes a drone that is about to launch for airborne. If it is not, it still must."""
-        record, movement, late = self.record, self.mission.movement, []
+        late = []
         for number, sortie in enumerate(plan.plan.sorties):
-            if plan.is_launched(number) or number not in self.open_sorties(sortie.drone):
-                continue
-            drone = self.drones.get(sortie.drone)
-            is_needed = bool(set(sortie.targets) - set(record.served))
-            if movement == "stations" and drone:
-                is_needed |= not drone.is_near([sortie.waypoints[-1].position])
-            if is_needed and movement != "course":
-                late.append(number)
-            else:
-                record.closed.add(plan.key(number))
-        self._late_loads = {}
+            if not plan.is_launched(number) and number in self.open_sorties(sortie.drone):
+                if self._is_needed(plan, number):
+                    late.append(number)
+                else:
+                    self.record.closed.add(plan.key(number))
         self.mothership.begin(plan, late)
 
     def _attend(self, drone: Aircraft) -> None:
@@ -312,41 +306,58 @@ class Executor:
 
     def _next_load(self, drone: Aircraft) -> Load | None:
         """Returns what a drone on the deck is to fly next. A sortie that is refused is given up."""
-        plan, autopilot = self.latest, drone.telemetry.autopilot
-        found = None
-        for number in self.open_sorties(drone.id) if plan else ():
-            assert plan
-            targets, is_launched = plan.plan.sorties[number].targets, plan.is_launched(number)
-            if found and (not is_launched or plan.is_judged(number, autopilot)):
-                continue
-            is_late = plan is self.current and number in self.record.late_sorties
-            if not (is_launched or (is_late and drone.position)):
-                if set(targets) - set(self.record.served) or self.mission.movement == "stations":
-                    return None
-                continue
+        plan, numbers = self.latest, self.open_sorties(drone.id)
+        if not plan:
+            return None
+        autopilot, first = drone.telemetry.autopilot, None
+        if numbers and not plan.is_launched(numbers[0]):
+            late = numbers.pop(0)
+            if self._is_needed(plan, late):
+                return self._late_load(drone, plan, late)
+        # One later sortie is judged each time too, so that a refusal is known early.
+        unjudged = [number for number in numbers[1:] if not plan.is_judged(number, autopilot)]
+        for number in (*unjudged[:1], *numbers[:1]):
             try:
-                load = (
-                    plan.load(number, autopilot) if is_launched else self._late_load(drone, number)
-                )
+                first = plan.load(number, autopilot)
             except MothershipError as error:
-                self.record.closed.add(plan.key(number))
-                self.record.troubles.append(f"{drone.id} cannot fly a sortie: {reason_of(error)}")
-                return found
-            if found:
-                # One later sortie is judged each time, so that a refusal is known early.
-                break
-            found = load
-        return found
+                first = None
+                self._give_up(plan, number, error)
+        return first
 
-    def _late_load(self, drone: Aircraft, number: int) -> Load:
-        plan, place = self.current, self.record.late_place or drone.position
-        assert plan
-        assert place
-        if number not in self._late_loads:
-            start, served = Start(place, plan.ground_at(place), None, 1.0), self.record.served
-            autopilot = drone.telemetry.autopilot
-            self._late_loads[number] = plan.first_join(number, autopilot, start, served)[0]
-        return self._late_loads[number]
+    def _late_load(self, drone: Aircraft, plan: Briefing, number: int) -> Load | None:
+        """Returns a sortie that was planned from the air, with a launch put before it."""
+        if self.mission.movement == "stations":
+            place = drone.position
+        elif plan is self.current:
+            place = self.record.late_place
+        else:
+            place = self.deck.position if self.deck.is_standing else None
+        if not place:
+            return None
+        load, point = self._late_loads.get(plan.key(number)), self.frame.to_metres([place])[0]
+        if not load or math.dist(load.marks[0].point, point) > _SAME_PAD:
+            try:
+                start = Start(place, plan.ground_at(place), None, 1.0)
+                load = plan.first_join(
+                    number, drone.telemetry.autopilot, start, self.record.served
+                )[0]
+            except MothershipError as error:
+                self._give_up(plan, number, error)
+                return None
+            self._late_loads[load.key] = load
+        return load
+
+    def _is_needed(self, plan: Briefing, number: int) -> bool:
+        """Whether a sortie that was planned from the air calls for a launch, if its drone is not."""
+        sortie, movement = plan.plan.sorties[number], self.mission.movement
+        if movement == "stations" and (drone := self.drones.get(sortie.drone)):
+            if not drone.is_near([sortie.waypoints[-1].position]):
+                return True
+        return movement != "course" and not set(sortie.targets) <= set(self.record.served)
+
+    def _give_up(self, plan: Briefing, number: int, error: MothershipError) -> None:
+        self.record.closed.add(plan.key(number))
+        self.record.troubles.append(f"sortie {number + 1} is given up: {reason_of(error)}")
 
     def _candidates(self, drone: Aircraft) -> Iterator[Load]:
         """Yields the sorties that a drone may be flying, though the record does not say so."""

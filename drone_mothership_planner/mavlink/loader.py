@@ -77,13 +77,13 @@ class Loader:
     def keep_loaded(self, load: Load) -> None:
         """Sees to it that a disarmed drone holds a sortie, from its first item."""
         held, now = self._record.progress, self._link.now
-        if self._task and self.loading and self.loading.key == load.key:
+        if self._task and load.is_like(self.loading):
             return
         if self._task:
             self.interrupt()
         if load.key != self._wanted:
             self._wanted, self._next_try, self._retry = load.key, 0.0, _FIRST_RETRY
-        is_held = held is not None and held.load.key == load.key
+        is_held = held is not None and load.is_like(held.load)
         current = self._link.telemetry.fresh("MISSION_CURRENT")
         if not is_held or (current and current.seq > load.first):
             self.is_verified = False

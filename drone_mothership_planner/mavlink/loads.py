@@ -73,6 +73,10 @@ class Load:
     def ends_in_hold(self) -> bool:
         return self.items[-1].command == HOLD
 
+    def is_like(self, other: "Load | None") -> bool:
+        """Whether both are one sortie, begun at one place and numbered alike."""
+        return other is not None and (self.key, self.marks[:2]) == (other.key, other.marks[:2])
+
     def battery_needed(self, tolerance: float) -> float:
         """Returns the least share to begin with. A tolerance may eat into the reserve, and no further."""
         return self.use + max(self.reserve - tolerance, self.overrun, 0.0)

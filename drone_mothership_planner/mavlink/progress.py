@@ -96,7 +96,10 @@ class Progress:
         since = our_time - self.confirmed.our_time
         left = max(self.owed - (self.confirmed.our_time - self.anchor.our_time), 0.0)
         earliest = marks[self.corner - 1].depart if self.corner else 0.0
-        return max(marks[self.corner].depart - left + since, earliest)
+        mark = marks[self.corner]
+        # The last mark's `depart` is the end of the landing.
+        done = mark.arrive + mark.hold if mark is marks[-1] else mark.depart
+        return max(done - left + since, earliest)
 
     def _move_to(self, corner: int, seen: Sighting, seconds: float) -> list[Passed]:
         marks, passed = self.load.marks, []

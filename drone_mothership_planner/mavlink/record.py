@@ -2,10 +2,10 @@
 
 import hashlib
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
+from typing import Literal
 
-from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from drone_mothership_planner.formats.files import check_writable, write_atomically
 from drone_mothership_planner.mavlink.loads import Load, SortieKey
@@ -59,8 +59,6 @@ class Record:
     are launched from `late_place`.
     """
 
-    __pydantic_config__ = ConfigDict(ser_json_inf_nan="constants")
-
     mission: str
     targets: tuple[Target, ...]
     structures: tuple[Target, ...] = ()
@@ -111,6 +109,14 @@ class Record:
         return id(self.targets), id(self.current), self.stop, *counts, drones
 
 
+class _File(BaseModel):
+    # PX4's yaw is NaN.
+    model_config = ConfigDict(ser_json_inf_nan="constants", defer_build=True)
+
+    version: Literal[1] = 1
+    record: Record
+
+
 class Journal:
     """Keeps a record in a file. With no `path`, nothing is kept."""
 
@@ -132,7 +138,7 @@ class Journal:
             if not path.exists():
                 return fresh
             try:
-                record = _adapter().validate_json(path.read_bytes())
+                record = _File.model_validate_json(path.read_bytes()).record
             except ValidationError:
                 raise InvalidInputError(
                     f"{path}: is not this executor's record; move it, or give another `state_file`"
@@ -149,12 +155,7 @@ class Journal:
         """Saves the record. A full disk must not end a flight, so a failure only shows in `fault`."""
         if self._path:
             try:
-                write_atomically(self._path, _adapter().dump_json(record))
+                write_atomically(self._path, _File(record=record).model_dump_json())
                 self.fault = ""
             except InvalidInputError as error:
                 self.fault = f"a restart would lose the mission's progress: {error}"
-
-
-@cache
-def _adapter() -> TypeAdapter[Record]:
-    return TypeAdapter(Record)

@@ -67,7 +67,9 @@ class Reporter:
         state = "running"
         if self._has_ended():
             notes += [f"not served: {some_of(missed)}"] if (missed := self._missed()) else []
-            state = "failed" if record.troubles or missed else "completed"
+            # A drone that was planned for, and is not back, fails it too.
+            is_short = any(executor.is_lost(own.drone) for own in plan.plan.sorties)
+            state = "failed" if missed or is_short or plan.plan.stranded else "completed"
         elapsed = max(executor.time_in(plan), 0.0)
         return MissionStatus(plan.order.id, state, served, "; ".join(notes), elapsed, scale, extras)
 

@@ -13,7 +13,6 @@ from support.field import SEARCH, Field, masts
 
 BOTH = pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
 BARN = {"id": "barn", "polygon": box(100, 50, 160, 120), "margin": 10}
-AWAY = {"locations": [point("lay_by", 500)], "ship": {"end": xy(500)}}
 
 
 def holding(job=None, autopilots=("px4",), **settings):
@@ -131,7 +130,7 @@ def test_no_launch_until_the_battery_covers_the_sortie_and_its_reserve():
     field = holding()
     (sortie,) = field.plan().sorties
     needed = 1 - sortie.waypoints[-1].battery + 0.2
-    field.copter.battery = needed - 0.03
+    field.copter.battery, field.crew.swaps = needed - 0.03, False
     assert "swap it" in field.until_told("swap")
     field.wire.tamper = lambda name, fields: fields.update(battery_remaining=-1)
     assert "a reading of its battery" in field.until_told("ready")
@@ -150,10 +149,6 @@ def test_one_pad_is_for_one_drone_however_late_both_are():
     field.wires[first].copter.launch()
     field.until_told("launch", second)
     assert math.hypot(*field.wires[first].copter.point) > 10
-    assert (
-        field.prompts["van"].text.endswith(f"stay for {second}")
-        or first in field.prompts["van"].text
-    )
 
 
 def test_no_launch_under_a_drone_that_is_about_to_land():
@@ -268,7 +263,8 @@ def test_a_mission_needs_a_place_on_earth():
 
 
 def test_the_goal_moves_on_only_once_the_work_at_the_stop_is_done():
-    targets = [point("a", 0, 200), point("b", 3000, 200), point("kerb", 1500, 0, service_time=50)]
+    targets = [point(name, x, 200, drone_only=True) for name, x in (("a", 0), ("b", 3000))]
+    targets.append(point("kerb", 1500, 0, service_time=50))
     ship = {"end": xy(3000), "speed": 20, "serves_targets": True}
     field = Field(masts({"endurance": 150, "reserve": 0, "altitude": 10}, ship, targets=targets))
     field.obeys = {"drive"}

@@ -33,7 +33,7 @@ def test_the_same_plan_twice_changes_nothing():
     field.each_step = lambda: [field.executor.take(order) for order in field.orders]
     field.executor.confirm()
     assert field.finish() == ALL
-    assert field.wire.uploads == 3 + 1 * (field.wire.uploads > 3)
+    assert field.wire.uploads == len(["mission", "rally point", "new mission"])
 
 
 @BOTH
@@ -64,7 +64,7 @@ def test_without_a_confirmation_the_van_keeps_the_old_rendezvous_and_the_rest_is
     uploads, end = field.wire.uploads, sortie.waypoints[-1].position
     field.until(lambda: not field.copter.is_armed)
     assert field.wire.uploads == uploads
-    assert field.crew.point == field.copter.point == pytest.approx((end.x, end.y), abs=0.1)
+    assert [field.crew.point, field.copter.point] == [pytest.approx((end.x, end.y), abs=0.1)] * 2
     assert field.finish() == ALL
 
 
@@ -152,7 +152,9 @@ def test_an_upload_in_the_air_may_be_cut_anywhere(autopilot, fault, messages, tm
     field = offered(autopilot, state_file=tmp_path / "state.json" if fault == "restart" else None)
     field.executor.confirm()
     field.wire.packets_left = messages
-    field.until(lambda: not field.wire.packets_left, 60)
+    loader = field.executor.drones["hawk"].loader
+    field.until(lambda: loader.is_switching)
+    field.until(lambda: not (field.wire.packets_left and loader.is_switching), 60)
     if fault == "restart":
         field.restart()
         field.executor.take(field.orders[-1])
@@ -173,7 +175,7 @@ def test_a_late_confirmation_is_judged_from_where_the_drone_then_is():
     here, field.copter.is_in_mission_mode = field.copter.point, False
     field.copter.point = (0.0, 600.0)
     field.run(2)
-    with pytest.raises(InvalidInputError, match="nothing is uploaded: .* no-fly zone wall"):
+    with pytest.raises(InvalidInputError, match=r"nothing is uploaded: .* no-fly zone wall"):
         field.executor.confirm()
     field.copter.point, field.copter.battery = here, 0.2
     field.run(2)

@@ -5,7 +5,10 @@ Every message is still packed to bytes and parsed, but with no socket, so a day 
 
 import math
 import random
+import socket
 from collections import deque
+from contextlib import suppress
+from pathlib import Path
 
 from pymavlink.dialects.v20 import common
 
@@ -69,7 +72,7 @@ class Wire(Transport):
         return self.packets_left and self._rng.random() >= self.drop_rate
 
     def receive(self):
-        while self._inbox:
+        for _ in range(len(self._inbox)):
             yield self._inbox.popleft()
 
     def send(self, data):
@@ -188,3 +191,25 @@ class Field:
         if self.now % 2 == 0:
             self.situation.follow(5.0)
         self.each_step()
+
+
+def free_port():
+    """Returns a UDP port that the system has just found free."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def sockets_of(pid):
+    """Returns the local host and port of each of a process's internet sockets."""
+    own = set()
+    for file in Path(f"/proc/{pid}/fd").iterdir():
+        with suppress(OSError):
+            own.add(str(file.readlink()))
+    found = set()
+    for table in Path(f"/proc/{pid}/net").glob("[tu][cd]p*"):
+        for _, local, *_, inode in (row.split()[:10] for row in table.read_text().splitlines()[1:]):
+            if f"socket:[{inode}]" in own:
+                host, port = local.split(":")
+                found.add((".".join(map(str, bytes.fromhex(host)[::-1])), int(port, 16)))
+    return found
