@@ -31,7 +31,7 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- Clarabel, openpyxl and pyogrio come from pip; the README says how. -->
+  <!-- Clarabel, MAVSDK, openpyxl and pyogrio come from pip; the README says how. -->
   <exec_depend>python3-bokeh-pip</exec_depend>
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-gpxpy</exec_depend>
@@ -40,6 +40,7 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend version_gte="4">python3-pyosmium</exec_depend>
+  <exec_depend>python3-pymavlink-pip</exec_depend>
   <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-rasterio</exec_depend>
   <exec_depend>python3-rich</exec_depend>
@@ -53,7 +54,6 @@
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-jsonschema</test_depend>
-  <test_depend>python3-pymavlink-pip</test_depend>
   <test_depend>unique_identifier_msgs</test_depend>
   <test_depend>python3-pytest</test_depend>
 

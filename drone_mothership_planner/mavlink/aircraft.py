@@ -205,8 +205,11 @@ class Aircraft:
         if load is None:
             self.record.progress = None
         elif not load.is_like(self.load):
-            # With no position yet, any later sighting leaves time for all that is reported.
-            start = self._before_change or Sighting(load.marks[0].point, 0.0, self._time, None)
+            last = self.record.progress.confirmed if self.record.progress else self.seen
+            # A drone on the deck may have no position yet, and its first then takes this one's place.
+            start = (
+                self._before_change or last or Sighting(load.marks[0].point, 0, self._time, None)
+            )
             self.record.progress = Progress(load, start, start)
         self._name_outing()
 

@@ -236,6 +236,11 @@ def _mission_of(base: Mission, targets: Sequence[Target], order: Order) -> Missi
         raise InvalidInputError("its kind of position is not that of `mission_file`")
     if base.terrain and not fleet.terrain:
         raise InvalidInputError("it was made without the `terrain` of `mission_file`")
+    ways = {ship.movement, base.movement}
+    if len(ways) > 1 and ways & {"course", "stations"}:
+        raise InvalidInputError(f"it has `movement: {ship.movement}`, unlike `mission_file`")
+    if unknown := {own.drone for own in order.plan.sorties} - {own.id for own in base.aircraft}:
+        raise InvalidInputError(f"it flies {min(unknown)}, which is not in `mission_file`")
     if ship.movement not in ("course", "stations"):
         ship = Mothership(id=ship.id, start=ship.start, speed=ship.speed, pads=ship.pads)
     return base.replace(

@@ -48,7 +48,7 @@ class Executor:
     """`current` is the plan in force. A later one is `offered` until its start has come and every
     drone that is out flies it; drones on the deck get its sorties at once.
 
-    After a restart it `is_dormant`: it follows the drones, but acts only once it hears a plan, as
+    After a restart it `is_dormant`: it follows and reports, but acts only once it hears a plan, as
     the record may be of a mission that was given up.
     """
 
@@ -85,6 +85,7 @@ class Executor:
         self.switch_faults: dict[str, str] = {}
         self._late_loads: dict[SortieKey, Load] = {}
         self._waiting: Order | None = None
+        self._has_heard_targets = False
         self._saved: tuple[object, float] = record.outline(), -math.inf
 
     @property
@@ -136,6 +137,9 @@ class Executor:
             return
         if self.refused and self.refused[0].id == order.id:
             raise InvalidPlanError(self.refused[1])
+        is_unrelated = self.is_dormant and order.replaces not in record.plan_ids
+        if is_unrelated and not self._has_heard_targets:
+            record.targets, record.structures = self.mission.targets, ()
         known = {target.id for target in record.targets}
         standing = (target for target in record.structures if target.id not in known)
         taken = Taken(order, (*record.targets, *standing))
@@ -145,7 +149,7 @@ class Executor:
         except MothershipError as error:
             self.refused = order, str(error)
             raise
-        if self.is_dormant and order.replaces not in record.plan_ids:
+        if is_unrelated:
             self._forget_mission(order)
         if not order.replaces:
             record.served_before = len(record.served)
@@ -161,6 +165,7 @@ class Executor:
         checked = self.mission.replace(targets=targets).targets
         standing = {t.id: t for t in (*record.structures, *record.targets) if t.structure_height}
         record.targets, record.structures = checked, tuple(standing.values())
+        self._has_heard_targets = True
         if self.refused:
             self._waiting, self.refused = self._waiting or self.refused[0], None
 
@@ -252,6 +257,7 @@ class Executor:
         """Drops a record that the planner's plan has nothing to do with, but not who is in the air."""
         record = self.record
         record.current = self.current = None
+        record.served, record.served_before = [], 0
         self.mothership.begin(None, ())
         for name, own in record.drones.items():
             own.is_lost &= name not in {drone.id for drone in order.fleet.drones}
@@ -267,12 +273,14 @@ class Executor:
             if not key or key.plan_id != plan.order.id:
                 return
         if record.served_before is not None:
-            record.served, record.promised = record.served[record.served_before :], set()
+            record.start_afresh(plan.order.id)
         record.current, record.offered, record.served_before = record.offered, None, None
         self.current, self.offered = plan, None
         ways = (plan.plan.mothership, *(sortie.waypoints for sortie in plan.plan.sorties))
         record.promised |= {p.target or "" for way in ways for p in way if p.action == "serve"}
         record.troubles += [f"{drone} is stranded" for drone in plan.plan.stranded]
+        lost = (n for n, own in enumerate(plan.plan.sorties) if self.is_lost(own.drone))
+        record.closed.update(map(plan.key, lost))
         self._plan_late_launches(plan)
 
     def _plan_late_launches(self, plan: Briefing) -> None:

@@ -144,7 +144,8 @@ class Prompter:
         )
         if battery is None:
             return "ready", "holds its sortie, and waits for a reading of its battery"
-        if battery < needed - 1e-6:
+        # Once it is cleared and armed, its motors have begun to use that.
+        if battery < needed - 1e-6 and not is_armed:
             return (
                 "swap",
                 f"has {battery:.0%} of a battery, and needs {math.ceil(needed * 100)}%; swap it",

@@ -17,6 +17,8 @@ from drone_mothership_planner.model.places import Target
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.numerics.arrays import Point
 
+_REMEMBERED_PLANS = 100
+
 
 @dataclass
 class Outing:
@@ -79,6 +81,13 @@ class Record:
     def drone(self, name: str) -> DroneRecord:
         return self.drones.setdefault(name, DroneRecord())
 
+    def start_afresh(self, plan_id: str) -> None:
+        """Forgets the last mission, as a plan that does not continue it takes over."""
+        self.served, self.promised = self.served[self.served_before :], set()
+        self.closed = {key for key in self.closed if key.plan_id == plan_id}
+        self.scanned = {k: own for k, own in self.scanned.items() if k.startswith(f"{plan_id} ")}
+        del self.plan_ids[:-_REMEMBERED_PLANS]
+
     def credit(self, load: Load, passed: list[Passed]) -> list[str]:
         """Notes the work that was done at some corners, and returns the targets that were skipped."""
         skipped: list[str] = []
@@ -92,7 +101,7 @@ class Record:
                 elif (leg := (load.key.number, waypoint)) not in legs:
                     legs.add(leg)
                     self.served += [target] * (len(legs) == load.scan_counts[target])
-        return list(dict.fromkeys(skipped))
+        return [name for name in dict.fromkeys(skipped) if name not in self.served]
 
     def outline(self) -> object:
         """Returns something that changes whenever the record must be saved at once."""
@@ -122,8 +131,8 @@ class Journal:
 
     def __init__(self, path: Path | None, mission: Mission) -> None:
         self._path, self._mission = path, mission
-        # Marks are in the mission's own frame, and were judged by its zones.
-        text = mission.model_dump_json(exclude={"roads", "locations", "targets"})
+        # Marks are in the mission's own frame, and were judged by its zones and targets.
+        text = mission.model_dump_json(exclude={"roads", "locations"})
         self._fingerprint = hashlib.sha256(text.encode()).hexdigest()
         self.notice = self.fault = ""
 

@@ -42,8 +42,6 @@ class Reporter:
         """Names the plan that is being flown, which is not the latest until that has taken over."""
         executor, record, plan = self._executor, self._executor.record, self._executor.current
         scale, notes = executor.settings.time_scale, list(record.troubles)
-        if executor.is_dormant:
-            return None
         if refused := executor.refused:
             notes.append(f"plan {refused[0].id} was refused: {refused[1]}")
         served = tuple(dict.fromkeys(record.served))

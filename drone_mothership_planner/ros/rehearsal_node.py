@@ -24,17 +24,17 @@ _AUTOPILOTS = ("px4", "ardupilot")
 _STEP_SECONDS, _REPORT_SECONDS = 0.01, 0.05
 
 
-def _check_autopilots(names: Any) -> None:
-    check_texts(names)
-    for name in names or [""]:
-        if name not in (*_AUTOPILOTS, "external"):
-            raise InvalidOptionError(unknown_name("autopilot", name, (*_AUTOPILOTS, "external")))
+def _check_autopilots(given: Any) -> None:
+    check_texts(given)
+    for name in given or [""]:
+        if name not in _AUTOPILOTS:
+            raise InvalidOptionError(unknown_name("autopilot", name, _AUTOPILOTS))
 
 
 SETTINGS = SHARED | {
     "autopilots": Setting(
         list(_AUTOPILOTS),
-        "What the drones stand in for, in turn; `external` leaves one to a simulator",
+        "What the drones stand in for, in turn",
         is_fixed=True,
         check=_check_autopilots,
     ),
@@ -55,10 +55,9 @@ class Rehearsal(Node):
             )
         self._crew, self._radios = Crew(mission, settings["time_scale"]), []
         for number, (name, kind) in enumerate(zip(addresses, cycle(settings["autopilots"])), 1):
-            if kind != "external":
-                copter, address = self._crew.add_copter(name, kind == "ardupilot"), addresses[name]
-                seed = settings["seed"] + 2 * number
-                self._radios.append(Radio(copter, address, address.system or number, seed))
+            copter, address = self._crew.add_copter(name, kind == "ardupilot"), addresses[name]
+            seed = settings["seed"] + 2 * number
+            self._radios.append(Radio(copter, address, address.system or number, seed))
         self._states = self.create_publisher(msg.VehicleState, names.VEHICLE_STATES, names.RELIABLE)
         self.create_subscription(PoseStamped, names.GOAL_POSE, self._on_goal, names.LATCHED)
         self.create_subscription(

@@ -6,10 +6,11 @@ import math
 import pytest
 
 from drone_mothership_planner import Zone, export_plan, solve
+from drone_mothership_planner.mavlink.rehearsal.crew import Crew
 from drone_mothership_planner.mavlink.rehearsal.storage import FENCE, MISSION, NO_SPACE, RALLY
 from drone_mothership_planner.model.errors import InvalidInputError, InvalidPlanError
 from support import box, line, point, xy
-from support.field import SEARCH, Field, masts
+from support.field import SEARCH, Field, Wire, masts
 
 BOTH = pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
 BARN = {"id": "barn", "polygon": box(100, 50, 160, 120), "margin": 10}
@@ -310,3 +311,27 @@ def test_a_ship_launches_under_way_and_its_pilot_lands_by_hand():
     field.copter.point = field.crew.point
     field.copter.touch_down()
     assert field.finish() == ("completed", ["a", "b", "c"])
+
+
+def test_the_van_may_report_over_mavlink_and_is_sent_no_mission():
+    field = holding()
+    field.is_van_heard, rover = False, Crew(field.job).add_copter("hawk", True)
+    field.wires["van"] = wire = Wire(rover, 9, field)
+    wire.tamper = lambda name, fields: fields.update({"type": 10} if name == "HEARTBEAT" else {})
+    field.each_step = lambda: rover.advance(field.step, field.now)
+    field.restart()
+    field.plan()
+    field.until_told("launch")
+    position = field.states["van"][0].position
+    assert (position.x, position.y) == pytest.approx((0, 0), abs=0.02)
+    assert rover.heard == {("HEARTBEAT", None), ("COMMAND_LONG", 511)}
+
+
+@BOTH
+def test_arming_in_the_middle_of_an_upload_ends_it_and_raises_the_alarm(autopilot):
+    field = holding(autopilots=[autopilot])
+    field.plan()
+    field.until(lambda: any(getattr(own, "seq", 0) == 3 for own in field.wire.sent))
+    field.copter.is_armed, field.copter.height = True, 5.0
+    assert "flies no sortie of the plan" in field.until_told("attention")
+    assert (field.wire.uploads, field.status.extras["flying"]) == (1, {"hawk": None})

@@ -5,9 +5,7 @@ import socket
 import time
 from contextlib import ExitStack, closing
 
-import mavsdk
 import pytest
-from mavsdk.plugins.mission_raw_server.mission_raw_server import MissionRawServer
 from pymavlink.dialects.v20 import common
 
 from drone_mothership_planner.formats.mavlink import Item
@@ -19,6 +17,8 @@ from drone_mothership_planner.mavlink.rehearsal.radio import Radio
 from drone_mothership_planner.mavlink.transports import open_transport
 from drone_mothership_planner.model.errors import InvalidOptionError
 from support.field import Wire, free_port, masts, sockets_of
+
+mavsdk = pytest.importorskip("mavsdk", reason="needs the extra `mavlink`")
 
 ITEMS = [
     Item(22, 3, (0, 0, 0, 0, -33.8567891, 151.2152967, 30.25)),
@@ -95,7 +95,8 @@ def test_mavsdk_own_mission_server_takes_and_gives_back_all_three_lists(exits):
     sdk.add_any_connection("raw://")
     sdk.subscribe_raw_bytes_to_be_sent(far_end.send)
     component, taken = sdk.server_component(), []
-    server = MissionRawServer(component)
+    plugin = pytest.importorskip("mavsdk.plugins.mission_raw_server.mission_raw_server")
+    server = plugin.MissionRawServer(component)
     server.subscribe_incoming_mission(lambda _, plan, __: taken.append(plan.mission_items))
 
     def relay(now):

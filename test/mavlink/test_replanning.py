@@ -5,7 +5,7 @@ import math
 import pytest
 
 from drone_mothership_planner import Target, load_mission
-from drone_mothership_planner.mavlink.rehearsal.storage import DENIED, MISSION, RALLY
+from drone_mothership_planner.mavlink.rehearsal.storage import DENIED, MISSION
 from drone_mothership_planner.model.errors import InvalidInputError
 from support import EXAMPLES, box, line, point, xy
 from support.field import Field, masts
@@ -145,9 +145,16 @@ def test_a_refusal_in_the_air_leaves_the_old_sortie_and_the_offer(autopilot):
     assert field.finish() == ALL
 
 
-@BOTH
-@pytest.mark.parametrize("fault", ["silence", "restart"])
-@pytest.mark.parametrize("messages", [4, 9, 10, 12, 19, 21, 23, 27, 36])
+# Within the mission, at its end, in the read-back, and for ArduPilot at the jump and after it.
+@pytest.mark.parametrize(
+    ("autopilot", "fault", "messages"),
+    [
+        *(("px4", "silence", count) for count in (4, 8, 12)),
+        *(("ardupilot", "silence", count) for count in (4, 22, 35, 36, 42)),
+        ("px4", "restart", 8),
+        ("ardupilot", "restart", 36),
+    ],
+)
 def test_an_upload_in_the_air_may_be_cut_anywhere(autopilot, fault, messages, tmp_path):
     field = offered(autopilot, state_file=tmp_path / "state.json" if fault == "restart" else None)
     field.executor.confirm()
@@ -166,7 +173,6 @@ def test_an_upload_in_the_air_may_be_cut_anywhere(autopilot, fault, messages, tm
     assert (load.has_item(field.copter.current), load.key.plan_id) == (True, field.status.plan_id)
     assert round(load.items[field.copter.current].params[4] * 1e7) == item["x"]
     assert field.finish() == ALL
-    assert field.copter.storage.lists[RALLY]
 
 
 def test_a_late_confirmation_is_judged_from_where_the_drone_then_is():

@@ -24,6 +24,8 @@ from drone_mothership_planner.ros import names
 from support import EXAMPLES, ROOT
 from support.field import HARMLESS, free_port, masts
 
+pytest.importorskip("mavsdk", reason="needs the extra `mavlink`")
+
 EXAMPLE = EXAMPLES / "first_flight" / "mission.yaml"
 
 
