@@ -31,6 +31,7 @@ from drone_mothership_planner.world.world import World
 
 # In two dimensions a drone that is this near to its `altitude` is not sent to regain it on the spot.
 _AT_ITS_HEIGHT = 5.0
+_FULL = 1 + 1e-6
 
 
 class Briefing:
@@ -113,15 +114,7 @@ class Briefing:
         others = (own for own in self.mission.aircraft if own.id != drone.id)
         world = World(self.mission.replace(drones=(drone, *others)))
         case = self._case(world, joined(planned, drone, self.mission.wind, start, join))
-        load = self._load(case, Fences(case), number, autopilot, home_altitude)
-        tolerance = self._settings.launch_tolerance
-        if height is not None:
-            # A drone that only comes back may use its whole reserve.
-            tolerance = self._settings.battery_tolerance if planned.targets else 1.0
-        if start.battery < (needed := load.battery_needed(tolerance)):
-            fault = f"{drone.id} needs {needed:.0%} of a battery, and has {start.battery:.0%}"
-            raise RefusedError([fault])
-        return load
+        return self._load(case, Fences(case), number, autopilot, home_altitude)
 
     def _checked(self) -> Case:
         """Applies the rules for flights. The others need the roads and the past, which we lack."""
@@ -183,7 +176,10 @@ class Briefing:
             reserve=0.0 if sortie.on_reserve else drone.reserve,
             warnings=tuple(warnings),
         )
-        if (needed := load.battery_needed(1.0)) > 1:
+        if (
+            load.takes_off
+            and (needed := load.battery_needed(self._settings.launch_tolerance)) > _FULL
+        ):
             raise RefusedError([f"by estimate, {flight.name} needs {needed:.0%} of a battery"])
         return load
 

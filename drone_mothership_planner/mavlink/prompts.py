@@ -93,8 +93,8 @@ class Prompter:
             text = f"is offered a new plan, {work}to land at {end}; call confirm_replan to send it"
             failure = f" (the last try failed: {fault})" * bool(fault)
             return "confirm", text + failure + f". It {hazard}" * bool(hazard)
-        if not drone.load and drone.loader.is_verified:
-            return "attention", "flies no sortie of the plan; land it, or replan"
+        if not drone.load and (drone.loader.is_verified or drone.record.pending):
+            return "attention", "flies no sortie that was read back; land it, or replan"
         if drone.record.pending and fault:
             return "attention", f"lacks its fence or its rally point: {fault}"
         return ("attention", hazard) if hazard else None

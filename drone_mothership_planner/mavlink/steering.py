@@ -66,10 +66,16 @@ class Steering:
             self.goal = stop
 
     def meet(self, out: Sequence[Aircraft], plan_time: float, time: float) -> None:
-        """Until a new plan takes over, it keeps the old one's times, and fetches those that are out."""
+        """Until a new plan takes over, it fetches the drones that are out, the first due first.
+
+        While they all fly the old plan, it stays at that plan's stops for as long as was planned.
+        """
         if self._mission.movement in ("course", "stations"):
             return
-        if (stop := self.stop) and plan_time < stop.depart and not self._is_done_at(stop):
+        keys = [own.record.outing.key for own in out if own.record.outing]
+        is_intact = self._plan and all(key and key.plan_id == self._plan.order.id for key in keys)
+        stop = self.stop if is_intact else None
+        if stop and plan_time < stop.depart and not self._is_done_at(stop):
             self.goal = stop
             return
         due = [

@@ -40,12 +40,21 @@ def switch_for(
             raise StateUnknownError(f"{drone.id} has no fresh position or battery")
         return Start(drone.position, plan.ground_at(drone.position), home + fix.height, battery)
 
+    def check_battery(load: Load) -> None:
+        """A change that brings it down sooner is always the better choice."""
+        needed, battery = load.battery_needed(settings.battery_tolerance), start().battery
+        if battery < needed and load.marks[-1].depart > _seconds_left(drone):
+            raise RefusedError(
+                [f"{drone.id} needs {needed:.0%} of a battery, and has {battery:.0%}"]
+            )
+
     load, join = plan.first_join(number, autopilot, start(), served, home)
+    check_battery(load)
 
     def guard() -> None:
         """It has flown on through the upload, so its way to the first item is judged again."""
         try:
-            plan.load_from(number, autopilot, start(), join, home)
+            check_battery(plan.load_from(number, autopilot, start(), join, home))
         except RefusedError as error:
             raise StateUnknownError(f"it has moved on, and {reason_of(error)}") from None
 
@@ -61,6 +70,13 @@ def switch_for(
             "confirm again"
         )
     return Switch(load, None, guard)
+
+
+def _seconds_left(drone: Aircraft) -> float:
+    """Estimates how long its present sortie will still take; 0 if that is unknown."""
+    if not (drone.seen and (progress := drone.record.progress)):
+        return 0.0
+    return progress.load.marks[-1].depart - progress.time_in_sortie(drone.seen.our_time)
 
 
 def reason_of(error: MothershipError) -> str:

@@ -63,6 +63,7 @@ def test_what_a_failsafe_jumps_over_is_not_served(autopilot, silence):
     assert field.finish() == ("failed", [order[0]])
     assert f"hawk was not seen to do {order[1]}, {order[2]}" in field.status.message
     field.obeys, field.crew.swaps = {"drive", "launch", "swap"}, True
+    field.run(max(field.orders[0].plan.summary.makespan - field.status.elapsed, 0))
     field.replan()
     assert field.finish() == ALL
 
@@ -190,7 +191,7 @@ def test_with_no_record_a_drone_in_the_air_is_known_by_its_mission(autopilot):
 def test_a_mission_that_is_changed_in_the_air_by_someone_else_serves_nothing():
     field, order = flying()
     del field.copter.storage.lists[MISSION][3]
-    assert "flies no sortie of the plan" in field.until_told("attention")
+    assert "flies no sortie that was read back" in field.until_told("attention")
     assert field.finish() == ("failed", [order[0]])
 
 

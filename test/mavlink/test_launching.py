@@ -333,5 +333,5 @@ def test_arming_in_the_middle_of_an_upload_ends_it_and_raises_the_alarm(autopilo
     field.plan()
     field.until(lambda: any(getattr(own, "seq", 0) == 3 for own in field.wire.sent))
     field.copter.is_armed, field.copter.height = True, 5.0
-    assert "flies no sortie of the plan" in field.until_told("attention")
+    assert "flies no sortie that was read back" in field.until_told("attention")
     assert (field.wire.uploads, field.status.extras["flying"]) == (1, {"hawk": None})

@@ -150,9 +150,9 @@ def test_a_refusal_in_the_air_leaves_the_old_sortie_and_the_offer(autopilot):
     ("autopilot", "fault", "messages"),
     [
         *(("px4", "silence", count) for count in (4, 8, 12)),
-        *(("ardupilot", "silence", count) for count in (4, 22, 35, 36, 42)),
+        *(("ardupilot", "silence", count) for count in (4, 22, 36, 37, 42)),
         ("px4", "restart", 8),
-        ("ardupilot", "restart", 36),
+        ("ardupilot", "restart", 37),
     ],
 )
 def test_an_upload_in_the_air_may_be_cut_anywhere(autopilot, fault, messages, tmp_path):
@@ -252,3 +252,34 @@ def test_over_hills_the_heights_still_count_from_the_launch():
     assert -0.5 < min(heights) < max(heights) < job.drones[0].max_height + 0.5
     assert home + field.copter.height == pytest.approx(ground(field.crew.position), abs=1)
     assert field.finish() == ("completed", sorted(own.id for own in job.targets))
+
+
+def test_a_change_that_brings_it_down_sooner_is_taken_on_any_battery():
+    field = Field(masts())
+    field.plan()
+    field.until(lambda: field.status and field.status.served)
+    field.situation.replace(targets=[own for own in field.job.targets if own.id != "c"])
+    assert field.replan().plan.sorties[0].targets == ("b",)
+    field.copter.battery = 0.1
+    field.run(2)
+    field.executor.confirm()
+    field.until(has_taken_over(field), 30)
+
+
+def test_if_only_one_drone_has_changed_the_van_goes_to_the_first_that_is_due():
+    targets = [point("a", 0, 300, service_time=60), point("b", 2000, 300, service_time=300)]
+    ship = {"end": xy(2000), "speed": 20}
+    job = masts({"count": 2, "max_targets": 1}, ship, targets=targets, locations=[point("p", 600)])
+    field = Field(job, ["px4", "px4"])
+    field.plan()
+    field.until(lambda: field.status and len(field.status.extras.get("flying", ())) == 2)
+    field.replan()
+    quick, slow = sorted(field.executor.drones.values(), key=lambda own: own.load.marks[-1].depart)
+    field.wires[slow.id].copter.storage.refusal = DENIED
+    field.executor.confirm()
+    field.until(lambda: quick.load and quick.load.key.plan_id == field.orders[1].id)
+    field.run(2)
+    assert field.status.plan_id == field.orders[0].id
+    goal = field.executor.mothership.goal.point
+    assert goal == pytest.approx(quick.load.marks[-1].point, abs=1)
+    assert field.finish() == ("completed", ["a", "b"])

@@ -95,7 +95,7 @@ class Field:
     """The planner's own loop follows the executor's reports. `obeys` lists the prompts acted on."""
 
     def __init__(self, job, autopilots=("px4",), state_file=None, **settings):
-        self.job, self.now, self.step = job, 1000.0, 0.5
+        self.job, self.now, self.step = job, 1000.0, 1.0
         self._settings, self._state_file = Settings(**settings), state_file
         self.crew, self.obeys, self.is_van_heard = Crew(job), {"launch", "swap", "drive"}, True
         self.wires = {
@@ -175,6 +175,7 @@ class Field:
         if self.is_van_heard and self.job.movement != "stations":
             self.executor.note_mothership(self.crew.position)
             self.situation.sightings.add(VehicleState(ship, self.crew.position), self.now)
+        self.executor.poll()
         self.executor.decide()
         for state, age in self.reporter.states():
             self.states[state.id] = state, self.now - age
@@ -188,7 +189,7 @@ class Field:
         if (goal := self.executor.mothership.goal) and "drive" in self.obeys:
             self.crew.drive_to(goal.point)
         self.loop.read_clock()
-        if self.now % 2 == 0:
+        if self.now % 4 == 0:
             self.situation.follow(5.0)
         self.each_step()
 
