@@ -31,7 +31,8 @@ from drone_mothership_planner.world.world import World
 
 # In two dimensions a drone that is this near to its `altitude` is not sent to regain it on the spot.
 _AT_ITS_HEIGHT = 5.0
-_FULL = 1 + 1e-6
+# A valid plan's batteries may be off by rounding.
+_FULL = 1.005
 
 
 class Briefing:

@@ -145,6 +145,7 @@ class Prompter:
         if battery is None:
             return "ready", "holds its sortie, and waits for a reading of its battery"
         # Once it is cleared and armed, its motors have begun to use that.
+        needed = min(needed, 1.0)
         if battery < needed - 1e-6 and not is_armed:
             return (
                 "swap",
