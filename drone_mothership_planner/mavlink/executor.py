@@ -46,7 +46,8 @@ class Clocks(NamedTuple):
 
 class Executor:
     """`current` is the plan in force. A later one is `offered` until its start has come and every
-    drone that is out flies it; drones on the deck get its sorties at once.
+    drone that is out flies it; drones on the deck get its sorties at once. A still later one is
+    `waiting` while a confirmed change is on its way.
 
     After a restart it `is_dormant`: it follows and reports, but acts only once it hears a plan, as
     the record may be of a mission that was given up.
@@ -84,7 +85,7 @@ class Executor:
         self.confirmed: set[str] = set()
         self.switch_faults: dict[str, str] = {}
         self._late_loads: dict[SortieKey, Load] = {}
-        self._waiting: Order | None = None
+        self.waiting: Order | None = None
         self._has_heard_targets = False
         self._saved: tuple[object, float] = record.outline(), -math.inf
 
@@ -133,7 +134,7 @@ class Executor:
             self.is_dormant = False
             return
         if self.confirmed or any(own.loader.is_switching for own in self.drones.values()):
-            self._waiting = order
+            self.waiting = order
             return
         if self.refused and self.refused[0].id == order.id:
             raise InvalidPlanError(self.refused[1])
@@ -156,7 +157,7 @@ class Executor:
         record.plan_ids.append(order.id)
         record.troubles = []
         record.offered, self.offered, self.refused, self.is_dormant = taken, briefing, None, False
-        self.switch_faults, self._waiting = {}, None
+        self.switch_faults, self.waiting = {}, None
         self.decide()
 
     def set_targets(self, targets: Sequence[Target]) -> None:
@@ -167,7 +168,7 @@ class Executor:
         record.targets, record.structures = checked, tuple(standing.values())
         self._has_heard_targets = True
         if self.refused:
-            self._waiting, self.refused = self._waiting or self.refused[0], None
+            self.waiting, self.refused = self.waiting or self.refused[0], None
 
     def note_mothership(self, position: Position, age: float = 0.0) -> None:
         time = self.time - age * self.settings.time_scale
@@ -230,8 +231,8 @@ class Executor:
             self.mothership.go_on(plan_time)
             if self.offered:
                 self.mothership.meet(self.drones_out(), plan_time, self.time)
-        if order := self._waiting:
-            self._waiting = None
+        if order := self.waiting:
+            self.waiting = None
             with suppress(MothershipError):
                 self.take(order)
         is_flying = any(drone.is_flying for drone in self.drones.values())

@@ -46,9 +46,9 @@ class Reporter:
             notes.append(f"plan {refused[0].id} was refused: {refused[1]}")
         served = tuple(dict.fromkeys(record.served))
         extras: dict[str, object] = {}
-        if executor.offered:
-            extras["offered_plan"] = executor.offered.order.id
-            notes.append(f"plan {executor.offered.order.id} has yet to take over")
+        if later := executor.waiting or (executor.offered and executor.offered.order):
+            extras["offered_plan"] = later.id
+            notes.append(f"plan {later.id} has yet to take over")
         if flying := {
             own.id: outing.key.plan_id if outing.key else None
             for own in executor.drones.values()

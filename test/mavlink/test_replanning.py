@@ -205,6 +205,8 @@ def test_a_newer_plan_does_not_undo_a_confirmed_one_on_its_way():
     field.executor.confirm()
     field.until(lambda: field.executor.drones["hawk"].loader.is_switching)
     newest = field.replan()
+    field.run(1)
+    assert field.status.extras["offered_plan"] == newest.id
     field.until_told("confirm")
     assert (field.status.plan_id, field.prompts["hawk"].plan_id) == (field.orders[1].id, newest.id)
 
