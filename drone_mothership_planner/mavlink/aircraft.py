@@ -149,7 +149,7 @@ class Aircraft:
         elif kind == "MISSION_CURRENT" and self.seen.our_time >= progress.confirmed.our_time:
             progress.note_current(message.seq, self.seen)
         elif kind == "MISSION_ITEM_REACHED":
-            progress.note_reached(message.seq)
+            progress.note_reached(message.seq, self.seen)
 
     def _follow_phase(self, seen: Sighting) -> None:
         telemetry = self.telemetry

@@ -23,6 +23,7 @@ from drone_mothership_planner.model.fleet import Order
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Target
 from drone_mothership_planner.model.plan import Sortie
+from drone_mothership_planner.model.validation import validated
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.vehicles import Mothership
 from drone_mothership_planner.simulate.elevation import Elevation
@@ -240,11 +241,10 @@ def _mission_of(base: Mission, targets: Sequence[Target], order: Order) -> Missi
         raise InvalidInputError(f"it flies {min(unknown)}, which is not in `mission_file`")
     if ship.movement not in ("course", "stations"):
         ship = Mothership(id=ship.id, start=ship.start, speed=ship.speed, pads=ship.pads)
-    return base.replace(
-        mothership=ship.replace(at=None),
-        drones=fleet.drones,
-        wind=fleet.wind,
-        terrain=base.terrain or fleet.terrain,
-        targets=targets,
-        roads=(),
-    )
+    sections: dict[str, object] = {
+        "mothership": ship.replace(at=None),
+        "drones": fleet.drones,
+        "wind": fleet.wind,
+    }
+    sections |= {"terrain": base.terrain or fleet.terrain, "targets": targets, "roads": ()}
+    return validated(Mission, {**dict(base), **sections})

@@ -30,6 +30,7 @@ from drone_mothership_planner.model.errors import (
 from drone_mothership_planner.model.fleet import Order
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Target
+from drone_mothership_planner.model.validation import validated
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.wording import some_of, unknown_name
 from drone_mothership_planner.world.frames import MapFrame
@@ -163,7 +164,7 @@ class Executor:
     def set_targets(self, targets: Sequence[Target]) -> None:
         """Takes a whole new set, or raises. A plan that was refused for want of them is tried again."""
         record = self.record
-        checked = self.mission.replace(targets=targets).targets
+        checked = validated(Mission, {**dict(self.mission), "targets": targets}).targets
         standing = {t.id: t for t in (*record.structures, *record.targets) if t.structure_height}
         record.targets, record.structures = checked, tuple(standing.values())
         self._has_heard_targets = True

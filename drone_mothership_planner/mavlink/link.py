@@ -93,7 +93,7 @@ class Link:
             message.get_type() == "HEARTBEAT"
             and message.autopilot != mav.MAV_AUTOPILOT_INVALID
             and message.type != mav.MAV_TYPE_GCS
-            and source[1] == mav.MAV_COMP_ID_AUTOPILOT1
+            and source[1] <= mav.MAV_COMP_ID_AUTOPILOT1
         )
         if is_autopilot and self.system in (None, source[0]):
             self.system, self._component = source

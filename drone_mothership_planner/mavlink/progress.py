@@ -41,7 +41,7 @@ class Passed(NamedTuple):
 @dataclass
 class Progress:
     """`corner` is the one in hand. It was not yet done at `confirmed`, and could not be until
-    `owed` seconds after `anchor`.
+    `owed` seconds after `anchor`. `reached` has the autopilot's time at which it reported corners.
     """
 
     load: Load
@@ -50,7 +50,7 @@ class Progress:
     corner: int = 0
     owed: float = 0.0
     was_last_done: bool = True
-    reached: set[int] = field(default_factory=set)
+    reached: dict[int, float] = field(default_factory=dict)
     named: int | None = None
 
     def note_current(self, seq: int, latest: Sighting) -> None:
@@ -61,13 +61,16 @@ class Progress:
         self.named = None if corner == self.corner else corner
         if self.named is None and corner < len(self.load.marks):
             self.confirmed, mark = latest, self.load.marks[corner]
+            # PX4 and ArduPilot report a corner after its hold. A report from before proves nothing.
+            if latest.its_time > self.reached.get(corner, math.inf) + 2 * _SLACK_SECONDS:
+                del self.reached[corner]
             if (metres := math.dist(latest.point, mark.point) - _ACCEPTANCE) > 0:
                 self.anchor, self.owed = latest, self._seconds(metres, corner)
 
-    def note_reached(self, seq: int) -> None:
+    def note_reached(self, seq: int, latest: Sighting) -> None:
         corner, marks = self.load.mark_at(seq), self.load.marks
         if self.corner <= corner < len(marks) and marks[corner].seq == seq:
-            self.reached.add(corner)
+            self.reached.setdefault(corner, latest.its_time)
 
     def note_sighting(self, seen: Sighting) -> list[Passed]:
         """Judges the corners that were left behind, now that the time is known."""
@@ -116,7 +119,7 @@ class Progress:
         else:
             self.was_last_done = False
         self.anchor, self.corner = self.confirmed, corner
-        self.reached = {number for number in self.reached if number >= corner}
+        self.reached = {number: time for number, time in self.reached.items() if number >= corner}
         if corner < len(marks):
             self.owed = self._seconds(0.0, corner)
             if self.was_last_done:

@@ -68,9 +68,11 @@ def test_what_a_failsafe_jumps_over_is_not_served(autopilot, silence):
     assert field.finish() == ALL
 
 
-def test_a_hold_that_the_pilot_cuts_short_is_not_served():
+def test_a_hold_that_the_pilot_cuts_short_is_not_served_though_its_item_was_reached():
     field, order = flying()
-    field.until(lambda: field.copter._held > 4)
+    field.until(lambda: field.copter._held > 0)
+    field.wire.emit("MISSION_ITEM_REACHED", {"seq": field.copter.current})
+    field.run(6)
     field.copter._go_to(field.copter.current + 1)
     assert field.finish() == ("failed", sorted([order[0], order[2]]))
 

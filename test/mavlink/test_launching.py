@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -335,3 +336,32 @@ def test_arming_in_the_middle_of_an_upload_ends_it_and_raises_the_alarm(autopilo
     field.copter.is_armed, field.copter.height = True, 5.0
     assert "flies no sortie that was read back" in field.until_told("attention")
     assert (field.wire.uploads, field.status.extras["flying"]) == (1, {"hawk": None})
+
+
+def test_a_drone_on_the_other_side_of_the_world_is_not_launched():
+    field = holding()
+    canberra = {"lat": -353632621, "lon": 1491652374}
+    field.wire.tamper = lambda name, fields: fields.update(canberra if "lat" in fields else {})
+    field.plan()
+    field.run(30)
+    assert "to be put at 47.30000, 2.10000" in field.prompts["hawk"].text
+
+
+def test_targets_or_a_fleet_that_make_no_mission_change_nothing():
+    field = holding()
+    with pytest.raises(InvalidInputError, match="ids must be unique"):
+        field.executor.set_targets([field.job.targets[0]] * 2)
+    field.plan()
+    order = field.orders[0]
+    for changes, complaint in (
+        ({"drones": order.fleet.drones * 2}, "ids must be unique"),
+        (
+            {"mothership": order.fleet.mothership.replace(movement="stations")},
+            "`movement: stations`",
+        ),
+    ):
+        with pytest.raises(InvalidInputError, match=complaint):
+            field.executor.take(replace(order, id=complaint, fleet=order.fleet.replace(**changes)))
+    field.until_told("launch")
+    assert (field.status.plan_id, field.status.state) == (order.id, "running")
+    assert "was refused" in field.status.message

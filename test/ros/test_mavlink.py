@@ -4,6 +4,7 @@ import support.stack  # noqa: F401  (skips without ROS)
 
 # isort: split
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -21,6 +22,7 @@ from drone_mothership_planner.mavlink.addresses import Address
 from drone_mothership_planner.mavlink.rehearsal.crew import Crew
 from drone_mothership_planner.mavlink.rehearsal.radio import Radio
 from drone_mothership_planner.ros import names
+from drone_mothership_planner.ros.client import PlannerClient
 from support import EXAMPLES, ROOT
 from support.field import HARMLESS, free_port, masts
 
@@ -163,3 +165,36 @@ def test_it_has_no_default_connection():
     command += ["--ros-args", "-p", f"mission_file:={EXAMPLE}"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert (done.returncode, "`connections` is needed" in done.stderr) == (2, True)
+
+
+def test_the_launch_file_starts_both_nodes_and_leaks_no_argument(ros, tmp_path):
+    pytest.importorskip("launch_ros", reason="needs the `launch_ros` of a sourced ROS")
+    from launch.actions import IncludeLaunchDescription, OpaqueFunction
+    from launch.launch_description_sources import PythonLaunchDescriptionSource
+
+    from launch import LaunchDescription, LaunchService
+
+    space, after, heard = f"/launched_{os.getpid()}", {}, []
+    given = {"namespace": space, "mission_file": str(EXAMPLE), "rehearse": "true"}
+    given |= {"connections": f"hawk_2=udpin://127.0.0.1:{free_port()}"}
+    given |= {"state_file": str(tmp_path / "state.json")}
+    source = PythonLaunchDescriptionSource(str(ROOT / "launch" / "mavlink.launch.py"))
+    ours = IncludeLaunchDescription(source, launch_arguments=given.items())
+    note = OpaqueFunction(function=lambda context: after.update(context.launch_configurations))
+    service = LaunchService(noninteractive=True)
+    service.include_launch_description(LaunchDescription([ours, note]))
+
+    def watch():
+        try:
+            with PlannerClient(space, 300) as client:
+                client.node.create_subscription(
+                    msg.VehicleState, names.VEHICLE_STATES, lambda own: heard.append(own.id), 10
+                )
+                client.wait_until(lambda: "hawk_2" in heard, "a drone's state")
+        finally:
+            service.shutdown()
+
+    (thread := threading.Thread(target=watch)).start()
+    service.run()
+    thread.join()
+    assert ("hawk_2" in heard, after) == (True, given)
