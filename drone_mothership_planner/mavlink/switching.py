@@ -38,6 +38,9 @@ def switch_for(
         fix, battery = drone.telemetry.fix, drone.telemetry.battery
         if not (fix and drone.position) or battery is None:
             raise StateUnknownError(f"{drone.id} has no fresh position or battery")
+        # A new mission could lift an armed drone off the ground.
+        if not drone.telemetry.is_in_the_air:
+            raise StateUnknownError(f"{drone.id} has touched down; disarm it")
         return Start(drone.position, plan.ground_at(drone.position), home + fix.height, battery)
 
     def check_battery(load: Load) -> None:

@@ -285,3 +285,14 @@ def test_if_only_one_drone_has_changed_the_van_goes_to_the_first_that_is_due():
     goal = field.executor.mothership.goal.point
     assert goal == pytest.approx(quick.load.marks[-1].point, abs=1)
     assert field.finish() == ("completed", ["a", "b"])
+
+
+def test_a_drone_that_has_touched_down_and_is_still_armed_is_sent_nothing():
+    field = offered()
+    uploads, field.copter.is_in_mission_mode = field.wire.uploads, False
+    field.wire.tamper = lambda name, fields: fields.update(landed_state=1)
+    field.run(3)
+    with pytest.raises(InvalidInputError, match="has touched down"):
+        field.executor.confirm()
+    field.run(10)
+    assert field.wire.uploads == uploads
