@@ -1,6 +1,12 @@
 cmake_minimum_required(VERSION 3.20)
 project(drone_mothership_planner)
 
+# Distributions are named in alphabetical order.
+if("$ENV{ROS_DISTRO}" MATCHES "^[a-i]")
+  message(FATAL_ERROR "${PROJECT_NAME} needs ROS 2 Jazzy or later, and this is $ENV{ROS_DISTRO}. "
+    "The library and the command need no ROS: install them with pip.")
+endif()
+
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
@@ -31,9 +37,9 @@ install(CODE "
   file(REMOVE \"\${init}\")
   configure_file(\"${PROJECT_SOURCE_DIR}/${PROJECT_NAME}/__init__.py\" \"\${init}\" COPYONLY)")
 
-install(PROGRAMS scripts/planner scripts/mock_executor scripts/mothership
-  scripts/mavlink_executor scripts/mavlink_rehearsal
-  DESTINATION lib/${PROJECT_NAME})
+include(scripts/programs.cmake)
+install_python_programs(scripts/planner scripts/mock_executor scripts/mothership
+  scripts/mavlink_executor scripts/mavlink_rehearsal)
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE)
 

@@ -10,7 +10,11 @@ elif [[ -L $root/.venv && $(readlink "$root/.venv") != *sourced-* ]]; then
 else
   flavour=jazzy
 fi
-if [[ $flavour != sourced-* && ! -f $root/requirements/ros-$flavour.txt ]]; then
+if [[ $flavour == sourced-[a-i]* ]]; then
+  echo "This package needs ROS 2 Jazzy or later, and ${flavour#sourced-} is sourced." \
+    "DISTRO=jazzy uses Jazzy's wheels in its place." >&2
+  exit 2
+elif [[ $flavour != sourced-* && ! -f $root/requirements/ros-$flavour.txt ]]; then
   echo "DISTRO is jazzy or kilted, not '$flavour'." >&2
   exit 2
 fi
