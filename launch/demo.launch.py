@@ -1,6 +1,6 @@
 """Starts the planner with an example mission, and the mock executor. Call `plan_mission` to fly."""
 
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
+from launch.actions import DeclareLaunchArgument, GroupAction, IncludeLaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
@@ -28,22 +28,20 @@ def generate_launch_description() -> LaunchDescription:
         name: ParameterValue(LaunchConfiguration(name), value_type=kind)
         for name, kind in (("time_scale", float), ("use_sim_time", bool))
     }
+    declarations = (
+        DeclareLaunchArgument(name, default_value=value, description=text)
+        for name, (value, text) in arguments.items()
+    )
+    planner = PythonLaunchDescriptionSource(shared("launch", "planner.launch.py"))
+    executor = Node(
+        package=PACKAGE,
+        executable="mock_executor",
+        name="mock_executor",
+        namespace=LaunchConfiguration("namespace"),
+        parameters=[LaunchConfiguration("params_file"), overrides],
+        output="screen",
+    )
+    # The group keeps the defaults from whatever is launched next.
     return LaunchDescription(
-        [
-            *(
-                DeclareLaunchArgument(name, default_value=value, description=text)
-                for name, (value, text) in arguments.items()
-            ),
-            IncludeLaunchDescription(
-                PythonLaunchDescriptionSource(shared("launch", "planner.launch.py"))
-            ),
-            Node(
-                package=PACKAGE,
-                executable="mock_executor",
-                name="mock_executor",
-                namespace=LaunchConfiguration("namespace"),
-                parameters=[LaunchConfiguration("params_file"), overrides],
-                output="screen",
-            ),
-        ]
+        [GroupAction([*declarations, IncludeLaunchDescription(planner), executor])]
     )

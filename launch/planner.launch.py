@@ -1,6 +1,6 @@
-"""Starts the planner node."""
+"""Starts the planner node. Its arguments' defaults stay inside this file."""
 
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -9,21 +9,27 @@ from launch_ros.substitutions import FindPackageShare
 from launch import LaunchContext, LaunchDescription
 
 PACKAGE = "drone_mothership_planner"
+# Nav2 and others have arguments of these names, so each has a twin that is the planner's alone.
+COMMON = ("namespace", "params_file", "autostart")
 
 
 def planner(context: LaunchContext) -> list[Node]:
+    def chosen(name: str) -> LaunchConfiguration:
+        twin = LaunchConfiguration(f"planner_{name}")
+        return twin if name in COMMON and twin.perform(context) else LaunchConfiguration(name)
+
     # An argument that is left empty does not override the parameters file.
     overrides = {
-        name: ParameterValue(LaunchConfiguration(name), value_type=kind)
+        name: ParameterValue(chosen(name), value_type=kind)
         for name, kind in (
             ("mission_file", str),
             ("use_sim_time", bool),
             ("auto_replan", bool),
             ("autostart", bool),
         )
-        if LaunchConfiguration(name).perform(context)
+        if chosen(name).perform(context)
     }
-    parameters_file = LaunchConfiguration("params_file").perform(context)
+    parameters_file = chosen("params_file").perform(context)
     # launch_ros would only warn of a missing file, and start the node without it.
     open(parameters_file).close()
     return [
@@ -31,7 +37,7 @@ def planner(context: LaunchContext) -> list[Node]:
             package=PACKAGE,
             executable="planner",
             name="planner",
-            namespace=LaunchConfiguration("namespace"),
+            namespace=chosen("namespace"),
             parameters=[parameters_file, overrides],
             output="screen",
         )
@@ -40,20 +46,17 @@ def planner(context: LaunchContext) -> list[Node]:
 
 def generate_launch_description() -> LaunchDescription:
     parameters = PathJoinSubstitution([FindPackageShare(PACKAGE), "config", "planner.yaml"])
-    return LaunchDescription(
-        [
-            DeclareLaunchArgument("namespace", default_value="", description="For every name"),
-            DeclareLaunchArgument(
-                "params_file", default_value=parameters, description="Parameters"
-            ),
-            DeclareLaunchArgument(
-                "mission_file", default_value="", description="The fleet and any starting data"
-            ),
-            DeclareLaunchArgument("use_sim_time", default_value="", description="Follow /clock"),
-            DeclareLaunchArgument("auto_replan", default_value="", description="Replan by itself"),
-            DeclareLaunchArgument(
-                "autostart", default_value="", description="False for a lifecycle manager"
-            ),
-            OpaqueFunction(function=planner),
-        ]
+    arguments = {
+        "namespace": ("", "For every name"),
+        "params_file": (parameters, "Parameters"),
+        "mission_file": ("", "The fleet and any starting data"),
+        "use_sim_time": ("", "Follow /clock"),
+        "auto_replan": ("", "Replan by itself"),
+        "autostart": ("", "False for a lifecycle manager"),
+        **{f"planner_{name}": ("", f"In place of {name}, for this node alone") for name in COMMON},
+    }
+    declarations = (
+        DeclareLaunchArgument(name, default_value=value, description=text)
+        for name, (value, text) in arguments.items()
     )
+    return LaunchDescription([GroupAction([*declarations, OpaqueFunction(function=planner)])])
