@@ -3,18 +3,23 @@
   ros__parameters:
     autostart: true            # configure and activate itself
     mission_file: ""           # the fleet and any starting data; topics then update it
+    keep_state: true           # keep the mission under way on disk, for a restart
+    state_file: ""             # where to keep it; empty for a file under ROS_HOME
     default_planner: auto      # for a request that names none
     default_time_limit: 5.0    # s, for a request that gives no limit
     threads: 0                 # for a request that gives none; 0 for one a core, up to 4
     max_queue: 4               # requests that may wait while one runs
     state_timeout: 5.0         # s after which a vehicle's state is stale
     frame_id: map              # the frame of paths, markers and odometry
+    odometry_origin: auto      # where odometry counts from: map, own, or auto to judge
     datum_height: .nan         # m of the terrain's datum, or of flat ground, above the WGS84 ellipsoid
     auto_replan: false         # replan when the mission or the vehicles call for it
     replan_time_limit: 1.0     # s of search for a replan
+    replan_iterations: 0       # in place of that limit, for replans that can be repeated
     replan_interval: 30.0      # s that a plan runs before it is replaced, but for a lost drone
     late_tolerance: 60.0       # s by which a vehicle may be late
     battery_tolerance: 0.05    # share by which a battery may be below the plan
+    takeover_timeout: 3.0      # s by which the executor may be late in taking a plan
 
 /**/mock_executor:
   ros__parameters:

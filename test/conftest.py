@@ -20,9 +20,11 @@ _NUMBERS = itertools.count()
 
 
 @pytest.fixture(scope="session")
-def ros():
+def ros(tmp_path_factory):
     import rclpy
 
+    # The nodes' logs and state files.
+    os.environ["ROS_HOME"] = str(tmp_path_factory.mktemp("ros_home"))
     rclpy.init(args=[])
     yield
     rclpy.try_shutdown()

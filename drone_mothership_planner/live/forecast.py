@@ -27,6 +27,8 @@ def forecast(
 ) -> Forecast:
     """Predicts the states at least `lead` seconds from now, from those of the vehicles not lost."""
     drones = {name: own for name, own in underway.drones.items() if name in states}
+    if underway.is_halted:
+        return _at_a_halt(underway, drones, states, max(now + lead, 0.0))
     times = max(now + lead, 0.0) + np.arange(0, _LONGEST_DELAY, _STEP)
     time = next(
         (t for t in times.tolist() if _is_quiet(drones, _progress(underway, drones, t))),
@@ -45,6 +47,29 @@ def forecast(
     for name, own in drones.items():
         later[name] = _drone_state(underway, own, states[name], progress[name], time)
     return Forecast(time, progress, later)
+
+
+def _at_a_halt(
+    underway: Underway,
+    drones: Mapping[str, DroneFollower],
+    states: Mapping[str, VehicleState],
+    time: float,
+) -> Forecast:
+    """Predicts that the vehicles stay where they are, as no one flies the plan."""
+    ship = underway.basis.mission.mothership.id
+    progress = {name: own.progress for name, own in drones.items()}
+    progress[ship] = underway.ship.progress if underway.ship else time
+    later = {name: _staying(underway, own, states[name], time) for name, own in drones.items()}
+    return Forecast(time, progress, {**states, **later})
+
+
+def _staying(
+    underway: Underway, own: DroneFollower, state: VehicleState, time: float
+) -> VehicleState:
+    drone = own.drone
+    drain = max(underway.drain_of(drone.id), 1.0) * max(drone.hover_drain, 1.0)
+    used = (time - own.seen_at) * drain / drone.endurance * bool(state.is_airborne)
+    return replace(state, battery=state.battery and max(state.battery - used, 0.0))
 
 
 def _progress(
@@ -76,8 +101,7 @@ def _drone_state(
     drone, seconds = own.drone, time - own.seen_at
     sortie, drain = own.sortie_at(progress), max(underway.drain_of(drone.id), 1.0)
     if own.is_unplanned or own.astray is not None:
-        used = seconds * drain / drone.endurance * bool(state.is_airborne)
-        return replace(state, battery=state.battery and max(state.battery - used, 0.0))
+        return _staying(underway, own, state, time)
     position = (
         underway.frame.to_positions(own.point_at(progress))[0] if own.sorties else state.position
     )

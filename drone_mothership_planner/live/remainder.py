@@ -99,6 +99,19 @@ def remainder(
     return Basis(whole, in_states(mission, ahead.states), elapsed, derating, rests)
 
 
+def unserved_part(
+    whole: Mission, served: Collection[str], elapsed: float, states: Mapping[str, VehicleState]
+) -> Basis:
+    """Returns what is left of a mission when only its served targets are known, and no plan."""
+    targets = [_shifted(target, elapsed) for target in whole.targets if target.id not in served]
+    mission = whole.replace(
+        drones=[d.replace(ready_at=max(d.ready_at - elapsed, 0.0)) for d in whole.aircraft],
+        targets=[*targets, *as_landmarks(whole, served)],
+        max_duration=whole.max_duration and max(whole.max_duration - elapsed, 1e-3),
+    )
+    return Basis(whole, in_states(mission, states), elapsed)
+
+
 def as_landmarks(mission: Mission, ids: Collection[str]) -> list[Target]:
     """Returns these targets with nothing left to do, if they are rendezvous places or structures."""
     are_stops = mission.rendezvous == "targets" and not mission.mothership.single_visit
@@ -170,6 +183,8 @@ def _about_to_be_served(underway: Underway, ahead: Forecast) -> set[str]:
 
     Any that then are not served call for another plan.
     """
+    if underway.is_halted:
+        return set()
     ship = underway.basis.mission.mothership.id
     tracks = [(ship, underway.ship, underway.plan.mothership)]
     tracks += [(s.drone, underway.drones[s.drone], s.waypoints) for s in underway.plan.sorties]

@@ -15,12 +15,17 @@ _RECOVERY_ITERATIONS, _RECOVERY_SECONDS = 300, 0.2
 
 @dataclass(frozen=True)
 class Handover:
-    """The start of a replan: it takes over from `previous` once that has run for `time` seconds."""
+    """The start of a replan: it takes over from `previous` once that has run for `time` seconds.
+
+    It `continues` the mission, or else starts afresh, and holds while `Execution.turn` is `turn`.
+    """
 
     basis: Basis
     previous: Plan | None
     time: float | None
     notices: tuple[str, ...] = ()
+    continues: bool = False
+    turn: int = 0
 
 
 @dataclass(frozen=True)
@@ -89,5 +94,5 @@ def _explained(handover: Handover, plan: Plan) -> Plan:
     ]
     return plan.replace(
         unserved=[entry for entry in plan.unserved if entry.target not in stops],
-        notices=(*plan.notices, *drains, *handover.notices),
+        notices=(*plan.notices, *drains, *basis.notices, *handover.notices),
     )

@@ -5,6 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from drone_mothership_planner.model.fleet import VehicleState
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.values import XY, LatLon, Position
+from drone_mothership_planner.world.frames import MapFrame
 
 
 class Sightings:
@@ -40,6 +43,9 @@ class Sightings:
             state, **{name: value for name, (time, value) in facts.items() if time >= since}
         )
 
+    def forget_position(self, vehicle: str) -> None:
+        self._facts.get(vehicle, {}).pop("position", None)
+
     def knows(self, vehicle: str) -> bool:
         return bool(self._facts.get(vehicle))
 
@@ -49,7 +55,29 @@ class Sightings:
         told_at, is_airborne = facts.get("is_airborne", never)
         return max(facts.get("position", never)[0], -math.inf if is_airborne else told_at)
 
+    def carried(self, source: Mission | None, goal: Mission) -> "Sightings":
+        """Returns a copy for another mission, without the positions that it cannot place."""
+        copy = Sightings()
+        copy.lost = set(self.lost)
+        copy._facts = {vehicle: dict(facts) for vehicle, facts in self._facts.items()}
+        for facts in copy._facts.values():
+            if "position" in facts:
+                time, position = facts.pop("position")
+                if position := _carried(position, source, goal):
+                    facts["position"] = time, position
+        return copy
+
     def expire(self) -> None:
         """Keeps the facts, but as too old to use."""
         for facts in self._facts.values():
             facts.update({name: (-math.inf, value) for name, (_, value) in facts.items()})
+
+
+def _carried(position: Position, source: Mission | None, goal: Mission) -> Position | None:
+    frame = MapFrame(goal)
+    if isinstance(position, XY) and source and not source.is_geographic:
+        if source.origin and frame.origin and (goal.is_geographic or source.origin != goal.origin):
+            position = MapFrame(source).to_degrees([position])[0]
+        elif goal.is_geographic:
+            return None
+    return None if isinstance(position, LatLon) and not frame.origin else frame.adopt(position)

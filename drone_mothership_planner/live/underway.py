@@ -19,6 +19,7 @@ class Basis:
 
     `derating` is how many times faster than stated each drone is taken to drain. `rests` holds
     what is left of lines that are partly scanned, by the target as it was given; None for nothing.
+    A fresh plan that `replaces_mission` makes `whole` the planner's mission. `notices` are for it.
     """
 
     whole: Mission
@@ -26,15 +27,28 @@ class Basis:
     elapsed: float = 0.0
     derating: Mapping[str, float] = field(default_factory=dict)
     rests: Mapping[Target, Target | None] = field(default_factory=dict)
+    replaces_mission: bool = True
+    notices: tuple[str, ...] = ()
 
 
 class Underway:
-    """A plan in flight. Its times run `time_scale` times as fast as the clock, from `start`."""
+    """A plan in flight. Its times run `time_scale` times as fast as the clock, from `start`.
+
+    It `is_halted` while its executor reports that it has failed.
+    """
 
     def __init__(
-        self, basis: Basis, plan: Plan, plan_id: str, start: float, time_scale: float
+        self,
+        basis: Basis,
+        plan: Plan,
+        plan_id: str,
+        start: float,
+        time_scale: float,
+        replaces: str = "",
     ) -> None:
         self.basis, self.plan, self.id = basis, plan, plan_id
+        self.start, self.replaces = start, replaces
+        self.was_reported_on = self.is_halted = False
         self.time_scale, self._anchor = time_scale, (start, 0.0)
         self._observed: dict[str, tuple[VehicleState, float]] = {}
         self.frame = Projection.of(basis.mission)
@@ -52,7 +66,7 @@ class Underway:
     @property
     def has_begun(self) -> bool:
         """Whether a vehicle has reported on this plan, or it continues another."""
-        return bool(self._observed or self.basis.elapsed)
+        return bool(self.was_reported_on or self.replaces or self.basis.elapsed)
 
     def time_at(self, clock: float) -> float:
         return self._anchor[1] + (clock - self._anchor[0]) * self.time_scale
@@ -64,7 +78,7 @@ class Underway:
         """Follows a vehicle whose position, or whose being aboard, was seen at this time."""
         if time < 0 or self._observed.get(state.id) == (state, time):
             return
-        self._observed[state.id] = state, time
+        self._observed[state.id], self.was_reported_on = (state, time), True
         point = self.frame.to_plane([state.position])[0] if state.position else None
         if follower := self.drones.get(state.id):
             if state.is_airborne is False or (state.is_airborne and point is not None):

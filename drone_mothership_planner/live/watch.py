@@ -9,15 +9,20 @@ from drone_mothership_planner.model.wording import some_of
 
 _LONGEST_BACKOFF = 16
 _FAR_OFF_METRES = 300.0
+_LONGEST_SETBACK_WAIT = 60.0
 
 
 @dataclass(frozen=True)
 class Tolerances:
-    """When to replan. Times are seconds of the plan, and `battery` is a share."""
+    """When to replan. Times are seconds of the plan, and `battery` is a share.
+
+    `takeover` is the seconds of the clock for which the executor may be late in taking a plan.
+    """
 
     lateness: float = 60.0
     battery: float = 0.05
     interval: float = 30.0
+    takeover: float = 3.0
 
 
 class Watch:
@@ -25,6 +30,7 @@ class Watch:
         self._situation = situation
         self._failed: tuple[Underway, float, int] | None = None
         self._surprise_at_failure: str | None = None
+        self._setback_at, self._setback_wait = -math.inf, 0.0
 
     @property
     def has_failed(self) -> bool:
@@ -55,7 +61,9 @@ class Watch:
 
         A plan first runs for `interval`, and each failure doubles the wait. A loss does not wait.
         """
-        underway = self._situation.underway
+        if setback := self._setback(now, tolerances):
+            return setback
+        underway, execution = self._situation.underway, self._situation.execution
         if not underway or (time := underway.time_at(now)) < 0:
             return None
         surprise = self._surprise(underway)
@@ -67,9 +75,44 @@ class Watch:
             return surprise
         if time < tolerances.interval:
             return None
+        if execution.report and execution.is_awaited:
+            # The vehicles cannot be held to a plan that they may not be flying.
+            if min(now - execution.report.stamp, execution.overdue(now)) <= tolerances.takeover:
+                return None
         return (
             self._change(underway) or _deviation(underway, tolerances) or self._omission(underway)
         )
+
+    def _setback(self, now: float, tolerances: Tolerances) -> str | None:
+        """Returns what has gone wrong with the executor, ever less often while it goes on."""
+        situation = self._situation
+        report, underway = situation.execution.current, situation.underway
+        if not (trouble := self._trouble()):
+            if report and underway and underway.time_at(now) > tolerances.interval:
+                self._setback_wait = 0.0
+            return None
+        if 0 <= now - self._setback_at < self._setback_wait:
+            return None
+        self._setback_at = now
+        self._setback_wait = min(max(2 * self._setback_wait, 1.0), _LONGEST_SETBACK_WAIT)
+        return trouble
+
+    def _trouble(self) -> str | None:
+        situation, execution = self._situation, self._situation.execution
+        if execution.is_missed:
+            return "the executor did not take the last plan"
+        if not (report := execution.current):
+            return None
+        if execution.foreign:
+            # Starting the node must not launch drones for a mission that is over, or is not its own.
+            targets = {target.id for target in situation.mission.targets}
+            if not (execution.has_seen_running and targets and situation.served <= targets):
+                return None
+            if report.state == "running" and (lost := sorted(situation.sightings.lost)):
+                return f"{some_of(lost)} is lost"
+        if report.state == "failed":
+            return f"the executor has failed: {report.message or 'it gives no reason'}"
+        return None
 
     def _surprise(self, underway: Underway) -> str | None:
         sightings = self._situation.sightings
@@ -83,7 +126,7 @@ class Watch:
 
     def _change(self, underway: Underway) -> str | None:
         latest, planned = self._situation.mission, underway.basis.whole
-        for section in ("targets", "locations", "roads") if latest is not planned else ():
+        for section in ("targets", "locations", "roads", "zones") if latest is not planned else ():
             new, old = getattr(latest, section), getattr(planned, section)
             if new != old and (changed := set(new) ^ set(old)):
                 if section != "targets" or {t.id for t in changed} - self._situation.served:

@@ -33,20 +33,22 @@ class PlannerClient:
     """Sends requests to the planner node, and follows the mission.
 
     Call `rclpy.init()` first. Every call blocks, spins this client's own node, and raises
-    TimeoutError after `timeout`. `status` is the executor's latest `MissionStatus`.
+    TimeoutError after `timeout`. `status` is the executor's latest `MissionStatus`, and `held_id`
+    the id of the last plan that came back unpublished.
     """
 
     def __init__(self, namespace: str = "", timeout: float = 120.0) -> None:
         self.timeout = timeout
         self.node = node = Node("planner_client", namespace=namespace or None)
         self.status: Any = None
-        self.plan_id = self._latest_plan = ""
+        self.plan_id = self.held_id = self._latest_plan = ""
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(node)
         self._targets = node.create_publisher(msg.TargetArray, names.TARGETS, names.LATCHED)
         self._locations = node.create_publisher(msg.LocationArray, names.LOCATIONS, names.LATCHED)
         self._plan_mission = node.create_client(srv.PlanMission, names.PLAN_MISSION)
         self._compute_plan = ActionClient(node, action.ComputePlan, names.COMPUTE_PLAN)
+        self._publish_plan = node.create_client(srv.PublishPlan, names.PUBLISH_PLAN)
         self._replan = node.create_client(Trigger, names.REPLAN)
         node.create_subscription(msg.Plan, names.PLAN, self._on_plan, names.LATCHED)
         node.create_subscription(
@@ -92,12 +94,19 @@ class PlannerClient:
         """Plans a mission, or what the node knows, and has it flown.
 
         `fields` are those of a `PlanMission` request, with `options` as a dict and `start_from`
-        as a `Plan`.
+        as a `Plan`. With `publish=False` the plan is held back for `publish`, and with
+        `live_state=False` the vehicles' reports are ignored.
         """
         request = _filled(srv.PlanMission.Request, mission, **fields)
         self.wait_for_planner()
         answer = self._answer(self._plan_mission.call_async(request), "a plan", request.time_limit)
-        return self._plan_in(answer)
+        return self._plan_in(answer, is_flown=fields.get("publish", True))
+
+    def publish(self, plan_id: str = "") -> Plan:
+        """Has a plan flown that came back unpublished; by default this client's last."""
+        self.wait_until(self._publish_plan.service_is_ready, "the planner node")
+        request = srv.PublishPlan.Request(id=plan_id or self.held_id)
+        return self._plan_in(self._answer(self._publish_plan.call_async(request), "the plan"))
 
     def compute(
         self,
@@ -123,7 +132,8 @@ class PlannerClient:
         if not result.done():
             goal.cancel_goal_async()
         answer = self._answer(result, "a plan")
-        return self._plan_in(answer.result, is_flown=answer.status == GoalStatus.STATUS_SUCCEEDED)
+        is_flown = answer.status == GoalStatus.STATUS_SUCCEEDED and fields.get("publish", True)
+        return self._plan_in(answer.result, is_flown)
 
     def replan(self) -> str:
         """Plans the rest of the mission under way. Returns the node's account of that."""
@@ -159,7 +169,10 @@ class PlannerClient:
     def _plan_in(self, answer: Any, is_flown: bool = True) -> Plan:
         if answer.error_code:
             raise RequestFailedError(answer.error_code, answer.error_msg)
-        self.plan_id = answer.plan.id if is_flown else self.plan_id
+        if is_flown:
+            self.plan_id = answer.plan.id
+        else:
+            self.held_id = answer.plan.id
         return from_message(Plan, answer.plan)
 
     def _on_status(self, status: Any) -> None:
@@ -184,9 +197,17 @@ def _filled(
     options: Mapping[str, object] | None = None,
     start_from: Plan | None = None,
     time_limit: float = 0.0,
+    publish: bool = True,
+    live_state: bool = True,
+    extras: Iterable[Any] = (),
     **fields: Any,
 ) -> Any:
+    switches = {"publish": publish, "live_state": live_state}
     return kind(
+        extras=[
+            *extras,
+            *(msg.KeyValue(key=k, value="false") for k in switches if not switches[k]),
+        ],
         mission=[to_message(mission)] if mission else [],
         options=[msg.KeyValue(key=key, value=str(value)) for key, value in (options or {}).items()],
         start_from=[to_message(start_from)] if start_from else [],

@@ -34,7 +34,9 @@ def fly_through_nodes(
         save_mission(mission.replace(targets=(), locations=()), fleet_file)
         say("Starting the planner node")
         planner = stack.enter_context(
-            node_process("planner", namespace, {"mission_file": str(fleet_file)})
+            node_process(
+                "planner", namespace, {"mission_file": str(fleet_file), "keep_state": False}
+            )
         )
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)

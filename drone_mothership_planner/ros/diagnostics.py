@@ -13,19 +13,22 @@ from drone_mothership_planner.ros.parameters import Parameters
 
 _PERIOD = 1.0
 _OK, _WARN, _ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+_LEVELS = {"ok": _OK, "warning": _WARN, "error": _ERROR}
 
 
 class Diagnostics:
     def __init__(self, node: Node, settings: Parameters) -> None:
         self._node, self._settings = node, settings
         self._publisher = node.create_publisher(DiagnosticArray, names.DIAGNOSTICS, names.RELIABLE)
-        self._due, self._level = 0.0, _OK
+        self._due, self._levels = 0.0, (_OK, "ok")
 
     def publish_if_due(self, dispatch: Dispatch | None) -> None:
         level, text = _planning(dispatch)
-        if time.monotonic() < self._due and level == self._level:
+        executor = dispatch.delivery.health() if dispatch else None
+        levels = level, executor.level if executor else "ok"
+        if time.monotonic() < self._due and levels == self._levels:
             return
-        self._due, self._level = time.monotonic() + _PERIOD, level
+        self._due, self._levels = time.monotonic() + _PERIOD, levels
         report = DiagnosticArray()
         report.header.stamp = self._node.get_clock().now().to_msg()
         report.status.append(
@@ -33,6 +36,11 @@ class Diagnostics:
         )
         if dispatch and dispatch.situation.has_mission:
             report.status.append(self._status("vehicles", *self._vehicles(dispatch)))
+        if dispatch and executor:
+            facts = _executor_facts(dispatch)
+            report.status.append(
+                self._status("executor", _LEVELS[executor.level], executor.text, facts)
+            )
         self._publisher.publish(report)
 
     def _status(self, part: str, level: Any, text: str, values: dict[str, object]) -> Any:
@@ -67,6 +75,10 @@ def _planning(dispatch: Dispatch | None) -> tuple[Any, str]:
         return _ERROR, "the planning process cannot start"
     if dispatch.failure:
         return _ERROR if dispatch.has_failed_to_replan else _WARN, dispatch.failure
+    if plan_id := dispatch.state_file.unconfirmed_plan:
+        return _WARN, f"plan {plan_id} may be in flight: nothing was heard since the restart"
+    if dispatch.state_file.trouble:
+        return _WARN, dispatch.state_file.trouble
     if not dispatch.request_queue.is_warm:
         return _WARN, "starting the planning process"
     if not dispatch.is_active:
@@ -82,4 +94,13 @@ def _facts(dispatch: Dispatch) -> dict[str, object]:
         "targets": len(situation.mission.targets) if situation.has_mission else 0,
         "targets served": len(situation.served),
         "plan": situation.underway.id if situation.underway else "",
+    }
+
+
+def _executor_facts(dispatch: Dispatch) -> dict[str, object]:
+    execution = dispatch.situation.execution
+    return {
+        "plan published": execution.issued.id if execution.issued else "",
+        "plan reported": execution.report.plan_id if execution.report else "",
+        "times sent again": dispatch.delivery.copies,
     }

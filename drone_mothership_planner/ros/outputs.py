@@ -6,7 +6,9 @@ from typing import Any
 
 from geographic_msgs.msg import GeoPath
 from nav_msgs.msg import Path
+from rclpy.duration import Duration
 from rclpy.node import Node
+from rclpy.serialization import serialize_message
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
@@ -29,10 +31,19 @@ class Outputs:
         self._node = node
         self._publishers: dict[str, Any] = {}
         self._elevation: Elevation | None = None
+        self.plan_id, self.plan_bytes = "", 0
+        self._plan: Any = None
         self._publisher(msg.Plan, names.PLAN)
         self._publisher(MarkerArray, names.MARKERS)
         # A publisher of its own, since each keeps only its last message for late listeners.
         self._vehicles = node.create_publisher(MarkerArray, names.MARKERS, names.LATCHED)
+
+    def is_plan_acknowledged(self) -> bool:
+        """Whether the middleware of every reliable subscriber has confirmed the last plan."""
+        return bool(self._publishers[names.PLAN].wait_for_all_acked(Duration(nanoseconds=1)))
+
+    def repeat_plan(self) -> None:
+        self._publishers[names.PLAN].publish(self._plan)
 
     def message_of(self, basis: Basis, plan: Plan, frame_id: str) -> Any:
         """Returns a plan's message. Its fleet has the stated endurances, not the derated ones."""
@@ -63,7 +74,9 @@ class Outputs:
             issued.replaces,
             to_stamp(start),
         )
-        self._publishers[names.PLAN].publish(message)
+        self.plan_id, self._plan = issued.id, message
+        self.repeat_plan()
+        self.plan_bytes = len(serialize_message(message))
         self._elevation = elevation = elevation_of(basis.whole, plan)
         tracks, frame = tracks_of(basis.whole, plan, elevation), MapFrame(basis.whole)
         markers = plan_markers(basis.whole, plan, tracks, elevation, message.header)

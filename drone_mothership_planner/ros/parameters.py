@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from rcl_interfaces.msg import (
     FloatingPointRange,
@@ -29,6 +29,12 @@ class Setting:
     check: Any = None
 
 
+class Settings(Protocol):
+    """Parameters' values by name: those of a node, or a plain dict."""
+
+    def __getitem__(self, name: str, /) -> Any: ...
+
+
 class Parameters:
     """A node's parameters, read as `parameters["name"]`. A whole number is taken for a float."""
 
@@ -49,7 +55,7 @@ class Parameters:
         try:
             for change in changes:
                 if change.name in self._settings:
-                    _check(change.name, self._settings[change.name], change.value)
+                    check_setting(change.name, self._settings[change.name], change.value)
         except MothershipError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
@@ -72,7 +78,7 @@ def _descriptor(setting: Setting) -> ParameterDescriptor:
     return descriptor
 
 
-def _check(name: str, setting: Setting, value: Any) -> None:
+def check_setting(name: str, setting: Setting, value: Any) -> None:
     if setting.bounds:
         low, high = setting.bounds
         if type(value) not in (int, float) or not low <= value <= high:

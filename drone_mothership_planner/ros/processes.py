@@ -4,7 +4,7 @@ import json
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import IO, Any
 
@@ -18,9 +18,14 @@ _MODULES = {
 
 @contextmanager
 def node_process(
-    executable: str, namespace: str, parameters: Mapping[str, Any], output: IO[Any] | None = None
+    executable: str,
+    namespace: str,
+    parameters: Mapping[str, Any],
+    output: IO[Any] | None = None,
+    launcher: Sequence[str] = (),
 ) -> Iterator["subprocess.Popen[bytes]"]:
-    command = [sys.executable, "-m", f"{__package__}.{_MODULES[executable]}"]
+    """Runs a node. `launcher` is a command that becomes it, such as `nsenter`."""
+    command = [*launcher, sys.executable, "-m", f"{__package__}.{_MODULES[executable]}"]
     command += ["--ros-args", "-r", f"__ns:={namespace}"]
     for name, value in parameters.items():
         command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]

@@ -8,16 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from rclpy.duration import Duration
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosbags.interfaces import Connection
 from rosbags.rosbag2 import Reader
 from rosgraph_msgs.msg import Clock
 
+from drone_mothership_planner import msg
 from drone_mothership_planner.model.errors import InvalidInputError, MothershipError
 from drone_mothership_planner.model.wording import some_of, unknown_name
 from drone_mothership_planner.ros import names
-from drone_mothership_planner.ros.bag_types import installed_type, reader_for
+from drone_mothership_planner.ros.bag_types import installed_type, name_of, reader_for
 from drone_mothership_planner.ros.conversions import to_stamp
 
 _CLOCK_PERIOD, _DISCOVERY_SECONDS, _TIMEOUT = 0.02, 1.0, 60.0
@@ -36,7 +38,7 @@ class Playback:
 def replay(node: Node, path: Path, playback: Playback, notify: Callable[[str], None]) -> int:
     """Publishes a bag in the node's namespace, and returns the number of messages."""
     dropped: set[str] = set()
-    with _reading(path) as bag:
+    with reading(path) as bag:
         connections = _chosen(bag.connections, playback, notify)
         publishers, readers = {}, {}
         for own in connections:
@@ -44,7 +46,14 @@ def replay(node: Node, path: Path, playback: Playback, notify: Callable[[str], N
             readers[own.id] = reader_for(own, kind, dropped)
             publishers[own.id] = node.create_publisher(kind, own.topic.lstrip("/"), _offered(own))
         clock = node.create_publisher(Clock, names.CLOCK, names.RELIABLE)
-        _await_listeners(list(publishers.values()) * playback.waits_for_listeners)
+        # Only tests read the decisions, so they are not waited for.
+        awaited = [
+            publishers[own.id] for own in connections if own.msgtype != name_of(msg.Decision)
+        ]
+        live_ids = {
+            own.id: _LiveIds(node, own, connections) for own in connections if _is_status(own)
+        }
+        _await_listeners(awaited * playback.waits_for_listeners)
 
         began, count, ticked = time.monotonic(), 0, -_CLOCK_PERIOD
         for own, nanoseconds, data in bag.messages(connections) if connections else ():
@@ -59,7 +68,7 @@ def replay(node: Node, path: Path, playback: Playback, notify: Callable[[str], N
                     break
                 time.sleep(min((due - now) / playback.rate, _CLOCK_PERIOD))
             clock.publish(Clock(clock=to_stamp(nanoseconds / 1e9)))
-            publishers[own.id].publish(message)
+            publishers[own.id].publish(live_ids[own.id].of(message) if _is_status(own) else message)
             count += 1
     for publisher in (clock, *publishers.values()):
         publisher.wait_for_all_acked(Duration(seconds=5))
@@ -68,8 +77,38 @@ def replay(node: Node, path: Path, playback: Playback, notify: Callable[[str], N
     return count
 
 
+class _LiveIds:
+    """Where the plans come from a live planner and not from the bag, puts their ids in each status."""
+
+    def __init__(self, node: Node, status: Connection, replayed: list[Connection]) -> None:
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(node)
+        self._ids: dict[str, str] = {}
+        self._latest = ""
+        topic = f"{status.topic.rpartition('/')[0]}/{names.PLAN}"
+        if all(own.topic != topic for own in replayed):
+            node.create_subscription(msg.Plan, topic.lstrip("/"), self._on_plan, names.LATCHED)
+
+    def of(self, status: Any) -> Any:
+        self._executor.spin_once(timeout_sec=0)
+        if self._latest and status.plan_id:
+            if status.plan_id not in self._ids and self._latest not in self._ids.values():
+                self._ids[status.plan_id] = self._latest
+            # Until the planner has caught up, the time in a later plan says nothing of its own.
+            status.elapsed *= status.plan_id in self._ids
+            status.plan_id = self._ids.get(status.plan_id, self._latest)
+        return status
+
+    def _on_plan(self, plan: Any) -> None:
+        self._latest = plan.id
+
+
+def _is_status(connection: Connection) -> bool:
+    return bool(connection.msgtype == name_of(msg.MissionStatus))
+
+
 @contextmanager
-def _reading(path: Path) -> Iterator[Reader]:
+def reading(path: Path) -> Iterator[Reader]:
     try:
         with Reader(path) as bag:
             yield bag

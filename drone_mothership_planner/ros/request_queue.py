@@ -44,8 +44,8 @@ class PendingRequest:
 
 
 class RequestQueue:
-    def __init__(self, node: Node, on_ready: Callable[[], None]) -> None:
-        self._node, self._on_ready = node, on_ready
+    def __init__(self, node: Node) -> None:
+        self._node = node
         self._news: queue.SimpleQueue[tuple[Kind, Any]] = queue.SimpleQueue()
         self._wake_up = node.create_guard_condition(self._read_news)
         self.waiting: deque[PendingRequest] = deque()
@@ -105,7 +105,6 @@ class RequestQueue:
             kind, content = self._news.get()
             if kind == "ready":
                 self.is_warm, self.failed_starts = True, 0
-                self._on_ready()
             elif kind == "died":
                 self._replace_worker(content)
             elif kind != "progress":

@@ -3,18 +3,24 @@
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 import rclpy
 from rclpy.exceptions import InvalidNamespaceException, ParameterException
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from drone_mothership_planner.model.errors import InvalidOptionError, MothershipError
 
+NodeT = TypeVar("NodeT", bound=Node)
+
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_LINGER_SECONDS = 1.0
 
 
 @contextmanager
@@ -32,7 +38,10 @@ def lone_node(name: str, namespace: str) -> Iterator[Node]:
         rclpy.try_shutdown()
 
 
-def run_node(make_node: Callable[[], Node]) -> None:
+def run_node(
+    make_node: Callable[[], NodeT], wind_down: Callable[[NodeT], bool] = lambda _: False
+) -> None:
+    """Spins a node until a signal, and a little longer if `wind_down` has left it work to do."""
     stop = threading.Event()
     for number in _SIGNALS:
         signal.signal(number, lambda *_: stop.set())
@@ -46,7 +55,10 @@ def run_node(make_node: Callable[[], Node]) -> None:
     executor.add_node(node)
     try:
         while not stop.is_set():
-            executor.spin_once(timeout_sec=0.1)
+            _spin_once(executor, node)
+        ends = time.monotonic() + _LINGER_SECONDS * wind_down(node)
+        while time.monotonic() < ends:
+            _spin_once(executor, node)
     finally:
         # Python restores the default handlers as it exits, and a late signal would then kill it.
         for number in _SIGNALS:
@@ -54,3 +66,13 @@ def run_node(make_node: Callable[[], Node]) -> None:
         node.destroy_node()
         executor.shutdown()
         rclpy.try_shutdown()
+
+
+def _spin_once(executor: SingleThreadedExecutor, node: Node) -> None:
+    try:
+        executor.spin_once(timeout_sec=0.1)
+    except rclpy_implementation.RCLError as error:
+        # On a poor link an answer may find no way to its caller, which is no reason to end.
+        if "failed to send" not in str(error).lower():
+            raise
+        node.get_logger().warning(f"a caller got no answer: {error}")

@@ -9,13 +9,14 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from drone_mothership_planner import action, srv
-from drone_mothership_planner.live.loop import Cause
-from drone_mothership_planner.model.errors import NotActiveError
+from drone_mothership_planner.model.errors import NotActiveError, UnreachableTargetsError
 from drone_mothership_planner.planners.contract import Progress
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.codes import code_of
-from drone_mothership_planner.ros.dispatch import Dispatch
+from drone_mothership_planner.ros.conversions import refuse_extras
+from drone_mothership_planner.ros.dispatch import ON_REQUEST, Dispatch
 from drone_mothership_planner.ros.request_queue import PendingRequest
+from drone_mothership_planner.ros.slips import OPTIONAL_HINT, may_mean_optional
 
 _NOT_ACTIVE = NotActiveError("the planner node is not active")
 
@@ -27,6 +28,7 @@ class Servers:
         group = ReentrantCallbackGroup()
         node.create_service(srv.PlanMission, names.PLAN_MISSION, self._plan, callback_group=group)
         node.create_service(Trigger, names.REPLAN, self._replan, callback_group=group)
+        node.create_service(srv.PublishPlan, names.PUBLISH_PLAN, self._publish)
         self._action = ActionServer(
             node,
             action.ComputePlan,
@@ -45,13 +47,21 @@ class Servers:
 
     async def _plan(self, request: Any, response: Any) -> Any:
         dispatch = self._active()
-        return _answer(
-            response, await dispatch.request(request).outcome if dispatch else _NOT_ACTIVE
-        )
+        outcome = await dispatch.request(request).outcome if dispatch else _NOT_ACTIVE
+        return _answer(request, response, outcome)
+
+    def _publish(self, request: Any, response: Any) -> Any:
+        try:
+            refuse_extras(request)
+            dispatch = self._active()
+            outcome = dispatch.publish_held(request.id) if dispatch else _NOT_ACTIVE
+        except Exception as error:
+            outcome = error
+        return _answer(request, response, outcome)
 
     async def _replan(self, _: Any, response: Any) -> Any:
         dispatch = self._active()
-        outcome = await dispatch.replan(Cause("on request")).outcome if dispatch else _NOT_ACTIVE
+        outcome = await dispatch.replan(ON_REQUEST).outcome if dispatch else _NOT_ACTIVE
         response.success = not isinstance(outcome, Exception)
         response.message = str(outcome)
         return response
@@ -78,7 +88,7 @@ class Servers:
             goal.abort()
         else:
             goal.succeed()
-        return _answer(action.ComputePlan.Result(), outcome)
+        return _answer(goal.request, action.ComputePlan.Result(), outcome)
 
     def _cancel(self, goal: Any) -> Any:
         pending, dispatch = self._pending.get(_key(goal)), self._dispatch()
@@ -93,9 +103,12 @@ def _key(goal: Any) -> bytes:
     return bytes(goal.goal_id.uuid)
 
 
-def _answer(response: Any, outcome: Any) -> Any:
+def _answer(request: Any, response: Any, outcome: Any) -> Any:
     if isinstance(outcome, Exception):
         response.error_code, response.error_msg = code_of(outcome), str(outcome)
+        if isinstance(outcome, UnreachableTargetsError):
+            if any(may_mean_optional(own, outcome.reasons) for own in request.mission):
+                response.error_msg += f"\n{OPTIONAL_HINT}"
     else:
         response.plan = outcome
     return response

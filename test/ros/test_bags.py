@@ -3,6 +3,11 @@
 import support.stack  # noqa: F401  (skips without ROS)
 
 # isort: split
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -11,16 +16,20 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import NavSatFix
 
-from drone_mothership_planner import Plan, msg
+from drone_mothership_planner import MothershipError, Plan, Target, msg
 from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.bag_types import installed_type, reader_for
-from drone_mothership_planner.ros.conversions import from_message, state_from_message
+from drone_mothership_planner.ros.client import PlannerClient
+from drone_mothership_planner.ros.conversions import from_message, state_from_message, to_message
+from drone_mothership_planner.ros.inputs import SENSORS, SHARED_TOPICS, input_type
 from drone_mothership_planner.ros.recording import Recorder
+from drone_mothership_planner.ros.testing import assert_replays
 from support import assert_flyable, mission, point, shared_data
 from support.command import mothership
 from support.faults import SURVEY
 from support.hills import masts_on_hills
+from support.stack import manual_block
 
 KEPT_BAG = Path(__file__).parent / "bags" / "survey"
 # Its best plan is plain to see, so that a better search still finds the recorded one.
@@ -48,6 +57,7 @@ def record(stack, job, bag, time_scale=1000.0):
     stack.client.set_targets(job.targets)
     stack.client.set_locations(job.locations)
     stack.run("mock_executor", time_scale=time_scale)
+    stack.wait(lambda: stack.node.count_publishers(f"{stack.namespace}/mission_status"))
     statuses = stack.listen(msg.MissionStatus, names.MISSION_STATUS)
     stack.client.plan(**REQUEST)
     stack.wait(lambda: plans and sum(own.state == own.COMPLETED for own in statuses) > 3)
@@ -94,6 +104,77 @@ def test_the_kept_bag_still_opens_whole_and_gives_its_plan(start):
     assert {state.id for state in recorded(KEPT_BAG, names.VEHICLE_STATES)} == {"van", "hawk"}
     again = plan_after_replay(start, KEPT, KEPT_BAG)
     assert again.summary.makespan == pytest.approx(first.summary.makespan)
+
+
+def test_a_replay_makes_the_recorded_decisions(start, tmp_path):
+    repeatable = {"replan_iterations": 200, "replan_time_limit": 0.3, "threads": 1}
+    job = SURVEY.replace(targets=SURVEY.targets[:16])
+    stack = start(job, auto_replan=True, state_timeout=60.0, replan_interval=1e4, **repeatable)
+    recorder = Recorder(stack.node, bag := tmp_path / "bag")
+    decisions = stack.listen(msg.Decision, names.DECISIONS, names.RELIABLE)
+    stack.run("mock_executor", time_scale=100.0, drain=1.03, lost_drone="hawk_2", fault_time=300.0)
+    stack.wait(lambda: stack.node.count_publishers(f"{stack.namespace}/mission_status"))
+    stack.client.plan(**REQUEST)
+    stack.wait(lambda: len(decisions) == 2 and "flown" in stack.health("executor").message)
+    extra = Target.model_validate(point("extra", 2000, 900))
+    news = stack.listen(msg.TargetArray, names.TARGETS, names.RELIABLE)
+    stack.publisher(msg.TargetArray, names.TARGETS, listeners=5).publish(
+        msg.TargetArray(targets=list(map(to_message, (*job.targets, extra))))
+    )
+    stack.wait(lambda: "received 17" in stack.log and news)
+    due = time.monotonic() + 1.0
+    stack.wait(lambda: time.monotonic() > due)
+    stack.client.replan()
+    stack.wait(lambda: "17 targets served" in stack.health("executor").message, timeout=200)
+    recorder.close()
+
+    found = assert_replays(bag, patience=10.0)
+    assert len(found) == len(decisions)
+    first, after_loss, after_news, *_ = (own.replayed for own in found)
+    assert (after_loss.reason, after_news.reason) == ("hawk_2 is lost", "on request")
+    assert len(first.targets) == 16 > len(after_loss.targets)
+    assert "extra" in after_news.targets
+    assert all(own.is_repeatable for own in found)
+    with pytest.raises(AssertionError, match="only the bag plans: hawk_2 is lost"):
+        assert_replays(bag, auto_replan=False)
+    with pytest.raises(AssertionError, match="only the replay plans"):
+        assert_replays(bag, patience=0.5, replan_interval=0.0)
+    with pytest.raises(
+        AssertionError, match=r"\(hawk_2 is lost\) (only one|the routes|the makespan)"
+    ):
+        assert_replays(bag, patience=10.0, replan_time_limit=3.0)
+    (tmp_path / "test_manual.py").write_text(manual_block("def test_").replace("BAG", str(bag)))
+    done = subprocess.run([sys.executable, "-m", "pytest"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stdout.decode()
+
+
+def test_a_live_planner_follows_a_replay_as_if_it_were_of_its_own_plan(start):
+    stack = start(KEPT)
+    stack.client.plan(**REQUEST)
+    arguments = "--topic", names.MISSION_STATUS, "--namespace", stack.namespace, "--wait"
+    mothership("replay", KEPT_BAG, *arguments)
+    stack.wait(lambda: stack.facts("planning")["targets served"] == "2")
+    stack.wait(lambda: stack.facts("executor")["plan reported"] == stack.client.plan_id)
+
+
+def test_every_input_is_recorded_once_from_any_publisher(ros, tmp_path):
+    with PlannerClient(f"/recorded_{os.getpid()}", 60) as client:
+        recorder = Recorder(client.node, bag := tmp_path / "bag")
+        topics = [*SHARED_TOPICS, names.VEHICLE_STATES, *(f"hawk_1/{own}" for own in SENSORS)]
+        heard = []
+        for number, topic in enumerate(topics):
+            kind, qos = input_type(topic), names.EVERY_QOS[number % 3]
+            publisher = client.node.create_publisher(kind, topic, qos)
+            client.wait_until(publisher.get_subscription_count, topic)
+            client.node.create_subscription(kind, topic, heard.append, qos)
+            publisher.publish(kind())
+        client.wait_until(lambda: len(heard) == len(topics), "the messages")
+        with suppress(TimeoutError):
+            client.wait_until(lambda: False, "any copies", 0.3)
+        recorder.close()
+    assert [len(recorded(bag, topic)) for topic in topics] == [1] * 8
+    with pytest.raises(MothershipError, match="no request on `decisions`"):
+        assert_replays(bag)
 
 
 def test_fields_are_matched_by_name(start, tmp_path):

@@ -12,12 +12,13 @@ import yaml
 from lifecycle_msgs.msg import State, Transition
 from lifecycle_msgs.srv import ChangeState, GetState
 from rcl_interfaces.srv import DescribeParameters, GetParameters
+from rclpy.action import ActionClient
 
-from drone_mothership_planner import XY, msg, srv
+from drone_mothership_planner import XY, action, msg, srv
 from drone_mothership_planner.model.fleet import VehicleState
 from drone_mothership_planner.ros import executor_node, names, planner_settings
 from drone_mothership_planner.ros.client import RequestFailedError
-from drone_mothership_planner.ros.conversions import state_to_message, to_stamp
+from drone_mothership_planner.ros.conversions import state_to_message, to_message, to_stamp
 from support import ROOT, assert_flyable, mission, point
 from support.replenishment import random_mission
 
@@ -25,10 +26,10 @@ LARGE = random_mission(0, 400)
 SMALL = mission(targets=[point("t", 900)], locations=[point("l", 500)])
 
 
-def begin_long_request(stack):
+def begin_long_request(stack, **fields):
     client = stack.node.create_client(srv.PlanMission, names.PLAN_MISSION)
     stack.wait(client.service_is_ready, timeout=300)
-    answer = client.call_async(srv.PlanMission.Request(time_limit=60.0, threads=1))
+    answer = client.call_async(srv.PlanMission.Request(time_limit=60.0, threads=1, **fields))
     stack.wait(lambda: stack.health("planning").message == "planning")
     return answer
 
@@ -97,7 +98,10 @@ def test_a_lifecycle_manager_takes_it_through_its_states(start):
         stack.call(GetState, "planner/get_state").current_state.id
         == State.PRIMARY_STATE_UNCONFIGURED
     )
+    for unavailable in (Transition.TRANSITION_ACTIVATE, Transition.TRANSITION_ACTIVE_SHUTDOWN, 255):
+        assert not change(unavailable)
     assert change(Transition.TRANSITION_CONFIGURE)
+    assert not change(Transition.TRANSITION_CONFIGURE)
     stack.wait(lambda: stack.health("planning").message == "not active", timeout=300)
     assert not stack.client.is_planner_ready
     assert change(Transition.TRANSITION_ACTIVATE)
@@ -112,6 +116,12 @@ def test_a_lifecycle_manager_takes_it_through_its_states(start):
     assert change(Transition.TRANSITION_CONFIGURE)
     assert change(Transition.TRANSITION_ACTIVATE)
     assert stack.client.plan(SMALL, iterations=10).summary.reward == 1
+
+    answer = begin_long_request(stack, mission=[to_message(LARGE)])
+    assert change(Transition.TRANSITION_ACTIVE_SHUTDOWN)
+    stack.wait(answer.done)
+    assert answer.result().error_code == msg.ErrorCode.NOT_ACTIVE
+    assert not change(Transition.TRANSITION_CONFIGURE)
 
 
 def test_parameters_are_described_and_checked(start):
@@ -152,12 +162,23 @@ def test_signals_end_both_nodes_cleanly(start, signals, is_busy):
     stack.wait(lambda: stack.node.count_subscribers(f"{stack.namespace}/plan") > 1)
     worker = int(stack.facts("planning")["worker process"])
     if is_busy:
-        begin_long_request(stack)
+        answer = begin_long_request(stack)
+        goals = ActionClient(stack.node, action.ComputePlan, names.COMPUTE_PLAN)
+        stack.wait(goals.server_is_ready)
+        stack.wait((goal := goals.send_goal_async(action.ComputePlan.Goal())).done)
+        result = goal.result().get_result_async()
+        stack.wait(lambda: stack.facts("planning")["requests waiting"] == "1")
     for process in (stack.planner, executor):
         for number in signals:
             process.send_signal(number)
         assert process.wait(60) == 0
     assert not is_running(worker)
+    if is_busy:
+        stack.wait(lambda: answer.done() and result.done())
+        goals.destroy()
+        for own in (answer.result(), result.result().result):
+            assert own.error_code == msg.ErrorCode.NOT_ACTIVE
+            assert "shutting down" in own.error_msg
 
 
 def test_two_stacks_run_side_by_side(start):

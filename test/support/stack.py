@@ -1,5 +1,7 @@
 """Our nodes in processes of their own, and a client in the test's."""
 
+import re
+
 import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS: run the tests with `make test`")
@@ -13,8 +15,16 @@ from drone_mothership_planner import save_mission
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.client import PlannerClient
 from drone_mothership_planner.ros.processes import node_process
+from support import ROOT
 
 PATIENCE = 300
+
+
+def manual_block(words):
+    """The one block of code in the ROS manual that has these words."""
+    blocks = re.findall(r"^```\w+\n(.*?)^```", (ROOT / "docs" / "ros.md").read_text(), re.M | re.S)
+    (block,) = (own for own in blocks if words in own)
+    return block
 
 
 class Stack:
@@ -25,6 +35,7 @@ class Stack:
         if mission:
             save_mission(mission, path := folder / f"{namespace[1:]}.json")
             parameters = {"mission_file": str(path), **parameters}
+        self._parameters = parameters
         self.planner = self.run("planner", **parameters)
         self.client = exits.enter_context(PlannerClient(namespace, PATIENCE))
         self.node = self.client.node
@@ -33,10 +44,19 @@ class Stack:
             DiagnosticArray, names.DIAGNOSTICS, self._on_health, names.RELIABLE
         )
 
-    def run(self, executable, **parameters):
+    def restart_planner(self, **changes):
+        """Kills the planner, which gets no chance to tidy up, and starts another."""
+        self.planner.kill()
+        self.planner.wait()
+        readies = self.log.count("ready to plan")
+        self._health.clear()
+        self.planner = self.run("planner", **self._parameters | changes)
+        return lambda: self.log.count("ready to plan") > readies
+
+    def run(self, executable, launcher=(), **parameters):
         output = self._exits.enter_context(self._log.open("a"))
         return self._exits.enter_context(
-            node_process(executable, self.namespace, parameters, output)
+            node_process(executable, self.namespace, parameters, output, launcher)
         )
 
     @property
@@ -77,7 +97,7 @@ class Stack:
         return self.call(SetParameters, f"{node}/set_parameters", parameters=given).results[0]
 
     def health(self, part):
-        """The latest diagnostics of the planner's `planning` or `vehicles`."""
+        """The latest diagnostics of the planner's `planning`, `vehicles` or `executor`."""
         if part not in self._health:
             self.wait(lambda: part in self._health, "diagnostics", PATIENCE)
         return self._health[part]
