@@ -37,11 +37,14 @@ install(CODE "
   file(REMOVE \"\${init}\")
   configure_file(\"${PROJECT_SOURCE_DIR}/${PROJECT_NAME}/__init__.py\" \"\${init}\" COPYONLY)")
 
-include(scripts/programs.cmake)
-install_python_programs(scripts/planner scripts/mock_executor scripts/mothership
-  scripts/mavlink_executor scripts/mavlink_rehearsal)
+install(PROGRAMS scripts/planner scripts/mock_executor scripts/mothership
+  scripts/mavlink_executor scripts/mavlink_rehearsal
+  DESTINATION lib/${PROJECT_NAME})
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE)
+
+include(scripts/programs.cmake)
+pin_programs_interpreter()
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)

@@ -53,7 +53,9 @@ def generate_launch_description() -> LaunchDescription:
         "use_sim_time": ("", "Follow /clock"),
         "auto_replan": ("", "Replan by itself"),
         "autostart": ("", "False for a lifecycle manager"),
-        **{f"planner_{name}": ("", f"In place of {name}, for this node alone") for name in COMMON},
+        "planner_namespace": ("", "In place of namespace, for this node alone"),
+        "planner_params_file": ("", "In place of params_file, for this node alone"),
+        "planner_autostart": ("", "In place of autostart, for this node alone"),
     }
     declarations = (
         DeclareLaunchArgument(name, default_value=value, description=text)

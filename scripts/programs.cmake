@@ -1,6 +1,6 @@
-# Installs Python scripts so that they run in the environment that has our dependencies, from any
+# Makes the installed Python programs run in the environment that has our dependencies, from any
 # terminal or service. That is the one which was last active during a build, or else CMake's Python.
-function(install_python_programs)
+function(pin_programs_interpreter)
   set(help "The interpreter of the installed programs")
   if(EXISTS "$ENV{VIRTUAL_ENV}/bin/python" AND NOT MOTHERSHIP_PYTHON)
     set(MOTHERSHIP_ENVIRONMENT_PYTHON "$ENV{VIRTUAL_ENV}/bin/python" CACHE INTERNAL "${help}")
@@ -23,16 +23,19 @@ function(install_python_programs)
 
   # The shell starts Python, since a `#!` line cannot hold a path that is long or has spaces.
   string(REPLACE "'" "'\"'\"'" quoted "${python}")
-  foreach(script ${ARGN})
-    get_filename_component(name "${script}" NAME)
-    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${script}")
-    file(READ "${script}" text)
-    string(REGEX REPLACE "^#![^\n]*\n" "" text "${text}")
-    set(program "${CMAKE_CURRENT_BINARY_DIR}/programs/${name}")
-    file(WRITE "${program}" "#!/bin/sh\n'''exec' '${quoted}' \"$0\" \"$@\"\n' '''\n${text}")
-    # With --symlink-install, this very file is run.
-    file(CHMOD "${program}" PERMISSIONS
-      OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
-    install(PROGRAMS "${program}" DESTINATION "lib/${PROJECT_NAME}")
-  endforeach()
+  # An install may skip a program that it takes to be up to date, so that is rewritten as well.
+  install(CODE "set(folder lib/${PROJECT_NAME})\nset(python [==[${quoted}]==])")
+  install(CODE [==[
+    file(GLOB programs "$ENV{DESTDIR}${CMAKE_INSTALL_PREFIX}/${folder}/*")
+    foreach(program ${programs})
+      file(READ "${program}" text)
+      if(text MATCHES "^#!(/usr/bin/env python3|/bin/sh\n[^\n]*\n' ''')\n(.*)")
+        # With --symlink-install it is a link to the source, which must stay as it is.
+        file(REMOVE "${program}")
+        file(WRITE "${program}" "#!/bin/sh\n'''exec' '${python}' \"$0\" \"$@\"\n' '''\n${CMAKE_MATCH_2}")
+        file(CHMOD "${program}" PERMISSIONS
+          OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+      endif()
+    endforeach()
+  ]==])
 endfunction()

@@ -29,14 +29,16 @@ def test_an_installed_program_finds_the_environment_that_it_was_built_in(tmp_pat
     )
     (tmp_path / "CMakeLists.txt").write_text(
         "cmake_minimum_required(VERSION 3.20)\nproject(robot NONE)\n"
-        f'include("{ROOT}/scripts/programs.cmake")\ninstall_python_programs(node)\n'
+        "install(PROGRAMS node DESTINATION lib/robot)\n"
+        f'include("{ROOT}/scripts/programs.cmake")\npin_programs_interpreter()\n'
     )
     configure = shutil.which("cmake"), "-S", tmp_path, "-B", build
     status, words = run(*configure, env=BARE | {"VIRTUAL_ENV": str(environment)})
     assert (status, "lacks Clarabel" in words) == (0, True)
     # A later build, from a terminal in which it is not active.
     assert run(*configure, env=BARE)[0] == 0
-    assert run("cmake", "--install", build, "--prefix", tmp_path)[0] == 0
+    for _ in range(2):
+        assert run("cmake", "--install", build, "--prefix", tmp_path)[0] == 0
     assert run(tmp_path / "lib/robot/node", "a b", env=BARE) == (0, f"{environment} ['a b']")
 
 

@@ -4,12 +4,14 @@ import support.stack  # noqa: F401  (skips without ROS)
 
 # isort: split
 import os
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from support import lossy_link
 
 MISSIONS = int(os.environ.get("MOTHERSHIP_LOSSY_MISSIONS", 0))
+LINKS = 4
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +34,12 @@ def test_a_plan_that_does_not_arrive_is_shown_and_made_up_for():
 
 @pytest.mark.skipif(not MISSIONS, reason="a measurement: set MOTHERSHIP_LOSSY_MISSIONS")
 def test_missions_that_lose_a_drone_are_completed():
-    outcomes = lossy_link.fly(
-        missions=MISSIONS, targets=16, percent=20, time_scale=25.0, is_cut_off=False
-    )
+    def fly(seeds):
+        return lossy_link.fly(
+            seeds=seeds, targets=16, percent=20, time_scale=25.0, is_cut_off=False
+        )
+
+    shares = (list(range(first, MISSIONS, LINKS)) for first in range(min(LINKS, MISSIONS)))
+    with ThreadPoolExecutor(LINKS) as links:
+        outcomes = [own for share in links.map(fly, shares) for own in share]
     assert [(own["is_complete"], len(own["lost"])) for own in outcomes] == [(True, 1)] * MISSIONS

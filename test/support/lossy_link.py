@@ -37,7 +37,7 @@ def obstacle():
 
 
 def fly(**settings):
-    """Returns the outcome of each of some `missions`, flown in turn by the same two nodes."""
+    """Returns the outcome of a mission for each of some `seeds`, flown in turn by the same two nodes."""
     environment = {
         **os.environ,
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
@@ -95,7 +95,7 @@ class _Trial:
     until that is noticed.
     """
 
-    def __init__(self, stack, link, percent, time_scale, is_cut_off):
+    def __init__(self, stack, link, seed, percent, time_scale, is_cut_off):
         from drone_mothership_planner import msg
         from drone_mothership_planner.ros import names
 
@@ -106,11 +106,14 @@ class _Trial:
         self._statuses = stack.listen(msg.MissionStatus, names.MISSION_STATUS, names.BEST_EFFORT)
         self._states = stack.listen(msg.VehicleState, names.VEHICLE_STATES, names.BEST_EFFORT)
         faults = {} if is_cut_off else {"lost_drone": "any", "fault_time": -1.0, "drain": 1.2}
-        stack.run("mock_executor", link.far, time_scale=time_scale, rate=5.0, **faults)
+        stack.run("mock_executor", link.far, time_scale=time_scale, rate=5.0, seed=seed, **faults)
         stack.wait(lambda: stack.node.count_publishers("/lossy/mission_status"), timeout=300)
 
     def fly(self, job, seed):
         stack, statuses = self._stack, self._statuses
+        # The report of the last mission's last landing may have been lost.
+        since = len(statuses)
+        stack.wait(lambda: not since or len(statuses) > since + 10)
         for heard in (self._plans, statuses, self._states):
             heard.clear()
         stack.client.plan(job, iterations=1000, seed=seed)
@@ -162,7 +165,7 @@ class _Trial:
         }
 
 
-def _main(missions=1, targets=None, parameters=None, **settings):
+def _main(seeds=(0,), targets=None, parameters=None, **settings):
     with ExitStack() as exits:
         link = exits.enter_context(_link())
         os.environ["ROS_HOME"] = folder = exits.enter_context(tempfile.TemporaryDirectory())
@@ -173,8 +176,10 @@ def _main(missions=1, targets=None, parameters=None, **settings):
 
         rclpy.init(args=[])
         parameters = {"auto_replan": True, "threads": 1, **(parameters or {})}
-        trial = _Trial(Stack(exits, "/lossy", Path(folder), None, parameters), link, **settings)
-        for seed in range(missions):
+        trial = _Trial(
+            Stack(exits, "/lossy", Path(folder), None, parameters), link, seeds[0], **settings
+        )
+        for seed in seeds:
             # A drone that was lost stays lost, so each mission has new ones.
             drones = [SURVEY.drones[0].replace(id=f"hawk{seed}")]
             job = SURVEY.replace(drones=drones, targets=SURVEY.targets[:targets])
