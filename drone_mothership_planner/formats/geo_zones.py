@@ -6,7 +6,7 @@ from typing import Any
 from drone_mothership_planner.formats.features import Feature, Source
 from drone_mothership_planner.formats.geojson import features_of_geometry
 from drone_mothership_planner.formats.numbers import parse_number
-from drone_mothership_planner.formats.properties import METRES_IN, is_number, plain_name
+from drone_mothership_planner.formats.properties import METRES_IN, is_number, plain_name, unit_key
 
 INFORMATIVE, PROHIBITED = "no_restriction", "prohibited"
 _RESTRICTIONS = (PROHIBITED, "req_authorisation", "req_authorization", "conditional", "uspace")
@@ -37,6 +37,8 @@ def read_ed269(document: Any, source: Source) -> Iterator[Feature]:
         volumes = [volumes] if isinstance(volumes, dict) else volumes
         if not isinstance(volumes, list) or not volumes:
             raise source.fault(where, "has no `geometry`")
+        if isinstance(zone.get("properties"), dict):
+            zone = {**zone["properties"], **zone}
         # Its `type` is ED-318's `variant`, and its `restriction` is ED-318's `type`.
         properties = {key: own for key, own in zone.items() if key not in ("geometry", "type")}
         properties["type"] = properties.setdefault("restriction", "PROHIBITED")
@@ -82,6 +84,16 @@ def limits_of(feature: Feature) -> dict[str, Any]:
         if {"uom", "lower_reference"} <= flat.keys()
         else {}
     )
+
+
+def keep_radius_in_metres(feature: Feature) -> bool:
+    """Keeps the `uom` of a zone's heights from shrinking its circle, and returns whether it would."""
+    given = feature.properties
+    is_in_feet = str(given.get("uom")).lower() == "ft" and unit_key("radius", given) == "uom"
+    if not (is_in_feet and "radius" in given and restriction_of(feature)):
+        return False
+    feature.properties = {**given, "radius_unit": "m"}
+    return True
 
 
 def height_above_ground(

@@ -8,6 +8,7 @@ from drone_mothership_planner.model import limits
 
 
 def read_geojson(document: Any, source: Source) -> Iterator[Feature]:
+    _refuse_other_json(document, source)
     if not isinstance(document, dict) or not isinstance(document.get("type"), str):
         raise source.fault("", "is not GeoJSON: it has no `type`")
     members = document.get("features") if document["type"] == "FeatureCollection" else [document]
@@ -37,6 +38,22 @@ def read_geojson(document: Any, source: Source) -> Iterator[Feature]:
             yield feature
         without_shape += [str(number)] * is_empty
     source.shapes_left_out("features with no geometry", without_shape)
+
+
+def _refuse_other_json(document: Any, source: Source) -> None:
+    """Names what map services send when they are not asked for GeoJSON, or when they fail."""
+    if not isinstance(document, dict):
+        return
+    if document.get("type") == "Topology":
+        raise source.fault("", "is TopoJSON; export it as GeoJSON")
+    if "type" in document:
+        return
+    if "elements" in document:
+        raise source.fault("", "is Overpass's JSON; export it as GeoJSON, or ask with `[out:xml]`")
+    if "geometryType" in document or "spatialReference" in document:
+        raise source.fault("", "is Esri's JSON; export it as GeoJSON, or ask with `f=geojson`")
+    if message := _member(document, "error").get("message"):
+        raise source.fault("", f"holds a server's error, and no map: {message!r:.200}")
 
 
 def _member(holder: Any, key: str) -> dict[str, Any]:

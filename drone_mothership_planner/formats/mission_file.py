@@ -47,6 +47,10 @@ def load_mission_and_files(path: Path) -> tuple[Mission, list[Path]]:
 
 def save_mission(mission: Mission, path: AnyPath) -> None:
     """Writes one file, which names only its terrain: JSON if the name ends in `.json`, else YAML."""
+    # Loading finds these again, unless the values have been corrected by then.
+    doubts = set(doubts_about_vehicles(mission))
+    kept = tuple(own for own in mission.notices if own not in doubts)
+    mission = mission.model_copy(update={"notices": kept})
     data = {"version": mission.version, **mission.model_dump(mode="json", exclude_defaults=True)}
     if mission.terrain:
         data["terrain"] = [_path_from(Path(path).parent, raster) for raster in mission.terrain]

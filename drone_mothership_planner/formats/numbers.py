@@ -18,6 +18,9 @@ _LOOKALIKES = str.maketrans("\u2212\u2013º˚′’‘´″”“", "--°°''''\
 class Exact(str):
     """A spreadsheet's number as text. Its point is a decimal point, whatever other cells use."""
 
+    # The words that the cell's format shows beside the number, such as a unit.
+    label = ""
+
 
 def normalise(text: str) -> str:
     """Makes spaces, signs and quotes plain, and strips the ends."""

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from drone_mothership_planner.formats.archives import gunzipped, refuse_unpacked
+from drone_mothership_planner.formats.archives import gunzipped
 from drone_mothership_planner.formats.entry import keys_of, matching
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
 from drone_mothership_planner.formats.items import name_cut
+from drone_mothership_planner.formats.osm_blocks import checked_pbf
 from drone_mothership_planner.formats.properties import plain_name
 from drone_mothership_planner.formats.surroundings import MAP_METRES, Surroundings
 from drone_mothership_planner.formats.van_access import ACCESS_KEYS
@@ -29,6 +30,11 @@ _ROAD_PATTERNS = ("highway", "route=ferry|shuttle_train")
 _DELETED = re.compile(r"<(node|way)\s(?=[^>]*\baction=.delete)[^>]*?\bid=.(-?[0-9]{1,18})")
 _NEW_ID = re.compile(r"""(<(?:node|way|nd)\s(?:[^>]*?\s)?(?:id|ref)=["'])-([0-9]{1,15})""")
 _FIRST_NEW = 10**16
+# Overpass's `out center` gives a way's middle in an element that osmium refuses.
+_CENTRE = re.compile(r"<center\s[^<>]*/>")
+_WAY_CENTRE = re.compile(
+    r'<way id="([0-9]{1,18})"[^<>]*>\s*<center lat="(-?[0-9.]+)" lon="(-?[0-9.]+)"'
+)
 
 
 def read_osm(source: Source) -> Iterator[Feature]:
@@ -59,6 +65,8 @@ class _Reader:
     deleted: set[tuple[str, int]] = field(default_factory=set)
     seen: set[tuple[str, int]] = field(default_factory=set)
     broken: list[str] = field(default_factory=list)
+    centres: dict[int, tuple[float, float]] = field(default_factory=dict)
+    centred: list[str] = field(default_factory=list)
     cut: int = 0
 
     def __post_init__(self) -> None:
@@ -69,7 +77,7 @@ class _Reader:
         around = source.context.surroundings()
         self.around: Surroundings | None = around if around and around.frame.centre else None
         self.is_binary = source.path.suffix.lower() == ".pbf"
-        self.content = _checked_pbf(source) if self.is_binary else self._checked_xml()
+        self.content = checked_pbf(source) if self.is_binary else self._checked_xml()
         self.shapes = self.osmium.geom.WKBFactory()
 
     def features(self) -> Iterator[Feature]:
@@ -97,6 +105,7 @@ class _Reader:
                 yield found
         self.source.left_out("relations", relations)
         self.source.note("these ways lack some of their nodes, and have gaps there", self.broken)
+        self.source.note("these ways have only a `center`, and are taken as points", self.centred)
         name_cut(self.cut, is_any_left, self.metres, self.source)
 
     def _raw_keys(self) -> list[str]:
@@ -131,6 +140,13 @@ class _Reader:
     def _way(self, way: Any, tags: dict[str, Any]) -> Feature | None:
         name = _own_id(way.id)
         where, properties = f"way {name}", self._properties(f"way-{name}", tags)
+        is_placed = way.id not in self.centres or (
+            len(way.nodes) > 1 and all(own.location.valid() for own in way.nodes)
+        )
+        if not (is_placed or self.is_roads):
+            parts = self._near(np.array([self.centres[way.id]]))
+            self.centred += [where] * bool(parts)
+            return Feature(where, "point", parts, properties) if parts else None
         lines = self._lines(way, where)
         is_ring = not self.is_roads and len(lines) == 1 and len(lines[0]) > 3 and way.is_closed()
         if is_ring and self.source.section == "locations":
@@ -185,6 +201,10 @@ class _Reader:
             text = _NEW_ID.sub(lambda own: f"{own[1]}{_FIRST_NEW + int(own[2])}", text)
         if "action=" in text:
             self.deleted = {(kind[0], int(name)) for kind, name in _DELETED.findall(text)}
+        if "<center" in text:
+            found = _WAY_CENTRE.findall(text)
+            self.centres = {int(name): (float(lon), float(lat)) for name, lat, lon in found}
+            text = _CENTRE.sub("", text)
         return text.encode()
 
 
@@ -194,40 +214,3 @@ def _own_id(number: int) -> int:
 
 def _positions(degrees: Floats) -> list[RawPosition]:
     return [{"lat": lat, "lon": lon} for lon, lat in degrees.tolist()]
-
-
-def _checked_pbf(source: Source) -> bytes:
-    """Returns the file, once the sizes that its blocks state are known to be within the limit."""
-    content, at, unpacked = memoryview(source.content), 0, 0
-    while at < len(content):
-        start = at + 4 + int.from_bytes(content[at : at + 4], "big")
-        at = start + _number_in(content[at + 4 : start], 3)
-        if not start < at <= len(content):
-            raise source.fault("", "is not an OpenStreetMap PBF file, or is cut short")
-        unpacked += max(_number_in(content[start:at], 2), at - start)
-        refuse_unpacked(unpacked, source)
-    return source.content
-
-
-def _number_in(message: memoryview, wanted: int) -> int:
-    """Returns the last value of a whole-number field of a protocol buffer, or 0."""
-    at = found = 0
-
-    def varint() -> int:
-        nonlocal at
-        value = 0
-        for shift, byte in enumerate(message[at : at + 10]):
-            value, at = value | (byte & 127) << 7 * shift, at + 1
-            if byte < 128:
-                break
-        return value
-
-    while at < len(message):
-        key, value = varint(), varint()
-        if key & 7 == 2:
-            at += value
-        elif key == wanted << 3:
-            found = value
-        elif key & 7:
-            return 0
-    return found

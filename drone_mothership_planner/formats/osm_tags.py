@@ -15,7 +15,15 @@ _SPEED_KEYS = ("maxspeed", "maxspeed_forward", "maxspeed_backward")
 # No drone takes off under a roof, and no van stands on a bridge or in a ford.
 _UNFIT_KEYS = ("tunnel", "covered", "bridge", "motorroad", "ford", "indoor")
 TAGS = (*_ONEWAY_KEYS, *_SPEED_KEYS, *_UNFIT_KEYS, "highway", "fclass", "junction", "layer")
+# BBBike's extracts give a way's `highway` as its `type`, and Overture as its `class`.
+_KIND_KEYS = ("type", "class", "subclass")
+_FOR_WALKERS = {"footway", "steps", "cycleway", "bridleway", "pedestrian", "sidewalk"}
+_MAPPED_KINDS = re.compile(
+    r"(motorway|trunk|primary|secondary|tertiary)(_link)?|unclassified|residential|living_street"
+    r"|service|track|path|construction|proposed|platform|corridor|elevator|raceway|busway"
+)
 
+_UNDER_A_ROOF = {"level": "-[1-9]", "location": "underground|indoor"}
 _NO_STOPPING = {"motorway", "motorway_link", "trunk", "trunk_link"}
 # F, T and B are Geofabrik's spellings, and FT and TF are Esri's.
 _FORWARD, _BACKWARD = ("yes", "true", "1", "y", "f", "ft"), ("-1", "reverse", "t", "tf")
@@ -50,8 +58,30 @@ def values_of(tags: Mapping[str, Any], key: str) -> list[str]:
 
 def kinds_of(tags: Mapping[str, Any]) -> list[str]:
     """Returns a way's `highway`, also from Geofabrik's `fclass`. Merged ways may have several."""
-    kinds = values_of(tags, "highway") or values_of(tags, "fclass")
+    kinds = values_of(tags, "highway") or values_of(tags, "fclass") or _unlabelled_kinds(tags)
     return [re.sub(r"^track_grade[1-5]$", "track", own) for own in kinds]
+
+
+def _unlabelled_kinds(tags: Mapping[str, Any]) -> list[str]:
+    """Returns the kinds that a vaguer name gives. In a drawn layer, `path` may be the van's own."""
+    words = [own for key in _KIND_KEYS if key in tags for own in values_of(tags, key)]
+    if "osm_id" in tags:
+        return [own for own in words if own in _FOR_WALKERS or _MAPPED_KINDS.fullmatch(own)]
+    is_overture = tags.get("subtype") == "road"
+    return [own for own in words if own in _FOR_WALKERS or (is_overture and own == "path")]
+
+
+def _keys_of_a_roof(tags: Mapping[str, Any]) -> list[str]:
+    return [
+        key
+        for key, pattern in _UNDER_A_ROOF.items()
+        if any(re.fullmatch(pattern, own) for own in values_of(tags, key))
+    ]
+
+
+def vague_keys_read(tags: Mapping[str, Any]) -> list[str]:
+    """Returns the keys that count here, and that with other values would mean nothing to us."""
+    return [*_keys_of_a_roof(tags), *_KIND_KEYS * bool(_unlabelled_kinds(tags))]
 
 
 def is_set(tags: Mapping[str, Any], key: str) -> bool:
@@ -69,7 +99,9 @@ def _level(tags: Mapping[str, Any]) -> int:
 
 def read_road_tags(tags: Mapping[str, Any]) -> RoadTags:
     found, kinds = RoadTags(), kinds_of(tags)
-    is_unfit = _level(tags) < 0 or any(is_set(tags, key) for key in _UNFIT_KEYS)
+    is_unfit = (
+        _level(tags) < 0 or _keys_of_a_roof(tags) or any(is_set(tags, key) for key in _UNFIT_KEYS)
+    )
     if is_unfit or _NO_STOPPING.intersection(kinds) or is_crossing(tags):
         found.settings["stopping"] = False
     if is_crossing(tags):

@@ -43,10 +43,12 @@ METRES_IN = {
     "mi": 1609.344,
 }
 _SECONDS_IN = {
-    **dict.fromkeys(("s", "sec", "seconds"), 1.0),
-    **dict.fromkeys(("min", "mins", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hours"), 3600.0),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
 }
+# A window in hours is mostly a time of day.
+_WINDOW_UNITS = {unit: size for unit, size in _SECONDS_IN.items() if size <= 60}
 _SPEEDS = {
     **dict.fromkeys(("m_s", "mps"), 1.0),
     **dict.fromkeys(("kmh", "km_h", "kph"), 1 / 3.6),
@@ -57,6 +59,8 @@ _UNITS = {
     **dict.fromkeys(("margin", "radius", "structure_height", "altitude"), METRES_IN),
     **dict.fromkeys(("spacing", "photo_spacing"), METRES_IN),
     "service_time": _SECONDS_IN,
+    "earliest": _WINDOW_UNITS,
+    "latest": _WINDOW_UNITS,
     "speed": _SPEEDS,
 }
 # `altitude_ft` is mostly the ground's height above the sea.
@@ -66,8 +70,13 @@ _WITH_UNIT = {
     for unit, size in units.items()
     if key != "altitude"
 }
-_HEIGHT_DATUM_KEYS = ("altitude_mode", "altitude_ref", "altitude_reference", "altitude_type")
-_SEA_DATUMS = ("amsl", "msl", "asl", "absolute", "wgs84", "ellipsoid", "hae", "egm96")
+_HEIGHT_DATUM_KEYS = (
+    *("altitude_mode", "altitude_ref", "altitude_reference", "altitude_type", "altitude_datum"),
+    "vertical_reference",
+)
+_SEA_DATUMS = re.compile(
+    r"a?msl|asl|absolute|wgs_?84|ellipsoid(al)?|hae|egm_?[0-9]+|navd_?88|nh?n|(above_)?(mean_)?sea_level"
+)
 _CLOCK = re.compile(r"(?<![0-9.,])(0[0-9]{3}|[0-9]{1,2}[:h][0-9]{2})(?![0-9])")
 # An `earliest` of over three years is a date.
 _LONGEST_WAIT = 1e8
@@ -122,7 +131,15 @@ def refuse_clock_time(key: str, text: str) -> None:
 
 def is_above_the_sea(properties: Mapping[str, Any]) -> bool:
     """Whether a neighbour of `altitude` says that it is no height above the ground."""
-    return any(str(properties.get(key)).lower() in _SEA_DATUMS for key in _HEIGHT_DATUM_KEYS)
+    return any(
+        _SEA_DATUMS.fullmatch(plain_name(str(properties[key])))
+        for key in _HEIGHT_DATUM_KEYS
+        if key in properties
+    )
+
+
+def is_unit_of(key: str, unit: str) -> bool:
+    return plain_name(unit) in _UNITS.get(key, {})
 
 
 def unit_key(key: str, properties: Mapping[str, Any]) -> str | None:

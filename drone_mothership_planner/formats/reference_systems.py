@@ -28,6 +28,8 @@ DATUMS = {
     "sad69": 4618,
 }
 _CODE = re.compile(r"(?:(?:.*[:/])?(epsg|esri)(?:[:/ ]+(?:[0-9.]*[:/])?|))?([0-9]{4,6})(?:\.0)?")
+# A grid and a system of heights, as GDAL and people join them.
+_WITH_HEIGHTS = re.compile(r"(?:urn:ogc:def:crs,crs:)?(epsg):(?:[0-9.]*:)?([0-9]{4,6})[+,][\w:.]+")
 _CODE_IN_TEXT = re.compile(r"\(epsg: ?([0-9]{4,6})\)$")
 _FULL_NAME = re.compile(r"[\w ()]{3,30} / [\w ()-]{3,60}")
 _WKT = re.compile(r"\s*[A-Z_]+\s*\[")
@@ -47,7 +49,7 @@ def system_named(name: str, source: Source, is_entry: bool = False) -> Any:
         return re.sub(r"[\W_]", "", words.lower()).replace("wgs1984", "wgs84")
 
     text = name.strip().lower()
-    if found := _CODE.fullmatch(text):
+    if found := _WITH_HEIGHTS.fullmatch(text) or _CODE.fullmatch(text):
         definition = f"{found[1] or 'epsg'}:{found[2]}"
     elif not _WKT.match(name) and (found := _CODE_IN_TEXT.search(text)):
         definition = f"epsg:{found[1]}"

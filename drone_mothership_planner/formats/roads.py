@@ -33,6 +33,7 @@ class _Way:
         self.is_no_road = not has_kinds and van_access.is_other_line(tags)
         is_local = "destination" in van_access.access_of(tags)
         self.is_restricted = is_local or any(key in tags for key in _CONDITIONS)
+        self.unknown_access = van_access.unknown_access(tags)
         self.oneway_values = {*osm_tags.values_of(tags, "oneway"), *["b"] * ("fclass" in tags)}
         self.tags = read = osm_tags.read_road_tags(tags)
         if len(directions := van_access.open_directions(tags, source.entry)) == 1:
@@ -63,6 +64,7 @@ def roads_from(
         used = [identifying_key(lines), *osm_tags.TAGS, *van_access.ACCESS_KEYS]
         kindless = (own.properties for own in lines if not osm_tags.kinds_of(own.properties))
         used += set(van_access.TAGS).difference(*kindless)
+        used += {key for own in lines for key in osm_tags.vague_keys_read(own.properties)}
         name_unused_properties(lines, used, source)
     roads = _open_roads(lines, source, road_map)
     mind_road_speeds([feature for feature, _ in roads], source)
@@ -130,6 +132,10 @@ def _mind_doubtful_roads(roads: list[tuple[Feature, _Way]], source: Source) -> N
     source.note(
         "the van may use roads that are open only to local traffic, or only at times",
         [own.where for own, way in roads if way.is_restricted],
+    )
+    source.note(
+        "the van may use roads whose `access` is not understood, unless its entry has an `avoid`",
+        sorted({value for _, way in roads for value in way.unknown_access}),
     )
     oneways = {value for _, way in roads for value in way.oneway_values}
     if oneways & {"t", "f"} and "b" not in oneways:

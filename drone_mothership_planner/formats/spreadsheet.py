@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 from drone_mothership_planner.formats.archives import Archive
@@ -149,4 +150,13 @@ def _text(cell: Any) -> str:
     text = repr(value).removesuffix(".0")
     # A format of zeros shows an id as 007, and a time of day as 0900.
     is_padded = text.isdigit() and set(cell.number_format) == {"0"}
-    return Exact(text.zfill(len(cell.number_format)) if is_padded else text)
+    number = Exact(text.zfill(len(cell.number_format)) if is_padded else text)
+    number.label = _label(cell.number_format) if value > 0 else ""
+    return number
+
+
+@lru_cache(maxsize=256)
+def _label(number_format: str) -> str:
+    """Returns the words that a format shows beside a number above 0."""
+    literals = re.findall(r'"([^"]*)"|\\(.)', number_format.partition(";")[0])
+    return "".join(quoted or escaped for quoted, escaped in literals).strip(" °")

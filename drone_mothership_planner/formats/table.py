@@ -7,8 +7,13 @@ from typing import Any
 
 from drone_mothership_planner.formats import osm_tags, van_access
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.numbers import decimal_mark, parse_number
-from drone_mothership_planner.formats.properties import NUMBER_KEYS, key_of, refuse_clock_time
+from drone_mothership_planner.formats.numbers import Exact, decimal_mark, parse_number
+from drone_mothership_planner.formats.properties import (
+    NUMBER_KEYS,
+    is_unit_of,
+    key_of,
+    refuse_clock_time,
+)
 from drone_mothership_planner.formats.table_layout import Row, Table, column_key, table_in_text
 from drone_mothership_planner.formats.table_places import Places, Record
 from drone_mothership_planner.formats.table_summaries import NAME_KEYS, without_summaries
@@ -100,6 +105,8 @@ def _features(
                 properties[name] = parse_number(cell, mark) if is_number else str(cell)
             except ValueError as error:
                 raise source.fault(where, f"`{name}` {error}") from None
+            if is_number and isinstance(cell, Exact) and is_unit_of(name, cell.label):
+                properties.setdefault(f"{name}_unit", cell.label)
         for feature in features:
             feature.properties = properties
             yield feature

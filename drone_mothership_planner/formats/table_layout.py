@@ -22,6 +22,9 @@ _SPELLINGS = {
     "wkt": ("wkt", "geometry", "geom", "wkt_geom"),
 }
 _COLUMN = {spelling: column for column, spellings in _SPELLINGS.items() for spelling in spellings}
+_ADDED_BY_A_GIS = {
+    name.format(axis): axis for name in ("point_{}", "{}coord", "{}_coord") for axis in "xy"
+}
 _UNITS = {
     "degrees": r"deg|degrees?|dd|dms|wgs_?84|decimal",
     "m": r"m|metres|meters",
@@ -75,12 +78,18 @@ def table_in(rows: Iterator[Row], unit: str = "line") -> Table | None:
     """Returns the table under the first row that names a position, if one does."""
     titles: list[Row] = []
     for header in islice(rows, _HEADER_SEARCHED):
-        columns = set(map(column_key, header.cells))
-        if {"lat", "lon"} <= columns or {"x", "y"} <= columns or "wkt" in columns:
+        # What a GIS has added counts only where nothing else gives the position.
+        added = [_ADDED_BY_A_GIS.get(plain_name(cell), cell) for cell in header.cells]
+        if headings := next(filter(_name_a_position, (header.cells, added)), None):
             body = (row for row in rows if row.cells != header.cells and not _is_comment(row))
-            return Table(titles, header, body, unit)
+            return Table(titles, Row(header.line, headings), body, unit)
         titles.append(header)
     return None
+
+
+def _name_a_position(headings: list[str]) -> bool:
+    columns = set(map(column_key, headings))
+    return {"lat", "lon"} <= columns or {"x", "y"} <= columns or "wkt" in columns
 
 
 def table_in_text(text: str, source: Source) -> Table:

@@ -9,7 +9,7 @@ import shapely
 
 from drone_mothership_planner.formats.features import Feature, Source
 from drone_mothership_planner.formats.geojson import features_of_geometry
-from drone_mothership_planner.formats.numbers import parse_degrees, parse_number
+from drone_mothership_planner.formats.numbers import Exact, parse_degrees, parse_number
 from drone_mothership_planner.formats.properties import METRES_IN, UNIT_KEYS, plain_name
 from drone_mothership_planner.formats.reference_systems import DATUMS
 from drone_mothership_planner.formats.table_layout import Table
@@ -154,12 +154,13 @@ class Places:
     def _angle(self, record: Record, axis: str, where: str) -> float:
         name = self._column(axis)
         cell = record.get(name, "")
+        label = cell.label if isinstance(cell, Exact) else ""
         if parts := self.subdivisions.get(axis):
             cells = [record.get(own or "", "") for own in parts]
             cells = cells if cells[1] else cells[:1]
             cell = " ".join([cell, *(own or "0" for own in cells)]) if any(cells) else cell
         try:
-            degrees = parse_degrees(cell, _LETTERS[axis])
+            degrees = parse_degrees(cell + label * (label in tuple("NSEW")), _LETTERS[axis])
         except ValueError as error:
             raise self.source.fault(where, f"`{name}` {error}") from None
         if axis not in self.sides or (degrees < 0 and not record.get(self.sides[axis])):

@@ -14,7 +14,10 @@ _TOTAL = re.compile(
     r"|gesamt(?:summe|ergebnis)?|ergebnis|insgesamt|zwischensumme|anzahl)\b(.{0,30})",
     re.IGNORECASE,
 )
-_AVERAGES = ("average", "mean", "mittelwert")
+# Excel's subtotals follow the name of their group.
+_SUBTOTAL = re.compile(r".+ (total|ergebnis|summe|totaal|totale)", re.IGNORECASE)
+_AVERAGES = ("average", "avg", "mean", "median", "mittelwert", "durchschnitt", "moyenne")
+_EXTREMES = {"min": min, "minimum": min, "max": max, "maximum": max}
 _REMARK = re.compile(
     r"(export(ed|iert)?|generated|created|erstellt|printed|updated|source|quelle|notes?|page|end of)\b"
     r".+|[©*].+|.+: .+|(\S+ ){3,}\S+\.|[0-9]+ (rows|records).*",
@@ -58,15 +61,20 @@ def without_summaries(
 
 def _is_summary(filled: list[str], place: str | None, above: list[str], places: Places) -> bool:
     """`place` is the row's first cell of position, and `above` holds those of the rows before it."""
-    if filled[0].lower().strip(" :") in _AVERAGES:
-        return True
-    if not (label := _TOTAL.fullmatch(filled[0])):
+    word = filled[0].lower().strip(" :.")
+    if word in _AVERAGES:
+        return bool(above) or place is None
+    label = _TOTAL.fullmatch(filled[0])
+    if not (word in _EXTREMES or label or _SUBTOTAL.fullmatch(filled[0])):
         return False
-    # A filling station may be called Total, so the name is not enough.
+    # A filling station may be called Total, and a mast Max, so the name is not enough.
     if place is None:
-        return len(filled) > 1 or not re.search("[a-z]", label[1]) or ":" in label[1]
+        rest = label[1] if label else ""
+        return len(filled) > 1 or not re.search("[a-z]", rest) or ":" in rest
     try:
         value = _number(place)
+        if word in _EXTREMES:
+            return bool(above) and value == _EXTREMES[word](map(_number, above))
         if places.keys[0] == "lat" and abs(value) > 90:
             return True
         return bool(above) and math.isclose(value, sum(map(_number, above)), rel_tol=1e-5)

@@ -91,6 +91,12 @@ def access_of(tags: Tags, direction: str = "") -> list[str]:
     return next((values_of(tags, key) for key in keys if key in tags), [])
 
 
+def unknown_access(tags: Tags) -> list[str]:
+    """Returns the values on access that neither open nor shut a way. As in OSRM, it stays open."""
+    values = access_of(tags)
+    return values if (_OPEN | _SHUT).isdisjoint(values) else []
+
+
 def open_directions(tags: Tags, entry: FileEntry) -> list[str]:
     return [
         direction

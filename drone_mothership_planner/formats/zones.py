@@ -1,5 +1,6 @@
 """Makes a mission's zones from a file's features. Each becomes a zone, or the file is refused."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -27,7 +28,13 @@ from drone_mothership_planner.model.wording import counted
 _USUAL_CEILING = 120.0
 _CIRCLE_CORNERS = 32
 _KIND_KEYS = ("inclusion", "type", "zone_type", "fence_type")
-_INCLUSION = {"true": "keep_in", "yes": "keep_in", "false": "no_fly", "no": "no_fly"}
+# A Shapefile has no true or false, so a GIS writes them as 1 and 0, or T and F.
+_INCLUSION = {
+    **dict.fromkeys(("true", "yes", "1", "1_0", "t", "y"), "keep_in"),
+    **dict.fromkeys(("false", "no", "0", "0_0", "f", "n"), "no_fly"),
+}
+_SAYS_KEEP_IN = re.compile(r"keep_?in|stay_in|inclusion|flight_geography|operating_area")
+_SAYS_SIZE = re.compile(r"radi(us|o)|rayon|raggio|straal|buffer|diamet|distance|^rad$|^r$")
 _KINDS = {
     **dict.fromkeys(("keep_in", "keepin", "inclusion"), "keep_in"),
     **dict.fromkeys(("no_fly", "nofly", "keep_out", "exclusion"), "no_fly"),
@@ -42,6 +49,11 @@ def zones_from(features: list[Feature], source: Source) -> list[tuple[str, Item]
         if feature.shape == "polygon" and min(map(len, feature.parts)) < 3:
             raise source.fault(feature.where, "a polygon needs at least 3 corners")
     is_official = any(map(geo_zones.restriction_of, features))
+    source.note(
+        "a `radius` is taken as metres, as in ED-318, although the zone's heights are in feet; if "
+        "it is in feet too, name it `radius_ft`",
+        [own.where for own in features if geo_zones.keep_radius_in_metres(own)],
+    )
     features = [own for feature in with_length(features, source) for own in _rings(feature, source)]
     features = _without_labels([own for own in features if _is_wanted(own, source)], source)
     if not features:
@@ -96,6 +108,12 @@ def _without_labels(features: list[Feature], source: Source) -> list[Feature]:
         is_label = any(
             own.where == feature.where or _kind(own, source) == "no_fly" for own in holders
         )
+        if size := next(filter(_SAYS_SIZE.search, feature.properties), None):
+            raise source.fault(
+                feature.where,
+                f"encloses no zone, as `{size}` is not read as a radius; name it `radius_m`, "
+                "`radius_km` or `radius_nm`, or add `only: polygons` to the entry if it is no zone",
+            )
         if not is_label or geo_zones.restriction_of(feature):
             what = "a point" if feature.shape == "point" else "a line that is not closed"
             raise source.fault(
@@ -133,7 +151,9 @@ def _kind(feature: Feature, source: Source) -> object:
 
 def _kind_in(key: str, value: object) -> str | None:
     word = plain_name(str(value))
-    return _INCLUSION.get(word) if key == "inclusion" else _KINDS.get(word)
+    if key == "inclusion":
+        return _INCLUSION.get(word)
+    return _KINDS.get(re.sub("_(zone|area|fence)$", "", word))
 
 
 def _telling_keys(feature: Feature) -> list[str]:
@@ -254,6 +274,17 @@ def _mind_official(zones: list[tuple[Feature, str]], source: Source) -> None:
 
 
 def _mind_keep_ins(zones: list[tuple[Feature, str]], source: Source) -> None:
+    source.note(
+        "zones that are described as ones to stay in are kept out of, unless they or their entry "
+        "have `kind: keep_in`",
+        [
+            name
+            for own, name in zones
+            if _seems_keep_in(own)
+            and "kind" not in source.defaults
+            and _kind(own, source) == "no_fly"
+        ],
+    )
     places = Counter(own.where for own, _ in zones if _kind(own, source) == "keep_in")
     for where, count in places.items():
         if count > 1:
@@ -262,6 +293,13 @@ def _mind_keep_ins(zones: list[tuple[Feature, str]], source: Source) -> None:
             )
     if len(places) > 1:
         source.note("has several keep-in zones; drones will stay inside all of them")
+
+
+def _seems_keep_in(feature: Feature) -> bool:
+    if "kind" in feature.properties or _telling_keys(feature):
+        return False
+    texts = (own[:80] for own in feature.properties.values() if isinstance(own, str))
+    return any(_SAYS_KEEP_IN.search(plain_name(text)) for text in texts)
 
 
 def _items(feature: Feature, name: str, source: Source) -> Iterator[Item]:

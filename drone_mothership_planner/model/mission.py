@@ -58,6 +58,16 @@ class Mission(Model):
     separation: Separation | None = None
     notices: tuple[str, ...] = ()
 
+    def __eq__(self, other: object) -> bool:
+        """Compares the jobs. `notices` tell only how each was read."""
+        return isinstance(other, Mission) and self._job() == other._job()
+
+    def __hash__(self) -> int:
+        return hash(self._job())
+
+    def _job(self) -> tuple[object, ...]:
+        return tuple(getattr(self, name) for name in type(self).model_fields if name != "notices")
+
     @field_validator("terrain", mode="before")
     @classmethod
     def _one_raster_needs_no_list(cls, rasters: object) -> object:

@@ -17,6 +17,7 @@ JOB = mission(
     targets=[point("north", 0, 3000), point("south", 0, -3000)],
     roads=[{"path": line((0, 0), (900, 0))}],
     zones=[{"id": "farm", "polygon": box(30, 900, 200, 1100)}],
+    notices=["roads.csv: the van may use 1 track"],
 )
 USUAL = Tolerances()
 
@@ -70,6 +71,15 @@ def test_a_silent_drone_stops_a_replan_but_not_the_recovery_of_all(flying):
         for s in sorted(home.sorties, key=lambda s: s.drone != flying.north)
     ] == pytest.approx([1100, -1100])
     assert f"{flying.south} has no fresh state" in home.notices[-1]
+
+
+def test_a_missions_notice_stands_once_in_each_new_plan(flying):
+    for number in range(2):
+        handover, plan = flying.replanned()
+        assert plan.notices.count(JOB.notices[0]) == 1
+        flying.situation.begin(handover.basis, plan, f"plan {number}", 100.0, continues=True)
+    home = recovery(flying.situation.handover(5, 0, is_emergency=True)).plan
+    assert home.notices.count(JOB.notices[0]) == 1
 
 
 def test_a_van_off_the_road_and_a_drone_in_a_zone_are_still_planned_for(flying):

@@ -73,6 +73,11 @@ def test_a_mission_survives_the_trip(job):
     assert over_the_wire(job) == job
 
 
+def test_a_missions_notices_survive_the_trip():
+    notices = ('wege.csv: not used: "Höhe"', "1")
+    assert over_the_wire(mission(notices=notices)).notices == notices
+
+
 @given(plans)
 def test_a_plan_survives_the_trip(plan):
     assert over_the_wire(plan) == plan
