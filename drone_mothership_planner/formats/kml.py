@@ -33,7 +33,7 @@ def read_kml(source: Source) -> Iterator[Feature]:
         where = f"placemark {number}" + (
             f" ({' '.join(properties['name'].split())[:40]})" if "name" in properties else ""
         )
-        shapes = list(_shapes(placemark, where, source))
+        shapes = _without_walls(list(_shapes(placemark, where, source)))
         lines = [line for shape in shapes if shape.shape == "lines" for line in shape.parts]
         shapes = [shape for shape in shapes if shape.shape != "lines"]
         shapes += [Feature(where, "lines", lines)] * bool(lines)
@@ -109,7 +109,22 @@ def _shapes(parent: Element, where: str, source: Source) -> Iterator[Feature]:
         elif element.tag == "Polygon" and (
             outer := points(element, "outerBoundaryIs//coordinates")
         ):
-            yield Feature(where, "polygon", outer + points(element, "innerBoundaryIs//coordinates"))
+            # Some converters give several outer rings, of which none is another's hole.
+            holes = points(element, "innerBoundaryIs//coordinates")
+            if holes and outer[1:]:
+                raise source.fault(where, "its polygon has holes and several outer boundaries")
+            yield from (Feature(where, "polygon", [own, *holes]) for own in outer)
+
+
+def _without_walls(shapes: list[Feature]) -> list[Feature]:
+    """Keeps one outline of an airspace that is drawn as a solid, with a floor, a top and walls."""
+    polygons = [own for own in shapes if own.shape == "polygon"]
+    corners = [frozenset((p["lon"], p["lat"]) for p in own.parts[0]) for own in polygons]
+    walls = [own for own in corners if len(own) == 2]
+    faces = {own: face for own, face in zip(corners, polygons, strict=True) if len(own) != 2}
+    if not walls or not frozenset().union(*walls) <= frozenset().union(*faces):
+        return shapes
+    return [*(own for own in shapes if own.shape != "polygon"), *faces.values()]
 
 
 def _position(cells: list[str], where: str, source: Source) -> RawPosition:

@@ -36,7 +36,7 @@ def _data_blocks(source: Source) -> Iterator[memoryview]:
             raise ValueError
         unpacked += max(_number_in(content[start:at], _UNPACKED_SIZE), at - start)
         refuse_unpacked(unpacked, source)
-        if dict(_fields(header)).get(_KIND) != b"OSMHeader":
+        if _text_in(header, _KIND) != b"OSMHeader":
             yield content[start:at]
 
 
@@ -64,6 +64,11 @@ def _refuse_nul(table: memoryview, source: Source) -> None:
 def _number_in(message: memoryview, wanted: int) -> int:
     values = (own for number, own in _fields(message) if number == wanted and isinstance(own, int))
     return [0, *values][-1]
+
+
+def _text_in(message: memoryview, wanted: int) -> bytes:
+    values = (own for number, own in _fields(message) if number == wanted)
+    return [b"", *(bytes(own) for own in values if not isinstance(own, int))][-1]
 
 
 def _fields(message: memoryview) -> Iterator[tuple[int, int | memoryview]]:

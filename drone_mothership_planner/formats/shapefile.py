@@ -23,6 +23,15 @@ _WHOLE_NAMES = {
     for name in (*KNOWN_KEYS["targets"], *VEHICLES, "restriction", "uom_dimensions")
     if len(name) > 10
 }
+# These count only if they hold text, as `altitude_m` may also be a number of metres.
+_WHOLE_NEIGHBOURS = {
+    name[:10]: name
+    for name in (
+        *("radius_unit", "margin_unit", "spacing_unit"),
+        *("altitude_unit", "altitude_mode", "altitude_ref", "altitude_type", "altitude_datum"),
+    )
+}
+_LONGEST_TEXT = 254
 
 
 def read_shapefile(source: Source) -> Iterator[Feature]:
@@ -53,19 +62,33 @@ def _features(files: dict[str, bytes], source: Source) -> Iterator[Feature]:
     # GDAL passes over a .prj that it cannot read, so it is read here.
     crs = decode(files.get(".prj", b""), f"{source.path} (.prj)", lambda _: None).strip() or None
     names: Iterable[str] = ()
+    cut: list[str] = []
     with private_copy({f"layer{own}": files[own] for own in (".shp", ".shx", ".dbf")}) as path:
         for feature in features_of_layer(path, source, encoding=encoding):
             names = feature.properties.keys()
             given = feature.properties.items()
-            feature.properties = {_WHOLE_NAMES.get(name.lower(), name): own for name, own in given}
+            feature.properties = {_whole_name(name, own): own for name, own in given}
+            tags = feature.properties.get("other_tags")
+            if isinstance(tags, str) and len(tags.encode()) >= _LONGEST_TEXT - 3:
+                cut.append(feature.where)
             feature.crs = crs
             yield feature
+    source.note(
+        "`other_tags` is as long as a Shapefile allows, so a tag such as `access` may be lost",
+        cut * (source.section == "roads"),
+    )
     # The rest of a name, such as a unit, is lost.
     whole = {name: _WHOLE_NAMES.get(name.lower()) for name in names}
     source.note(
         "names that were cut short are read as ours, in metres and seconds",
         [f"`{name}` as `{own}`" for name, own in whole.items() if own in source.known_keys],
     )
+
+
+def _whole_name(name: str, value: object) -> str:
+    is_word = isinstance(value, str) and value[:1].isalpha()
+    neighbour = _WHOLE_NEIGHBOURS.get(name.lower()) if is_word else None
+    return neighbour or _WHOLE_NAMES.get(name.lower(), name)
 
 
 def _refuse_damage(files: dict[str, bytes], source: Source) -> None:

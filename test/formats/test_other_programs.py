@@ -3,6 +3,7 @@
 import json
 import struct
 import zlib
+from itertools import pairwise
 
 import pytest
 import shapely
@@ -59,6 +60,52 @@ def test_a_zone_to_stay_in_is_read_or_doubted(job, tags, kind, is_doubted):
     bounds = (-500, -500, 500, 500) if kind == "keep_in" else (100, 100, 500, 500)
     found = job("zones", geojson(area(*bounds, **tags)))
     assert (found.zones[0].kind, "ones to stay in" in said(found)) == (kind, is_doubted)
+
+
+def test_a_unit_whose_name_a_shapefile_has_cut_is_read(tmp_path):
+    fields = {"radius": [12], "radius_unit": ["km"], "margin": [100], "margin_unit": ["ft"]}
+    write_layer(tmp_path / "z.shp", [shapely.Point(lonlat(20_000))], fields=fields)
+    (zone,) = load(tmp_path, {}, zones="z.shp").zones
+    assert min(map(metres, zone.polygon))[0] == pytest.approx(8000, abs=100)
+    assert zone.margin == pytest.approx(30.48)
+
+
+@pytest.mark.parametrize(
+    ("neighbour", "altitude"),
+    [({"altitude_mode": ["absolute"]}, None), ({"altitude_unit": ["ft"]}, 30.48)],
+)
+def test_a_shapefiles_altitude_keeps_its_meaning(tmp_path, neighbour, altitude):
+    fields = {"altitude": [100], **neighbour}
+    write_layer(tmp_path / "t.shp", [shapely.Point(lonlat(300))], fields=fields)
+    assert load(tmp_path, {}, targets="t.shp").targets[0].altitude == pytest.approx(altitude)
+
+
+def test_tags_that_a_shapefile_has_cut_short_are_named(tmp_path):
+    tags = [f'"note"=>"{"x" * size}","access"=>"private"' for size in (5, 240)]
+    lines = [shapely.LineString([lonlat(0), lonlat(900, north)]) for north in (0, 900)]
+    write_layer(tmp_path / "r.shp", lines, fields={"highway": ["service"] * 2, "other_tags": tags})
+    assert "`access` may be lost: feature 2" in said(load(tmp_path, {}, roads="r.shp"))
+
+
+def outer_boundary(corners):
+    text = " ".join(",".join(map(str, own)) for own in corners)
+    return f"<outerBoundaryIs><LinearRing><coordinates>{text}</coordinates></LinearRing></outerBoundaryIs>"
+
+
+def test_an_airspace_that_is_drawn_as_a_solid_is_one_zone(job):
+    corners = ring(100, 100, 300, 300)
+    faces = [[(*own, height) for own in corners] for height in (0, 150)]
+    faces += [[(*a, 0), (*b, 0), (*b, 150), (*a, 150), (*a, 0)] for a, b in pairwise(corners)]
+    solid = "".join(f"<Polygon>{outer_boundary(own)}</Polygon>" for own in faces)
+    text = f"<kml><Placemark><MultiGeometry>{solid}</MultiGeometry></Placemark></kml>"
+    (zone,) = job("zones", text, "z.kml").zones
+    assert set(map(metres, zone.polygon)) == {(100, 100), (300, 100), (300, 300), (100, 300)}
+
+
+def test_each_outer_boundary_of_a_kml_polygon_is_a_zone(job):
+    bounds = "".join(outer_boundary(ring(west, 100, west + 200, 300)) for west in (100, 900))
+    found = job("zones", f"<kml><Placemark><Polygon>{bounds}</Polygon></Placemark></kml>", "z.kml")
+    assert [min(map(metres, own.polygon)) for own in found.zones] == [(100, 100), (900, 100)]
 
 
 def test_a_point_with_a_size_is_not_taken_for_a_label(job):
