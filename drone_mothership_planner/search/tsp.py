@@ -16,6 +16,9 @@ _NEIGHBOURS = 8
 _LONGEST_MOVED, _LONGEST_KICKED = 3, 30
 _KICKS, _KICKS_A_SLICE = 4, 200
 _GAIN = 1e-9
+# Beside a longer leg, such as an unreachable one, rounding could pass for a gain without end. Lengths
+# are then capped and made multiples of a grain, so that their sums are exact.
+_LONG, _LONGEST, _GRAIN = 1e6, 1e10, 2.0**-12
 # How many ways a chain of exchanges tries at each of its depths.
 _BREADTHS = (5, 3, 1, 1, 1, 1, 1, 1)
 _EXCHANGE = record_type(loose=int, joined=int, reach=int, tried=int, gain=float)
@@ -40,6 +43,8 @@ def short_path(table: Floats, rng: Rng, budget: Budget, kicks_per_node: float = 
     """Returns an order for the nodes of a symmetric table, from the last but one to the last,
     without them.
     """
+    if table.max(initial=0.0) > _LONG:
+        table = np.round(np.minimum(table, _LONGEST) / _GRAIN) * _GRAIN
     near = nearest(table, _NEIGHBOURS)
     return _path(np.ascontiguousarray(table), np.zeros((0, 2)), near, rng, budget, kicks_per_node)
 

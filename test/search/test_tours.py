@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from drone_mothership_planner.numerics.rng import new_rng
+from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.tsp import short_path, short_path_through
 from drone_mothership_planner.world.geometry import distance_table
@@ -40,3 +41,14 @@ def test_a_first_descent_alone_comes_near_a_long_search(seed):
     assert sorted(quick) == sorted(thorough) == list(range(500))
     # 2-opt and Or-opt end about 5% above.
     assert length(table, thorough) < length(table, quick) < 1.035 * length(table, thorough)
+
+
+def test_a_path_is_found_where_the_ends_are_unreachable():
+    for seed in range(89, 400, 6):
+        generator = np.random.default_rng(seed)
+        size = int(generator.integers(2, 50))
+        points = generator.uniform(0, 100, (size, 2))[generator.integers(size // 2, size=size)]
+        table = np.hypot(*(points[:, None] - points).T)
+        table[-2:] += UNREACHABLE
+        table[:, -2:] += UNREACHABLE
+        assert sorted(short_path(table, new_rng(seed), Budget())) == list(range(size - 2))
