@@ -44,8 +44,15 @@ def test_every_point_is_within_half_a_spacing_and_no_lane_enters_a_hole(name, be
     corners, holes = SHAPES[name]
     barred = shapely.union_all([shapely.Polygon(), *map(shapely.Polygon, holes)])
     lanes = lanes_of(mission(targets=[area(corners, holes=holes, bearing=bearing)]))
-    assert farthest(shapely.Polygon(corners) - barred, lanes) <= 20.5
+    assert farthest(shapely.Polygon(corners) - barred, lanes) <= 20.05
     assert not lanes.intersects(barred.buffer(-0.01))
+
+
+def test_the_released_lanes_give_way_where_they_miss_a_sliver():
+    corners = [(0, 0), (800, 0), (806, 160), (0, 160)]
+    sheared = [(0, 0), (800, 0), (830, 160), (30, 160)]
+    for own in (corners, sheared):
+        assert farthest(shapely.Polygon(own), lanes_of(mission(targets=[area(own)]))) <= 20.05
 
 
 def star(radii, scale, east=0, north=0):
@@ -67,7 +74,7 @@ def test_any_area_is_covered_up_to_a_zone_and_never_in_it(outline, zone, east, s
     ground = shapely.Polygon(corners) - shapely.Polygon(closed).buffer(0.1, join_style="mitre")
     assume(ground.area > 1)
     job = mission(targets=[area(corners, spacing)], zones=[{"id": "z", "polygon": line(*closed)}])
-    assert farthest(ground, lanes_of(job), 8) <= 0.525 * spacing
+    assert farthest(ground, lanes_of(job), 8) <= 0.502 * spacing
     assert not lanes_of(job).intersects(shapely.Polygon(closed))
 
 

@@ -6,10 +6,8 @@ from scipy.spatial import KDTree
 from shapely.ops import substring
 
 from drone_mothership_planner.numerics.arrays import Floats
-from drone_mothership_planner.world.areas.ground import uncovered
+from drone_mothership_planner.world.areas.ground import LAID_REACH, uncovered
 
-# A gap must reach this many half spacings from the lanes to be worth a pass.
-_GAP_REACH = 1.02
 # In spacings: the step between samples, how far a pass may straighten a curve, and the longest
 # stretch that it flies for nothing rather than break off.
 _STEP, _STRAIGHTENING, _BRIDGED = 0.1, 0.06, 3.0
@@ -23,7 +21,7 @@ def edge_passes(
     Lanes that were laid over all the ground and then clipped to the air miss only points within
     half a spacing of its edge.
     """
-    gaps = uncovered(ground, lanes, spacing, _GAP_REACH)
+    gaps = uncovered(ground, lanes, spacing, LAID_REACH)
     if gaps.is_empty:
         return []
     slack = _STRAIGHTENING * spacing
@@ -32,7 +30,7 @@ def edge_passes(
     for edge in (straightened, air):
         if not gaps.is_empty and edge.area:
             found = _passes_by(gaps, edge, spacing)
-            gaps, passes = uncovered(gaps, found, spacing, _GAP_REACH), passes + found
+            gaps, passes = uncovered(gaps, found, spacing, LAID_REACH), passes + found
     return passes
 
 

@@ -11,8 +11,9 @@ from drone_mothership_planner.model.places import Area
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.projection import Projection
 
-# Ground counts as covered out to this multiple of half a spacing, so that a sliver gets no lane.
-REACH = 1.04
+# In half spacings, how far from a lane ground may be: when lanes are laid, and when they are judged,
+# perhaps in another projection. Both allow only for rounding.
+LAID_REACH, REACH = 1.001, 1.01
 # Of the square of the spacing: a patch under this size is rounding.
 _SPECK = 1e-5
 
@@ -56,7 +57,7 @@ def uncovered(
         return ground
     owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
     paths = shapely.linestrings(np.concatenate(lines), indices=owners)
-    swaths = shapely.union_all(shapely.buffer(paths, reach * spacing / 2, quad_segs=8))
+    swaths = shapely.union_all(shapely.buffer(paths, reach * spacing / 2, quad_segs=16))
     least = min(_SPECK * spacing**2, ground.area / 1000)
     gaps = shapely.get_parts(ground.difference(swaths))
     return shapely.MultiPolygon([gap for gap in gaps if gap.area > least])

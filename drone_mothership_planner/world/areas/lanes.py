@@ -11,7 +11,13 @@ from drone_mothership_planner.model.places import Area
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.areas.edge_passes import edge_passes
-from drone_mothership_planner.world.areas.ground import frame_of, ground_of, holes_of, uncovered
+from drone_mothership_planner.world.areas.ground import (
+    LAID_REACH,
+    frame_of,
+    ground_of,
+    holes_of,
+    uncovered,
+)
 from drone_mothership_planner.world.areas.parts import Layout
 from drone_mothership_planner.world.areas.released import direction_of, released_lanes
 from drone_mothership_planner.world.areas.rows import Outline, flying_cost
@@ -49,7 +55,8 @@ def _open_lanes(area: Area, frame: Projection) -> list[Floats]:
     ground = ground_of(area, frame)
     laid, released = _laid(area, ground, holes_of(area, frame)), released_lanes(area, frame)
     is_as_good = released and (1 - _WORTH_A_CHANGE) * _cost(released, area) <= _cost(laid, area)
-    return released if is_as_good and uncovered(ground, released, area.spacing).is_empty else laid
+    is_kept = is_as_good and uncovered(ground, released, area.spacing, LAID_REACH).is_empty
+    return released if is_kept else laid
 
 
 def _laid(area: Area, ground: shapely.Geometry, barred: shapely.Geometry) -> list[Floats]:
