@@ -30,12 +30,14 @@ Lines = tuple[tuple[Position, ...], ...]
 _WORTH_A_CHANGE, _WORTH_LAYING_ANEW = 0.05, 0.12
 # A clipped lane shorter than this many spacings is left to a pass along the edge.
 _STUB = 0.1
+# A mission opens with the lanes of release 1.0 if they miss only a sliver. Planning lays those anew.
+OPENED_REACH = 1.04
 
 
-def lanes_of(area: Area) -> Lines:
-    """Returns lines that have every point of the area within half a spacing."""
+def lanes_of(area: Area, reach: float = OPENED_REACH) -> Lines:
+    """Returns lines that have every point of the area within `reach` half spacings."""
     frame = frame_of(area)
-    if not (laid := _open_lanes(area, frame)):
+    if not (laid := _open_lanes(area, frame, reach)):
         raise InvalidInputError("it is too small for a lane; give a `position` instead")
     return as_lines(laid, frame)
 
@@ -45,17 +47,17 @@ def lanes_round(area: Area, frame: Projection, closed: shapely.Geometry) -> list
     ground, barred = ground_of(area, frame) - closed, closed | holes_of(area, frame)
     if not ground.area:
         return []
-    straight = [lane for lane in _open_lanes(area, frame) if len(lane) == 2]
+    straight = [lane for lane in _open_lanes(area, frame, LAID_REACH) if len(lane) == 2]
     clipped = _kept_out(straight, ground, barred, area.spacing)
     anew = _laid(area, ground, barred)
     return anew if _cost(anew, area) < (1 - _WORTH_LAYING_ANEW) * _cost(clipped, area) else clipped
 
 
-def _open_lanes(area: Area, frame: Projection) -> list[Floats]:
+def _open_lanes(area: Area, frame: Projection, reach: float) -> list[Floats]:
     ground = ground_of(area, frame)
     laid, released = _laid(area, ground, holes_of(area, frame)), released_lanes(area, frame)
     is_as_good = released and (1 - _WORTH_A_CHANGE) * _cost(released, area) <= _cost(laid, area)
-    is_kept = is_as_good and uncovered(ground, released, area.spacing, LAID_REACH).is_empty
+    is_kept = is_as_good and uncovered(ground, released, area.spacing, reach).is_empty
     return released if is_kept else laid
 
 
