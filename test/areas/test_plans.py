@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 from drone_mothership_planner import Target, UnreachableTargetsError, load_mission, solve
+from drone_mothership_planner.world.world import World
 from support import assert_flyable, box, line, mission, point, shared_data
 from support.areas import (
     CASES,
@@ -144,8 +145,9 @@ def test_an_area_over_hills_is_flown_in_blocks_by_drones_that_keep_apart(tmp_pat
     )
     plan = planned(job)
     ground = shapely.Polygon(corners) - shapely.box(800, 500, 1100, 800)
-    assert farthest(ground, scans(job, plan)) <= 31
-    assert len(shared_lanes(job, plan)) <= 1
+    assert farthest(ground, scans(job, plan)) <= 30.1
+    # Among the lanes as clipped, or the pass along the zone would count as a piece of one.
+    assert len(shared_lanes(World(job).mission, plan)) <= 1
     assert block_count(job, plan) <= 6
 
 
