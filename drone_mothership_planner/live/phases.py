@@ -55,7 +55,10 @@ class FleetView:
                 if not is_fixed and self._has_moved(name):
                     doubts[name] = f"{name} is under way, and has no fresh position"
             elif state.is_airborne is None and state.position:
-                doubts[name] = f"{ship} has no fresh position, by which to tell which drones fly"
+                doubts[name] = (
+                    f"{ship} has no fresh position, by which to tell which drones fly; report it, "
+                    "or give `mothership.at` if it stands still and has no receiver"
+                )
             elif state.is_airborne is None and (
                 self._has_moved(name) or (last.position and last.is_airborne is None)
             ):

@@ -73,10 +73,11 @@ class Progress(Model):
 
 
 def digests(mission: Mission | None) -> dict[str, str]:
+    """Identifies each key of the job. `notices` tell only how its files were read."""
     return {
         key: hashlib.sha256(mission.model_dump_json(include={key}).encode()).hexdigest()[:16]
         for key in Mission.model_fields
-        if mission
+        if mission and key != "notices"
     }
 
 
@@ -121,15 +122,23 @@ def progress_of(situation: Situation, underway: Underway) -> Progress:
     )
 
 
+def last_clock(plans: Plans, progress: Progress | None) -> float:
+    """Returns the latest reading of the clock that was saved."""
+    return progress.clock if progress else plans.plans[-1].start
+
+
 def is_in_flight(plans: Plans, progress: Progress | None, now: float) -> bool:
-    """Whether the clock says that the last plan is still being flown, even at half its pace."""
+    has_ended = progress and progress.plan_id == plans.plans[-1].id and progress.has_ended
+    return not has_ended and is_recent(plans, progress, now)
+
+
+def is_recent(plans: Plans, progress: Progress | None, now: float) -> bool:
+    """Whether by the clock the last plan could still be flown, at half its pace."""
     last = plans.plans[-1]
     if not (progress and progress.plan_id == last.id):
         return abs(now - last.start) * last.time_scale < 2 * last.plan.summary.makespan
     time = progress.time + (now - progress.clock) * progress.time_scale
-    return (
-        now >= progress.clock and not progress.has_ended and time < 2 * last.plan.summary.makespan
-    )
+    return now >= progress.clock and time < 2 * last.plan.summary.makespan
 
 
 def updated_mission(plans: Plans, news: Mapping[str, Any]) -> Mission:

@@ -5,6 +5,7 @@ import time
 from typing import Literal, NamedTuple
 
 from rclpy.node import Node
+from rclpy.qos import ReliabilityPolicy
 
 from drone_mothership_planner.live.situation import Situation
 from drone_mothership_planner.model.wording import counted
@@ -32,6 +33,7 @@ class Delivery:
         self._node, self._settings = node, settings
         self._situation, self._outputs = situation, outputs
         self.copies, self._doubted_since = 0, 0.0
+        self._listeners_at_copy = 0
         self._logged: Health | None = None
 
     def note_sent(self) -> None:
@@ -44,6 +46,9 @@ class Delivery:
         elif now > self._doubted_since + max(patience, self._gap):
             self._outputs.repeat_plan()
             self.copies, self._doubted_since = self.copies + 1, now
+            self._listeners_at_copy = self._node.count_subscribers(
+                self._node.resolve_topic_name(names.PLAN)
+            )
         if (health := self.health()) != self._logged:
             if health.level == "error":
                 self._node.get_logger().error(health.text)
@@ -101,5 +106,17 @@ class Delivery:
             return math.inf
         if not self._outputs.is_plan_acknowledged():
             return 0.0
-        is_due = execution.overdue(self._situation.now) > 0
-        return self._settings["takeover_timeout"] if is_due else math.inf
+        # An executor that has the plan may report seldom, and start again at each copy.
+        if execution.overdue(self._situation.now) <= 0 or self._has_surely_arrived():
+            return math.inf
+        return self._settings["takeover_timeout"]
+
+    def _has_surely_arrived(self) -> bool:
+        """Whether a copy was sent too, and only to subscribers whose middleware confirms it."""
+        if not self.copies:
+            return False
+        topic = self._node.resolve_topic_name(names.PLAN)
+        listeners = [own.qos_profile for own in self._node.get_subscriptions_info_by_topic(topic)]
+        if len(listeners) > self._listeners_at_copy:
+            return False
+        return all(own.reliability == ReliabilityPolicy.RELIABLE for own in listeners)

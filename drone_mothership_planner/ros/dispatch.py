@@ -115,7 +115,10 @@ class Dispatch:
 
         def prepare() -> Task:
             if plan_id := self.state_file.unconfirmed_plan:
-                raise StateUnknownError(f"nothing was heard of plan {plan_id} since the restart")
+                raise StateUnknownError(
+                    f"nothing was heard of plan {plan_id} since the restart; "
+                    "if it is no longer flown, `plan_mission` starts afresh"
+                )
             try:
                 return self._loop.prepare(cause)
             finally:

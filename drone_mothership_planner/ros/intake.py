@@ -61,6 +61,7 @@ class Intake:
         self.digests: dict[str, str] = {}
         self._sets: dict[str, Any] = {}
         self._used_before: dict[str, str] = {}
+        self._saved_at = math.inf
         self._mission: Mission | None = None
         self._frame: MapFrame | None = None
         self._speeds: dict[str, float] = {}
@@ -94,15 +95,24 @@ class Intake:
             read.get(sensor, self._on_battery)(vehicle, message, time)
         self.heard[source_of(topic, message)] = stamp
 
-    def carry_on(self, digests: Mapping[str, str]) -> list[tuple[str, Any]]:
+    def carry_on(self, digests: Mapping[str, str], saved_at: float) -> list[tuple[str, Any]]:
         """Notes the sets that a restored mission has had, and returns the messages that are news.
 
         A latched one arrives again after a restart, and must not undo what has come since.
+        One that is stamped after `saved_at` was sent anew, and counts whatever it holds.
         """
         known = {topic: digests[topic] for topic in _SECTIONS if topic in digests}
         self._used_before = {t: own for t, own in known.items() if t not in self._sets}
         self.digests |= known
-        return [(t, own) for t, own in self._sets.items() if digest_of(t, own) != known.get(t)]
+        self._saved_at = saved_at
+        return [
+            (topic, own)
+            for topic, own in self._sets.items()
+            if digest_of(topic, own) != known.get(topic) or self._is_sent_anew(own)
+        ]
+
+    def _is_sent_anew(self, message: Any) -> bool:
+        return to_seconds(message.header.stamp) > self._saved_at
 
     def _keep_up(self) -> None:
         situation = self._situation
@@ -126,7 +136,7 @@ class Intake:
 
     def _on_set(self, topic: str, message: Any) -> None:
         section, digest = _SECTIONS[topic], digest_of(topic, message)
-        if self._used_before.pop(topic, None) == digest:
+        if self._used_before.pop(topic, None) == digest and not self._is_sent_anew(message):
             return
         if not self._situation.has_mission:
             self._sets[topic] = message
@@ -137,7 +147,7 @@ class Intake:
             )
         else:
             refuse_extras(message)
-            for slip in slips_in(message, mission.objective):
+            for slip in slips_in(message, mission.objective, mission.is_geographic):
                 self._log.warning(slip)
             items = [plain_data(item) for item in getattr(message, section)]
         self._situation.replace(**{section: items})

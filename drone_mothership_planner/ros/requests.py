@@ -10,7 +10,7 @@ from drone_mothership_planner.model.wording import unknown_name
 from drone_mothership_planner.request.arguments import default_threads
 from drone_mothership_planner.ros.conversions import from_message
 from drone_mothership_planner.ros.parameters import Settings
-from drone_mothership_planner.ros.slips import slips_in
+from drone_mothership_planner.ros.slips import slips_in_mission
 
 PUBLISH, LIVE_STATE = "publish", "live_state"
 
@@ -42,7 +42,7 @@ def read_request(request: Any, settings: Settings) -> Request:
         "options": options,
         "skip_unreachable": request.skip_unreachable,
     }
-    slips = [slip for own in request.mission for slip in slips_in(own, own.objective)]
+    slips = [slip for own in request.mission for slip in slips_in_mission(own)]
     return Request(
         from_message(Mission, request.mission[0]) if request.mission else None,
         search,

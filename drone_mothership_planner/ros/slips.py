@@ -9,15 +9,29 @@ from drone_mothership_planner.model.wording import some_of
 from drone_mothership_planner.ros.conversions import is_unset
 
 OPTIONAL_HINT = "`required: false` arrives as 0, BY_OBJECTIVE; write `required: 2` for optional"
-_ORIGIN_HINT = "for (0, 0) itself, write `position: {kind: 1}`"
+_ORIGIN_HINT = "if that is meant, write `position: {kind: 1}`"
 
 
-def slips_in(message: Any, objective: str) -> list[str]:
-    """Returns the doubts about a `Mission`, `TargetArray` or `LocationArray`, or refuses it."""
+def slips_in(message: Any, objective: str, is_geographic: bool) -> list[str]:
+    """Returns the doubts about a `Mission`, `TargetArray` or `LocationArray`, or refuses it.
+
+    In x/y a program may well mean (0, 0), and `Position` has always let it leave out `kind`.
+    """
     targets, locations = (getattr(message, name, ()) for name in ("targets", "locations"))
-    if nowhere := [own.id for own in targets if not own.lines and is_unset(own.position)]:
-        raise InvalidInputError(f"no position is given for {some_of(nowhere)}; {_ORIGIN_HINT}")
-    return [*_about_required(targets, objective), *_about_places(message, targets, locations)]
+    points = [*(own for own in targets if not own.lines), *locations]
+    slips = [*_about_required(targets, objective), *_about_places(message, targets, locations)]
+    if nowhere := [own.id for own in points if is_unset(own.position)]:
+        missing = f"no position is given for {some_of(nowhere)}"
+        if is_geographic:
+            raise InvalidInputError(missing)
+        slips.append(f"{missing}, so (0, 0) is used; {_ORIGIN_HINT}")
+    return slips
+
+
+def slips_in_mission(message: Any) -> list[str]:
+    start = message.mothership.start
+    is_geographic = bool(start.kind == start.WGS84 or start.lat or start.lon)
+    return slips_in(message, message.objective, is_geographic)
 
 
 def may_mean_optional(message: Any, ids: Any) -> bool:
@@ -33,8 +47,6 @@ def _about_required(targets: Any, objective: str) -> Iterator[str]:
 
 
 def _about_places(message: Any, targets: Any, locations: Any) -> Iterator[str]:
-    if nowhere := [own.id for own in locations if is_unset(own.position)]:
-        yield f"taken to be at (0, 0), as no position is given: {some_of(nowhere)}; {_ORIGIN_HINT}"
     points = [(own.id, own.position) for own in (*targets, *locations)]
     if isinstance(message, msg.Mission):
         points.append((message.mothership.id, message.mothership.start))

@@ -13,7 +13,7 @@ from rclpy.node import Node
 from drone_mothership_planner.formats.files import write_atomically
 from drone_mothership_planner.live import snapshot
 from drone_mothership_planner.live.situation import Situation
-from drone_mothership_planner.model.errors import InvalidInputError, MothershipError
+from drone_mothership_planner.model.errors import MothershipError
 from drone_mothership_planner.model.values import Model
 from drone_mothership_planner.model.wording import counted
 from drone_mothership_planner.ros.intake import Intake
@@ -24,6 +24,8 @@ ModelT = TypeVar("ModelT", bound=Model)
 _PROGRESS_PERIOD, _NEWS_PERIOD = 2.0, 0.2
 # Discovery and a first report take this long, at most, on a link that works.
 _LISTENING_SECONDS = 5.0
+# A simulation's clock reads the same in every run, so a file's own age counts too.
+_SHORTEST_LIFE = 600.0
 _TOPIC = "topic "
 
 
@@ -57,6 +59,8 @@ class StateFile:
         self.trouble = ""
         self._saved = self._read(self._path, snapshot.Plans)
         self._progress = self._read(self._progress_path, snapshot.Progress) if self._saved else None
+        self._is_simulated = bool(node.get_parameter("use_sim_time").value)
+        self._is_of_another_run = bool(self._saved and self._has_expired(self._saved))
 
     @property
     def unconfirmed_plan(self) -> str:
@@ -65,7 +69,7 @@ class StateFile:
         if not (saved and progress) or self._situation.execution.report or self._changed(saved):
             return ""
         has_begun = progress.has_begun or progress.hears_status
-        is_in_flight = has_begun and snapshot.is_in_flight(saved, progress, self._situation.now)
+        is_in_flight = has_begun and self._is_in_flight(saved)
         return saved.plans[-1].id if is_in_flight else ""
 
     @property
@@ -78,15 +82,19 @@ class StateFile:
     def resume(self, use: Callable[[str, Any], None]) -> None:
         """Takes up the saved mission if there is now a sign of it. `use` applies a message."""
         saved, situation = self._saved, self._situation
-        if not (saved and situation.now and self._has_sign_of(saved)):
+        if not (saved and situation.now):
+            return
+        if self._is_simulated and self._progress and situation.now < self._progress.clock:
+            self._is_of_another_run = True
+        if not self._has_sign_of(saved):
             return
         self._saved = None
         changed = self._changed(saved)
         report = situation.execution.report
         # With `auto_replan`, new targets or a failure of long ago would launch drones at start-up.
-        is_old = not snapshot.is_in_flight(saved, self._progress, situation.now)
+        is_recent = snapshot.is_recent(saved, self._progress, situation.now)
         if report and report.state != "running":
-            if changed or (is_old and report.state == "failed"):
+            if changed or self._is_of_another_run or not is_recent:
                 return
         try:
             news = {key: getattr(self._configured, key) for key in changed}
@@ -97,7 +105,8 @@ class StateFile:
             self._log.warning(f"the mission in {self._path} is not taken up: {error}")
             return
         topics = {k[len(_TOPIC) :]: v for k, v in saved.configured.items() if k.startswith(_TOPIC)}
-        for topic, message in self._intake.carry_on(topics):
+        saved_at = snapshot.last_clock(saved, self._progress)
+        for topic, message in self._intake.carry_on(topics, saved_at):
             use(topic, message)
         served = counted(len(situation.served), "target")
         self._log.info(f"carrying on with plan {saved.plans[-1].id}, with {served} served")
@@ -145,11 +154,26 @@ class StateFile:
         """Lists the keys that were edited in the mission file since."""
         return [key for key, own in self._digests.items() if saved.configured.get(key) != own]
 
+    def _is_in_flight(self, saved: snapshot.Plans) -> bool:
+        now = self._situation.now
+        return not self._is_of_another_run and snapshot.is_in_flight(saved, self._progress, now)
+
+    def _has_expired(self, saved: snapshot.Plans) -> bool:
+        """Whether by the wall's clock the files are too old for their plan to be in flight."""
+        last = saved.plans[-1]
+        life = max(2 * last.plan.summary.makespan / last.time_scale, _SHORTEST_LIFE)
+        try:
+            written = (self._progress_path if self._progress else self._path).stat().st_mtime
+        except OSError:
+            return True
+        return self._is_simulated and time.time() > written + life
+
     def _has_sign_of(self, saved: snapshot.Plans) -> bool:
         situation, progress = self._situation, self._progress
         if (report := situation.execution.report) and report.plan_id:
             return report.plan_id in saved.mission_ids
-        if not snapshot.is_in_flight(saved, progress, situation.now):
+        # A drone does not say which mission it flies, and an edited file may hold another.
+        if self._changed(saved) or not self._is_in_flight(saved):
             return False
         since = situation.now - self._settings["state_timeout"]
         states = [situation.sightings.fresh(drone.id, since) for drone in saved.mission.aircraft]
@@ -164,14 +188,15 @@ class StateFile:
             return None
         except (OSError, ValidationError, MothershipError) as error:
             cause = error.strerror if isinstance(error, OSError) else "it is not a state file"
-        if path.is_file():
+        if os.path.isfile(path):
             # It may be something else of the user's, which the next plan would overwrite.
             spare = path.with_name(f"{path.name}.unread-{time.time_ns()}")
             try:
                 path.rename(spare)
+                cause = f"{cause}; it is now {spare.name}"
             except OSError:
-                raise InvalidInputError(f"{path}: cannot be read, or moved away: {cause}") from None
-            cause = f"{cause}; it is now {spare.name}"
+                self._is_kept = False
+                cause = f"{cause}; it cannot be moved away, so no mission will survive a restart"
         self._complain(f"{path}: cannot be read: {cause}")
         return None
 

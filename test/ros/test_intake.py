@@ -6,6 +6,7 @@ import support.stack  # noqa: F401  (skips without ROS)
 import pytest
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Header
 
 from drone_mothership_planner import XY, MothershipError, log, msg
 from drone_mothership_planner.live.situation import Situation
@@ -96,11 +97,13 @@ def test_an_empty_bay_is_no_empty_battery(readings, share):
 def test_after_a_restart_a_latched_set_counts_only_if_it_is_news():
     old, new = (msg.TargetArray(targets=[to_message(own)]) for own in JOB.targets)
     (before := Ears()).intake.take(names.TARGETS, old)
-    for message, is_news in ((old, False), (new, True)):
+    again = msg.TargetArray(header=Header(stamp=to_stamp(0.9)), targets=old.targets)
+    for message, is_news in ((old, False), (new, True), (again, True)):
         early, late = Ears(None), Ears()
         with pytest.raises(MothershipError, match="no fleet"):
             early.intake.take(names.TARGETS, message)
-        assert early.intake.carry_on(before.intake.digests) == [(names.TARGETS, message)] * is_news
-        late.intake.carry_on(before.intake.digests)
+        news = early.intake.carry_on(before.intake.digests, 0.5)
+        assert news == [(names.TARGETS, message)] * is_news
+        late.intake.carry_on(before.intake.digests, 0.5)
         late.intake.take(names.TARGETS, message)
         assert len(late.situation.mission.targets) == (1 if is_news else 2)

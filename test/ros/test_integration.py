@@ -139,6 +139,23 @@ def test_an_executor_that_ignores_a_plan_or_fails_is_shown_and_answered(start):
     assert {p.target for s in plans[-1].sorties for p in s.waypoints} == {"", "mast"}
 
 
+def test_an_executor_that_reports_seldom_is_not_sent_its_plan_over_and_over(start):
+    stack = start(JOB, takeover_timeout=0.2)
+    plans = stack.listen(msg.Plan, names.PLAN)
+    stack.publisher(msg.MissionStatus, names.MISSION_STATUS, listeners=3)
+    stack.client.plan(iterations=10)
+    stack.wait(lambda: "no executor has reported" in stack.health("executor").message)
+
+    def is_quiet():
+        copies, since = len(plans), stack.stamp
+        stack.wait(lambda: stack.stamp > since + 1)
+        return len(plans) == copies > 1
+
+    stack.wait(is_quiet, "the copies to end")
+    latecomer = stack.listen(msg.Plan, names.PLAN, names.BEST_EFFORT)
+    stack.wait(lambda: len(latecomer) > 2)
+
+
 def test_sensors_give_no_false_facts(start):
     stack = start(JOB, state_timeout=600)
     van, fixes, odometry, batteries = (

@@ -20,9 +20,9 @@ def target(name, required=0, **position):
 def test_what_a_person_cannot_have_meant_is_refused_or_logged(start):
     stack = start()
 
-    def ask(*targets, extras=(), **more):
+    def ask(*targets, extras=(), at=None, **more):
         job = msg.Mission(
-            mothership=msg.Mothership(id="van", speed=5.0),
+            mothership=msg.Mothership(id="van", speed=5.0, start=at or msg.Position()),
             drones=[msg.Drone(id="hawk", speed=10.0, endurance=1000.0)],
             targets=targets,
             **more,
@@ -31,9 +31,14 @@ def test_what_a_person_cannot_have_meant_is_refused_or_logged(start):
             srv.PlanMission, names.PLAN_MISSION, mission=[job], iterations=10, extras=extras
         )
 
-    answer = ask(target("mast", x=500.0), target("weir"))
+    degrees = {"lat": 50.0, "lon": 11.0}
+    answer = ask(target("mast", **degrees), target("weir"), at=msg.Position(**degrees))
     assert answer.error_code == msg.ErrorCode.INVALID_MISSION
     assert "no position is given for weir" in answer.error_msg
+    # A program written against release 1.0 may send the origin so.
+    plan = ask(target("mast", x=500.0), target("weir", x=0.0, y=0.0)).plan
+    assert (plan.status, list(plan.unserved)) in (("feasible", []), ("optimal", []))
+    assert "no position is given for weir, so (0, 0) is used" in plan.notices[0]
     assert list(ask(target("mast", x=500.0), target("weir", kind=1)).plan.notices) == []
 
     (notice,) = ask(
@@ -49,7 +54,8 @@ def test_what_a_person_cannot_have_meant_is_refused_or_logged(start):
 
     publisher = stack.publisher(msg.TargetArray, names.TARGETS, names.LATCHED, listeners=3)
     publisher.publish(msg.TargetArray(targets=[target("gate")]))
-    stack.wait(lambda: "was not used: no position is given for gate" in stack.log)
+    stack.wait(lambda: "received 1 target" in stack.log)
+    assert "no position is given for gate, so (0, 0) is used" in stack.log
 
 
 @pytest.mark.skipif(not shutil.which("ros2"), reason="needs the `ros2` command of a sourced ROS")
