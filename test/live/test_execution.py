@@ -13,6 +13,7 @@ from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.fleet import VehicleState
 from drone_mothership_planner.simulate.faults import Faults
 from support import box, line, mission, point
+from support.areas import area, rectangle
 from support.faults import SURVEY
 
 JOB = mission(
@@ -121,6 +122,30 @@ def saved(situation):
 def test_a_restored_situation_replans_as_the_original_would_at_any_moment():
     fence = {"id": "fence", "lines": [line((0, 300), (2500, 300), (2500, 900))]}
     job = SURVEY.replace(targets=[*SURVEY.targets[:6], fence])
+    plan = solve(job, iterations=100, threads=1)
+    bases = restored_at_each_step(job, plan, Faults(drain=1.2, lost={"hawk_1": 150.0}))
+    assert any(any(own.rests.values()) for own in bases)
+    assert max(max(own.derating.values()) for own in bases) > 1.1
+
+
+def test_areas_notices_and_lines_flown_in_part_survive_a_restart():
+    wire = {"id": "wire", "lines": [line((0, 100), (2000, 100))]}
+    job = mission(
+        {"rendezvous": "locations"},
+        {"count": 2, "endurance": 700},
+        targets=[wire, area(rectangle(800, -300, 1500, -60))],
+        zones=[{"id": "farm", "polygon": box(1000, -100, 1300, 300)}],
+        notices=["a column was not used"],
+    )
+    plan = solve(job, iterations=100, threads=1, skip_unreachable=True)
+    bases = restored_at_each_step(job, plan, Faults(lost={plan.sorties[0].drone: 150.0}))
+    assert {own.mission.notices for own in bases} == {job.notices}
+    assert {target.id for own in bases for target in own.rests} == {"wire", "field"}
+    assert "wire" in {target.id for target in bases[-1].mission.targets}
+
+
+def restored_at_each_step(job, plan, faults):
+    """Flies a plan, checks that a restored situation always agrees, and returns its bases."""
     bases = []
 
     def compare(loop):
@@ -138,10 +163,8 @@ def test_a_restored_situation_replans_as_the_original_would_at_any_moment():
         )
         bases.append(ours.basis)
 
-    faults = Faults(drain=1.2, lost={"hawk_1": 150.0})
-    ClosedLoop(job, solve(job, iterations=100, threads=1), faults).run(compare)
-    assert any(any(own.rests.values()) for own in bases)
-    assert max(max(own.derating.values()) for own in bases) > 1.1
+    ClosedLoop(job, plan, faults).run(compare)
+    return bases
 
 
 def test_a_snapshot_takes_a_new_zone_but_not_another_fleet_and_grows_old():
