@@ -42,10 +42,10 @@ def test_a_drone_travels_at_its_own_height_between_low_targets(tmp_path, kind, r
 
 
 def test_the_cost_of_vertical_moves_is_given_in_seconds_and_battery(tmp_path):
-    job = van_job({"altitude": 80, "endurance": 950}, targets=LOW)
+    job = van_job({"altitude": 80, "endurance": 1100}, targets=LOW)
     _, heard = export(job, tmp_path, "wpl")
     # Twice 72 m down at 1.5 m/s and up at 2.5 m/s.
-    assert "up to 154 s and 16.2% of a battery" in heard
+    assert "up to 154 s and 14.0% of a battery" in heard
     assert "sortie 1 would use the `reserve`" in heard
 
 

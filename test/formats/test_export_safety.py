@@ -318,3 +318,14 @@ def test_geojson_is_cut_at_the_antimeridian(tmp_path):
     sortie = next(f["properties"] for f in features if f["properties"]["name"] == "1 hawk")
     assert len(sortie["times"]) == shapely.get_num_coordinates(shapes["1 hawk"])
     assert sortie["times"] == sorted(sortie["times"])
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_a_launch_that_would_run_out_of_battery_is_refused(tmp_path, kind):
+    targets = [point(name, x, 0, altitude=8) for name, x in (("a", 500), ("b", 1000))]
+    job = van_job({"speed": 10, "endurance": 270, "altitude": 80}, targets=targets)
+    with pytest.raises(InvalidInputError, match=r"runs out of battery in the air.*`climb_rate`"):
+        export(job, tmp_path / "sorties", kind)
+    assert not list(tmp_path.iterdir())
+    job = van_job({"speed": 10, "endurance": 210, "altitude": 80, "reserve": 0}, targets=targets)
+    assert "RUN OUT OF BATTERY" in export(job, tmp_path / "sorties", kind)[1]

@@ -9,7 +9,7 @@ from drone_mothership_planner.check.case import HEIGHT_ROUNDING, Case
 from drone_mothership_planner.check.clearance import profile
 from drone_mothership_planner.check.encounters import encounters
 from drone_mothership_planner.formats.exports.autopilots import ARDUPILOT, DJI, PX4, Limits
-from drone_mothership_planner.formats.exports.estimates import Estimate
+from drone_mothership_planner.formats.exports.estimates import Estimate, battery_left
 from drone_mothership_planner.formats.exports.fences import (
     FAR_AWAY,
     GPS_ERROR,
@@ -165,8 +165,7 @@ def _overruns(pairs: Sequence[tuple[Loaded, Estimate]], limits: Limits) -> Itera
         track = own.flight.track
         if guess.extra > max(5.0, 0.03 * (track.sortie.end - track.sortie.start)):
             late.append((guess.extra, own))
-        if guess.extra > 5 and (planned := track.waypoints[-1].battery) is not None:
-            left = planned - guess.extra / track.drone.endurance
+        if (left := battery_left(own, guess)) is not None:
             short += [(left, own)] * (left < track.drone.reserve)
     if late:
         drones = [own.flight.track.drone for _, own in late]

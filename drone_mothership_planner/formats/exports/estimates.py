@@ -14,6 +14,8 @@ from drone_mothership_planner.formats.exports.uploads import Loaded
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.projection import Projection
 
+_ON_TIME = 5.0
+
 
 class Estimate(NamedTuple):
     """`path` begins as the drone leaves the ground. The other fields are seconds beyond the plan's.
@@ -27,6 +29,14 @@ class Estimate(NamedTuple):
     vertical: float
     slowed: float
     is_retimed: bool
+
+
+def battery_left(loaded: Loaded, guess: Estimate) -> float | None:
+    """Returns the share with which it would land, or None if it keeps to the plan's time."""
+    track = loaded.flight.track
+    if guess.extra <= _ON_TIME or (planned := track.waypoints[-1].battery) is None:
+        return None
+    return planned - guess.extra / track.drone.endurance
 
 
 def estimate(loaded: Loaded, limits: Limits, earth: Projection) -> Estimate:

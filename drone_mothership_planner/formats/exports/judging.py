@@ -10,7 +10,7 @@ from drone_mothership_planner.check import flights, heights, separation
 from drone_mothership_planner.check.case import Case
 from drone_mothership_planner.formats.exports.autopilots import DJI, Limits
 from drone_mothership_planner.formats.exports.cautions import cautions, near_misses
-from drone_mothership_planner.formats.exports.estimates import Estimate, estimate
+from drone_mothership_planner.formats.exports.estimates import Estimate, battery_left, estimate
 from drone_mothership_planner.formats.exports.fences import lets_by, outline_of
 from drone_mothership_planner.formats.exports.routes import earth_of
 from drone_mothership_planner.formats.exports.uploads import Loaded
@@ -49,6 +49,7 @@ def judge(case: Case, loaded: Sequence[Loaded], limits: Limits) -> list[str]:
             *_broken_rules(case, loaded),
             *(fault for own in loaded for fault in _fence_faults(case, own)),
             *_broken_by_speeds(case, loaded, estimates, limits),
+            *_flat_batteries(loaded, estimates, limits),
         ]
     )
     return list(cautions(case, loaded, estimates, limits))
@@ -171,3 +172,22 @@ def _broken_by_speeds(
         for pair, text in near_misses(case, loaded, estimates):
             if any(estimates[number].is_retimed for number in pair):
                 yield f"{text}, {cause}; that breaks `separation`, so {cure}, and plan again"
+
+
+def _flat_batteries(
+    loaded: Sequence[Loaded], estimates: Sequence[Estimate], limits: Limits
+) -> Iterator[str]:
+    """Yields the launches that would outlast a battery. A drone in the air still needs its way home.
+
+    With no `reserve` the landing alone takes any full sortie past its battery, so that is warned of.
+    """
+    for own, guess in zip(loaded, estimates, strict=True):
+        drone, left = own.flight.track.drone, battery_left(own, guess)
+        if own.route.takes_off and drone.reserve and left is not None and left < 0:
+            unset = [f"`{key}`" for key in limits.pace._fields if not getattr(drone, key)]
+            cure = f"its {', '.join(unset)}, or " * bool(unset)
+            yield (
+                f"by estimate, {own.flight.name} takes {guess.extra:.0f} s longer on {limits.name} "
+                f"than planned, and runs out of battery in the air; give {drone.id} {cure}a "
+                f"`reserve` of over {drone.reserve - left:.2f}, and plan again"
+            )
