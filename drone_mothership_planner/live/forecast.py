@@ -11,6 +11,8 @@ from drone_mothership_planner.model.fleet import VehicleState
 
 # A new plan waits this long at most for a moment at which no drone is being launched or recovered.
 _LONGEST_DELAY, _STEP = 120.0, 1.0
+# A launch that nothing holds up, and is this many seconds late, is not counted on.
+_OVERDUE, _INSTANT = 15.0, 1e-6
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,17 @@ def forecast(
     drones = {name: own for name, own in underway.drones.items() if name in states}
     if underway.is_halted:
         return _at_a_halt(underway, drones, states, max(now + lead, 0.0))
+    held = {
+        name: own.progress - _INSTANT
+        for name, own in drones.items()
+        if _is_overdue(underway, own, states[name])
+    }
     times = max(now + lead, 0.0) + np.arange(0, _LONGEST_DELAY, _STEP)
     time = next(
-        (t for t in times.tolist() if _is_quiet(drones, _progress(underway, drones, t))),
+        (t for t in times.tolist() if _is_quiet(drones, _progress(underway, drones, held, t))),
         float(times[0]),
     )
-    progress = _progress(underway, drones, time)
+    progress = _progress(underway, drones, held, time)
     later = dict(states)
     ship = underway.basis.mission.mothership.id
     if underway.ship:
@@ -72,19 +79,31 @@ def _staying(
     return replace(state, battery=state.battery and max(state.battery - used, 0.0))
 
 
+def _is_overdue(underway: Underway, own: DroneFollower, state: VehicleState) -> bool:
+    """Whether a drone stays on the deck, though the plan has it fly and the mothership is there."""
+    sortie = own.sortie_at(own.progress)
+    if state.is_airborne is not False or not sortie or own.progress > sortie.start:
+        return False
+    awaits_ship = underway.ship and underway.ship.progress < sortie.start - _STEP
+    return own.lateness > _OVERDUE and not awaits_ship
+
+
 def _progress(
-    underway: Underway, drones: Mapping[str, DroneFollower], time: float
+    underway: Underway, drones: Mapping[str, DroneFollower], held: Mapping[str, float], time: float
 ) -> dict[str, float]:
-    """Predicts each vehicle's progress. Each keeps its lateness, but a rendezvous waits for both."""
+    """Predicts each vehicle's progress. Each keeps its lateness, but a rendezvous waits for both.
+
+    Drones that are `held` stay at the progress that is given.
+    """
     mission = underway.basis.mission
-    progress = {name: time - own.lateness for name, own in drones.items()}
+    progress = {name: held.get(name, time - own.lateness) for name, own in drones.items()}
     ship = time - underway.ship.lateness if underway.ship else time
     if mission.movement not in ("course", "stations"):
         meetings = {name: own.next_handling(own.progress) for name, own in drones.items()}
         due = {name: point.arrive for name, point in meetings.items() if point}
         ship = min([ship, *(max(progress[name], begin) for name, begin in due.items())])
         for name, begin in due.items():
-            progress[name] = min(progress[name], max(ship, begin - 1e-6))
+            progress[name] = min(progress[name], max(ship, begin - _INSTANT))
     return {**progress, mission.mothership.id: ship}
 
 

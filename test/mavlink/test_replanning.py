@@ -98,6 +98,23 @@ def test_a_drone_that_the_replan_took_for_launched_is_launched_on_it(autopilot):
     assert field.finish() == ALL
 
 
+@pytest.mark.parametrize("overdue", [20, 900])
+def test_a_drone_that_is_overdue_on_the_deck_is_planned_from_the_deck(overdue):
+    field = Field(masts({"launch_time": 10}, {"end": xy(500)}))
+    field.obeys = {"drive"}
+    field.plan()
+    field.run(2)
+    # The first replan counts on the launch, and the second must not.
+    for is_airborne, seconds in ((True, 0), (False, overdue), (False, overdue)):
+        field.run(seconds)
+        order = field.replan()
+        assert bool(order.fleet.drones[0].airborne_at) == is_airborne
+        field.until(has_taken_over(field))
+        field.until_told("launch")
+    field.obeys = {"drive", "launch"}
+    assert field.finish() == ("completed", ["a", "b", "c"])
+
+
 def test_ardupilot_keeps_to_its_sortie_until_the_new_one_is_read_back():
     field = offered("ardupilot", masts(targets=[point(n, x, 200, service_time=90) for n, x in
                                                  (("a", 0), ("b", 250), ("c", 500))]))  # fmt: skip
@@ -258,10 +275,10 @@ def test_over_hills_the_heights_still_count_from_the_launch():
 
 def test_a_change_that_brings_it_down_sooner_is_taken_on_any_battery():
     field = Field(masts())
-    field.plan()
+    _, second, last = field.plan().sorties[0].targets
     field.until(lambda: field.status and field.status.served)
-    field.situation.replace(targets=[own for own in field.job.targets if own.id != "c"])
-    assert field.replan().plan.sorties[0].targets == ("b",)
+    field.situation.replace(targets=[own for own in field.job.targets if own.id != last])
+    assert field.replan().plan.sorties[0].targets == (second,)
     field.copter.battery = 0.1
     field.run(2)
     field.executor.confirm()
