@@ -146,6 +146,8 @@ class Aircraft:
             self._look_for_unheard_flight(progress, self.seen)
         elif is_sighting:
             self._credit(progress.load, progress.note_sighting(self.seen))
+            if not self.telemetry.fresh("MISSION_CURRENT"):
+                self._credit(progress.load, progress.note_sighting_by_reports(self.seen))
         elif kind == "MISSION_CURRENT" and self.seen.our_time >= progress.confirmed.our_time:
             progress.note_current(message.seq, self.seen)
         elif kind == "MISSION_ITEM_REACHED":

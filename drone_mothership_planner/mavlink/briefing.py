@@ -17,6 +17,7 @@ from drone_mothership_planner.formats.exports.uploads import Loaded, loaded_from
 from drone_mothership_planner.formats.mavlink import DELAY, TAKEOFF, WAYPOINT, Item
 from drone_mothership_planner.mavlink.joining import Join, Start, joined, joins
 from drone_mothership_planner.mavlink.loads import Load, Mark, SortieKey
+from drone_mothership_planner.mavlink.record import Record
 from drone_mothership_planner.mavlink.settings import Settings
 from drone_mothership_planner.model.errors import InvalidInputError, InvalidPlanError
 from drone_mothership_planner.model.fleet import Order
@@ -54,6 +55,8 @@ class Briefing:
         self._loads: dict[tuple[int, Autopilot], Load] = {}
         points = (point for sortie in self.plan.sorties for point in sortie.waypoints)
         self._scan_counts = Counter(point.target for point in points if point.action == "scan")
+        # A line that is flown only as far as it can be reached always lacks a leg.
+        self._scan_counts.update(entry.target for entry in self.plan.unserved)
 
     def key(self, number: int) -> SortieKey:
         return SortieKey(self.order.id, number)
@@ -65,6 +68,16 @@ class Briefing:
 
     def is_launched(self, number: int) -> bool:
         return self.plan.sorties[number].waypoints[0].action == "launch"
+
+    def is_scanned(self, target: str, record: Record) -> bool:
+        """Whether all the legs that this plan has for a line have been flown."""
+        flown = record.legs_of(self.order.id, target)
+        return all(
+            (number, index) in flown
+            for number, sortie in enumerate(self.plan.sorties)
+            for index, point in enumerate(sortie.waypoints)
+            if point.action == "scan" and point.target == target
+        )
 
     def ground_at(self, position: Position) -> float:
         return float(Elevation(self.mission, [position]).required_at([position], "the drone")[0])

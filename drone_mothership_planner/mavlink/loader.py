@@ -130,9 +130,17 @@ class Loader:
             self._save()
             yield from self._write(load, kind, items)
         if record.pending or not self.is_verified:
-            yield from transfers.set_current(self._link, load.first, lambda seq: seq <= load.first)
+            yield from self._rewind(load)
         record.pending, self.is_changing = None, False
         self._adopt(load)
+
+    def _rewind(self, load: Load) -> Steps[None]:
+        """A vehicle that never names its item cannot confirm this, and is taken to begin at the first."""
+        try:
+            yield from transfers.set_current(self._link, load.first, lambda seq: seq <= load.first)
+        except TransferError:
+            if self._link.telemetry.names_its_item:
+                raise
 
     def _switch(
         self, load: Load, both: Sequence[Item] | None, guard: Callable[[], None]
@@ -161,13 +169,15 @@ class Loader:
     def _identify(self, candidates: Callable[[], Iterable[Load]]) -> Steps[None]:
         record = self._record
         read = yield from transfers.download(self._link, MISSION)
-        while not (current := (yield)) or current.get_type() != "MISSION_CURRENT":
-            pass
         held, pending = record.progress and record.progress.load, record.pending
+        if (seq := (yield from transfers.next_current(self._link))) is None:
+            if pending and pending.autopilot == "ardupilot":
+                raise TransferError("it does not say which item it is at")
+            seq = -1
         known = [own for own in (held, pending) if own and own.is_in(read)]
         # ArduPilot may hold both, and only its current item shows which it flies.
-        known.sort(key=lambda own: not own.has_item(current.seq))
-        if pending in known and pending and pending.first > 1 and not pending.has_item(current.seq):
+        known.sort(key=lambda own: not own.has_item(seq))
+        if pending in known and pending and pending.first > 1 and not pending.has_item(seq):
             known.remove(pending)
         if len(known) == 2 and known[0].first == known[1].first:
             known.reverse()
@@ -190,7 +200,16 @@ class Loader:
                 continue
             if not (self._is_written(kind, items) and (yield from self._holds(load, kind))):
                 yield from self._write(load, kind, items)
+                if kind == MISSION and load.first > 1:
+                    yield from self._resume(load)
         self._record.pending = None
+
+    def _resume(self, load: Load) -> Steps[None]:
+        """ArduPilot stays at its item through an upload. One that starts afresh is in the old sortie."""
+        seq, progress = (yield from transfers.next_current(self._link)), self._record.progress
+        if seq is not None and seq < load.first:
+            after = load.marks[progress.corner - 1].seq if progress and progress.corner else 0
+            yield from transfers.set_current(self._link, max(after + 1, load.first), load.has_item)
 
     def _is_written(self, kind: int, items: Sequence[Item]) -> bool:
         return kind in self._written and not transfers.difference(items, self._written[kind])

@@ -15,7 +15,7 @@ from drone_mothership_planner.numerics.arrays import Point
 _ACCEPTANCE, _FASTER = 15.0, 1.2
 _SHARE_OF_HOLD, _SLACK_SECONDS = 0.9, 1.0
 # A battery may last this much longer than stated, and is read in whole percents.
-_BETTER_BATTERY, _BATTERY_STEP = 1.25, 0.01
+_BETTER_BATTERY, _BATTERY_STEP = 1.1, 0.01
 
 
 class Sighting(NamedTuple):
@@ -77,6 +77,20 @@ class Progress:
         named, self.named = self.named, None
         return [] if named is None else self._move_to(named, seen, seen.since(self.confirmed))
 
+    def note_sighting_by_reports(self, seen: Sighting) -> list[Passed]:
+        """Goes by the items that were reported reached, as the current one is not being named."""
+        if not self.reached:
+            return []
+        marks, last = self.load.marks, max(self.reached)
+        has_left = math.dist(seen.point, marks[last].point) > _ACCEPTANCE
+        corner = last + (has_left or seen.its_time >= self.reached[last] + marks[last].hold)
+        if corner == self.corner:
+            return []
+        passed = self._move_to(corner, seen, seen.since(self.confirmed))
+        if corner > last and corner < len(marks):
+            self.note_current(marks[corner].seq, seen)
+        return passed
+
     def note_landing(self, seen: Sighting, is_at_rendezvous: bool) -> list[Passed]:
         """Judges all that is left. It may have landed long ago, unheard, which the battery shows."""
         before, seconds = self.confirmed, seen.since(self.confirmed)
@@ -86,7 +100,9 @@ class Progress:
             and seen.battery < before.battery
         ):
             used = before.battery - seen.battery + _BATTERY_STEP
-            seconds = min(seconds, used * self.load.endurance * _BETTER_BATTERY)
+            last = self.load.marks[-1]
+            descent = last.depart - last.arrive - last.hold
+            seconds = min(seconds, used * self.load.endurance * _BETTER_BATTERY - descent)
         has_restarted = seen.its_time < before.its_time
         is_believed = is_at_rendezvous and not has_restarted
         return self._move_to(len(self.load.marks), seen, seconds if is_believed else -math.inf)

@@ -88,6 +88,10 @@ class Record:
         self.scanned = {k: own for k, own in self.scanned.items() if k.startswith(f"{plan_id} ")}
         del self.plan_ids[:-_REMEMBERED_PLANS]
 
+    def legs_of(self, plan_id: str, target: str) -> set[tuple[int, int]]:
+        """Returns the legs of a line that were flown, as their sorties' and waypoints' numbers."""
+        return self.scanned.setdefault(f"{plan_id} {target}", set())
+
     def credit(self, load: Load, passed: list[Passed]) -> list[str]:
         """Notes the work that was done at some corners, and returns the targets that were skipped."""
         skipped: list[str] = []
@@ -95,7 +99,7 @@ class Record:
             mark = load.marks[number]
             (self.served if is_done else skipped).extend(mark.serves)
             for target, waypoint in mark.scans:
-                legs = self.scanned.setdefault(f"{load.key.plan_id} {target}", set())
+                legs = self.legs_of(load.key.plan_id, target)
                 if not is_leg_done:
                     skipped.append(target)
                 elif (leg := (load.key.number, waypoint)) not in legs:

@@ -109,8 +109,10 @@ class Reporter:
         assert plan
         planned = {name for sortie in plan.plan.sorties for name in sortie.targets}
         dropped = {entry.target for entry in plan.plan.unserved}
-        earlier = (record.promised & {target.id for target in record.targets}) - dropped
-        return sorted((planned | earlier) - set(record.served))
+        earlier = record.promised & {target.id for target in record.targets}
+        # Of a line that is planned only in part, that part is still owed.
+        done = {name for name in planned & dropped if plan.is_scanned(name, record)}
+        return sorted(((planned - done) | (earlier - dropped)) - set(record.served))
 
     def _of_mission(self) -> Health:
         executor, record = self._executor, self._executor.record

@@ -63,6 +63,8 @@ def switch_for(
 
     if autopilot != "ardupilot":
         return Switch(load, None, guard)
+    if not drone.telemetry.names_its_item:
+        raise StateUnknownError(f"{drone.id} does not say which item it is at (MISSION_CURRENT)")
     if drone.load:
         placed, both = splice(drone.load, load)
         if len(both) <= settings.limits(autopilot).items:

@@ -64,6 +64,11 @@ class Telemetry:
         return "HEARTBEAT" in self._latest and self.heard_at >= self.now - self.timeout
 
     @property
+    def names_its_item(self) -> bool:
+        """Whether it has ever said which item is current."""
+        return "MISSION_CURRENT" in self._latest
+
+    @property
     def fix(self) -> Fix | None:
         return self.fresh("fix")
 

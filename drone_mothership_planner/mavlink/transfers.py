@@ -91,6 +91,15 @@ def set_current(link: Link, seq: int, is_there: Callable[[int], bool]) -> Steps[
     )
 
 
+def next_current(link: Link) -> Steps[int | None]:
+    """Returns the item that the vehicle next names as current, or None if it names none in time."""
+    until = link.now + _PATIENCE
+    while link.now < until:
+        if (message := (yield)) and message.get_type() == "MISSION_CURRENT":
+            return int(message.seq)
+    return None
+
+
 def cancel(link: Link, kind: int) -> None:
     result = mav.MAV_MISSION_OPERATION_CANCELLED
     link.send(mav.MAVLink_mission_ack_message(*link.target, result, kind))

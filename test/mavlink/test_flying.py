@@ -4,11 +4,13 @@ import json
 from itertools import pairwise
 
 import pytest
+import shapely
 
+from drone_mothership_planner import Survey, solve
 from drone_mothership_planner.mavlink.rehearsal.storage import MISSION
 from drone_mothership_planner.model.errors import InvalidInputError
-from support import line, point, xy
-from support.field import Field, masts
+from support import box, line, point, xy
+from support.field import SEARCH, Field, masts
 
 BOTH = pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
 ALL = ("completed", ["a", "b", "c"])
@@ -42,14 +44,58 @@ def test_a_target_is_served_when_its_hold_is_over(autopilot):
 
 @BOTH
 def test_a_line_is_served_when_its_last_leg_is_flown_in_any_sortie(autopilot):
-    wire = {"id": "wire", "lines": [line((0, 100), (400, 100)), line((0, -100), (400, -100))]}
-    field = Field(masts({"endurance": 130, "altitude": 10}, targets=[wire]), [autopilot])
+    wire = {"id": "wire", "lines": [line((0, 600), (400, 600)), line((0, -600), (400, -600))]}
+    field = Field(masts({"endurance": 300, "altitude": 10}, targets=[wire]), [autopilot])
     assert len(field.plan().sorties) == 2
     field.until(lambda: field.copter.is_armed)
     field.until(lambda: not field.copter.is_armed)
     field.run(5)
     assert field.status.served == ()
     assert field.finish() == ("completed", ["wire"])
+
+
+@pytest.mark.parametrize(("is_cut_short", "end"), [(False, "completed"), (True, "failed")])
+def test_a_line_that_is_planned_only_in_part_is_never_served(is_cut_short, end):
+    wire = {"id": "wire", "lines": [line((0, 100), (9000, 100))]}
+    field = Field(masts({"endurance": 400, "altitude": 10}, targets=[wire]))
+    plan = field.plan(solve(field.job, "fleet", skip_unreachable=True, **SEARCH))
+    assert [own.target for own in plan.unserved] == list(plan.sorties[0].targets) == ["wire"]
+    field.until(lambda: field.copter.is_armed)
+    if is_cut_short:
+        field.run(30)
+        field.copter.jump_to_landing()
+    assert field.finish() == (end, [])
+
+
+@BOTH
+def test_an_area_is_served_when_its_last_lane_is_flown(autopilot):
+    marsh = Survey(polygon=box(100, 100, 500, 340), spacing=60).target("marsh", photo_spacing=20)
+    farm = {"id": "farm", "polygon": box(260, 180, 340, 260), "margin": 10}
+    field = Field(
+        masts({"endurance": 300, "altitude": 20}, targets=[marsh], zones=[farm]), [autopilot]
+    )
+    sorties, track = field.plan().sorties, []
+    field.each_step = lambda: track.append(field.copter.point) if not field.status.served else None
+    assert field.finish() == ("completed", ["marsh"])
+    assert len(sorties) > 1
+    flown = shapely.LineString(track)
+    assert not flown.intersects(shapely.box(260, 180, 340, 260))
+    ground = shapely.box(100, 100, 500, 340) - shapely.box(250, 170, 350, 270)
+    assert (ground - flown.buffer(35)).area < 0.01 * ground.area
+
+
+@BOTH
+@pytest.mark.parametrize("skips", [False, True])
+def test_a_vehicle_that_never_names_its_item_is_followed_by_those_that_it_reaches(autopilot, skips):
+    field = Field(masts(), [autopilot])
+    field.wire.tamper = lambda name, fields: name != "MISSION_CURRENT"
+    order = field.plan().sorties[0].targets
+    for count in (1, 2):
+        field.until(lambda: field.status and len(field.status.served) == count)  # noqa: B023
+        assert (field.status.served, field.copter.height) == (order[:count], pytest.approx(60))
+    if skips:
+        field.copter.jump_to_landing()
+    assert field.finish() == (("failed", sorted(order[:2])) if skips else ALL)
 
 
 @pytest.mark.parametrize(("autopilot", "silence"), [("px4", 0), ("px4", 30), ("ardupilot", 300)])

@@ -115,6 +115,24 @@ def test_a_drone_that_is_overdue_on_the_deck_is_planned_from_the_deck(overdue):
     assert field.finish() == ("completed", ["a", "b", "c"])
 
 
+def test_a_vehicle_that_starts_afresh_with_each_upload_is_not_left_in_the_old_sortie():
+    field = offered("ardupilot")
+    storage, copter = field.copter.storage, field.copter
+
+    def start_afresh(name, fields):
+        if name == "MISSION_ACK" and (fields["type"], fields["mission_type"]) == (0, MISSION):
+            copter.current = 1
+
+    field.wire.tamper = start_afresh
+    field.executor.confirm()
+    field.until(has_taken_over(field))
+    field.until(lambda: not field.executor.drones["hawk"].loader.is_busy)
+    assert (
+        1 < field.executor.drones["hawk"].load.first <= copter.current < len(storage.lists[MISSION])
+    )
+    assert field.finish() == ALL
+
+
 def test_ardupilot_keeps_to_its_sortie_until_the_new_one_is_read_back():
     field = offered("ardupilot", masts(targets=[point(n, x, 200, service_time=90) for n, x in
                                                  (("a", 0), ("b", 250), ("c", 500))]))  # fmt: skip
