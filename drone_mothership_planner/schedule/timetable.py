@@ -19,7 +19,7 @@ from drone_mothership_planner.world.links import SAME_SPOT
 from drone_mothership_planner.world.world import World
 
 _ACTIONS = {"launch": LAUNCH, "recover": RECOVER, "serve": SERVE}
-_SLOWER_SHARE = 0.1
+SLOWER_SHARE = 0.1
 
 
 class FlownPath(NamedTuple):
@@ -97,7 +97,7 @@ def _summed_up(
     )
     if world.is_three_dimensional and sortie.wait_drain >= UNREACHABLE:
         # It may not wait, but its legs may take a little longer.
-        sortie.wait_drain = max(1.0, sortie.spare / (_SLOWER_SHARE * max(flown.seconds, 1.0)))
+        sortie.wait_drain = max(1.0, sortie.spare / (SLOWER_SHARE * max(flown.seconds, 1.0)))
     return FlownPath(
         origin, legs, variation, tuple(getattr(sortie, name) for name in timing.SORTIE_FIELDS)
     )

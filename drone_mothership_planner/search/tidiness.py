@@ -10,9 +10,9 @@ from drone_mothership_planner.world.world import World
 
 # Over lanes, a cut in one must save this share of the objective, or with many sorties this share
 # of one. Elsewhere simplicity only breaks ties.
-_CUT_OF_OBJECTIVE, _CUT_OF_SORTIE, _TIE = 0.015, 0.18, 1e-9
+_CUT_OF_OBJECTIVE, _CUT_OF_SORTIE, _TIE = 0.03, 0.36, 1e-9
 # Counted in cuts: a block, a stop, a sortie, and driving or flying for as long as the mission lasts.
-_BLOCK, _STOP, _SORTIE, _DRIVING, _FLYING = 0.15, 0.15, 0.1, 1.5, 0.05
+_BLOCK, _STOP, _SORTIE, _DRIVING, _FLYING = 0.075, 0.075, 0.05, 0.75, 0.025
 
 
 def tidy_rank(world: World, found: Valued) -> tuple[float, ...]:

@@ -107,7 +107,7 @@ def test_a_drive_may_take_its_forward_slack_longer_before_a_battery_gives_out():
 
 def test_an_insertion_costs_what_it_was_priced_at():
     errors = {"joining": [], SHIP: [], NEW: []}
-    for seed in SEEDS:
+    for seed in range(70):
         _, data, state = random_solution(seed)
         for task in range(12, 16):
             find_slack(data, state)

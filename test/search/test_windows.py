@@ -81,7 +81,7 @@ def test_a_window_is_timed_as_its_steps_are_in_the_whole(seed):
 
 
 def test_what_a_window_gains_is_no_loss_to_the_whole_and_mostly_a_gain():
-    gains, crossing = [], 0
+    gains, crossing = [], np.zeros(2)
     for seed in range(8):
         problem, data, search = solved(corridor(seed))
         window, own = middle_window(problem, data, search.current)
@@ -97,9 +97,9 @@ def test_what_a_window_gains_is_no_loss_to_the_whole_and_mostly_a_gain():
         assert table.makespan == pytest.approx(search.current.totals["makespan"])
         assert table.makespan <= before + 1e-6
         gains.append((before - table.makespan, own_before - own.best.totals["makespan"]))
-        crossing += min(window.data.rules["outbound"], window.state.sorties["is_airborne"].sum())
+        crossing += window.data.rules["outbound"], window.state.sorties["is_airborne"].sum()
     assert len(gains) >= 7
-    assert crossing >= 4
+    assert crossing.min() >= 4
     whole, own = np.sum(gains, axis=0)
     assert whole > 0.8 * own > 0
 

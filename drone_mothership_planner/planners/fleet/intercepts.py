@@ -5,6 +5,7 @@ import scipy
 from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.schedule.legs import legs_of, origin_of, sum_up
 from drone_mothership_planner.schedule.routing import Flight, Routing
+from drone_mothership_planner.schedule.timetable import SLOWER_SHARE
 from drone_mothership_planner.world.flight_model import Leg
 from drone_mothership_planner.world.world import World
 
@@ -33,4 +34,8 @@ def at_intercepts(world: World, routing: Routing) -> Routing:
 
 def _lateness(time: float, world: World, flight: Flight, origin: Leg, left: float) -> float:
     legs = legs_of(world, flight, origin, world.course_place(time).xy)
-    return left + sum_up(world, flight, legs, False).seconds - time if legs else UNREACHABLE
+    if not legs:
+        return UNREACHABLE
+    # Where it may fly slower, it keeps as near as it can to the turn on the pad that it was given.
+    stretch = 1 + 0.99 * SLOWER_SHARE * world.is_three_dimensional
+    return left + stretch * sum_up(world, flight, legs, False).seconds - time

@@ -178,8 +178,8 @@ def _splits(problem: Problem, job: Job, recovery: AirborneRecovery, order: Ints)
             routing = shared_between_docks(world, shares, drones, recovery)
             yield Start(routing, order, _shared_heat(world, len(works)), has_rivals=len(drones) > 1)
         return
-    if routing := one_drone_split(world, works, problem.rendezvous_places, strongest):
-        yield Start(_after(recovery, routing), order)
+    if alone := one_drone_split(world, works, problem.rendezvous_places, strongest):
+        yield Start(_after(recovery, alone), order)
 
 
 def _shared_heat(world: World, count: int) -> float:
@@ -191,14 +191,14 @@ def _shared_heat(world: World, count: int) -> float:
 def _sharings(
     job: Job, works: list[Work], drones: Sequence[int], strongest: int
 ) -> Iterator[tuple[list[list[Work]], Sequence[int]]]:
-    if len(drones) > 1:
-        yield sectors(job, works, drones), drones
-        if shares := by_regions(job.part(_REGIONS_SHARE), works, drones):
-            yield shares, drones
     # From a single dock, stretches of a tour never beat sectors.
     has_docks = len(job.world.rendezvous_places) > 2
     if len(drones) > 1 and has_docks:
         yield even_stretches(job.world, works, drones), drones
+    if len(drones) > 1:
+        yield sectors(job, works, drones), drones
+        if shares := by_regions(job.part(_REGIONS_SHARE), works, drones):
+            yield shares, drones
     if len(drones) == 1 or has_docks:
         yield [works], [strongest]
 

@@ -1,6 +1,6 @@
 """What one iteration of the search is: a change to the steps, and many to the sorties' tasks."""
 
-from drone_mothership_planner.schedule.timing import DOCKED
+from drone_mothership_planner.schedule.timing import DOCKED, SAILS
 from drone_mothership_planner.search.lns.annealing import LnsParams, anneal_steps
 from drone_mothership_planner.search.lns.data import REWARD, ProblemData
 from drone_mothership_planner.search.lns.journal import new_journal
@@ -72,8 +72,9 @@ def _size(state: State) -> float:
 
 def _reworks_an_iteration(data: ProblemData, state: State) -> float:
     size, tasks = _size(state), data.tasks
-    # Its prices know nothing of windows.
+    # Its prices know nothing of windows, nor that a recovery on a course moves with its sortie.
     is_timed = data.rules["has_windows"] and (tasks["closes"] < float("inf")).mean() > 0.1
+    is_timed = is_timed or data.deck.motion == SAILS
     if size < _FEWEST_A_SORTIE or len(tasks) < _FEWEST_TASKS or is_timed:
         return 0.0
     share = _TASKS_A_SHARE_IN_PLACE if stays_put(data, state) else _TASKS_A_SHARE
