@@ -107,7 +107,8 @@ def test_a_drive_may_take_its_forward_slack_longer_before_a_battery_gives_out():
 
 def test_an_insertion_costs_what_it_was_priced_at():
     errors = {"joining": [], SHIP: [], NEW: []}
-    for seed in range(70):
+    with_two_pads = []
+    for seed in range(90):
         _, data, state = random_solution(seed)
         for task in range(12, 16):
             find_slack(data, state)
@@ -117,10 +118,14 @@ def test_an_insertion_costs_what_it_was_priced_at():
             assert evaluate(data, state)
             assert state.totals.violation == 0
             rise = state.totals.guided_cost - before
-            errors["joining" if kind >= 0 else kind].append((price - rise) / before)
+            is_queued = kind == NEW and data.deck.pads == 2
+            own = with_two_pads if is_queued else errors["joining" if kind >= 0 else kind]
+            own.append((price - rise) / before)
     assert min(map(len, errors.values())) > 10
     assert np.abs(errors["joining"]).max() < 1e-9
     assert np.abs(errors[NEW]).max() < 1e-4
+    # A new sortie's price leaves out the queue for a second pad, so it may be too low.
+    assert -0.03 < min(with_two_pads) <= max(with_two_pads) < 1e-4
     # The mothership's own service is also charged a little for its time, which steers it to the drones.
     assert -1e-9 < min(errors[SHIP]) <= max(errors[SHIP]) < 1e-3
 

@@ -19,7 +19,7 @@ from drone_mothership_planner.search.lns.state import (
     objective_of,
     overwrite,
 )
-from drone_mothership_planner.search.lns.windowed import WINDOW_SLICE, WindowedSearch, has_windows
+from drone_mothership_planner.search.lns.windowed import WindowedSearch, has_windows, window_slice
 
 _FILL_SLICE, _LEAST_FILL_SLICE = 100, 3
 # Temperatures, in units of the value of one task.
@@ -50,7 +50,8 @@ def improve(
     if has_windows(first.data, first.search.current, job.threads):
         with in_parallel(job.threads) as run_all:
             first.windows = WindowedSearch(problem.centres, job.threads, run_all, job.seed)
-            return anneal([first], job.budget, 4 * size * size, report, WINDOW_SLICE).search.best
+            least = window_slice(first.data, first.search.current)
+            return anneal([first], job.budget, 4 * size * size, report, least).search.best
     others = [
         LnsSearcher(problem, first.search.current, job.seed, 1 + n, heat)
         for n in range(1, job.threads)

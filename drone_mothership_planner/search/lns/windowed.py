@@ -25,13 +25,13 @@ from drone_mothership_planner.search.lns.windows import (
     stretch_window,
 )
 
-# The fewest iterations that are worth cutting a window out for.
-WINDOW_SLICE = 50
-_WINDOW_STEPS = 60
+# The least effort that is worth cutting a window out for.
+_WINDOW_EFFORT = 6000
+_WINDOW_STEPS, _LONG_STEPS = 80, 300
 # With fewer tasks than this, threads do better on copies of the whole.
 _SHARED_TASKS = 400
-# The share of the time for changes that reach beyond a window, and the fewest iterations at a time.
-_WHOLE_SHARE, _WHOLE_SLICE = 0.15, 5
+# The share of the time for changes that reach beyond a window.
+_WHOLE_SHARE = 0.1
 # From this progress on, a window hands back the best that it met and not where it ended.
 _QUENCH = 0.9
 
@@ -42,8 +42,13 @@ def has_windows(data: ProblemData, state: State, threads: int) -> bool:
     if data.deck.motion == DOCKED:
         return is_shared and len(data.drones) > 1
     stops = len(_stop_ends(state))
-    is_long = state.totals["steps"] > 2 * _WINDOW_STEPS
+    is_long = state.totals["steps"] > _LONG_STEPS
     return data.deck.motion == DRIVES and stops >= 12 * threads and bool(is_long or is_shared)
+
+
+def window_slice(data: ProblemData, state: State) -> int:
+    """Returns the fewest iterations to advance by at a time."""
+    return math.ceil(_WINDOW_EFFORT / effort(data, state))
 
 
 class WindowedSearch:
@@ -73,22 +78,28 @@ class WindowedSearch:
         if not is_valid(current) and is_valid(search.best):
             overwrite(search.best, current)
             run_iterations(data, search, 0, 0.0)
-        windows = self._windows(data, current) if is_valid(current) else []
-        if not windows:
+        cuts = self._cuts(data, current) if is_valid(current) else []
+        # Each gets the effort that the whole would, so that no thread waits.
+        seed, total = int(self._generator.integers(1 << 31)), iterations * effort(data, current)
+        found: dict[int, _WindowRun] = {}
+
+        def anneal_window(number: int) -> None:
+            if len((window := cuts[number]()).tasks) > 1:
+                found[number] = _WindowRun(window, seed, number)
+                found[number].anneal(total, temperature)
+
+        if cuts:
+            self._run_all([partial(anneal_window, number) for number in range(len(cuts))])
+        if not (runs := [found[number] for number in sorted(found)]):
             run_iterations(data, search, iterations, temperature)
             return
-        seed = int(self._generator.integers(1 << 31))
-        runs = [_WindowRun(window, seed, stream) for stream, window in enumerate(windows)]
-        # All take about as long, so that no thread waits.
-        total = iterations * np.mean([run.effort for run in runs])
-        self._run_all([partial(run.anneal, total, temperature) for run in runs])
         for run in reversed(runs):
             self._take(data, search, run, temperature, progress >= _QUENCH)
         data.rules["per_violation"] = runs[0].window.data.rules["per_violation"]
 
-        self._owed_to_whole += _WHOLE_SHARE * total / effort(data, current)
-        if self._owed_to_whole >= _WHOLE_SLICE:
-            count, self._owed_to_whole = int(self._owed_to_whole), 0.0
+        self._owed_to_whole += _WHOLE_SHARE * iterations
+        if self._owed_to_whole >= 1:
+            count, self._owed_to_whole = int(self._owed_to_whole), self._owed_to_whole % 1
             overwrite(current, self._kept)
             run_iterations(data, search, count, temperature)
             if not is_valid(current):
@@ -113,15 +124,13 @@ class WindowedSearch:
                 return
         overwrite(self._kept, current)
 
-    def _windows(self, data: ProblemData, state: State) -> list[Window]:
+    def _cuts(self, data: ProblemData, state: State) -> list[Callable[[], Window]]:
+        """Picks the next windows. Each thread cuts out its own."""
+        given = data, state, self._centres
         if data.deck.motion == DOCKED:
-            groups = self._groups(data, state)
-            windows = [drones_window(data, state, self._centres, group) for group in groups]
-        else:
-            stretches = self._stretches(state)
-            share = 1 / max(len(stretches), 1)
-            windows = [stretch_window(data, state, self._centres, own, share) for own in stretches]
-        return [window for window in windows if len(window.tasks) > 1]
+            return [partial(drones_window, *given, group) for group in self._groups(data, state)]
+        stretches = self._stretches(state)
+        return [partial(stretch_window, *given, own, 1 / len(stretches)) for own in stretches]
 
     def _groups(self, data: ProblemData, state: State) -> list[Flags]:
         """Divides the drones by where their work lies along a random direction."""
@@ -157,13 +166,14 @@ class WindowedSearch:
 class _WindowRun:
     def __init__(self, window: Window, seed: int, stream: int) -> None:
         self.window, self._search = window, new_search(window.state, seed, stream)
-        self.effort, self.first_cost = effort(window.data, window.state), math.inf
+        self.first_cost = math.inf
 
     def anneal(self, total_effort: float, temperature: float) -> None:
         data, search = self.window.data, self._search
         run_iterations(data, search, 0, 0.0)
         self.first_cost = _cost(data, search.current)
-        run_iterations(data, search, math.ceil(total_effort / self.effort), temperature)
+        count = math.ceil(total_effort / effort(data, search.current))
+        run_iterations(data, search, count, temperature)
 
     def result(self, is_cold: bool) -> State:
         current = self._search.current
