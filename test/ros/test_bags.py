@@ -196,8 +196,8 @@ def test_fields_are_matched_by_name(start, tmp_path):
 
 
 def test_bags_from_elsewhere(start):
-    stack = start(autostart=False)
     bag = shared_data("files/navsatfix_novatel_bestpos.db3")
+    stack = start(autostart=False)
     with Reader(bag) as reader:
         topic = next(own.topic for own in reader.connections if own.msgtype.endswith("NavSatFix"))
     fixes = stack.listen(NavSatFix, topic.lstrip("/"), names.RELIABLE)
