@@ -1,7 +1,7 @@
 # These use the sourced ROS if there is one, otherwise Jazzy's wheels. DISTRO=kilted selects Kilted's.
 export DISTRO
 
-.PHONY: setup demo test clean
+.PHONY: setup demo test benchmarks clean
 
 setup:
 	@scripts/setup
@@ -16,6 +16,10 @@ test:
 	scripts/with-ros ruff format --check .
 	scripts/with-ros mypy
 	scripts/with-ros pytest -n 3 --dist loadfile
+
+benchmarks:
+	@scripts/setup --with-test-tools
+	scripts/with-ros python -m benchmarks.page --jobs $(or $(JOBS),1)
 
 clean:
 	rm -rf .ros .venv demo

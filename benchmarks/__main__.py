@@ -1,12 +1,12 @@
 """`python -m benchmarks SET`: runs a set, checks every plan, and prints a table."""
 
 import argparse
-import math
 import sys
 from dataclasses import replace
+from functools import partial
 
-from benchmarks.cases import Entrant, evenly
-from benchmarks.running import run_apart
+from benchmarks.cases import Entrant
+from benchmarks.running import run_set
 from benchmarks.sets import SETS
 from benchmarks.table import case_table, summary_table
 from drone_mothership_planner import MothershipError
@@ -45,18 +45,13 @@ def main() -> None:
     given = _arguments()
     group = SETS[given.set]
     group = replace(group, time_limit=given.time_limit or group.time_limit)
-    cases = group.cases()
-    cases = evenly(cases, given.sample) if given.sample else cases
-    outcomes = []
-    for entrant in map(_entrant, given.planner) if given.planner else group.entrants:
-        print(f"running {entrant.label}", file=sys.stderr)
-        outcomes.append(run_apart(group, entrant, cases, given.seed, given.threads))
-        for case, run in zip(cases, outcomes[-1].runs, strict=True):
-            if math.isnan(run.value):
-                print(f"  {case.name}: {run.status}", file=sys.stderr)
+    if given.planner:
+        group = replace(group, entrants=[_entrant(text) for text in given.planner])
+    tell = partial(print, file=sys.stderr)
+    result = run_set(group, tell, given.sample, given.seed, given.threads)
     if given.each:
-        print(case_table(cases, outcomes) + "\n")
-    print(summary_table(group, cases, outcomes))
+        print(case_table(result) + "\n")
+    print(summary_table(result))
 
 
 if __name__ == "__main__":

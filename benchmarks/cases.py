@@ -44,12 +44,16 @@ class Entrant:
     variant: Callable[[Mission], Mission] | None = None
     is_reference: bool = False
     iterations: int | None = None
+    threads: int | None = None
     runner: Callable[[Mission, float, int, int], Summary] | None = None
 
 
 @dataclass(frozen=True)
 class BenchmarkSet:
-    """A value within `tolerance` (a share) of a reference counts as matching it."""
+    """A value within `tolerance` (a share) of a reference counts as matching it.
+
+    `mean_references` name the references that are means over missions, so that only means compare.
+    """
 
     about: str
     cases: Callable[[], list[Case]]
@@ -58,6 +62,7 @@ class BenchmarkSet:
     metrics: Mapping[str, Callable[[Mission, Plan], float]] = field(default_factory=dict)
     tolerance: float = 1e-6
     has_one_objective: bool = True
+    mean_references: Sequence[str] = ()
 
 
 def evenly(cases: list[Case], count: int) -> list[Case]:
@@ -82,6 +87,10 @@ def data_path(name: str) -> Path:
 
 def data_rows(name: str) -> list[dict[str, str]]:
     return list(csv.DictReader(data_path(name).read_text().splitlines()))
+
+
+def sortie_count(_: Mission, plan: Plan) -> float:
+    return len(plan.sorties)
 
 
 def xy(point: Any) -> dict[str, float]:

@@ -17,6 +17,7 @@ import yaml
 
 from benchmarks.cases import ROOT, xy
 from benchmarks.sets.scale import MISSIONS
+from benchmarks.table import markdown
 
 _EXAMPLE = ROOT / "examples" / "power_towers" / "mission.yaml"
 _GRID = 317
@@ -114,9 +115,7 @@ def main() -> None:
         )[0]
     if all(map(importlib.util.find_spec, ("rclpy", "drone_mothership_planner.msg"))):
         rows["cancelling `compute_plan`, the longest of five"] = _cancel_seconds()
-    print("| | s |\n| --- | --- |")
-    for name, seconds in rows.items():
-        print(f"| {name} | {seconds:.2f} |")
+    print(markdown([["", "s"], *([name, f"{seconds:.2f}"] for name, seconds in rows.items())]))
 
 
 if __name__ == "__main__":

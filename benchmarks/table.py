@@ -1,75 +1,65 @@
-"""Results as Markdown tables."""
+"""A set's results as Markdown tables."""
 
-import numpy as np
+import math
 
-from benchmarks.cases import BenchmarkSet, Case
-from benchmarks.running import Outcome
+from benchmarks.results import Outcome, SetResult
 
 
-def summary_table(group: BenchmarkSet, cases: list[Case], outcomes: list[Outcome]) -> str:
-    """Against each reference: the mean signed difference, and how often it is matched or beaten."""
-    references = _references(cases, outcomes)
-    sense = -1 if cases[0].mission.objective == "reward" else 1
+def summary_table(result: SetResult) -> str:
+    """Has a row for each entrant, and a column for each reference and metric."""
+    references = [*result.references, *result.reference_rows]
+    runs = (run for outcome in result.outcomes.values() for run in outcome.runs)
+    metrics = dict.fromkeys(name for run in runs for name in run.metrics)
+    heading = ["", "plans", f"mean {result.objective}", *(f"against {own}" for own in references)]
     rows = [
         [
-            "",
-            "plans",
-            f"mean {cases[0].mission.objective if group.has_one_objective else 'objective'}",
-            *(f"against {name}" for name in references),
-            *group.metrics,
-            "s",
-            "MB",
+            label,
+            plan_count(outcome),
+            figure(outcome.mean),
+            *(against(result, label, reference) for reference in references),
+            *(figure(outcome.metric(name)) for name in metrics),
+            *effort(outcome),
         ]
+        for label, outcome in result.outcomes.items()
     ]
-    for outcome in outcomes:
-        runs = [run for run in outcome.runs if not np.isnan(run.value)]
-        values = np.array([run.value for run in outcome.runs])
-        proven = sum(run.status == "optimal" for run in runs)
-        row = [
-            outcome.entrant.label,
-            f"{len(runs)}/{len(cases)}" + f", {proven} proven" * bool(proven),
-        ]
-        row.append(_mean([run.value for run in runs]))
-        for reference in references.values():
-            gaps = (values / reference - 1)[~np.isnan(values + reference)]
-            matched = (sense * gaps <= group.tolerance).sum()
-            row.append(
-                f"{round(gaps.mean(), 4) + 0:+.2%} ({matched}/{len(gaps)})" if len(gaps) else ""
-            )
-        row += [_mean([run.metrics[name] for run in runs]) for name in group.metrics]
-        rows.append([*row, _mean([run.seconds for run in runs]), f"{outcome.megabytes:.0f}"])
-    return markdown(rows)
+    return markdown([[*heading, *metrics, "s", "MB"], *rows])
 
 
-def case_table(cases: list[Case], outcomes: list[Outcome]) -> str:
-    references = _references(cases, [])
-    rows = [["", *references, *(outcome.entrant.label for outcome in outcomes)]]
-    for index, case in enumerate(cases):
-        values = [
-            *(own[index] for own in references.values()),
-            *(o.runs[index].value for o in outcomes),
-        ]
-        rows.append([case.name, *("" if np.isnan(value) else _mean([value]) for value in values)])
-    return markdown(rows)
+def case_table(result: SetResult) -> str:
+    """Has a row for each mission."""
+    names = [*result.references, *result.outcomes]
+    columns = [result.cases, *(map(figure, result.values(name)) for name in names)]
+    return markdown([["", *names], *map(list, zip(*columns, strict=True))])
 
 
-def _references(cases: list[Case], outcomes: list[Outcome]) -> dict[str, np.ndarray]:
-    names = dict.fromkeys(name for case in cases for name in case.references)
-    return {
-        **{name: np.array([case.references.get(name, np.nan) for case in cases]) for name in names},
-        **{
-            o.entrant.label: np.array([run.value for run in o.runs])
-            for o in outcomes
-            if o.entrant.is_reference
-        },
-    }
+def plan_count(outcome: Outcome) -> str:
+    proven = sum(run.status == "optimal" for run in outcome.runs)
+    return f"{len(outcome.planned)}/{len(outcome.runs)}" + (f", {proven} proven" if proven else "")
 
 
-def _mean(values: list[float]) -> str:
-    if not values:
+def effort(outcome: Outcome) -> list[str]:
+    return [figure(outcome.seconds), f"{outcome.megabytes:,.0f}"]
+
+
+def against(result: SetResult, entrant: str, reference: str) -> str:
+    """Gives the mean signed difference, and how often the reference is matched or beaten."""
+    found = result.compare(entrant, reference)
+    if entrant == reference or not len(found.gaps):
         return ""
-    mean = float(np.mean(values))
-    return f"{mean:,.0f}" if mean >= 10_000 else f"{mean:,.2f}"
+    if reference in result.mean_references or len(found.gaps) == 1:
+        return percent(found.gaps.mean())
+    return f"{percent(found.gaps.mean())} ({found.wins + found.ties}/{len(found.gaps)})"
+
+
+def percent(share: float) -> str:
+    # Adding 0 turns a negative zero into a positive one.
+    return f"{round(share, 4) + 0:+.2%}"
+
+
+def figure(value: float) -> str:
+    if math.isnan(value):
+        return ""
+    return f"{value:,.0f}" if value >= 2000 or value == round(value) else f"{value:,.2f}"
 
 
 def markdown(rows: list[list[str]]) -> str:

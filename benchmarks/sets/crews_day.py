@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 from functools import partial
 
-from benchmarks.cases import BenchmarkSet, Case, Entrant, data_path, real_mission, with_drones
+from benchmarks.cases import (
+    BenchmarkSet,
+    Case,
+    Entrant,
+    data_path,
+    real_mission,
+    sortie_count,
+    with_drones,
+)
 from drone_mothership_planner import Mission, Plan, link_figures, load_mission, solve
 from drone_mothership_planner.world.proofs import unreachable_targets
 from drone_mothership_planner.world.world import World
@@ -42,10 +50,6 @@ def _with_twice(limit: str, mission: Mission) -> Mission:
     return with_drones(mission, link_range=2 * farthest)
 
 
-def _sorties(_: Mission, plan: Plan) -> float:
-    return len(plan.sorties)
-
-
 def _stops(_: Mission, plan: Plan) -> float:
     return sum(point.depart > point.arrive for point in plan.mothership)
 
@@ -57,10 +61,13 @@ SETS = {
         _SECONDS,
         (
             Entrant("every rule", "fleet", is_reference=True),
-            *(Entrant(f"no {rule}", "fleet", variant=partial(_without, [rule])) for rule in _RULES),
-            Entrant("none", "fleet", variant=partial(_without, _RULES)),
+            *(
+                Entrant(f"without {rule}", "fleet", variant=partial(_without, [rule]))
+                for rule in _RULES
+            ),
+            Entrant("none of the four", "fleet", variant=partial(_without, _RULES)),
         ),
-        {"sorties": _sorties, "stops": _stops},
+        {"sorties": sortie_count, "stops": _stops},
     ),
     "slack-limits": BenchmarkSet(
         "the three real jobs, with twice the range or the packs that a free plan uses",

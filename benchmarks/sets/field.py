@@ -3,17 +3,13 @@
 from functools import partial
 
 from benchmarks.baselines.lower_bound import least_makespan
-from benchmarks.cases import BenchmarkSet, Case, Entrant, real_mission
+from benchmarks.cases import BenchmarkSet, Case, Entrant, real_mission, sortie_count
 from drone_mothership_planner import Mission, Plan
 
 
 def _real(name: str) -> list[Case]:
     mission = real_mission(name)
     return [Case(name, mission)]
-
-
-def _sorties(_: Mission, plan: Plan) -> float:
-    return len(plan.sorties)
 
 
 def _bound(mission: Mission, _: Plan) -> float:
@@ -26,7 +22,7 @@ SETS = {
         partial(_real, name),
         20,
         (Entrant("fleet", "fleet"),),
-        {"lower bound": _bound, "sorties": _sorties},
+        {"lower bound": _bound, "sorties": sortie_count},
     )
     for name, about in (
         ("towers_fleet", "437 real towers, with three drones and one pad"),

@@ -56,10 +56,9 @@ def _team_orienteering() -> list[Case]:
 
 
 def _truck_and_drone(files: str) -> list[Case]:
-    """The records are means over a set, so only the means compare."""
     row = next(row for row in data_rows("records/tspd/reference.csv") if row["files"] == files)
     return [
-        Case(path.stem, agatz_mission(path.read_text()), {"mean record": float(row["record"])})
+        Case(path.stem, agatz_mission(path.read_text()), {"record": float(row["record"])})
         for path in sorted(data_path("records/tspd").glob(files))
     ]
 
@@ -110,6 +109,7 @@ SETS = {
             partial(_truck_and_drone, f"uniform-[0-9]*-{name}.txt"),
             seconds,
             _BOTH_RULES,
+            mean_references=("record",),
         )
         for name, seconds in _TRUCK_SETS.items()
     },

@@ -15,10 +15,11 @@ from benchmarks.cases import (
     data_path,
     data_rows,
     real_mission,
+    sortie_count,
     with_drones,
     xy,
 )
-from drone_mothership_planner import Mission, Plan, load_mission
+from drone_mothership_planner import Mission, load_mission
 
 _METRES_PER_UNIT, _SECONDS_PER_UNIT, _DRONE_SPEED = 20, 2, 10
 # Table 3: the rover's relative speed, the battery, and a level each for locations and density.
@@ -115,10 +116,6 @@ def _search() -> list[Case]:
     return [Case("search", with_drones(mission, **flat, **deck))]
 
 
-def _sorties(_: Mission, plan: Plan) -> float:
-    return len(plan.sorties)
-
-
 _PAPER = {"preset": "paper"}
 _DEFAULT = Entrant("vlsn", "vlsn")
 _LOCAL_SEARCH = Entrant("VLSN-LS, p = 4", "vlsn", _PAPER, 600)
@@ -175,13 +172,13 @@ SETS = {
         _towers,
         10,
         (_DEFAULT, _RTS),
-        {"sorties": _sorties},
+        {"sorties": sortie_count},
     ),
     "search": BenchmarkSet(
         "the search and rescue example",
         _search,
         10,
         (_PRACT, _DEFAULT, _LOCAL_SEARCH, _RTS),
-        {"sorties": _sorties},
+        {"sorties": sortie_count},
     ),
 }

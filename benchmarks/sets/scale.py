@@ -78,6 +78,11 @@ def _cases(count: int) -> list[Case]:
     return [Case(f"{count} targets", _mission(count, {}, {}))]
 
 
+def _three_seeds() -> list[Case]:
+    mission = _at_locations(2000, drones=3)
+    return [Case(f"seed {seed}", mission, seed=seed) for seed in range(3)]
+
+
 _ENTRANTS = [
     Entrant(label, planner, variant=partial(_of_its_kind, label))
     for label, (planner, _) in MISSIONS.items()
@@ -99,4 +104,13 @@ SETS["scale-10000"] = BenchmarkSet(
     10,
     [entrant for entrant in _ENTRANTS if entrant.planner == "fleet"],
     has_one_objective=False,
+)
+SETS["threads"] = BenchmarkSet(
+    "`fleet` on 2,000 targets, with one thread and with two",
+    _three_seeds,
+    10,
+    (
+        Entrant("one thread", "fleet", time_limit=14, threads=1, is_reference=True),
+        Entrant("two threads", "fleet", threads=2),
+    ),
 )

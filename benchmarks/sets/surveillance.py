@@ -79,7 +79,11 @@ _ENTRANTS = (
 
 SETS = {
     "surveillance": BenchmarkSet(
-        "a truck and six drones, generated here", partial(_cases, *_SCALES), 2, _ENTRANTS
+        "a truck and six drones, generated here",
+        partial(_cases, *_SCALES),
+        2,
+        _ENTRANTS,
+        mean_references=("Table 4",),
     ),
     "surveillance-exact": BenchmarkSet(
         "the same with 5 to 7 targets, against proven optima",
@@ -93,7 +97,11 @@ SETS = {
     ),
     **{
         f"surveillance-{scale}": BenchmarkSet(
-            f"those with {size} targets", partial(_cases, scale), 2, _ENTRANTS
+            f"those with {size} targets",
+            partial(_cases, scale),
+            2,
+            _ENTRANTS,
+            mean_references=("Table 4",),
         )
         for scale, (size, _, _) in _SCALES.items()
     },

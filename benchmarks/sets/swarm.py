@@ -13,6 +13,7 @@ from drone_mothership_planner.formats.tsplib import parse_tsplib
 from drone_mothership_planner.numerics.arrays import Floats
 
 _SHIP_SPEED, _DRONE_SPEED = 40, 300
+_BEST_ON_A280 = 210
 
 
 def swarm_mission(points: Floats, drones: int, reach: float) -> Mission:
@@ -63,7 +64,8 @@ def _cases() -> list[Case]:
 def _ten_runs() -> list[Case]:
     """The scenario of Figure 29, which has the paper's only absolute figures."""
     (case,) = (case for case in _cases() if case.name == "a280-3")
-    return [Case(f"seed {seed}", case.mission, case.references, seed) for seed in range(10)]
+    references = {"the paper's best": _BEST_ON_A280}
+    return [Case(f"seed {seed}", case.mission, references, seed) for seed in range(10)]
 
 
 def _flown(plan: Plan) -> float:
@@ -97,10 +99,7 @@ SETS = {
         "3 to 5 drones from a ship that never stops",
         _cases,
         5,
-        (
-            Entrant("eosrp", "eosrp"),
-            Entrant("serial GA-CMoD", SerialSwarm(), is_reference=True),
-        ),
+        (Entrant("eosrp", "eosrp"),),
         _METRICS,
     ),
     "swarm-complete": BenchmarkSet(
@@ -111,6 +110,9 @@ SETS = {
         _METRICS,
     ),
     "swarm-a280": BenchmarkSet(
-        "ten such runs on a280 with three drones", _ten_runs, 600, _COMPLETE_RUNS
+        "ten such runs on a280 with three drones",
+        _ten_runs,
+        600,
+        (Entrant("eosrp", "eosrp", time_limit=5), *_COMPLETE_RUNS),
     ),
 }

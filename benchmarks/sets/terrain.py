@@ -6,7 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import BenchmarkSet, Case, Entrant, data_path, real_mission, with_drones
+from benchmarks.cases import (
+    BenchmarkSet,
+    Case,
+    Entrant,
+    data_path,
+    real_mission,
+    sortie_count,
+    with_drones,
+)
 from benchmarks.hills import hills, write_heights
 from benchmarks.sets.scale import MISSIONS
 from drone_mothership_planner import Mission, Plan, Separation
@@ -41,10 +49,6 @@ def _generated() -> list[Case]:
     return [Case("2000 targets", _over(raster, mission))]
 
 
-def _sorties(_: Mission, plan: Plan) -> float:
-    return len(plan.sorties)
-
-
 def _most_waypoints(_: Mission, plan: Plan) -> float:
     return max(len(sortie.waypoints) for sortie in plan.sorties)
 
@@ -55,7 +59,7 @@ SETS = {
         cases,
         10,
         (Entrant("fleet", "fleet"),),
-        {"sorties": _sorties, "most waypoints": _most_waypoints},
+        {"sorties": sortie_count, "most waypoints": _most_waypoints},
     )
     for name, about, cases in (
         ("towers-terrain", "437 real towers on their terrain, with three drones apart", _towers),

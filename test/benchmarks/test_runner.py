@@ -3,12 +3,12 @@ import os
 import subprocess
 import sys
 
-from benchmarks.cases import BenchmarkSet, Case, Entrant
-from benchmarks.running import Outcome, Run, run_here
+from benchmarks.results import Outcome, Run, SetResult
+from benchmarks.running import run_here
 from benchmarks.sets import SETS
 from benchmarks.sets.replenishment import table3_mission
 from benchmarks.table import summary_table
-from support import ROOT, mission
+from support import ROOT
 
 
 def benchmark(*arguments):
@@ -40,14 +40,18 @@ def test_the_generator_follows_table_3():
 
 
 def test_gaps_are_means_over_the_missions_that_have_a_plan():
-    cases = [Case(name, mission(), {"best": 100.0}) for name in "abc"]
     runs = [Run(value, 1.0, "feasible", {}) for value in (100.0, 110.0, math.nan)]
-    table = summary_table(
-        BenchmarkSet("", list, 1, ()), cases, [Outcome(Entrant("x", "x"), runs, 9)]
+    result = SetResult(
+        objective="makespan",
+        tolerance=0,
+        cases=list("abc"),
+        outcomes={"x": Outcome(runs, 9, 1)},
+        references={"best": [100.0] * 3},
     )
+    table = summary_table(SetResult.model_validate_json(result.model_dump_json()))
     assert [cell.strip() for cell in table.splitlines()[2].split("|")[2:5]] == [
         "2/3",
-        "105.00",
+        "105",
         "+5.00% (1/2)",
     ]
 
