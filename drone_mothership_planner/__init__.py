@@ -8,7 +8,7 @@ import pkgutil
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # In a checkout, the generated ROS interfaces lie in another folder of the same name.
 __path__ = pkgutil.extend_path(__path__, __name__)

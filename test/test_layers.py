@@ -1,11 +1,9 @@
 """Imports point one way."""
 
-import ast
-
 import pytest
 
 from drone_mothership_planner import planner_names
-from support import ROOT
+from support import ROOT, imports_of
 
 PACKAGE = "drone_mothership_planner"
 LAYERS = [
@@ -32,15 +30,6 @@ ROS_MODULES = (
     f"{PACKAGE}.srv",
     f"{PACKAGE}.action",
 )
-
-
-def imports_of(file):
-    for node in ast.walk(ast.parse(file.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (own.name for own in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert not node.level, f"{file} has a relative import"
-            yield from (f"{node.module}.{own.name}" for own in node.names)
 
 
 def files_of(part):

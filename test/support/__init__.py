@@ -1,5 +1,6 @@
 """Small missions and plans, written briefly."""
 
+import ast
 import os
 from pathlib import Path
 
@@ -18,6 +19,15 @@ def shared_data(name):
     if not path.exists():
         pytest.skip(f"needs {name} from the public data; set MOTHERSHIP_DATA to its folder")
     return path
+
+
+def imports_of(file):
+    for node in ast.walk(ast.parse(file.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (own.name for own in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{file} has a relative import"
+            yield from (f"{node.module}.{own.name}" for own in node.names)
 
 
 def xy(x, y=0):
