@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.baselines.pyvrp_tour import PyvrpTour
 from benchmarks.cases import BenchmarkSet, Case, Entrant, data_path, data_rows, xy
 from drone_mothership_planner import Mission
-from drone_mothership_planner.formats.tsplib import parse_tsplib
+from drone_mothership_planner.formats.readers.tsplib import parse_tsplib
 from drone_mothership_planner.numerics.arrays import Floats
 
 _KMH = 1 / 3.6

@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.baselines.serial_swarm import SerialSwarm
 from benchmarks.cases import BenchmarkSet, Case, Entrant, data_path, data_rows, xy
 from drone_mothership_planner import Mission, Plan
-from drone_mothership_planner.formats.tsplib import parse_tsplib
+from drone_mothership_planner.formats.readers.tsplib import parse_tsplib
 from drone_mothership_planner.numerics.arrays import Floats
 
 _SHIP_SPEED, _DRONE_SPEED = 40, 300

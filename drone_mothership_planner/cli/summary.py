@@ -3,8 +3,12 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from drone_mothership_planner.formats.link_words import HIDDEN_MEANS, antenna_of, hidden_seconds
-from drone_mothership_planner.formats.tally import tally_of
+from drone_mothership_planner.formats.plan_facts.link_words import (
+    HIDDEN_MEANS,
+    antenna_of,
+    hidden_seconds,
+)
+from drone_mothership_planner.formats.plan_facts.tally import tally_of
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan

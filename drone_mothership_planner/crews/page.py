@@ -13,8 +13,8 @@ from bokeh.resources import Resources
 
 from drone_mothership_planner.crews.checking import require_valid_sharing
 from drone_mothership_planner.crews.facts import CrewFacts, JobFacts, facts_of
-from drone_mothership_planner.formats.events import events_of
 from drone_mothership_planner.formats.files import AnyPath, write_atomically
+from drone_mothership_planner.formats.plan_facts.events import events_of
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.crews import CrewJob, Sharing
 from drone_mothership_planner.model.plan import Plan

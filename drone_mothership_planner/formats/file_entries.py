@@ -9,13 +9,13 @@ from typing import Any
 from drone_mothership_planner.formats.entry import SECTIONS_OF, FileEntry
 from drone_mothership_planner.formats.features import SHAPE_KEYS, Context, Item, Section, Source
 from drone_mothership_planner.formats.files import Notify, read_bytes
-from drone_mothership_planner.formats.items import items_from
-from drone_mothership_planner.formats.map_files import read_features
 from drone_mothership_planner.formats.properties import is_number
-from drone_mothership_planner.formats.road_map import RoadMap
-from drone_mothership_planner.formats.roads import roads_from
+from drone_mothership_planner.formats.readers.by_name import read_features
+from drone_mothership_planner.formats.sections.places import places_from
+from drone_mothership_planner.formats.sections.road_map import RoadMap
+from drone_mothership_planner.formats.sections.roads import roads_from
+from drone_mothership_planner.formats.sections.zones import zones_from
 from drone_mothership_planner.formats.surroundings import Surroundings, positions_in
-from drone_mothership_planner.formats.zones import zones_from
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.validation import KeyPath, validated
 from drone_mothership_planner.model.values import LatLon
@@ -75,7 +75,7 @@ class EntryReader:
             if section == "roads":
                 found = roads_from(features, source, self._road_map)
             else:
-                found = (zones_from if section == "zones" else items_from)(features, source)
+                found = (zones_from if section == "zones" else places_from)(features, source)
         except InvalidInputError as error:
             # What was passed over may be why nothing is left.
             error.args = ("\n  ".join([str(error), *notices[:5]]),)

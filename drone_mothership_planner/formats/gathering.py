@@ -6,8 +6,8 @@ from typing import Any
 
 from drone_mothership_planner.formats.entry import keys_of, matching
 from drone_mothership_planner.formats.features import SHAPE_WORDS, Feature, Source
-from drone_mothership_planner.formats.geo_zones import restriction_of
 from drone_mothership_planner.formats.properties import plain_name
+from drone_mothership_planner.formats.readers.geo_zones import restriction_of
 from drone_mothership_planner.model import limits
 
 MOST_ITEMS = {"targets": limits.TARGETS, "locations": limits.LOCATIONS}

@@ -13,9 +13,9 @@ from drone_mothership_planner.formats.entry import FileEntry
 from drone_mothership_planner.formats.features import Feature, Section, Source
 from drone_mothership_planner.formats.files import Notify, read_bytes
 from drone_mothership_planner.formats.georeferencing import InMetresError, UnknownSystemError
-from drone_mothership_planner.formats.map_files import read_features
 from drone_mothership_planner.formats.mission_file import mission_from_text
-from drone_mothership_planner.formats.osm import OSM_ENDINGS, TOWERS, read_osm
+from drone_mothership_planner.formats.readers.by_name import read_features
+from drone_mothership_planner.formats.readers.osm import OSM_ENDINGS, TOWERS, read_osm
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Location

@@ -18,7 +18,7 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
-from drone_mothership_planner.formats.events import Event
+from drone_mothership_planner.formats.plan_facts.events import Event
 from drone_mothership_planner.model.clock import clock_text, seconds_of_day
 from drone_mothership_planner.model.colours import NO_FLY, SERVED, UNUSED, vehicle_colours
 from drone_mothership_planner.model.mission import Mission

@@ -6,10 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from drone_mothership_planner.formats.events import Stop
-from drone_mothership_planner.formats.link_words import HIDDEN_MEANS, antenna_of, hidden_seconds
-from drone_mothership_planner.formats.pack_log import pack_log
-from drone_mothership_planner.formats.tally import tally_of
+from drone_mothership_planner.formats.plan_facts.events import Stop
+from drone_mothership_planner.formats.plan_facts.link_words import (
+    HIDDEN_MEANS,
+    antenna_of,
+    hidden_seconds,
+)
+from drone_mothership_planner.formats.plan_facts.pack_log import pack_log
+from drone_mothership_planner.formats.plan_facts.tally import tally_of
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan, Waypoint

@@ -8,7 +8,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, WMTSTileSource
 from bokeh.plotting import figure
 
-from drone_mothership_planner.formats.events import Stop
+from drone_mothership_planner.formats.plan_facts.events import Stop
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.colours import (
     NO_FLY,

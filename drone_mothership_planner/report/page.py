@@ -7,11 +7,11 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from drone_mothership_planner.check import require_valid
-from drone_mothership_planner.formats.events import events_of, stops_of
 from drone_mothership_planner.formats.files import AnyPath, write_atomically
-from drone_mothership_planner.formats.link_words import HIDDEN_MEANS, antenna_of
-from drone_mothership_planner.formats.pack_log import pack_log
-from drone_mothership_planner.formats.tally import tally_of
+from drone_mothership_planner.formats.plan_facts.events import events_of, stops_of
+from drone_mothership_planner.formats.plan_facts.link_words import HIDDEN_MEANS, antenna_of
+from drone_mothership_planner.formats.plan_facts.pack_log import pack_log
+from drone_mothership_planner.formats.plan_facts.tally import tally_of
 from drone_mothership_planner.model.colours import vehicle_colours
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan

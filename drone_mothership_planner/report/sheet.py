@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from drone_mothership_planner.formats.events import Event, Stop
-from drone_mothership_planner.formats.link_words import link_words
-from drone_mothership_planner.formats.stays import SAME_TIME, ShipTrack, Stay
+from drone_mothership_planner.formats.plan_facts.events import Event, Stop
+from drone_mothership_planner.formats.plan_facts.link_words import link_words
+from drone_mothership_planner.formats.plan_facts.stays import SAME_TIME, ShipTrack, Stay
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan

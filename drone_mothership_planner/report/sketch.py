@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from drone_mothership_planner.formats.events import Stop
+from drone_mothership_planner.formats.plan_facts.events import Stop
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.wording import some_of

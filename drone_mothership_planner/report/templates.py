@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-from drone_mothership_planner.formats.link_words import hidden_seconds
+from drone_mothership_planner.formats.plan_facts.link_words import hidden_seconds
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.wording import counted, some_of
 from drone_mothership_planner.report.sheet import spelled

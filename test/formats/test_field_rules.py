@@ -9,7 +9,7 @@ import pytest
 
 from drone_mothership_planner import Plan, export_plan, solve
 from drone_mothership_planner.cli.summary import summary_of
-from drone_mothership_planner.formats.events import events_of, stops_of
+from drone_mothership_planner.formats.plan_facts.events import events_of, stops_of
 from support import at, mission, plan, point, xy
 from support.crews_day import crews_day
 from support.hills import local_terrain

@@ -12,14 +12,10 @@ from drone_mothership_planner.formats.exports.flight_items import home_item
 from drone_mothership_planner.formats.exports.routes import Flight
 from drone_mothership_planner.formats.exports.uploads import Upload
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.mavlink import (
-    ABOVE_HOME,
-    RALLY,
-    Item,
-    features_of_items,
-)
-from drone_mothership_planner.formats.qgc_plan import items_and_fences
-from drone_mothership_planner.formats.waypoint_list import MARK, rows_of
+from drone_mothership_planner.formats.mavlink import ABOVE_HOME, RALLY, Item
+from drone_mothership_planner.formats.readers.mavlink_items import features_of_items
+from drone_mothership_planner.formats.readers.qgc_plan import items_and_fences
+from drone_mothership_planner.formats.readers.waypoint_list import MARK, rows_of
 from drone_mothership_planner.model.values import LatLon
 
 _FIRMWARE = {"ardupilot": 3, "px4": 12}

@@ -17,7 +17,11 @@ from drone_mothership_planner.formats.exports.fences import (
     path_of,
 )
 from drone_mothership_planner.formats.exports.uploads import Loaded
-from drone_mothership_planner.formats.link_words import HIDDEN_MEANS, antenna_of, hidden_seconds
+from drone_mothership_planner.formats.plan_facts.link_words import (
+    HIDDEN_MEANS,
+    antenna_of,
+    hidden_seconds,
+)
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.wording import counted, some_of
 from drone_mothership_planner.world.geometry import lengths

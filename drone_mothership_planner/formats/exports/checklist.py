@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from textwrap import fill
 
 from drone_mothership_planner.check.case import Case
-from drone_mothership_planner.formats.events import Event, events_of
 from drone_mothership_planner.formats.exports.autopilots import (
     ARDUPILOT,
     DJI,
@@ -16,7 +15,8 @@ from drone_mothership_planner.formats.exports.estimates import estimate
 from drone_mothership_planner.formats.exports.fences import lets_by, outline_of, path_of
 from drone_mothership_planner.formats.exports.routes import earth_of
 from drone_mothership_planner.formats.exports.uploads import Loaded
-from drone_mothership_planner.formats.link_words import antenna_of, link_words
+from drone_mothership_planner.formats.plan_facts.events import Event, events_of
+from drone_mothership_planner.formats.plan_facts.link_words import antenna_of, link_words
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.wording import some_of

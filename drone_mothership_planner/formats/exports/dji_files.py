@@ -15,8 +15,8 @@ from drone_mothership_planner.formats.exports.autopilot_files import own_source
 from drone_mothership_planner.formats.exports.autopilots import DJI
 from drone_mothership_planner.formats.exports.pace import Pace
 from drone_mothership_planner.formats.exports.routes import Corner, Flight, Route
-from drone_mothership_planner.formats.kml import documents_of
-from drone_mothership_planner.formats.wpml import RELATIVE, STOP, waylines_of
+from drone_mothership_planner.formats.readers.kml import documents_of
+from drone_mothership_planner.formats.readers.wpml import RELATIVE, STOP, waylines_of
 from drone_mothership_planner.model.errors import InvalidInputError, InvalidOptionError
 from drone_mothership_planner.model.wording import unknown_name
 from drone_mothership_planner.world.geometry import lengths

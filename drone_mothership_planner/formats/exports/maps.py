@@ -13,10 +13,10 @@ import numpy as np
 import shapely
 from gpxpy import gpx
 
-from drone_mothership_planner.formats.events import events_of, stops_of
 from drone_mothership_planner.formats.exports.antimeridian import cut_line, cut_ring
 from drone_mothership_planner.formats.exports.sortie_heights import SortieHeights, ground_beneath
-from drone_mothership_planner.formats.link_words import hidden_seconds
+from drone_mothership_planner.formats.plan_facts.events import events_of, stops_of
+from drone_mothership_planner.formats.plan_facts.link_words import hidden_seconds
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.colours import (
     NO_FLY,

@@ -3,9 +3,9 @@
 import csv
 import io
 
-from drone_mothership_planner.formats.events import events_of
 from drone_mothership_planner.formats.exports.sortie_heights import SortieHeights, ground_beneath
-from drone_mothership_planner.formats.link_words import hidden_seconds
+from drone_mothership_planner.formats.plan_facts.events import events_of
+from drone_mothership_planner.formats.plan_facts.link_words import hidden_seconds
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan

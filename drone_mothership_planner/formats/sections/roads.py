@@ -7,16 +7,16 @@ from drone_mothership_planner.formats import osm_tags, van_access
 from drone_mothership_planner.formats.entry import keys_of
 from drone_mothership_planner.formats.features import Feature, Item, Source
 from drone_mothership_planner.formats.gathering import is_wanted_shape
-from drone_mothership_planner.formats.items import (
+from drone_mothership_planner.formats.plausibility import mind_distance, mind_road_speeds
+from drone_mothership_planner.formats.sections.common import (
     cut_to_surroundings,
     identifying_key,
     name_unused_properties,
     of_usable_shape,
     with_length,
 )
-from drone_mothership_planner.formats.junctions import Line
-from drone_mothership_planner.formats.plausibility import mind_distance, mind_road_speeds
-from drone_mothership_planner.formats.road_map import Barrier, RoadMap
+from drone_mothership_planner.formats.sections.junctions import Line
+from drone_mothership_planner.formats.sections.road_map import Barrier, RoadMap
 from drone_mothership_planner.model.wording import counted, some_of
 
 _CONDITIONS = tuple(f"{key}_conditional" for key in (*van_access.ACCESS_KEYS, "oneway"))

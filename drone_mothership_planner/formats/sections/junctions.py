@@ -10,7 +10,7 @@ import shapely
 
 from drone_mothership_planner.formats.features import Item, RawPosition
 from drone_mothership_planner.formats.files import Notify
-from drone_mothership_planner.formats.road_edges import SAME_SPOT_METRES, Edges, spelt
+from drone_mothership_planner.formats.sections.road_edges import SAME_SPOT_METRES, Edges, spelt
 from drone_mothership_planner.formats.surroundings import Surroundings
 from drone_mothership_planner.model.wording import some_of
 from drone_mothership_planner.numerics.arrays import Floats

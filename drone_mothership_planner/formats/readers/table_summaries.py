@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from drone_mothership_planner.formats.features import Source
 from drone_mothership_planner.formats.numbers import parse_number
-from drone_mothership_planner.formats.table_places import Places, Record
+from drone_mothership_planner.formats.readers.table_places import Places, Record
 
 NAME_KEYS = ("id", "osm_id", "name", "ref", "label")
 _TOTAL = re.compile(

@@ -6,12 +6,16 @@ import struct
 from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 
-from drone_mothership_planner.formats.archives import Archive
 from drone_mothership_planner.formats.features import Feature, Source
 from drone_mothership_planner.formats.files import decode, read_bytes
-from drone_mothership_planner.formats.layers import chosen_layer, features_of_layer, private_copy
 from drone_mothership_planner.formats.osm_tags import VEHICLES
 from drone_mothership_planner.formats.properties import KNOWN_KEYS
+from drone_mothership_planner.formats.readers.archives import Archive
+from drone_mothership_planner.formats.readers.layers import (
+    chosen_layer,
+    features_of_layer,
+    private_copy,
+)
 
 _COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _MARK, _HEADER_BYTES = b"\0\0\x27\x0a", 100

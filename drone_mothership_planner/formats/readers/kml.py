@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from drone_mothership_planner.formats.archives import Archive
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source, of_route
-from drone_mothership_planner.formats.wpml import is_wpml, read_wpml
-from drone_mothership_planner.formats.xml_documents import parse_xml, texts, xml_text
+from drone_mothership_planner.formats.readers.archives import Archive
+from drone_mothership_planner.formats.readers.wpml import is_wpml, read_wpml
+from drone_mothership_planner.formats.readers.xml_documents import parse_xml, texts, xml_text
 
 _MAY_HOLD_SHAPES = ("NetworkLink", "GroundOverlay", "Model")
 _DECORATION = ("ScreenOverlay", "PhotoOverlay", "Tour")

@@ -8,25 +8,25 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from drone_mothership_planner.formats import geo_zones
+from drone_mothership_planner.formats.circles import CIRCLE_CORNERS
 from drone_mothership_planner.formats.entry import matching
 from drone_mothership_planner.formats.features import Feature, Item, Source
 from drone_mothership_planner.formats.gathering import CUT_IT, is_wanted_shape
-from drone_mothership_planner.formats.items import (
+from drone_mothership_planner.formats.plausibility import mind_distance
+from drone_mothership_planner.formats.properties import as_name, is_number, plain_name, unit_key
+from drone_mothership_planner.formats.readers import geo_zones
+from drone_mothership_planner.formats.sections.common import (
     identifying_key,
     ids_of,
     name_unused_properties,
     with_length,
 )
-from drone_mothership_planner.formats.plausibility import mind_distance
-from drone_mothership_planner.formats.properties import as_name, is_number, plain_name, unit_key
+from drone_mothership_planner.formats.sections.zone_shapes import outlines_of, radius_of
 from drone_mothership_planner.formats.surroundings import MAP_METRES
-from drone_mothership_planner.formats.zone_shapes import outlines_of, radius_of
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.wording import counted
 
 _USUAL_CEILING = 120.0
-_CIRCLE_CORNERS = 32
 _KIND_KEYS = ("inclusion", "type", "zone_type", "fence_type")
 # A Shapefile has no true or false, so a GIS writes them as 1 and 0, or T and F.
 _INCLUSION = {
@@ -68,7 +68,7 @@ def zones_from(features: list[Feature], source: Source) -> list[tuple[str, Item]
     zones = _binding(list(zip(features, names, strict=True)), source)
     zones, bounds = _in_surroundings(zones, is_official, source)
     vertices = sum(
-        _CIRCLE_CORNERS if own.shape == "point" else len(own.parts[0]) for own, _ in zones
+        CIRCLE_CORNERS if own.shape == "point" else len(own.parts[0]) for own, _ in zones
     )
     if vertices > limits.ZONE_VERTICES:
         raise source.over_limit(limits.ZONE_VERTICES, "zone vertices", CUT_IT)
@@ -210,7 +210,7 @@ def _in_surroundings(
 ) -> tuple[list[tuple[Feature, str]], list[tuple[str, Item]]]:
     """Cuts a country's zones to those near the work. A keep-in zone then holds flights to that area."""
     vertices = sum(
-        max(len(own.parts[0]), _CIRCLE_CORNERS * (own.shape == "point")) for own, _ in zones
+        max(len(own.parts[0]), CIRCLE_CORNERS * (own.shape == "point")) for own, _ in zones
     )
     is_too_many = is_official and vertices > limits.ZONE_VERTICES
     metres = source.entry.within or MAP_METRES * is_too_many

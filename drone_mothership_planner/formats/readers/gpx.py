@@ -4,7 +4,7 @@ from typing import Any
 
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
 from drone_mothership_planner.formats.gathering import MOST_ITEMS, is_selective
-from drone_mothership_planner.formats.xml_documents import parse_xml, xml_text
+from drone_mothership_planner.formats.readers.xml_documents import parse_xml, xml_text
 
 
 def read_gpx(source: Source) -> list[Feature]:

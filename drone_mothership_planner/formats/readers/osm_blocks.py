@@ -3,8 +3,8 @@
 import zlib
 from collections.abc import Iterator
 
-from drone_mothership_planner.formats.archives import refuse_unpacked
 from drone_mothership_planner.formats.features import Source
+from drone_mothership_planner.formats.readers.archives import refuse_unpacked
 
 # The numbers of fields in a block's header, in the block, and in what that unpacks to.
 _KIND, _SIZE = 1, 3

@@ -1,20 +1,17 @@
-"""Makes a mission's targets and locations from a file's features, and has what all sections share."""
+"""What every section does with a file's features: it picks, cuts and names them."""
 
 import hashlib
 from collections import Counter
 from collections.abc import Collection, Iterator
 
 from drone_mothership_planner.formats.entry import keys_of
-from drone_mothership_planner.formats.features import SHAPE_WORDS, Feature, Item, Source
-from drone_mothership_planner.formats.plausibility import mind_distance, mind_target_values
+from drone_mothership_planner.formats.features import SHAPE_WORDS, Feature, Source
 from drone_mothership_planner.formats.properties import (
     UNIT_KEYS,
     as_name,
     key_of,
-    plain_name,
     unit_key,
 )
-from drone_mothership_planner.model.places import LINE_SETTINGS, POINT_SETTINGS
 from drone_mothership_planner.model.wording import counted, some_of
 
 _SHAPES = {
@@ -25,40 +22,6 @@ _SHAPES = {
 }
 _ID_KEYS = ("id", "osm_id")
 _NAME_KEYS = ("name", "ref", "label")
-_AREA_SETTINGS = ("spacing", "bearing")
-_MISFITS = {
-    "point": (*LINE_SETTINGS, *_AREA_SETTINGS),
-    "lines": (*POINT_SETTINGS, *_AREA_SETTINGS),
-    "polygon": POINT_SETTINGS,
-}
-
-
-def items_from(features: list[Feature], source: Source) -> list[tuple[str, Item]]:
-    """Turns features into targets or locations, each with its place in the file."""
-    usable = of_usable_shape(_without_idle_areas(with_length(features, source), source), source)
-    usable = cut_to_surroundings(usable, source)
-    mind_distance(usable, source)
-    id_key = identifying_key(usable)
-    name_unused_properties(usable, [id_key], source)
-    own_settings = [source.settings_of(feature) for feature in usable]
-    if source.section == "targets":
-        mind_target_values(usable, own_settings, source)
-
-    # In a file of points and lines, each default goes to the shapes that it fits.
-    is_mixed = len({feature.shape for feature in features}) > 1
-    items = []
-    if is_mixed or source.entry.only:
-        idle = set(source.defaults).intersection(*(_MISFITS[own.shape] for own in usable))
-        source.left_out(
-            "defaults that fit none of its shapes", [f"`{key}`" for key in sorted(idle)]
-        )
-    for feature, own, name in zip(
-        usable, own_settings, ids_of(usable, id_key, source), strict=True
-    ):
-        misfits = _MISFITS[feature.shape] if is_mixed or source.entry.only else ()
-        item = {key: value for key, value in source.defaults.items() if key not in misfits}
-        items.append((feature.where, item | own | {"id": name} | _geometry(feature)))
-    return items
 
 
 def with_length(features: list[Feature], source: Source) -> list[Feature]:
@@ -74,26 +37,6 @@ def with_length(features: list[Feature], source: Source) -> list[Feature]:
     source.shapes_left_out("lines of no length", too_short)
     source.left_out("lines of no length", empty)
     return [feature for feature in features if feature.parts]
-
-
-def _without_idle_areas(features: list[Feature], source: Source) -> list[Feature]:
-    kept, unspaced, fences = [], [], []
-    for feature in features:
-        is_area = feature.shape == "polygon" and source.section == "targets"
-        kind = plain_name(str(feature.properties.get("kind"))) if is_area else None
-        if kind in ("no_fly", "keep_in") or feature.volume:
-            fences.append(feature.where)
-        elif is_area and not (source.has_spacing or "spacing" in map(key_of, feature.properties)):
-            unspaced.append(feature.where)
-        else:
-            kept.append(feature)
-    if unspaced and not kept:
-        raise source.fault(
-            "", "holds only areas; give its entry a `spacing` for the lines that cover them"
-        )
-    source.left_out("zones, which belong under `zones`", fences)
-    source.left_out("areas, for want of a `spacing`", unspaced)
-    return kept
 
 
 def of_usable_shape(features: list[Feature], source: Source) -> list[Feature]:
@@ -141,14 +84,6 @@ def name_cut(count: int, is_any_left: bool, metres: float, source: Source) -> No
         source.note(
             f"is read only within {reach}, which cuts or leaves out {counted(count, 'feature')}"
         )
-
-
-def _geometry(feature: Feature) -> Item:
-    if feature.shape == "point":
-        return {"position": feature.parts[0][0]}
-    if feature.shape == "lines":
-        return {"lines": feature.parts}
-    return {"polygon": feature.parts[0], "holes": feature.parts[1:]}
 
 
 def identifying_key(features: list[Feature]) -> str | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from drone_mothership_planner.formats.stays import SAME_TIME
+from drone_mothership_planner.formats.plan_facts.stays import SAME_TIME
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.packs import Pool
 from drone_mothership_planner.model.plan import Charging, Plan, Sortie

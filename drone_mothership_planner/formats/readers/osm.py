@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from drone_mothership_planner.formats.archives import gunzipped
 from drone_mothership_planner.formats.entry import keys_of, matching
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
-from drone_mothership_planner.formats.items import name_cut
-from drone_mothership_planner.formats.osm_blocks import checked_pbf
 from drone_mothership_planner.formats.properties import plain_name
+from drone_mothership_planner.formats.readers.archives import gunzipped
+from drone_mothership_planner.formats.readers.osm_blocks import checked_pbf
+from drone_mothership_planner.formats.readers.xml_documents import xml_text
+from drone_mothership_planner.formats.sections.common import name_cut
 from drone_mothership_planner.formats.surroundings import MAP_METRES, Surroundings
 from drone_mothership_planner.formats.van_access import ACCESS_KEYS
-from drone_mothership_planner.formats.xml_documents import xml_text
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.numerics.arrays import Floats
 

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.geojson import features_of_geometry
 from drone_mothership_planner.formats.numbers import Exact, parse_degrees, parse_number
 from drone_mothership_planner.formats.properties import METRES_IN, UNIT_KEYS, plain_name
+from drone_mothership_planner.formats.readers.geojson import features_of_geometry
+from drone_mothership_planner.formats.readers.table_layout import Table
 from drone_mothership_planner.formats.reference_systems import DATUMS
-from drone_mothership_planner.formats.table_layout import Table
 from drone_mothership_planner.model import limits
 
 Record = dict[str, str]

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from scipy.spatial import KDTree
 
-from drone_mothership_planner.formats.pack_log import pack_log
-from drone_mothership_planner.formats.stays import SAME_PLACE, SAME_TIME, ShipTrack, Stay
+from drone_mothership_planner.formats.plan_facts.pack_log import pack_log
+from drone_mothership_planner.formats.plan_facts.stays import SAME_PLACE, SAME_TIME, ShipTrack, Stay
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan, Sortie
 from drone_mothership_planner.model.values import Position

@@ -14,9 +14,14 @@ from drone_mothership_planner.formats.properties import (
     is_unit_of,
     key_of,
 )
-from drone_mothership_planner.formats.table_layout import Row, Table, column_key, table_in_text
-from drone_mothership_planner.formats.table_places import Places, Record
-from drone_mothership_planner.formats.table_summaries import NAME_KEYS, without_summaries
+from drone_mothership_planner.formats.readers.table_layout import (
+    Row,
+    Table,
+    column_key,
+    table_in_text,
+)
+from drone_mothership_planner.formats.readers.table_places import Places, Record
+from drone_mothership_planner.formats.readers.table_summaries import NAME_KEYS, without_summaries
 from drone_mothership_planner.model import limits
 
 # The first rows show the decimal mark, and what the columns hold.

@@ -7,7 +7,7 @@ from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
-from drone_mothership_planner.formats.xml_documents import texts
+from drone_mothership_planner.formats.readers.xml_documents import texts
 from drone_mothership_planner.model.values import LatLon
 
 RELATIVE, STOP = "relativeToStartPoint", "toPointAndStopWithDiscontinuityCurvature"

@@ -13,7 +13,7 @@ import shapely
 
 from drone_mothership_planner.formats.features import Feature, Source
 from drone_mothership_planner.formats.gathering import MOST_ITEMS, is_selective
-from drone_mothership_planner.formats.geojson import features_of_geometry
+from drone_mothership_planner.formats.readers.geojson import features_of_geometry
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.wording import some_of
 

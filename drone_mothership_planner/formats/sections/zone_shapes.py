@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from drone_mothership_planner.formats.circles import circle
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
-from drone_mothership_planner.formats.mavlink import circle
 from drone_mothership_planner.formats.properties import is_number, unit_key
 from drone_mothership_planner.formats.surroundings import Surroundings
 from drone_mothership_planner.numerics.arrays import Floats

@@ -7,7 +7,11 @@ from contextlib import closing
 from pathlib import Path
 
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.layers import chosen_layer, features_of_layer, private_copy
+from drone_mothership_planner.formats.readers.layers import (
+    chosen_layer,
+    features_of_layer,
+    private_copy,
+)
 
 _MARK = b"SQLite format 3\0"
 _INDEX = re.compile(r'CREATE VIRTUAL TABLE ("[^"]*"|\w+) USING rtree ?\([\w, ]*\)', re.IGNORECASE)

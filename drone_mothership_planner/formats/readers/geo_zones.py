@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.geojson import features_of_geometry
 from drone_mothership_planner.formats.numbers import parse_number
 from drone_mothership_planner.formats.properties import METRES_IN, is_number, plain_name, unit_key
+from drone_mothership_planner.formats.readers.geojson import features_of_geometry
 
 INFORMATIVE, PROHIBITED = "no_restriction", "prohibited"
 _RESTRICTIONS = (PROHIBITED, "req_authorisation", "req_authorization", "conditional", "uspace")

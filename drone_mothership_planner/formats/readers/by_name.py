@@ -5,21 +5,21 @@ from collections.abc import Callable, Iterable
 from drone_mothership_planner.formats.documents import parse_json
 from drone_mothership_planner.formats.features import Feature, Source, of_route
 from drone_mothership_planner.formats.gathering import gathered
-from drone_mothership_planner.formats.geo_zones import is_ed269, read_ed269
-from drone_mothership_planner.formats.geojson import read_geojson
-from drone_mothership_planner.formats.geopackage import read_geopackage
 from drone_mothership_planner.formats.georeferencing import georeference
-from drone_mothership_planner.formats.gpx import read_gpx
-from drone_mothership_planner.formats.kml import read_kml
-from drone_mothership_planner.formats.mavlink import fences_only
-from drone_mothership_planner.formats.nav2_graph import is_nav2_graph, read_nav2_graph
-from drone_mothership_planner.formats.osm import OSM_ENDINGS, read_osm
-from drone_mothership_planner.formats.qgc_plan import read_qgc_plan
-from drone_mothership_planner.formats.shapefile import read_shapefile, read_zipped_shapefile
-from drone_mothership_planner.formats.spreadsheet import read_spreadsheet
-from drone_mothership_planner.formats.table import read_table
-from drone_mothership_planner.formats.tsplib import read_tsplib
-from drone_mothership_planner.formats.waypoint_list import MARK, read_waypoint_list
+from drone_mothership_planner.formats.readers.geo_zones import is_ed269, read_ed269
+from drone_mothership_planner.formats.readers.geojson import read_geojson
+from drone_mothership_planner.formats.readers.geopackage import read_geopackage
+from drone_mothership_planner.formats.readers.gpx import read_gpx
+from drone_mothership_planner.formats.readers.kml import read_kml
+from drone_mothership_planner.formats.readers.mavlink_items import fences_only
+from drone_mothership_planner.formats.readers.nav2_graph import is_nav2_graph, read_nav2_graph
+from drone_mothership_planner.formats.readers.osm import OSM_ENDINGS, read_osm
+from drone_mothership_planner.formats.readers.qgc_plan import read_qgc_plan
+from drone_mothership_planner.formats.readers.shapefile import read_shapefile, read_zipped_shapefile
+from drone_mothership_planner.formats.readers.spreadsheet import read_spreadsheet
+from drone_mothership_planner.formats.readers.table import read_table
+from drone_mothership_planner.formats.readers.tsplib import read_tsplib
+from drone_mothership_planner.formats.readers.waypoint_list import MARK, read_waypoint_list
 
 
 def read_features(source: Source) -> list[Feature]:

@@ -5,7 +5,8 @@ from itertools import islice
 
 from drone_mothership_planner.formats.features import Feature, Source
 from drone_mothership_planner.formats.gathering import MOST_ITEMS, is_selective
-from drone_mothership_planner.formats.mavlink import FIRST_FENCE, Item, features_of_items
+from drone_mothership_planner.formats.mavlink import FIRST_FENCE, Item
+from drone_mothership_planner.formats.readers.mavlink_items import features_of_items
 from drone_mothership_planner.model import limits
 
 MARK = "QGC WPL"

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 from pydantic import ConfigDict, Field
 
+from drone_mothership_planner.formats.circles import circle
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
-from drone_mothership_planner.formats.mavlink import (
-    CAMERA_DISTANCE,
-    WAYPOINT,
-    Item,
-    circle,
+from drone_mothership_planner.formats.mavlink import CAMERA_DISTANCE, WAYPOINT, Item
+from drone_mothership_planner.formats.readers.mavlink_items import (
     features_of_items,
     with_rally_points,
 )

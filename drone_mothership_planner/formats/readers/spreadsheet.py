@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
-from drone_mothership_planner.formats.archives import Archive
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.layers import chosen_layer
 from drone_mothership_planner.formats.numbers import Exact
-from drone_mothership_planner.formats.table import features_of_table
-from drone_mothership_planner.formats.table_layout import NO_HEADER, Row, table_in
+from drone_mothership_planner.formats.readers.archives import Archive
+from drone_mothership_planner.formats.readers.layers import chosen_layer
+from drone_mothership_planner.formats.readers.table import features_of_table
+from drone_mothership_planner.formats.readers.table_layout import NO_HEADER, Row, table_in
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.errors import InvalidInputError
 

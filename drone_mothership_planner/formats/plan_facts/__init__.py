@@ -1,0 +1,1 @@
+"""What the reports and the exports both say of a plan."""

@@ -1,0 +1,1 @@
+"""Makes a mission's targets, locations, roads and zones from features."""
