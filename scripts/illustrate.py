@@ -29,7 +29,7 @@ def run_commands(text: str, folder: Path) -> str:
 def with_output(text: str, printed: str, checklist: str) -> str:
     """Fills the page's `text` blocks, which quote the plan, the rehearsal, a launch and the replan."""
     plan, replan = re.findall(r"^\d+ of \d+ targets served.*?\n\n.*?\n(?=\n)", printed, re.M | re.S)
-    (rehearsal,) = re.findall(r"^\d+ of \d+ runs.*?^makespan.*?\n", printed, re.M | re.S)
+    (rehearsal,) = re.findall(r"^\d+ of \d+ runs.*?^the reserve.*?\n", printed, re.M | re.S)
     (launch,) = re.findall(r"^01-.*\n(?: .*\n)+", checklist, re.M)
     quotes = iter((plan, rehearsal, launch, replan))
     return re.sub(r"(?<=```text\n).*?(?=```)", lambda _: next(quotes), text, flags=re.S)

@@ -8,6 +8,7 @@ from drone_mothership_planner import (
     save_mission,
     save_plan,
 )
+from drone_mothership_planner.cli.run_summary import summary_of_runs
 from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.simulate.faults import Faults
 from drone_mothership_planner.simulate.simulation import Simulation
@@ -128,8 +129,38 @@ def test_a_run_that_breaks_the_reserve_is_no_success(tmp_path):
     save_mission(job, tmp_path / "mission.json")
     save_plan(flown, tmp_path / "plan.json")
     said = mothership("simulate", "mission.json", "plan.json", "--runs", 20, cwd=tmp_path).stdout
-    assert said.startswith(f"{20 - len(broken)} of 20 runs complete")
-    assert f"the reserve was broken in {len(broken)} runs" in said
+    assert said.startswith(f"20 of 20 runs complete the work, but only {20 - len(broken)} within")
+    depth = 0.66 - min(run.lowest_battery for run in runs)
+    assert f"the reserve was broken in {len(broken)} runs, by up to {depth:.1%}" in said
+
+
+def summary(faults, ship=None, drone=None, **settings):
+    """The sortie takes 140 s of a battery of 200 s, and is at most 450 m from the van."""
+    job = mission({"end": xy(500), **(ship or {})}, {"endurance": 200, **(drone or {})}, **settings)
+    flown = plan(TRACK, SORTIE)
+    return summary_of_runs(job, flown, rehearse(job, flown, 5, faults), faults, False)
+
+
+def test_a_calm_day_gets_no_advice():
+    assert summary(Disturbances(0, 0), drone={"link_range": 451}).splitlines()[2:-1] == [
+        "every planned target was served",
+        "no battery ran flat",
+        "the reserve was broken in 0 runs",
+        "no drone was beyond its `link_range`",
+    ]
+
+
+def test_a_bad_day_names_the_settings_that_give_a_margin():
+    said = summary(Disturbances(0, 0.25), drone={"reserve": 0.25, "link_range": 400.5})
+    # A sortie of 60% that drains a quarter faster takes 75%.
+    assert "`reserve: 0.4` leaves about 25%" in said
+    assert "up to 50 m beyond `link_range`" in said
+    said = summary(Disturbances(3, 0, 0), max_duration=150, drone={"endurance": 9000})
+    assert "`max_duration` was passed in 5 runs" in said
+    said = summary(Disturbances(0, 1), drone={"endurance": 151})
+    assert "hawk ran flat in" in said
+    assert "Raise `reserve` from" in said
+    assert "leaves about" not in said
 
 
 @pytest.mark.parametrize(("drain", "broken"), [(1, []), (1.2, ["hawk"])])

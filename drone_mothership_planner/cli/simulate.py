@@ -1,6 +1,5 @@
 """`mothership simulate`."""
 
-from collections import Counter
 from typing import Annotated
 
 import typer
@@ -27,33 +26,11 @@ def simulate(
     ] = False,
     seed: Annotated[int, typer.Option(metavar="N", min=0)] = 0,
 ) -> None:
-    """Fly a plan many times under disturbances, and say how often it completes within the reserve."""
-    from statistics import median
-
+    """Fly a plan many times under disturbances, and say what goes wrong and what margin it lacks."""
     from drone_mothership_planner import Disturbances, rehearse
-    from drone_mothership_planner.model.wording import clock, counted
+    from drone_mothership_planner.cli.run_summary import summary_of_runs
 
     disturbances = Disturbances(slower, drain, loss)
     mission, plan = load_checked(mission_file, plan_file)
     found = rehearse(mission, plan, runs, disturbances, seed=seed, replan=replan)
-    successes = sum(run.is_success for run in found)
-    lowest = [run.lowest_battery for run in found]
-    print(f"{successes} of {counted(runs, 'run')} complete ({successes / runs:.0%})")
-    print(f"lowest battery: {min(lowest):.1%}; in the median run {median(lowest):.1%}")
-    breaches = sum(bool(run.below_reserve) for run in found)
-    verdict = "; such a run does not count as complete" if breaches else ""
-    print(f"the reserve was broken in {counted(breaches, 'run')}{verdict}")
-    for sortie in plan.sorties:
-        if sortie.on_reserve:
-            print(f"{sortie.drone} is planned to come back on its reserve, which is not counted")
-    if times := [run.seconds for run in found if run.is_complete]:
-        planned, usual, longest = map(clock, (plan.summary.makespan, median(times), max(times)))
-        print(f"makespan: planned {planned}, median {usual}, longest {longest}")
-    if replan:
-        print(f"replans: {sum(len(run.replans) for run in found) / runs:.1f} a run")
-    for drone, count in Counter(drone for run in found for drone in run.ran_flat).most_common():
-        print(f"{drone} ran flat in {counted(count, 'run')}")
-    for drone, count in Counter(drone for run in found for drone in run.lost_link).most_common():
-        print(f"{drone} was beyond its `link_range` in {counted(count, 'run')}")
-    if short := sum(bool(run.missed) for run in found):
-        print(f"targets were missed in {counted(short, 'run')}")
+    print(summary_of_runs(mission, plan, found, disturbances, replan))

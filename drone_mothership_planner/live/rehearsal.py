@@ -31,7 +31,8 @@ class Run:
 
     `missed` are the targets that were wanted and not served; `replans` gives each replan's reason.
     `below_reserve` are the drones that used some of their reserve, but for a sortie that the plan
-    itself marks `on_reserve`. `lost_link` are those that were beyond their `link_range`.
+    itself marks `on_reserve`, and `reserve_used` is the largest share of a battery that one took.
+    `lost_link` are those that passed their `link_range`, by at most `beyond_link` metres.
     """
 
     seconds: float
@@ -41,6 +42,8 @@ class Run:
     replans: tuple[str, ...] = ()
     below_reserve: tuple[str, ...] = ()
     lost_link: tuple[str, ...] = ()
+    reserve_used: float = 0.0
+    beyond_link: float = 0.0
 
     @property
     def is_complete(self) -> bool:
@@ -128,13 +131,14 @@ class ClosedLoop:
 def _outcome(mission: Mission, plan: Plan, flight: Simulation, reasons: tuple[str, ...]) -> Run:
     accounted = {*flight.served, *(entry.target for entry in plan.unserved)}
     missed = tuple(t.id for t in mission.targets if t.id not in accounted and t.needs_work)
-    ran_flat, below_reserve = tuple(flight.ran_flat), tuple(flight.below_reserve)
     return Run(
         flight.ended,
         missed,
-        ran_flat,
+        tuple(flight.ran_flat),
         flight.lowest_battery,
         reasons,
-        below_reserve,
-        tuple(flight.lost_link),
+        below_reserve=tuple(flight.below_reserve),
+        lost_link=tuple(flight.lost_link),
+        reserve_used=max(flight.reserve_used.values(), default=0.0),
+        beyond_link=max(flight.beyond_link.values(), default=0.0),
     )
