@@ -146,11 +146,11 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def warm_up() -> None:
-    """Compiles or loads every planner's kernels, so that no later request waits for that."""
-    for planner in all_planners():
+def warm_up(*names: str) -> None:
+    """Compiles or loads the kernels of these planners, or of all, so that no later request waits."""
+    for planner in map(get_planner, names) if names else all_planners():
         for mission, options in planner.warm_ups():
-            solve(mission, planner.name, iterations=200, threads=2, options=options)
+            solve(mission, planner.name, iterations=20, threads=2, options=options)
 
 
 def _finishing_seconds(world: World) -> float:

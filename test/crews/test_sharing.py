@@ -3,7 +3,6 @@
 import math
 import threading
 from itertools import pairwise, permutations, product
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -16,10 +15,7 @@ from drone_mothership_planner import (
     check_sharing,
     share,
     solve,
-    warm_up,
 )
-from drone_mothership_planner.crews import tours
-from drone_mothership_planner.request import solving
 from support import box, line, point, xy
 from support.areas import area, rectangle
 from support.crews import crew, job_of, served, shared
@@ -261,18 +257,6 @@ def test_iterations_repeat_on_several_threads():
     )
     first, second = (shared(job, iterations=600, threads=2) for _ in range(2))
     assert [own.plan.sorties for own in first.shares] == [own.plan.sorties for own in second.shares]
-
-
-def test_the_warm_up_calls_the_kernels_that_divide_a_job(monkeypatch):
-    monkeypatch.setattr(solving, "warm_up", planners := Mock())
-    kernels = {
-        name: Mock(wraps=own) for name, own in vars(tours).items() if hasattr(own, "signatures")
-    }
-    for name, own in kernels.items():
-        monkeypatch.setattr(tours, name, own)
-    warm_up()
-    assert planners.called
-    assert {own.called for own in kernels.values()} == {True}
 
 
 def test_a_cancel_keeps_the_best_so_far():

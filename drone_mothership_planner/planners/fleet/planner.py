@@ -51,6 +51,7 @@ class FleetPlanner(Planner[Options]):
 
     def warm_ups(self) -> list[tuple[Mission, dict[str, Any]]]:
         in_space = {"count": 2, "altitude": 50, "acceleration": 3}
+        aloft = {**in_space, "count": 1, "airborne_at": {"x": 0, "y": 90}, "airborne_altitude": 30}
         separation = {"horizontal": 20, "vertical": 5}
         # So many targets to stand off that the ways follow their rims.
         field = [
@@ -61,9 +62,19 @@ class FleetPlanner(Planner[Options]):
             }
             for n in range(200)
         ]
+        van = {"movement": "roads", "cost_per_metre": 1}
+        roads = [
+            {"path": [{"x": 0, "y": 0}, {"x": x, "y": 0}], "speed": v}
+            for x, v in ((999, 4), (-99, 3))
+        ]
+        long_sorties = [{**own, "required": True} for own in field[:20]]
         return [
             (small_mission(drone={"count": 2}), {}),
+            (small_mission(van, {"link_range": 550}, roads=roads, objective="cost"), {}),
+            (small_mission(drone={"count": 2}, targets=long_sorties, zones=[]), {}),
+            (small_mission({"serves_targets": True}, {"max_targets": 1}), {}),
             (small_mission(drone=in_space, separation=separation), {}),
+            (small_mission(drone=aloft), {}),
             (small_mission({"stand_off": 5}, targets=field), {}),
         ]
 
