@@ -15,7 +15,7 @@ test:
 	scripts/with-ros ruff check .
 	scripts/with-ros ruff format --check .
 	scripts/with-ros mypy
-	scripts/with-ros pytest -n 3 --dist loadfile
+	scripts/with-ros pytest -n 4 --dist loadfile --no-loadscope-reorder
 
 benchmarks:
 	@scripts/setup --with-test-tools

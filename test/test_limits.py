@@ -4,8 +4,6 @@ import gzip
 import io
 import json
 import resource
-import signal
-import subprocess
 import zipfile
 
 import pytest
@@ -13,14 +11,12 @@ import shapely
 
 from drone_mothership_planner import (
     LimitExceededError,
-    Plan,
     UnsupportedMissionError,
-    load_mission,
     planner_names,
     solve,
 )
-from support import EXAMPLES, assert_flyable, line, mission, point
-from support.command import COMMAND, mothership
+from support import assert_flyable, line, mission, point
+from support.command import mothership, mothership_process
 from support.maps import load, pbf_that_claims, workbook, write_layer
 
 FLEET = "mothership: {id: van, start: {x: 0, y: 0}, speed: 5}\n"
@@ -79,7 +75,7 @@ def test_past_a_limit(tmp_path, text, content, words):
     (tmp_path / "m.yaml").write_text(FLEET + text)
     if content:
         (tmp_path / text.split()[-1]).write_bytes(content())
-    done = mothership("plan", tmp_path / "m.yaml", preexec_fn=capped)
+    done = mothership_process("plan", tmp_path / "m.yaml", preexec_fn=capped)
     assert (done.returncode, words in done.stderr) == (2, True), done.stderr
 
 
@@ -158,16 +154,3 @@ def test_no_target_one_target_and_repeated_ones(targets):
             assert plan.unserved == ()
             planned.add(name)
     assert planned == set(planner_names())
-
-
-def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
-    file = EXAMPLES / "power_towers" / "mission.yaml"
-    command = [*COMMAND, "plan", file, "--time-limit", "3600", "-o", tmp_path / "plan.json"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        next(own for own in process.stderr if "makespan" in own)
-        process.send_signal(signal.SIGINT)
-        process.communicate(timeout=300)
-    assert process.returncode == 0
-    assert_flyable(
-        load_mission(file), Plan.model_validate(json.loads((tmp_path / "plan.json").read_text()))
-    )

@@ -6,7 +6,7 @@ import pytest
 
 from drone_mothership_planner import load_mission, load_plan, save_mission
 from support import EXAMPLES, assert_flyable, mission, point
-from support.command import COMMAND, mothership
+from support.command import COMMAND, mothership, mothership_process
 from support.replenishment import random_mission
 
 TOWERS = EXAMPLES / "power_towers" / "mission.yaml"
@@ -29,7 +29,8 @@ def test_a_plan_is_written_summarised_and_checked(tmp_path):
 
 
 def test_without_a_file_the_plan_goes_to_standard_output():
-    assert json.loads(mothership("plan", TOWERS, "--iterations", 10).stdout)["status"] == "feasible"
+    done = mothership_process("plan", TOWERS, "--iterations", 10)
+    assert json.loads(done.stdout)["status"] == "feasible"
 
 
 @pytest.mark.parametrize(
@@ -85,7 +86,7 @@ def test_planners_lists_options_and_judges_a_mission():
 
 
 def test_the_demo_completes(tmp_path):
-    done = mothership("demo", cwd=tmp_path)
+    done = mothership_process("demo", cwd=tmp_path)
     assert done.returncode == 0
     for words in ("COMPLETED: 31 of 31", "packs flown", "its link range is", "Hidden by hills"):
         assert words in done.stdout

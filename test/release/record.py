@@ -19,7 +19,7 @@ from drone_mothership_planner.planners.registry import get_planner
 from release.command_surface import command_surface
 from release.python_surface import python_surface
 from release.ros_surface import graph_surface, settled_surface, start_nodes
-from support.command import mothership
+from support.command import mothership_process
 from support.stack import Stack
 
 _DISCOVERY_SECONDS = 5
@@ -65,7 +65,7 @@ def main(release):
         record_mission(folder)
     record_nodes(release)
     flown = release / "missions" / "roads" / "mission.yaml"
-    mothership("demo", flown, "--record", release / "bag", check=True)
+    mothership_process("demo", flown, "--record", release / "bag", check=True)
     write(release / "surface.json", python_surface() | command_surface(release / "missions"))
 
 

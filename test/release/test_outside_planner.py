@@ -11,7 +11,7 @@ from drone_mothership_planner import UnsupportedMissionError, save_mission, solv
 from release import outside_planner
 from release.python_surface import WORLD
 from support import assert_flyable, box, line, mission, point, xy
-from support.command import mothership
+from support.command import mothership_process
 
 JOB = mission(
     {"serves_targets": True, "end": xy(3000)},
@@ -59,7 +59,7 @@ def test_the_command_finds_it_by_its_entry_point(tmp_path):
     (tmp_path / "outside.py").write_text(Path(outside_planner.__file__).read_text())
     save_mission(ON_ROADS, tmp_path / "job.yaml")
     path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
-    done = mothership(
+    done = mothership_process(
         *("plan", tmp_path / "job.yaml", "--planner", "nearest", "--option", "backwards=true"),
         env={**os.environ, "PYTHONPATH": path},
     )

@@ -15,7 +15,7 @@ from drone_mothership_planner.ros.conversions import from_message
 from release import RELEASES, read_json
 from release.compatibility import breaks, losses
 from release.ros_surface import as_data, graph_surface, settled_surface, start_nodes
-from support.command import mothership
+from support.command import mothership_process
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda own: own.name)
 
@@ -54,7 +54,7 @@ def test_the_bag_replays_whole_and_its_plan_is_a_warm_start(release, start):
     heard = {
         topic: stack.listen(kind, topic, QoSProfile(depth=1000)) for topic, kind in kinds.items()
     }
-    done = mothership(
+    done = mothership_process(
         "replay", release / "bag", "--namespace", stack.namespace, "--wait", "--rate", 10
     )
     assert done.stderr == f"Published {sum(map(len, recorded.values()))} messages\n"

@@ -26,7 +26,7 @@ from drone_mothership_planner.ros.inputs import SENSORS, SHARED_TOPICS, input_ty
 from drone_mothership_planner.ros.recording import Recorder
 from drone_mothership_planner.ros.testing import assert_replays
 from support import assert_flyable, mission, point, shared_data
-from support.command import mothership
+from support.command import mothership_process
 from support.faults import SURVEY
 from support.hills import masts_on_hills
 from support.stack import manual_block
@@ -68,7 +68,7 @@ def plan_after_replay(start, job, bag):
     stack = start(job.replace(targets=(), locations=()), use_sim_time=True)
     topics = "--topic", names.TARGETS, "--topic", names.LOCATIONS
     stack.client.wait_for_planner()
-    done = mothership(
+    done = mothership_process(
         "replay", bag, *topics, "--namespace", stack.namespace, "--wait", "--rate", 10
     )
     assert done.stderr.endswith("Published 2 messages\n")
@@ -152,7 +152,7 @@ def test_a_live_planner_follows_a_replay_as_if_it_were_of_its_own_plan(start):
     stack = start(KEPT)
     stack.client.plan(**REQUEST)
     arguments = "--topic", names.MISSION_STATUS, "--namespace", stack.namespace, "--wait"
-    mothership("replay", KEPT_BAG, *arguments)
+    mothership_process("replay", KEPT_BAG, *arguments)
     stack.wait(lambda: stack.facts("planning")["targets served"] == "2")
     stack.wait(lambda: stack.facts("executor")["plan reported"] == stack.client.plan_id)
 
@@ -189,7 +189,7 @@ def test_fields_are_matched_by_name(start, tmp_path):
     stack = start(autostart=False)
     states = stack.listen(msg.VehicleState, names.VEHICLE_STATES, names.RELIABLE)
     ticks = stack.listen(Clock, names.CLOCK, names.RELIABLE)
-    done = mothership("replay", tmp_path / "old", "--namespace", stack.namespace, "--wait")
+    done = mothership_process("replay", tmp_path / "old", "--namespace", stack.namespace, "--wait")
     stack.wait(lambda: states and any(tick.clock.sec == 12 for tick in ticks))
     assert states == [msg.VehicleState(id="hawk", battery=0.5)]
     assert "no longer exist: VehicleState.colour" in done.stderr
@@ -202,13 +202,13 @@ def test_bags_from_elsewhere(start):
         topic = next(own.topic for own in reader.connections if own.msgtype.endswith("NavSatFix"))
     fixes = stack.listen(NavSatFix, topic.lstrip("/"), names.RELIABLE)
     assert (
-        mothership(
+        mothership_process(
             "replay", bag, "--namespace", stack.namespace, "--topic", topic, "--wait", "--rate", 20
         ).returncode
         == 0
     )
     stack.wait(lambda: len(fixes) == 11)
-    talker = mothership(
+    talker = mothership_process(
         "replay",
         shared_data("files/rosbag2_talker_mcap"),
         "--namespace",
@@ -226,5 +226,5 @@ def test_what_is_no_bag_is_refused(tmp_path):
         ([tmp_path / "torn.mcap"], "cannot be replayed"),
         ([KEPT_BAG, "--topic", "target"], "did you mean 'targets'"),
     ):
-        done = mothership("replay", *arguments)
+        done = mothership_process("replay", *arguments)
         assert (done.returncode, words in done.stderr) == (2, True)

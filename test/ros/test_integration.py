@@ -54,7 +54,7 @@ def drone_at(answer):
 def test_a_whole_mission_starts_from_the_live_state_and_may_be_published_later(start, tmp_path):
     (tmp_path / "no_folder").touch()
     stack = start(state_timeout=600, state_file=str(tmp_path / "no_folder" / "state.json"))
-    client, plans = stack.client, stack.listen(msg.Plan, names.PLAN)
+    client, plans = stack.client, stack.listen_for_plans()
     states = stack.publisher(msg.VehicleState, names.VEHICLE_STATES)
 
     def report(x):

@@ -46,7 +46,7 @@ def fix(lat, lon, status=0):
 def test_with_a_drone_lost_a_target_added_and_more_drain_every_target_is_served(start):
     stack = start(SURVEY, auto_replan=True, replan_time_limit=0.2, threads=1)
     states = stack.listen(msg.VehicleState, names.VEHICLE_STATES, names.RELIABLE)
-    plans = stack.listen(msg.Plan, names.PLAN)
+    plans = stack.listen_for_plans()
     faults = {"drain": 1.2, "lost_drone": "hawk_2", "fault_time": 400.0, "drop_rate": 0.2}
     stack.run("mock_executor", time_scale=120.0, rate=20.0, **faults)
     stack.wait(lambda: stack.node.count_publishers(f"{stack.namespace}/mission_status"))
@@ -66,7 +66,7 @@ def test_with_a_drone_lost_a_target_added_and_more_drain_every_target_is_served(
 def test_when_replanning_fails_the_plan_stays_until_it_is_unsafe(start):
     job = SMALL.replace(max_duration=700, drones=[SMALL.drones[0].replace(waiting="land")])
     stack = start(job, state_timeout=600, replan_time_limit=0.1)
-    plans = stack.listen(msg.Plan, names.PLAN)
+    plans = stack.listen_for_plans()
     stack.run("mock_executor", time_scale=10.0)
     stack.client.plan(iterations=100)
     stack.wait(lambda: stack.facts("vehicles")["hawk"] == "fresh")
@@ -192,7 +192,7 @@ def test_an_executor_that_starts_late_or_again_picks_up_the_plan(start):
 def test_simulated_time_may_pause_and_jump_back(start):
     stack = start(SMALL, use_sim_time=True, auto_replan=True, replan_time_limit=0.1)
     stack.run("mock_executor", use_sim_time=True, rate=50.0)
-    plans = stack.listen(msg.Plan, names.PLAN)
+    plans = stack.listen_for_plans()
     clock = stack.publisher(Clock, names.CLOCK, listeners=2)
 
     def at(seconds):

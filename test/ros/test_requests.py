@@ -44,7 +44,7 @@ def is_running(pid):
 
 def test_during_a_long_request_it_listens_and_answers_and_cancel_gives_a_plan(start):
     stack, cancel, heard = start(LARGE, state_timeout=600), threading.Event(), []
-    plans = stack.listen(msg.Plan, names.PLAN)
+    plans = stack.listen_for_plans()
     states = stack.publisher(msg.VehicleState, names.VEHICLE_STATES)
     parameters = stack.node.create_client(GetParameters, "planner/get_parameters")
     stack.health("vehicles")

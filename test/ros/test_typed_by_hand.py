@@ -61,7 +61,7 @@ def test_what_a_person_cannot_have_meant_is_refused_or_logged(start):
 @pytest.mark.skipif(not shutil.which("ros2"), reason="needs the `ros2` command of a sourced ROS")
 def test_the_manuals_requests_work_with_the_ros2_command(start):
     stack = start()
-    plans = stack.listen(msg.Plan, names.PLAN)
+    plans = stack.listen_for_plans()
     stack.client.wait_for_planner()
     commands = manual_block("ros2 service call").replace(" /p", f" {stack.namespace}/p")
     done = subprocess.run(["bash", "-ec", commands], capture_output=True, text=True, timeout=300)

@@ -25,7 +25,7 @@ from drone_mothership_planner.search.lns.slack import find_slack
 from drone_mothership_planner.search.lns.state import NEW, SHIP, empty_state
 from drone_mothership_planner.world.world import World
 from support import mission, point, xy
-from support.records import with_attributes
+from support.plain_kernels import with_attributes
 
 SEEDS = range(40)
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered in scalar multiply")

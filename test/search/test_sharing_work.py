@@ -23,7 +23,7 @@ from drone_mothership_planner.search.lns.search import LnsSearcher
 from drone_mothership_planner.search.lns.state import duplicate, empty_state
 from drone_mothership_planner.world.world import World
 from support import assert_flyable, mission, point, xy
-from support.records import with_attributes
+from support.plain_kernels import with_attributes
 
 SUMS = ("seconds", "spare", "saving", "metres", "breaks", "targets")
 
