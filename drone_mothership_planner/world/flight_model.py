@@ -15,7 +15,8 @@ from drone_mothership_planner.numerics.arrays import Floats, Point
 from drone_mothership_planner.numerics.sentinels import UNREACHABLE
 from drone_mothership_planner.world.airspace import Airspace
 from drone_mothership_planner.world.battery import Battery, energy_used
-from drone_mothership_planner.world.wind import flight_time, least_time_to_segments
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.wind import flight_time, flight_times, least_time_to_segments
 
 # A point that a drone only passes is left out if it is this near the one before.
 _SAME_POINT = 1e-9
@@ -204,7 +205,14 @@ class FlightModel:
         """Bounds the energy that a sortie needs at each point, by x, y and height, beyond its legs."""
         return energy_used(self.battery, 0.0, service, 0.0)
 
-    def least_round_trip(self, point: Floats, tails: Floats, heads: Floats) -> float:
-        """Bounds the energy from any of some segments to a point, and back to any, from below."""
-        reverse = self.air._replace(east=-self.air.east, north=-self.air.north)
-        return sum(least_time_to_segments(air, point, tails, heads) for air in (self.air, reverse))
+    def least_round_trips(self, points: Floats, tails: Floats, heads: Floats) -> Floats:
+        """Bounds the energy from any of some segments to each point, and back to any, from below."""
+        middles, seconds = (tails + heads) / 2, np.zeros(len(points))
+        slack = lengths(heads - tails) / 2 / self.upwind_speed
+        for air in (self.air, self.air._replace(east=-self.air.east, north=-self.air.north)):
+            for index, point in enumerate(points):
+                # A map has thousands of segments, and few can beat the best middle.
+                times = flight_times(air, point[None].copy(), middles)[0]
+                near = np.flatnonzero(times - slack <= times.min())
+                seconds[index] += least_time_to_segments(air, point, tails[near], heads[near])
+        return seconds

@@ -121,8 +121,9 @@ class Reach:
         energy = model.least_over(metres).energy
         if self.world.airspace.wind_speed:
             segments = roads.stoppable.tails, roads.stoppable.heads
-            for index in np.flatnonzero(metres / model.upwind_speed > spare):
-                energy[index] = model.least_round_trip(points[index], *segments)
+            is_in_doubt = metres / model.upwind_speed > spare
+            is_in_doubt &= metres / 2 <= (self.drone.link_range or np.inf)
+            energy[is_in_doubt] = model.least_round_trips(points[is_in_doubt], *segments)
         return energy
 
     def _flight_over_barriers(self, ground: BarredGround, points: Floats, spare: Floats) -> Floats:
@@ -130,9 +131,10 @@ class Reach:
         away = lengths(coordinates(ground.nearest_stops(points)) - points)
         energy = model.least_over(2 * np.maximum(away - ground.excess, 0.0)).energy
         is_in_doubt = (away > 0) & (2 * away / model.upwind_speed > spare)
-        for index in np.flatnonzero(is_in_doubt & (self.world.airspace.wind_speed > 0)):
-            whole = model.least_round_trip(points[index], walls[:, :2].copy(), walls[:, 2:].copy())
-            energy[index] = max(energy[index], whole - 2 * ground.excess / model.upwind_speed)
+        if self.world.airspace.wind_speed and is_in_doubt.any():
+            whole = model.least_round_trips(points[is_in_doubt], walls[:, :2], walls[:, 2:])
+            whole -= 2 * ground.excess / model.upwind_speed
+            energy[is_in_doubt] = np.maximum(energy[is_in_doubt], whole)
         return energy
 
     def _flight_from_places(self, points: Floats, service: Floats, spare: Floats) -> Floats:

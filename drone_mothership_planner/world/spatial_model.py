@@ -287,8 +287,8 @@ class SpatialModel(FlightModel):
         seconds = super().least_over(metres).seconds
         return Effort(seconds, seconds * self._least_drain)
 
-    def least_round_trip(self, point: Floats, tails: Floats, heads: Floats) -> float:
-        return super().least_round_trip(point, tails, heads) * self._least_drain
+    def least_round_trips(self, points: Floats, tails: Floats, heads: Floats) -> Floats:
+        return super().least_round_trips(points, tails, heads) * self._least_drain
 
     def least_at_targets(self, points: Floats, service: Floats) -> Floats:
         """Adds the way out of the band and back. It is infinite where no altitude keeps the limits."""

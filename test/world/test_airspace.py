@@ -92,3 +92,13 @@ def test_tables_agree_with_shapely_and_with_each_detour(seed):
             assert (seconds[a, b], metres[a, b]) == pytest.approx(flown)
         else:
             assert flown[0] > 1e9
+
+
+def test_the_round_trip_from_many_segments_is_that_from_the_best_of_each_way():
+    model = World(mission(wind={"east": 6, "north": -3})).flight_models[0]
+    rng = np.random.default_rng(0)
+    tails, points = rng.uniform(0, 5000, (300, 2)), rng.uniform(-5000, 10_000, (40, 2))
+    heads = tails + rng.normal(0, 400, tails.shape)
+    ways = Air(10.0, 6.0, -3.0), Air(10.0, -6.0, 3.0)
+    expected = [sum(least_time_to_segments(air, p, tails, heads) for air in ways) for p in points]
+    assert model.least_round_trips(points, tails, heads) == pytest.approx(expected)
