@@ -32,7 +32,7 @@ from drone_mothership_planner.model.errors import (
     UnsupportedMissionError,
 )
 from drone_mothership_planner.model.mission import Mission, Separation, Wind
-from drone_mothership_planner.model.places import Location, Road, Target, Zone
+from drone_mothership_planner.model.places import Location, Road, Target, Wire, Zone
 from drone_mothership_planner.model.plan import (
     Charging,
     Plan,
@@ -104,6 +104,7 @@ __all__ = [
     "Violation",
     "Waypoint",
     "Wind",
+    "Wire",
     "Zone",
     "check_plan",
     "check_sharing",

@@ -132,6 +132,7 @@ CHANGES = {
         {},
         {"targets": [point("t", 90)]},
     ),
+    "wires": ({}, {}, {"wires": [PATH]}),
     "climb_rate`, `descent_rate": ({}, {"altitude": 50, "climb_rate": 3, "descent_rate": 2}, {}),
     "acceleration": ({}, {"altitude": 50, "acceleration": 2}, {}),
     "terrain": ({}, {"altitude": 50}, {"terrain": "hills.tif"}),

@@ -18,6 +18,7 @@ from drone_mothership_planner.check import (
     separation,
     summary,
     targets,
+    wires,
 )
 from drone_mothership_planner.check.case import Case, Violation
 from drone_mothership_planner.model.errors import InvalidPlanError
@@ -47,6 +48,6 @@ def check_in_world(world: World, plan: Plan) -> list[Violation]:
     if unreadable := Case.obstacles(world, plan):
         return unreadable
     case = Case(world, plan)
-    vehicles = (mothership, barriers, flights, heights, separation, drones, homing, deck)
+    vehicles = (mothership, barriers, wires, flights, heights, separation, drones, homing, deck)
     judges = (*vehicles, link, packs, breaks, targets, areas, summary)
     return [violation for judge in judges for violation in judge.violations(case)]

@@ -63,6 +63,7 @@ class FileEntry(Model):
     within: Annotated[Positive, Field(le=limits.RADIUS_METRES)] | None = None
     allow: Patterns = ()
     avoid: Patterns = ()
+    no_stopping: Patterns = ()
     vehicle: VehicleSize = VehicleSize.model_construct()
     join: Annotated[NonNegative, Field(le=100)] | None = None
     radius: Annotated[Positive, Field(lt=1e6)] | None = None
@@ -71,7 +72,7 @@ class FileEntry(Model):
 # The keys that only some sections have.
 SECTIONS_OF = {
     "allow": ("roads", "zones"),
-    **dict.fromkeys(("avoid", "vehicle", "join"), ("roads",)),
+    **dict.fromkeys(("avoid", "no_stopping", "vehicle", "join"), ("roads",)),
     "radius": ("zones",),
 }
 

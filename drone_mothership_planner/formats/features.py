@@ -18,7 +18,7 @@ from drone_mothership_planner.model.values import XY, LatLon
 from drone_mothership_planner.model.wording import some_of
 from drone_mothership_planner.numerics.arrays import Floats
 
-Section = Literal["targets", "locations", "roads", "zones"]
+Section = Literal["targets", "locations", "roads", "zones", "wires"]
 RawPosition = dict[str, Any]
 Item = dict[str, Any]
 # What says how to read a position: its format, columns named as latitude and longitude, columns

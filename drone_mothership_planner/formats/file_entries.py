@@ -14,6 +14,7 @@ from drone_mothership_planner.formats.readers.by_name import read_features
 from drone_mothership_planner.formats.sections.places import places_from
 from drone_mothership_planner.formats.sections.road_map import RoadMap
 from drone_mothership_planner.formats.sections.roads import roads_from
+from drone_mothership_planner.formats.sections.wires import has_power_lines, wires_from
 from drone_mothership_planner.formats.sections.zones import zones_from
 from drone_mothership_planner.formats.surroundings import Surroundings, positions_in
 from drone_mothership_planner.model.errors import InvalidInputError
@@ -22,6 +23,7 @@ from drone_mothership_planner.model.values import LatLon
 
 # An item, after its entry and its place in that entry's file, if it is from one.
 Found = tuple[KeyPath, str | None, Any]
+_MAKERS = {"zones": zones_from, "wires": wires_from}
 
 
 class EntryReader:
@@ -39,7 +41,7 @@ class EntryReader:
         self._folder, self._data, self._locate, self._notify = folder, data, locate, notify
         self.defaults: dict[KeyPath, Item] = {}
         ship, drones, origin = (data.get(key) for key in ("mothership", "drones", "origin"))
-        self._crews = crews
+        self._crews, self._lacks_wires = crews, "wires" not in data
         if crews:
             drones = [drone for crew in crews for drone in crew["drones"]]
         ship = ship if isinstance(ship, dict) else {}
@@ -75,7 +77,12 @@ class EntryReader:
             if section == "roads":
                 found = roads_from(features, source, self._road_map)
             else:
-                found = (zones_from if section == "zones" else places_from)(features, source)
+                found = _MAKERS.get(section, places_from)(features, source)
+            if section == "targets" and self._lacks_wires and has_power_lines(features):
+                source.note(
+                    "holds power lines or their towers, and drones may be launched and recovered "
+                    "right under the wires; give the lines as `wires`, or write `wires: []`"
+                )
         except InvalidInputError as error:
             # What was passed over may be why nothing is left.
             error.args = ("\n  ".join([str(error), *notices[:5]]),)

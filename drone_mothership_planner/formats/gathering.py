@@ -58,7 +58,7 @@ class _Tally:
 
     def keep(self, feature: Feature) -> None:
         source = self._source
-        if source.entry.within or source.section == "roads":
+        if source.entry.within or source.section in ("roads", "wires"):
             return
         if source.section == "zones":
             # A country's official zones are cut to the mission's surroundings first.

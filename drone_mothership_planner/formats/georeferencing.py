@@ -242,7 +242,7 @@ def _place(features: Sequence[Feature], degrees: Floats, source: Source) -> None
 
 
 def _are_plain_points(features: Sequence[Feature], source: Source) -> bool:
-    is_cut = source.entry.within or source.section in ("roads", "zones")
+    is_cut = source.entry.within or source.section in ("roads", "zones", "wires")
     return not is_cut and all(own.shape == "point" for own in features)
 
 

@@ -32,6 +32,7 @@ KNOWN_KEYS = {
     "locations": (),
     "roads": ("speed", "stopping"),
     "zones": ("kind", "margin", "radius", "applies_to"),
+    "wires": ("margin",),
 }
 WINDOW_KEYS = ("window", "earliest", "latest")
 UNIT_KEYS = ("unit", "units", "uom")

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csgraph
 
-from drone_mothership_planner.formats.entry import FileEntry
+from drone_mothership_planner.formats.entry import FileEntry, matching
 from drone_mothership_planner.formats.features import Feature, Section, Source
 from drone_mothership_planner.formats.files import Notify, read_bytes
 from drone_mothership_planner.formats.georeferencing import InMetresError, UnknownSystemError
 from drone_mothership_planner.formats.mission_file import mission_from_text
 from drone_mothership_planner.formats.readers.by_name import read_features
-from drone_mothership_planner.formats.readers.osm import OSM_ENDINGS, TOWERS, read_osm
+from drone_mothership_planner.formats.readers.osm import OSM_ENDINGS, POWER_LINES, TOWERS, read_osm
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Location
@@ -67,11 +67,13 @@ targets:
 {targets}
 # With neither roads nor locations, the mothership goes and stops anywhere, as a boat does.
 {roads}# locations: parking.csv   # the only places for launches and recoveries
-{zones}# wind: {{speed: 4, from: 270}}  # m/s, and degrees as a forecast gives them
+{zones}{wires}# wind: {{speed: 4, from: 270}}  # m/s, and degrees as a forecast gives them
 # start_time: "08:00"      # shows all times by the clock
 """
 _EXAMPLE_TARGET = "  - {id: mast, position: {lat: 47.31, lon: 2.12}, service_time: 60}\n"
 _NO_TERRAIN = "# terrain: heights.tif     # a GeoTIFF or SRTM tile; needs the extra [gis]"
+_ABOUT_WIRES = "# overhead lines; no launch or landing within 30 m"
+_NO_STOPPING = "# no_stopping: highway=primary|secondary  # to drive on, but not to launch from"
 # No mission spans more degrees than this, so small numbers that do are metres.
 _WIDEST_DEGREES = 10.0
 _ON_A_GRID = 100_000.0
@@ -124,6 +126,7 @@ class Starter:
                 settings["coordinates"] = "xy"
             self._is_geographic = False
             features, source = self._features("targets")
+        self._find_wires(features)
         if any(feature.shape == "point" for feature in features):
             self._target_defaults += [
                 "service_time: 30     # at each point, unless the file gives one"
@@ -132,9 +135,17 @@ class Starter:
             self._target_defaults += ["spacing: 40          # between the lines that cover an area"]
         return _middle(features, source)
 
+    def _find_wires(self, targets: list[Feature]) -> None:
+        """Takes the power lines among the targets, or else in an OpenStreetMap file, for `wires`."""
+        path, settings = self.files["targets"]
+        maps = [own for own, _ in self.files.values() if own.name.lower().endswith(OSM_ENDINGS)]
+        if path not in maps and any(matching(POWER_LINES, own.properties) for own in targets):
+            self.files["wires"] = path, settings | {"tags": list(POWER_LINES), "only": "lines"}
+        elif maps and self._is_geographic and _holds_lines(maps[0], "wires"):
+            self.files["wires"] = maps[0], {}
+
     def _holds_roads(self, path: Path) -> bool:
-        source = Source(path, read_bytes(path), "roads", True, lambda _: None)
-        if not (has_any := any(own.shape == "lines" for own in read_osm(source))):
+        if not (has_any := _holds_lines(path, "roads")):
             self.notify(f"{path}: holds no roads, so the mothership goes anywhere; see `--roads`")
         return has_any
 
@@ -181,11 +192,14 @@ class Starter:
             terrain=rasters if self.terrain else _NO_TERRAIN,
             targets=self._entry("targets", self._target_defaults) or _EXAMPLE_TARGET,
             roads=f"roads:\n{own}"
-            if (own := self._entry("roads", []))
+            if (own := self._entry("roads", [_NO_STOPPING]))
             else "# roads: roads.geojson\n",
             zones=f"zones:\n{own}"
             if (own := self._entry("zones", []))
             else "# zones: no_fly.kml\n",
+            wires=f"wires:                   {_ABOUT_WIRES}\n{own}"
+            if (own := self._entry("wires", []))
+            else f"# wires: lines.geojson     {_ABOUT_WIRES}\n",
         )
 
     def _entry(self, section: Section, defaults: list[str]) -> str:
@@ -204,6 +218,11 @@ class Starter:
     def _quoted(self, path: Path) -> str:
         relative = Path(os.path.relpath(path, self.path.parent))
         return json.dumps(relative.as_posix(), ensure_ascii=False)
+
+
+def _holds_lines(path: Path, section: Section) -> bool:
+    source = Source(path, read_bytes(path), section, True, lambda _: None)
+    return any(own.shape == "lines" for own in read_osm(source))
 
 
 def _middle(features: list[Feature], source: Source) -> Position:

@@ -29,6 +29,7 @@ def _first_positions(mission: Mission) -> Iterator[tuple[KeyPath, Position | Non
     yield from ((("locations", n), own.position) for n, own in enumerate(mission.locations))
     yield from ((("zones", n), own.polygon[0]) for n, own in enumerate(mission.zones))
     yield from ((("roads", n), own.path[0]) for n, own in enumerate(mission.roads))
+    yield from ((("wires", n), own.path[0]) for n, own in enumerate(mission.wires))
 
 
 def _apart(start: LatLon, lat: float, lon: float) -> float:

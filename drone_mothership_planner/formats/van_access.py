@@ -105,13 +105,14 @@ def open_directions(tags: Tags, entry: FileEntry) -> list[str]:
     ]
 
 
-def avoided_by(tags: Tags, entry: FileEntry) -> list[str]:
-    return matching(entry.avoid, _as_matched(tags)) if entry.avoid else []
+def fitted_by(tags: Tags, patterns: tuple[str, ...]) -> list[str]:
+    """Returns those of an entry's patterns that a way's tags fit."""
+    return matching(patterns, _as_matched(tags)) if patterns else []
 
 
 def why_closed(tags: Tags, entry: FileEntry, has_kinds: bool) -> str | None:
     """Returns the tag that keeps a van off a line, or None. `has_kinds` if its file uses `highway`."""
-    if avoided := avoided_by(tags, entry):
+    if avoided := fitted_by(tags, entry.avoid):
         return avoided[0]
     if not open_directions(tags, entry):
         return _first_unlifted(_shut_by(access_of(tags, "forward")), tags, entry)
@@ -120,7 +121,7 @@ def why_closed(tags: Tags, entry: FileEntry, has_kinds: bool) -> str | None:
 
 def why_blocked(tags: Tags, entry: FileEntry) -> str | None:
     """Returns the tag that keeps a van from passing a point, or None."""
-    if avoided := avoided_by(tags, entry):
+    if avoided := fitted_by(tags, entry.avoid):
         return avoided[0]
     return _first_unlifted(_against_point(tags, entry.vehicle), tags, entry)
 

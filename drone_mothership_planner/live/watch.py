@@ -126,7 +126,9 @@ class Watch:
 
     def _change(self, underway: Underway) -> str | None:
         latest, planned = self._situation.mission, underway.basis.whole
-        for section in ("targets", "locations", "roads", "zones") if latest is not planned else ():
+        for section in (
+            ("targets", "locations", "roads", "zones", "wires") if latest is not planned else ()
+        ):
             new, old = getattr(latest, section), getattr(planned, section)
             if new != old and (changed := set(new) ^ set(old)):
                 if section != "targets" or {t.id for t in changed} - self._situation.served:

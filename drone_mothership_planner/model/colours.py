@@ -10,6 +10,7 @@ from drone_mothership_planner.model.places import Zone
 # These stay apart for most kinds of colour blindness.
 _DRONES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7b4fa3", "#8c8c00")
 NO_FLY, SERVED, UNUSED = "#d62728", "#2e9e5b", "#8a919c"
+WIRE = "#e8590c"
 _MOTHERSHIP, _CLOSED_GROUND = "#3b4252", "#8c5a2b"
 _Key = TypeVar("_Key")
 

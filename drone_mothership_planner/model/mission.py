@@ -12,7 +12,14 @@ from typing_extensions import Self
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.clock import StartTime, has_clock_times, window_in_seconds
 from drone_mothership_planner.model.packs import Pool, pools_of
-from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, Location, Road, Target, Zone
+from drone_mothership_planner.model.places import (
+    STRUCTURE_CLEARANCE,
+    Location,
+    Road,
+    Target,
+    Wire,
+    Zone,
+)
 from drone_mothership_planner.model.so_far import SoFar
 from drone_mothership_planner.model.values import XY, LatLon, Model, Number, Position, Positive
 from drone_mothership_planner.model.vehicles import (
@@ -105,6 +112,7 @@ class Mission(Model):
     locations: tuple[Location, ...] = ()
     roads: tuple[Road, ...] = ()
     zones: tuple[Zone, ...] = ()
+    wires: tuple[Wire, ...] = ()
     terrain: tuple[Annotated[str, Field(min_length=1)], ...] = ()
     separation: Separation | None = None
     so_far: SoFar = SoFar()
@@ -218,6 +226,8 @@ class Mission(Model):
             yield f"zone {zone.id}", zone.polygon
         for number, road in enumerate(self.roads):
             yield f"roads[{number}]", road.path
+        for number, wire in enumerate(self.wires):
+            yield f"wires[{number}]", wire.path
         yield "`so_far`", self.so_far.positions()
 
     @model_validator(mode="after")
@@ -238,6 +248,7 @@ def _check_sizes(mission: Mission) -> None:
         (limits.LINE_EDGES, sum(t.edge_count for t in mission.targets), "edges of lines"),
         (limits.ROAD_VERTICES, sum(len(r.path) for r in mission.roads), "road vertices"),
         (limits.ZONE_VERTICES, sum(len(z.polygon) for z in mission.zones), "zone vertices"),
+        (limits.WIRE_VERTICES, sum(len(w.path) for w in mission.wires), "vertices of wires"),
     ):
         limits.refuse_above(limit, count, things)
 

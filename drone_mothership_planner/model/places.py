@@ -1,4 +1,4 @@
-"""What lies on the map: targets, replenishment locations, roads and zones."""
+"""What lies on the map: targets, replenishment locations, roads, wires and zones."""
 
 from typing import Annotated, Any, Literal
 
@@ -133,6 +133,13 @@ class Road(Model):
     oneway: bool = False
     speed: Speed | None = None
     stopping: bool = True
+
+
+class Wire(Model):
+    """An overhead line. No drone is launched or recovered within `margin` metres of its `path`."""
+
+    path: Polyline
+    margin: Annotated[Positive, Field(le=1e4)] = 30.0
 
 
 class Zone(Model):

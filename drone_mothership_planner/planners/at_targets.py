@@ -20,7 +20,7 @@ _SUPPORTED = (
     *("movement: free", "movement: roads", "rendezvous: targets", "rendezvous: anywhere"),
     *("no drones", "several drones", "pads", "max_sorties", "waiting: never"),
     *("serves_targets", "recoveries_per_stop", "single_visit", "end_is_base", "wind", "zones"),
-    *("applies_to", *RATES),
+    *("applies_to", "wires", *RATES),
 )
 
 

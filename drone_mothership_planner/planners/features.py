@@ -6,7 +6,7 @@ A planner lists the features that it supports, and refuses the others under the 
 from collections.abc import Callable, Collection
 
 from drone_mothership_planner.model.mission import Mission, Separation, Wind
-from drone_mothership_planner.model.places import Location, Road, Target, Zone
+from drone_mothership_planner.model.places import Location, Road, Target, Wire, Zone
 from drone_mothership_planner.model.so_far import AreaBegun, SoFar, SortieUnderWay
 from drone_mothership_planner.model.values import Model
 from drone_mothership_planner.model.vehicles import Break, Drone, Mothership, Pack
@@ -51,6 +51,8 @@ FEATURES: dict[str, Callable[[Mission], object]] = {
     # On roads and paths such a zone only closes some of the road, which `World` does for every planner.
     "applies_to": lambda m: m.movement == "free" and m.ground_zones,
     "stand_off": lambda m: m.mothership.stand_off and any(t.position for t in m.targets),
+    # Fixed places that are under wires are closed by `World`, for every planner.
+    "wires": lambda m: m.wires and m.rendezvous == "anywhere",
     "terrain": lambda m: m.terrain,
     "separation": lambda m: m.separation,
     "climb_rate": lambda m: any(d.climb_rate for d in m.drones),
@@ -81,7 +83,7 @@ FIELDS: dict[type[Model], dict[str, str]] = {
         "objective": "objective",
         "several drones": "drones",
         "wind": "wind",
-        **{name: name for name in ("zones", "terrain", "separation")},
+        **{name: name for name in ("zones", "wires", "terrain", "separation")},
     },
     SoFar: {INERT: "sorties areas", "airborne_at": "under_way", "so_far.recoveries": "recoveries"},
     SortieUnderWay: {INERT: "drone number launched_from", "airborne_at": "targets"},
@@ -124,6 +126,7 @@ FIELDS: dict[type[Model], dict[str, str]] = {
     },
     Location: {INERT: "id", SHARED: "position"},
     Road: {SHARED: "path oneway speed stopping"},
+    Wire: {"wires": "path margin"},
     Zone: {
         INERT: "id",
         "zones": "polygon kind margin",

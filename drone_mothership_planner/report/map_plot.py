@@ -13,6 +13,7 @@ from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.colours import (
     NO_FLY,
     UNUSED,
+    WIRE,
     vehicle_colours,
     zone_colour,
 )
@@ -104,6 +105,9 @@ class _Drawing:
             [*(road.path for road in mission.roads), *([path] if path else [])]
         )
         self._plot.line(*roads.T, color=UNUSED, alpha=0.55, width=1)
+        if mission.wires:
+            wires = self._canvas.lines([wire.path for wire in mission.wires])
+            self._plot.line(*wires.T, color=WIRE, width=1.5, line_dash="dotted")
         places = [(own.position, f"location {own.id}") for own in mission.locations]
         self._marks(places, marker="square", size=7, fill_color="white", line_color=UNUSED)
 

@@ -103,17 +103,13 @@ class Barriers:
         near = self._tree.query_ball_point(
             (parts.tails + parts.heads) / 2, radius + parts.metres / 2
         )
-        rows: list[tuple[int, float, float]] = []
-        for index, circles in enumerate(near):
-            if circles:
-                tail, head = parts.tails[index], parts.heads[index]
-                rows += [
-                    (index, *own) for own in _outside(tail, head, self.centres[circles], radius)
-                ]
-            else:
-                rows.append((index, 0.0, 1.0))
-        kept, firsts, lasts = np.array(rows).reshape(-1, 3).T
-        return parts.stretches(kept.astype(np.int64), firsts, lasts)
+        return parts.without(
+            {
+                index: _inside(parts.tails[index], parts.heads[index], self.centres[own], radius)
+                for index, own in enumerate(near)
+                if own
+            }
+        )
 
 
 def _serves_them_all(mission: Mission) -> bool:
@@ -146,19 +142,14 @@ def _open_runs(zones: Zones, path: Floats) -> list[Floats]:
     return [np.array(run) for run in runs]
 
 
-def _outside(
+def _inside(
     tail: Floats, head: Floats, centres: Floats, radius: float
 ) -> list[tuple[float, float]]:
-    """Returns the shares of a segment between which it lies outside some circles."""
+    """Returns the shares of a segment between which its line lies within each circle that it cuts."""
     step, offsets = head - tail, centres - tail
     if (squared := float(step @ step)) == 0:
-        return []
+        return [(0.0, 1.0)]
     middles = offsets @ step / squared
     halves = middles**2 - ((offsets**2).sum(axis=1) - radius**2) / squared
     middles, halves = middles[halves > 0], np.sqrt(halves[halves > 0])
-    found, reached = [], 0.0
-    for first, last in [*sorted(zip(middles - halves, middles + halves, strict=True)), (1.0, 1.0)]:
-        if min(first, 1.0) > reached:
-            found.append((reached, min(first, 1.0)))
-        reached = max(reached, last)
-    return found
+    return list(zip(middles - halves, middles + halves, strict=True))

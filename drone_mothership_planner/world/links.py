@@ -1,6 +1,6 @@
 """Roads as links: runs of vertices from one junction to the next."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -44,6 +44,18 @@ class Segments:
         first = np.minimum(first, 1.0)
         last = np.maximum(last, first)
         return self.stretches(np.flatnonzero(kept), first[kept], last[kept])
+
+    def without(self, closed: Mapping[int, Iterable[tuple[float, float]]]) -> "Segments":
+        """Returns what is left if some segments lose the stretches between pairs of shares."""
+        rows = []
+        for index in range(len(self.link)):
+            reached = 0.0
+            for first, last in [*sorted(closed.get(index, ())), (1.0, 1.0)]:
+                if min(first, 1.0) > reached:
+                    rows.append((index, reached, min(first, 1.0)))
+                reached = max(reached, last)
+        kept, firsts, lasts = np.array(rows).reshape(-1, 3).T
+        return self.stretches(kept.astype(np.int64), firsts, lasts)
 
     def stretches(self, kept: Ints, first: Floats, last: Floats) -> "Segments":
         """Returns the part of each of some segments between two shares of its length."""

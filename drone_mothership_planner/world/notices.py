@@ -65,7 +65,10 @@ def _unusable_locations(world: World) -> Iterator[str]:
     if closed:
         yield f"locations not used, as a zone or `stand_off` bars the mothership: {some_of(closed)}"
     if unfit:
-        yield f"locations not used, being beside a structure or outside the `terrain`: {some_of(unfit)}"
+        yield (
+            "locations not used, being beside a structure, under `wires` or outside the `terrain`: "
+            + some_of(unfit)
+        )
 
 
 def _about_barriers(world: World) -> Iterator[str]:
@@ -75,6 +78,9 @@ def _about_barriers(world: World) -> Iterator[str]:
             yield f"the mothership's zones are not used, because `movement` is stations: {some_of(idle)}"
     elif not world.barriers.allow(first)[0]:
         yield f"the mothership begins {world.barriers.barring(first[0])}, and first moves clear"
+    has_lines = any(target.lines and not target.area for target in mission.targets)
+    if mission.mothership.stand_off and has_lines and not mission.wires:
+        yield "`stand_off` is kept only from points; to launch clear of lines, give them as `wires`"
     if world.barriers.targets and mission.rendezvous == "targets" and mission.drones:
         closed = [
             target.id
@@ -112,6 +118,6 @@ def _about_heights(world: World) -> Iterator[str]:
     ]
     if outside and world.drones:
         yield (
-            f"drones return to their band between the lines of {some_of(outside)}; "
-            "to avoid that, give them an `altitude` or a `height_tolerance` that takes in the target's"
+            f"the `altitude` of {some_of(outside)} is outside the drones' band, so they return to "
+            "their band between its lines; to avoid that, give the drones the same `altitude`"
         )

@@ -188,7 +188,7 @@ def _beyond_the_course(world: World, indexes: list[int]) -> dict[int, str]:
 def _short_of_battery(world: World, needed: float, usable: float) -> str:
     if world.mission.rendezvous != "anywhere" and not world.rendezvous_places:
         return (
-            "there is no place to launch: each is closed to the mothership, in a zone, "
+            "there is no place to launch: each is closed to the mothership, in a zone, under `wires`, "
             f"outside the `terrain`, or within {STRUCTURE_RADIUS:g} m of a structure"
         )
     if needed == np.inf:
@@ -217,6 +217,7 @@ def _nearest_road(world: World) -> str:
     return (
         " from the nearest road"
         + " that the mothership can reach, stop on and return from" * has_others
+        + ", clear of the `wires`" * bool(world.wires)
     )
 
 

@@ -16,6 +16,7 @@ from drone_mothership_planner.world.geometry import distance_to_segments, share_
 from drone_mothership_planner.world.ground import Drive, Place
 from drone_mothership_planner.world.links import SAME_SPOT, Links, Segments
 from drone_mothership_planner.world.road_graph import RoadGraph
+from drone_mothership_planner.world.wires import Wires
 
 # How many of the links round the start and the end are tried for a way between the two.
 _LINKS_TRIED = 12
@@ -73,12 +74,13 @@ class RoadNetwork:
         moved = [math.dist(n.first.xy, ends[0]) + math.dist(n.last.xy, ends[1]) for n in networks]
         return networks[int(np.where(is_useful, moved, np.inf).argmin())]
 
-    def keeping_off(self, barriers: Barriers) -> "RoadNetwork":
-        """Returns the same roads, with no stops within the `stand_off`."""
-        if not barriers.targets:
+    def keeping_off(self, barriers: Barriers, wires: Wires) -> "RoadNetwork":
+        """Returns the same roads, with no stops within the `stand_off` or under wires."""
+        if not (barriers.targets or wires):
             return self
         network = copy.copy(self)
-        network._barriers, network.stoppable = barriers, barriers.beyond_stand_off(self.stoppable)
+        network._barriers = barriers if barriers.targets else None
+        network.stoppable = wires.clear_of(barriers.beyond_stand_off(self.stoppable))
         vars(network).pop("_stoppable_tree", None)
         return network
 

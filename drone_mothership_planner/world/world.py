@@ -34,6 +34,7 @@ from drone_mothership_planner.world.projection import Projection
 from drone_mothership_planner.world.roads import RoadNetwork
 from drone_mothership_planner.world.spatial_model import may_pass_under
 from drone_mothership_planner.world.terrain import Terrain
+from drone_mothership_planner.world.wires import Wires
 from drone_mothership_planner.world.zones import Zones
 
 # Terrain is read this many metres round the work, and up to so far for roads and detours beside it.
@@ -90,9 +91,10 @@ class World:
         ship = mission.mothership
         self.barriers = Barriers(mission, self.projection)
         self._refuse_barred_ends(self.projection.to_plane([ship.start, mission.end]))
+        self.wires = Wires(mission, self.projection)
         roads = self._road_network()
         self.bare_ground: Ground = roads or OpenGround(ship.speed)
-        self.roads = roads and roads.keeping_off(self.barriers)
+        self.roads = roads and roads.keeping_off(self.barriers, self.wires)
         self.ground: Ground = self.roads or self.bare_ground
         self.start: Place | None
         if self.roads:
@@ -197,8 +199,9 @@ class World:
         return counts
 
     def allows_rendezvous(self, points: Floats) -> Flags:
-        """Returns whether zones, barriers, structures and terrain let a drone launch at each point."""
+        """Returns whether zones, barriers, structures, wires and terrain allow a launch at each point."""
         allowed = self.airspace.allow(points) & ~np.isnan(self.terrain.heights(points))
+        allowed &= self.wires.allow(points)
         if self.barriers:
             allowed &= self.allows_standing(points)
         if len(self.structures) and len(points):

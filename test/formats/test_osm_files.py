@@ -177,3 +177,19 @@ def test_a_real_country(read):
     )
     assert 1250 < len(roads) < 1340
     assert any(not road.stopping for road in roads)
+
+
+def test_wires_are_its_power_lines_near_the_mission(tmp_path):
+    (wire,) = load(tmp_path, {"m.osm": MAP}, wires="m.osm").wires
+    assert [round(metres(own)[0]) for own in wire.path[:2]] == [100, 700]
+    far = load(tmp_path, {"m.osm": osm(*NODES, way(13, [8, 9], power="line"))}, wires="m.osm")
+    assert far.wires == ()
+    assert "has no power lines near the mission" in said(far)
+
+
+def test_a_kind_of_road_may_be_driven_but_not_stopped_on(tmp_path):
+    entry = {"file": "m.osm", "no_stopping": ["highway=residential", "highway=mian"]}
+    job = load(tmp_path, {"m.osm": MAP}, roads=entry)
+    assert {len(road.path) == 4 for road in job.roads if not road.stopping} == {True}
+    assert any(road.stopping for road in job.roads)
+    assert "nothing in it fits `no_stopping`: highway=mian" in said(job)

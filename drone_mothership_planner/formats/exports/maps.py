@@ -22,6 +22,7 @@ from drone_mothership_planner.model.colours import (
     NO_FLY,
     SERVED,
     UNUSED,
+    WIRE,
     vehicle_colours,
     zone_colour,
 )
@@ -182,6 +183,8 @@ def _shapes(mission: Mission, plan: Plan) -> Iterator[_Shape]:
         )
     if mission.roads:
         yield _Shape("roads", "roads", "LineString", [road.path for road in mission.roads], UNUSED)
+    if mission.wires:
+        yield _Shape("wires", "wires", "LineString", [wire.path for wire in mission.wires], WIRE)
 
 
 def _sorties(mission: Mission, plan: Plan) -> Iterator[_Shape]:

@@ -1,4 +1,4 @@
-"""Reads roads, targets and locations from OpenStreetMap's own files, cut to the mission's surroundings."""
+"""Reads roads, wires and places from OpenStreetMap's own files, cut to the mission's surroundings."""
 
 import re
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ from drone_mothership_planner.model import limits
 from drone_mothership_planner.numerics.arrays import Floats
 
 OSM_ENDINGS = (".osm", ".osm.gz", ".pbf")
-TOWERS = ("power=tower|pole",)
+TOWERS, POWER_LINES = ("power=tower|pole",), ("power=line|minor_line",)
 _TARGET_METRES = 50_000.0
 _ROAD_PATTERNS = ("highway", "route=ferry|shuttle_train")
 # JOSM keeps what was deleted in the file, and gives what was drawn ids below 0, which osmium
@@ -72,8 +72,11 @@ class _Reader:
     def __post_init__(self) -> None:
         source = self.source
         self.is_roads = source.section == "roads"
-        self.patterns = _ROAD_PATTERNS if self.is_roads else source.entry.tags or TOWERS
-        self.metres = source.entry.within or (MAP_METRES if self.is_roads else _TARGET_METRES)
+        is_wires = source.section == "wires"
+        usual = POWER_LINES if is_wires else TOWERS
+        self.patterns = _ROAD_PATTERNS if self.is_roads else source.entry.tags or usual
+        is_map = self.is_roads or is_wires
+        self.metres = source.entry.within or (MAP_METRES if is_map else _TARGET_METRES)
         around = source.context.surroundings()
         self.around: Surroundings | None = around if around and around.frame.centre else None
         self.is_binary = source.path.suffix.lower() == ".pbf"

@@ -52,7 +52,7 @@ def features_of_table(table: Table, source: Source) -> Iterable[Feature]:
     has_radii = source.section == "zones" and (
         source.entry.radius or "radius" in map(key_of, columns)
     )
-    if places.keys == ("wkt",) or source.section not in ("roads", "zones"):
+    if places.keys == ("wkt",) or source.section not in ("roads", "zones", "wires"):
         return features
     return _joined(features, bool(has_radii), source)
 
@@ -156,7 +156,7 @@ def _joined(points: Iterable[Feature], has_radii: bool, source: Source) -> Itera
             first.parts[0].append(point.parts[0][0])
             if source.section == "zones" and not source.entry.within:
                 limits.refuse_above(limits.ZONE_VERTICES, len(first.parts[0]), "zone vertices")
-        if source.section == "roads":
+        if source.section != "zones":
             first.shape = "lines"
         elif len(first.parts[0]) > 1:
             first.shape = "polygon"

@@ -210,7 +210,7 @@ def _place_columns(columns: list[str], source: Source) -> tuple[str, ...]:
     if not source.is_geographic:
         choices.reverse()
     # Beside a road's or a zone's shape, a pair of columns is only its middle.
-    if source.section in ("roads", "zones"):
+    if source.section in ("roads", "zones", "wires"):
         choices.insert(0, ("wkt",))
     return next(choice for choice in choices if set(choice) <= set(columns))
 

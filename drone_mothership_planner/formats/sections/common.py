@@ -19,6 +19,7 @@ _SHAPES = {
     "locations": ("point",),
     "roads": ("lines",),
     "zones": ("polygon",),
+    "wires": ("lines",),
 }
 _ID_KEYS = ("id", "osm_id")
 _NAME_KEYS = ("name", "ref", "label")
@@ -78,7 +79,8 @@ def cut_to_surroundings(features: list[Feature], source: Source) -> list[Feature
 
 def name_cut(count: int, is_any_left: bool, metres: float, source: Source) -> None:
     reach = f"{metres / 1000:g} km of the mission (`within`)"
-    if count and not is_any_left:
+    # That no wire is near is a finding, and no fault.
+    if count and not is_any_left and source.section != "wires":
         raise source.fault("", f"holds no {source.section} within {reach}")
     if count:
         source.note(

@@ -51,10 +51,10 @@ def roads_from(
         # A converter takes a way that ends where it begins, such as a roundabout, for an area.
         if feature.shape == "polygon" and osm_tags.kinds_of(feature.properties):
             feature.shape = "lines"
-    fitting = {own for f in features for own in van_access.avoided_by(f.properties, source.entry)}
-    source.note(
-        "nothing in it fits `avoid`", [own for own in source.entry.avoid if own not in fitting]
-    )
+    for key in ("avoid", "no_stopping"):
+        patterns = getattr(source.entry, key)
+        fitting = {own for f in features for own in van_access.fitted_by(f.properties, patterns)}
+        source.note(f"nothing in it fits `{key}`", [own for own in patterns if own not in fitting])
     others = _without_barriers(features, source, road_map)
     wanted = [feature for feature in others if is_wanted_shape(feature, source)]
     lines = cut_to_surroundings(of_usable_shape(with_length(wanted, source), source), source)
@@ -104,14 +104,21 @@ def _open_roads(
             road_map.closed += feature.parts
         else:
             roads.append((feature, way))
-    if reasons:
-        listed = some_of([f"{own} ({count})" for own, count in reasons.most_common()], 12)
-        if not roads:
-            raise source.fault(
-                "", f"holds no road that a van may drive, unless its entry has an `allow`: {listed}"
-            )
-        source.note(f"left out as closed to a van, unless its entry has an `allow`: {listed}")
+    if reasons and not roads:
+        raise source.fault(
+            "",
+            f"holds no road that a van may drive, unless its entry has an `allow`: {_listed(reasons)}",
+        )
+    # What the entry itself avoids needs no word.
+    if closed := Counter({why: n for why, n in reasons.items() if why not in source.entry.avoid}):
+        source.note(
+            f"left out as closed to a van, unless its entry has an `allow`: {_listed(closed)}"
+        )
     return roads
+
+
+def _listed(reasons: Counter[str]) -> str:
+    return some_of([f"{own} ({count})" for own, count in reasons.most_common()], 12)
 
 
 def _mind_doubtful_roads(roads: list[tuple[Feature, _Way]], source: Source) -> None:
@@ -150,6 +157,8 @@ def _items(
 ) -> Iterator[tuple[str, Item]]:
     for feature, way in roads:
         settings = {**source.defaults, **way.tags.settings, **source.settings_of(feature)}
+        if van_access.fitted_by(feature.properties, source.entry.no_stopping):
+            settings["stopping"] = False
         # A map's own junctions are all there are: ways that only come close do not meet.
         is_drawn = not (feature.is_from_route or way.is_mapped)
         for line in feature.parts:

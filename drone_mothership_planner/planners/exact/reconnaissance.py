@@ -104,6 +104,7 @@ def inexact_settings(mission: Mission) -> list[str]:
         "a `hover_drain` above 1": any(d.waiting == "hover" and d.hover_drain > 1 for d in drones),
         "a part-used `battery`": any(d.battery < 1 and d.swap_time > d.ready_at for d in drones),
         "`zones`": mission.zones,
+        "`wires`": mission.wires,
         "targets that share a place": len(set(positions)) < len(positions),
     }
     return [name for name, applies in settings.items() if applies and drones]

@@ -20,7 +20,8 @@ class Matheuristic(Planner[PaperOptions]):
     options = PaperOptions
 
     def refusals(self, mission: Mission) -> list[str]:
-        return features_beyond(mission, INSPECTION)
+        # On roads and paths, wires only take away stretches to stop on.
+        return features_beyond(mission, [*INSPECTION, *["wires"] * (mission.movement != "free")])
 
     def leaves_unused(self, mission: Mission) -> bool:
         """Returns whether sorties could be grouped better than its one pass over the places does."""

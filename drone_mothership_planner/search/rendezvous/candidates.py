@@ -31,9 +31,9 @@ def candidate_places(world: World, points: Floats, tasks: int) -> list[Place]:
     spread = (
         _along_roads(world, points, count) if world.roads else _over_the_plane(world, points, count)
     )
-    nearest = world.ground.nearest_stops(_beside_structures(world, _standing_off(world, points)))
+    nearest = world.ground.nearest_stops(_beside_obstacles(world, _standing_off(world, points)))
     nearest = _thinned(
-        world.open_to_drones(nearest) if len(world.structures) else nearest,
+        world.open_to_drones(nearest) if len(world.structures) or world.wires else nearest,
         count - min(len(spread), count // 3),
     )
     places = [
@@ -69,7 +69,7 @@ def _for_the_link(world: World, points: Floats, places: list[Place]) -> list[Pla
         found = world.open_to_drones(world.ground.nearest_stops(spots[shares < 1]))
     metres = KDTree(coordinates(places)).query(points)[0]
     far = points[metres > _COVERED * radius]
-    stops = world.ground.nearest_stops(_beside_structures(world, far))
+    stops = world.ground.nearest_stops(_beside_obstacles(world, far))
     is_open = world.allows_rendezvous(coordinates(stops))
     for stop in compress(stops, is_open):
         reaches = lengths(far - stop.xy)
@@ -137,8 +137,9 @@ def _standing_off(world: World, points: Floats) -> Floats:
     return np.concatenate([points[is_open], (points[~is_open, None] + around).reshape(-1, 2)])
 
 
-def _beside_structures(world: World, points: Floats) -> Floats:
-    """Replaces each point at a structure by some round it, where a drone may be launched."""
+def _beside_obstacles(world: World, points: Floats) -> Floats:
+    """Replaces each point under a wire or at a structure by some near it, where a drone may launch."""
+    points = world.wires.beside(points)
     if not len(world.structures):
         return points
     is_open = world.allows_rendezvous(points)

@@ -92,11 +92,11 @@ class Stops:
     def _movable(self, place: Place, nudge: Floats) -> Stop:
         cones, roads = self._cones, self._world.roads
         if not roads:
-            return Stop(
-                (cones.variable(self._unit) + place.x, cones.variable(self._unit) + place.y),
-                (place, place),
-                Affine(),
-            )
+            x, y = cones.variable(self._unit) + place.x, cones.variable(self._unit) + place.y
+            if wires := self._world.wires:
+                for east, north, least in wires.sides(np.array(place.xy)).tolist():
+                    cones.at_least(x * east + y * north, least)
+            return Stop((x, y), (place, place), Affine())
         tail, head = roads.piece_near(place, nudge)
         if (metres := head.offset - tail.offset) < 1e-6:
             return _fixed(place)
