@@ -5,6 +5,7 @@ import gc
 import hashlib
 import os
 import re
+import sys
 import tempfile
 import threading
 import time
@@ -86,16 +87,26 @@ def _source_and_imports(file: Path) -> tuple[str, list[Path]]:
     return source, [path for path in imported if path.is_file()]
 
 
+def _imported_numbers(source: str) -> str:
+    """Lists the numbers that a module imports. Numba compiles their values in."""
+    modules = (
+        (sys.modules.get(_PACKAGE.name + module), re.findall(r"\w+", names))
+        for module, names in _IMPORT.findall(source)
+    )
+    values = (getattr(module, name, None) for module, names in modules for name in names)
+    return repr([value for value in values if isinstance(value, int | float)])
+
+
 @functools.cache
 def _fingerprint(filename: str) -> str:
-    """Returns a hash of a module and of every module with compiled code that it imports."""
+    """Returns a hash of a module, and of the compiled code and the numbers that it imports."""
     sources: dict[Path, str] = {}
     waiting = [Path(filename).resolve()]
     while waiting:
         file = waiting.pop()
         source, imports = _source_and_imports(file)
         if file not in sources and ("@inner" in source or "@kernel" in source):
-            sources[file] = source
+            sources[file] = source + _imported_numbers(source)
             waiting += imports
     own = (_source_and_imports(file)[0] for file in sorted(Path(__file__).parent.glob("*.py")))
     text = "".join([numba.__version__, str(SUPPORT.has_shortcuts), *own, *sorted(sources.values())])

@@ -38,6 +38,14 @@ class _KernelLibrary(JITCodeLibrary):
         for own in (library, *getattr(library, "callees", ())):
             super().add_linking_library(own)
 
+    def _optimize_final_module(self) -> None:
+        super()._optimize_final_module()
+        # A callee that was not inlined is a weak symbol. In the process that compiled it, that
+        # would bind to the inner library's own copy, which is not optimised.
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+
 
 class _QuickCache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
