@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 from drone_mothership_planner.model.errors import (
@@ -19,14 +20,18 @@ _DEFAULT_THREADS, _MOST_THREADS = 4, 64
 def check_limits(
     time_limit: float | None, iterations: int | None, seed: int, threads: int | None
 ) -> None:
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InvalidOptionError(f"the time limit should be above 0 seconds, not {time_limit}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
+        raise InvalidOptionError(f"the time limit should be above 0 seconds, not {time_limit!r}")
     for name, value, least, most in (
         ("iterations", iterations, 1, 2**63 - 1),
         ("seed", seed, 0, 2**63 - 1),
         ("threads", threads, 1, _MOST_THREADS),
     ):
-        if value is not None and not (hasattr(value, "__index__") and least <= value <= most):
+        if value is None and name != "seed":
+            continue
+        if value is None or not hasattr(value, "__index__"):
+            raise InvalidOptionError(f"{name} should be a whole number, not {value!r}")
+        if not least <= value <= most:
             bounds = f"from {least} to {most}" if value > most else f"of at least {least}"
             raise InvalidOptionError(f"{name} should be a whole number {bounds}, not {value}")
 

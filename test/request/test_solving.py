@@ -90,6 +90,9 @@ def test_missing_max_duration_is_not_called_proven():
         ),
         ({"time_limit": float("nan")}, library.InvalidOptionError, "time limit"),
         ({"seed": -1}, library.InvalidOptionError, "seed"),
+        ({"seed": None}, library.InvalidOptionError, "seed should be a whole number, not None"),
+        ({"threads": "2"}, library.InvalidOptionError, "threads should be a whole number, not '2'"),
+        ({"time_limit": "5"}, library.InvalidOptionError, "above 0 seconds, not '5'"),
         ({"threads": 0}, library.InvalidOptionError, "threads"),
     ],
 )
