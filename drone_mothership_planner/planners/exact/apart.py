@@ -18,10 +18,11 @@ ResultT = TypeVar("ResultT")
 def run_apart(task: Callable[[], ResultT], budget: Budget) -> ResultT | None:
     """Runs a task, which must be one that can be pickled. Returns None if the budget runs out first."""
     command = [sys.executable, "-m", __name__]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     pipe = subprocess.PIPE
+    # `-m` puts the working folder first on the path, where a user's `random.py` would be run.
     process = subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True
+        command, stdin=pipe, stdout=pipe, cwd=os.sep, env=environment, start_new_session=True
     )
 
     def exchange() -> bytes:
