@@ -10,7 +10,6 @@ import shapely
 from drone_mothership_planner.model.clock import moment
 from drone_mothership_planner.model.places import Zone
 from drone_mothership_planner.model.plan import Plan, Sortie, Waypoint
-from drone_mothership_planner.model.values import LatLon
 from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.terrain import Terrain
@@ -131,11 +130,7 @@ class Case:
         return found
 
     def place(self, point: Floats) -> str:
-        """Names a point in the mission's own coordinates."""
-        position = self.world.projection.to_positions(point[:2])[0]
-        if isinstance(position, LatLon):
-            return f"{position.lat:.5f}, {position.lon:.5f}"
-        return f"x {position.x:.0f}, y {position.y:.0f}"
+        return self.world.projection.name_of(point)
 
     def moment(self, seconds: float, spec: str = "g") -> str:
         """Names a time in seconds, and by the clock if the mission has one."""

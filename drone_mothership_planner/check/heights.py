@@ -150,10 +150,8 @@ def _leg_limits(flown: _Flown) -> tuple[Floats, Floats]:
     low = np.minimum.reduceat(low, flown.column_firsts)[columns]
     high = np.maximum.reduceat(high, flown.column_firsts)[columns]
     may_stray = flown.is_vertical | _returns_at_full_rate(flown)
-    low, high = (
-        np.where(may_stray, low, flown.low[legs]),
-        np.where(may_stray, high, flown.high[legs]),
-    )
+    low = np.where(may_stray, low, flown.low[legs])
+    high = np.where(may_stray, high, flown.high[legs])
     low[flown.scans] = flown.asked[scans + 1] - flown.tolerance[scans]
     high[flown.scans] = flown.asked[scans + 1] + flown.tolerance[scans]
     return np.maximum(low, 0.0), high
@@ -173,8 +171,10 @@ def _returns_at_full_rate(flown: _Flown) -> Flags:
 
 def _bands(flown: _Flown, structures: _Structures, samples: Profile) -> Violations:
     low, high = _leg_limits(flown)
-    excess = np.maximum(low[samples.legs] - samples.heights, samples.heights - high[samples.legs])
-    bad = np.flatnonzero(excess > HEIGHT_ROUNDING)
+    violation = np.maximum(
+        low[samples.legs] - samples.heights, samples.heights - high[samples.legs]
+    )
+    bad = np.flatnonzero(violation > HEIGHT_ROUNDING)
     legs = samples.legs[bad]
     headroom = np.maximum(flown.tolerance[flown.legs[legs]], _HEADROOM)
     ceilings = structures.ceilings(samples.points[bad]) + headroom
@@ -184,7 +184,7 @@ def _bands(flown: _Flown, structures: _Structures, samples: Profile) -> Violatio
         & ~flown.scans[legs]
     )
     bad = bad[~is_over_structure]
-    bad = bad[np.argsort(-excess[bad], kind="stable")]
+    bad = bad[np.argsort(-violation[bad], kind="stable")]
     for sample in bad[_firsts(samples.legs[bad])]:
         leg, height = samples.legs[sample], samples.heights[sample]
         row, place = flown.legs[leg] + 1, flown.case.place(samples.points[sample])

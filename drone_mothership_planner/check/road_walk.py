@@ -38,9 +38,6 @@ class RoadWalker:
         metres = distance_to_segments(np.array(point), segments.tails, segments.heads)
         return frozenset(np.flatnonzero(metres <= self._near).tolist())
 
-    def allow_stopping(self, segments: frozenset[int]) -> bool:
-        return any(self._links.stopping[self._links.segments.link[s]] for s in segments)
-
     def walk(self, on: frozenset[int], a: Point, b: Point, obey_oneway: bool = True) -> Walk | None:
         """Follows the straight leg from `a`, on one of some segments, to `b`; None if no road does."""
         links, near = self._links, self._near

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from drone_mothership_planner.numerics.arrays import Floats, Ints, Record, Records
 from drone_mothership_planner.numerics.jit import inner
-from drone_mothership_planner.numerics.rng import Rng, randint, uniform
+from drone_mothership_planner.numerics.rng import Rng, randint
 from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.numerics.sequences import copy_all
 
@@ -60,13 +60,16 @@ def reverse_stretch(route: Record, links: Records, first: int, last: int) -> Non
 
 
 @inner
-def two_opt_stretch(links: Records, a: int, b: int, rng: Rng) -> tuple[int, int]:
-    """Returns the ends of a stretch whose reversal makes neighbours of two items of one route."""
+def two_opt_stretch(links: Records, a: int, b: int, cuts_after: bool) -> tuple[int, int]:
+    """Returns the ends of a stretch whose reversal makes neighbours of two items of one route.
+
+    The move cuts the route after each of the two, or else before each.
+    """
     item = a
     while item != NONE and item != b:
         item = links[item].after
     a, b = (a, b) if item == b else (b, a)
-    return (links[a].after, b) if uniform(rng) < 0.5 else (a, links[b].before)
+    return (links[a].after, b) if cuts_after else (a, links[b].before)
 
 
 @inner

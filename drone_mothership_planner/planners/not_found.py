@@ -12,10 +12,8 @@ def not_found(job: Job, planner: str, awkward: Sequence[int] = ()) -> PlanNotFou
     """Builds the error. `awkward` are the targets that the best attempt failed on."""
     names = [job.mission.targets[target].id for target in awkward]
     cause = f"the best attempt left out, or broke a limit for, {some_of(names)}; " * bool(names)
-    when, advice = (
-        f"by {planner}",
-        "try another planner" if planner not in ("auto", "fleet") else "try another seed",
-    )
+    when = f"by {planner}"
+    advice = "try another planner" if planner not in ("auto", "fleet") else "try another seed"
     if job.budget.is_spent:
         when, advice = "in time", "allow more time"
     error = PlanNotFoundError(

@@ -41,11 +41,14 @@ def required_of(world: World, reasons: Mapping[int, str]) -> dict[str, str]:
 
 
 def with_all_in_reach(job: Job, attempt: Attempt, start_from: Plan | None, may_skip: bool) -> Plan:
+    """Plans the targets in reach. A required one beyond it is an error, unless it `may_skip`."""
     world, strict = job.world, replace(job, world=from_stops(job.world))
-    proven = unreachable_targets(world)
+    proven = beyond_stops = unreachable_targets(strict.world)
+    # Whatever is in reach from the stops is in reach, so most requests need no second proof.
+    if beyond_stops and strict.world is not world:
+        proven = unreachable_targets(world)
     if not may_skip and (required := required_of(world, proven)):
         raise UnreachableTargetsError(required)
-    beyond_stops = proven if strict.world is world else unreachable_targets(strict.world)
     doubtful = {n: why + _NOT_PROVEN for n, why in beyond_stops.items() if n not in proven}
     beyond_stops = beyond_stops | doubtful
     if not required_of(world, doubtful):

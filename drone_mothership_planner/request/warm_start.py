@@ -58,10 +58,7 @@ def routing_from(world: World, plan: Plan, targets: Collection[int]) -> Routing:
     steps = _placed(world, [step for _, step in events])
     if len(steps) < len(events):
         return Routing()
-    if min(world.link_ranges, default=math.inf) < math.inf and world.mission.movement in (
-        "free",
-        "roads",
-    ):
+    if world.shortest_link < math.inf and world.mission.movement in ("free", "roads"):
         steps = _with_passes(world, plan, steps, [time for time, _ in events])
     return Routing(tuple(steps), tuple(kept))
 
@@ -167,16 +164,12 @@ def _placed(world: World, steps: list[Step]) -> list[Step]:
             return []
         # A path may pass the same point twice.
         here = min(options, key=lambda place: (place.offset < here.offset - 1e-3, place.offset))
+        # A rendezvous that is at an end but for rounding becomes that end.
         same = (
             p
             for p in (world.first, world.last)
             if p.link == here.link and math.dist(p.xy, here.xy) + abs(p.offset - here.offset) < 1e-3
         )
-        placed.append(
-            step._replace(
-                place=here
-                if world.mission.rendezvous != "anywhere" or step.action == "serve"
-                else next(same, here)
-            )
-        )
+        may_snap = world.mission.rendezvous == "anywhere" and step.action != "serve"
+        placed.append(step._replace(place=next(same, here) if may_snap else here))
     return placed

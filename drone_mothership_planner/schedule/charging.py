@@ -38,10 +38,8 @@ class Ledger:
     def take(self, recovery: int) -> tuple[int, float | None]:
         """Returns the pack of the sortie that ends at a step, and its charge; NONE for no limit."""
         steps, table = self._table.steps, self._table
-        launch, drone = (
-            steps["follows"][recovery],
-            table.routing.flights[steps["subject"][recovery]].drone,
-        )
+        launch = steps["follows"][recovery]
+        drone = table.routing.flights[steps["subject"][recovery]].drone
         pack = int(table.deck.stock.carried["pack"][drone])
         if pack == NONE or launch == NONE:
             return pack, None

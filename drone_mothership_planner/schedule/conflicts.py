@@ -82,12 +82,10 @@ def first_conflict(
     """
     for later in range(fixed, len(firsts) - 1):
         for earlier in range(later):
-            i, j, i_stop, j_stop = (
-                firsts[earlier],
-                firsts[later],
-                firsts[earlier + 1],
-                firsts[later + 1],
-            )
+            i = firsts[earlier]
+            j = firsts[later]
+            i_stop = firsts[earlier + 1]
+            j_stop = firsts[later + 1]
             if motions[i_stop - 1].end < motions[j].begin:
                 continue
             excused = -1.0 if motions[i].is_column or motions[j].is_column else 0.0

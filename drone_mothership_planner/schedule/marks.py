@@ -81,10 +81,8 @@ def sortie_marks(
         charge -= leg.energy / drone.endurance
         if leg.action == "recover":
             begin = wait(leg, arrive, lands, holding_drain(battery))
-            seconds, energy = (
-                model.recovery_time - model.approach_time,
-                model.recovery_energy - model.approach_time,
-            )
+            seconds = model.recovery_time - model.approach_time
+            energy = model.recovery_energy - model.approach_time
             add(leg, begin, seconds, "recover", energy)
         elif leg.action == "serve" and leg.target is not None:
             target = world.mission.targets[leg.target]

@@ -1,5 +1,6 @@
 """A planner's decisions, without times."""
 
+import math
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -22,6 +23,10 @@ Work = tuple[Visit, ...]
 
 def reversed_work(work: Work) -> Work:
     return tuple(visit._replace(scan=visit.scan and visit.scan[::-1]) for visit in reversed(work))
+
+
+def scanned_metres(work: Work) -> float:
+    return sum(math.dist(*visit.scan) for visit in work if visit.scan)
 
 
 class Flight(NamedTuple):
@@ -65,6 +70,26 @@ class Routing:
         served = {step.subject for step in self.steps if step.action == "serve"}
         return served | {visit.target for flight in self.flights for visit in flight.visits}
 
+    @property
+    def launches(self) -> dict[int, Place]:
+        """Where each flight is launched. One that is in the air at time 0 is not listed."""
+        return {step.subject: step.place for step in self.steps if step.action == "launch"}
+
+    @property
+    def recoveries(self) -> dict[int, Place]:
+        """Where each flight is recovered."""
+        return {step.subject: step.place for step in self.steps if step.action == "recover"}
+
+    @property
+    def urgent_steps(self) -> range:
+        """The steps up to the last recovery of a drone on its reserve, none of which may move."""
+        counts = (
+            count
+            for count, step in enumerate(self.steps, 1)
+            if step.action == "recover" and self.flights[step.subject].on_reserve
+        )
+        return range(max(counts, default=0))
+
     def then(self, other: "Routing") -> "Routing":
         shift = len(self.flights)
         later = (s._replace(subject=s.subject + shift * s.is_handling) for s in other.steps)
@@ -75,8 +100,7 @@ class Routing:
 
     def without(self, targets: Collection[int], keeps_hops: bool) -> "Routing":
         """Takes targets off the drones. A sortie with nothing left to do goes, unless it is a hop."""
-        launched = {step.subject: step.place for step in self.steps if step.action == "launch"}
-        landed = {step.subject: step.place for step in self.steps if step.action == "recover"}
+        launched, landed = self.launches, self.recoveries
         flights = {}
         for number, flight in enumerate(self.flights):
             visits = tuple(visit for visit in flight.visits if visit.target not in targets)

@@ -80,7 +80,7 @@ def _outcome(steps: Records, count: int) -> tuple[float, int, bool]:
 def _next_thrift(thrift: int, launches: int, deck: Deck) -> int:
     """Returns the next choice to try, with a bit for each launch that is thrifty; 0 for no more."""
     if launches <= _FEW_SORTIES:
-        # The last leaves nothing to save for.
+        # The last launch is never thrifty, as no later sortie needs the fuller pack.
         return thrift + 1 if 2 * (thrift + 1) < 1 << launches else 0
     is_worth_it = launches <= _SOME_SORTIES or not deck.stock.pools[NOW, 0].chargers
     return _ALL_THRIFTY if is_worth_it and not thrift else 0

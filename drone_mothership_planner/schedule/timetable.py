@@ -44,6 +44,7 @@ from drone_mothership_planner.world.links import SAME_SPOT
 from drone_mothership_planner.world.world import World
 
 _ACTIONS = {"launch": LAUNCH, "recover": RECOVER, "serve": SERVE}
+# In three dimensions a drone that never waits may take this share longer over its flight.
 SLOWER_SHARE = 0.1
 
 
@@ -94,12 +95,11 @@ def timetable(world: World, routing: Routing) -> Timetable | None:
         return None
     if any(step.action == "pass" for step in routing.steps):
         routing, places, drives = _without_passes(routing, places, drives)
-    launches = {s.subject: s.place for s in routing.steps if s.action == "launch"}
-    recoveries = {s.subject: s.place.xy for s in routing.steps if s.action == "recover"}
+    launches, recoveries = routing.launches, routing.recoveries
     paths = []
     for number, flight in enumerate(routing.flights):
         origin = origin_of(world, flight.drone, launches.get(number))
-        if not (legs := legs_of(world, flight, origin, recoveries[number])):
+        if not (legs := legs_of(world, flight, origin, recoveries[number].xy)):
             return None
         paths.append(_summed_up(world, flight, origin, legs, Variation()))
     steps = _step_records(world, routing, drives, deck.motion)
@@ -125,7 +125,7 @@ def _without_passes(
 
 
 def _spans(world: World, routing: Routing) -> list[Span]:
-    if min(world.link_ranges, default=np.inf) == np.inf:
+    if world.shortest_link == np.inf:
         return []
     index_of = {step[:2]: index for index, step in enumerate(routing.steps)}
     spans = []
@@ -224,11 +224,9 @@ def _step_records(world: World, routing: Routing, drives: list[Drive], motion: i
 
 def _launch_late(steps: Records, sorties: Records, tied: Collection[int]) -> None:
     """Moves each launch but the `tied` as late as delays nothing: a drone waits more safely on deck."""
-    begin, flights, gaps = (
-        steps["begin"].tolist(),
-        sorties["seconds"].tolist(),
-        steps["pad_gap"].tolist(),
-    )
+    begin = steps["begin"].tolist()
+    flights = sorties["seconds"].tolist()
+    gaps = steps["pad_gap"].tolist()
     names = ["action", "subject", "place", "follows", "pad_from", "duration", "deadline", "leave"]
     latest_end, stop_ends, later_place = [np.inf] * len(steps), np.inf, NONE
     for index, row in reversed(list(enumerate(steps[names].tolist()))):

@@ -104,12 +104,10 @@ class _Annealer(Generic[SearcherT]):
         report: Callable[[SearcherT], None],
         least_slice: int,
     ) -> None:
-        self._searchers, self._budget, self._run_all, self._report = (
-            searchers,
-            budget,
-            run_all,
-            report,
-        )
+        self._searchers = searchers
+        self._budget = budget
+        self._run_all = run_all
+        self._report = report
         self._slice, self._least_slice = 4, least_slice
         self._iterations, self._seconds = 0, 0.0
 

@@ -38,6 +38,10 @@ class Job:
     def part(self, share: float) -> "Job":
         return replace(self, budget=self.budget.part(share))
 
+    def quietly(self) -> "Job":
+        """Returns the same job for a search whose values are not the mission's objective."""
+        return replace(self, report=lambda _: None)
+
     def briefly(self, share: float, iterations: int) -> "Job":
         """Returns the same job with a share of the time, and iterations of its own."""
         budget = self.budget.twin(share)

@@ -8,8 +8,8 @@ from drone_mothership_planner.search.arc_routing.lanes import lanes_in
 from drone_mothership_planner.search.valuation import Valued
 from drone_mothership_planner.world.world import World
 
-# Over lanes, a cut in one must save this share of the objective, or with many sorties this share
-# of one. Elsewhere simplicity only breaks ties.
+# Cutting a lane must save the first share of the objective or, if that is less, the second share of
+# a sortie. With no lanes, simplicity only breaks ties.
 _CUT_OF_OBJECTIVE, _CUT_OF_SORTIE, _TIE = 0.03, 0.36, 1e-9
 # Counted in cuts: a block, a stop, a sortie, and driving or flying for as long as the mission lasts.
 _BLOCK, _STOP, _SORTIE, _DRIVING, _FLYING = 0.075, 0.075, 0.05, 0.75, 0.025

@@ -22,8 +22,8 @@ from drone_mothership_planner.world.world import World
 
 # Of a search's time, the share to keep for tidying: over lanes, and otherwise; and at most.
 _LANED_SHARE, _PLAIN_SHARE, _MOST_SECONDS = 0.09, 0.015, 3.0
-# Stops this many metres apart become one, even at this share of the objective. In a mission under
-# so many metres across they are no mere rounding.
+# Stops this many metres apart become one, even if that loses this share of the objective. That is
+# not done in a mission under so many metres across, where such a gap is no mere rounding.
 _NEAR_METRES, _NEAR_LOSS, _LEAST_SIZE = 30.0, 0.002, 500.0
 # Where no clock limits them, trials time about this many steps and visits in all, and so many may
 # fail in a mission with no lanes.
@@ -158,7 +158,7 @@ class _Tidier:
         # A battery that was used to the last second needs the joined stop to move a little.
         budget, generator = self._job.budget, np.random.default_rng(self._job.seed)
         if can_refine(together, budget):
-            held = range(_urgent_steps(together))
+            held = together.urgent_steps
             placed = best_points(
                 world, together, generator, budget.seconds_left, None, held, keeps_stops=True
             )
@@ -183,14 +183,14 @@ _Stop = tuple[Place, list[int], bool, bool]
 
 def _stops(world: World, routing: Routing) -> list[_Stop]:
     """Lists the mothership's stops, from its first place to its last."""
-    steps, urgent = routing.steps, _urgent_steps(routing)
+    steps, urgent = routing.steps, routing.urgent_steps
     places = [world.first, *(step.place for step in steps), world.last]
     stops = []
     for place, group in groupby(range(-1, len(steps) + 1), lambda index: places[index + 1]):
         indexes = list(group)
         own = [index for index in indexes if 0 <= index < len(steps)]
         handlings = [index for index in own if steps[index].is_handling]
-        is_free = handlings == indexes and indexes[0] >= urgent
+        is_free = handlings == indexes and indexes[0] >= len(urgent)
         is_open = bool(handlings) or (not own and place in world.rendezvous_places)
         stops.append((place, own, is_free, is_open))
     return stops
@@ -211,18 +211,6 @@ def _near_moves(stops: list[_Stop]) -> dict[int, Place]:
     return moves
 
 
-def _urgent_steps(routing: Routing) -> int:
-    """Counts the steps up to the last recovery of a drone on its reserve, none of which may move."""
-    return max(
-        (
-            index
-            for index, (action, subject, _) in enumerate(routing.steps, 1)
-            if action == "recover" and routing.flights[subject].on_reserve
-        ),
-        default=0,
-    )
-
-
 def _moved(routing: Routing, places: dict[int, Place]) -> Routing:
     steps = (s._replace(place=places.get(index, s.place)) for index, s in enumerate(routing.steps))
     return Routing(tuple(steps), routing.flights)
@@ -233,7 +221,7 @@ def _as_one_sortie(world: World, routing: Routing, first: int, second: int) -> R
     visits = flights[first].visits + flights[second].visits
     kept = flights[first] = flights[first]._replace(visits=visits)
     has_room = keeps_max_targets(world, Routing(routing.steps, tuple(flights)), first)
-    if _urgent_steps(routing) or not has_room:
+    if routing.urgent_steps or not has_room:
         return None
     flights[second] = kept._replace(drone=-1)
     steps = (

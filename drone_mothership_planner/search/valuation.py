@@ -86,7 +86,7 @@ def keeps_max_targets(world: World, routing: Routing, index: int) -> bool:
     number, visits, _ = routing.flights[index]
     drone = world.drones[number]
     earlier = world.mission.so_far.targets_of(drone.id)
-    if earlier and any(step[:2] == ("launch", index) for step in routing.steps):
+    if earlier and index in routing.launches:
         earlier = ()
     targets = {*earlier, *(world.mission.targets[visit.target].id for visit in visits)}
     return len(targets) <= max(drone.max_targets or math.inf, len(earlier))

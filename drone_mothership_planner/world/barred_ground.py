@@ -14,7 +14,7 @@ from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.world.barriers import Barriers
 from drone_mothership_planner.world.geometry import between, lengths, share_along
 from drone_mothership_planner.world.ground import Drive, Place, coordinates
-from drone_mothership_planner.world.ways_round import HuggingWays, ShortestWays, Ways
+from drone_mothership_planner.world.ways_round import HuggingWays, ShortestWays, WayFinder
 from drone_mothership_planner.world.zones import EVERYWHERE, Zones
 
 # The polygons that stand for the circles have about so many corners in all, within these bounds each.
@@ -26,7 +26,7 @@ _MOST_KEPT_DRIVES = 50_000
 
 
 class BarredGround:
-    """Ways lie in the `region` that the barriers leave open round the mothership's end.
+    """WayFinder lie in the `region` that the barriers leave open round the mothership's end.
 
     That keeps their clearance, and has polygons round their circles. A place outside it has *gates*
     on its edge, if a straight way to them is allowed: so has a target that the mothership serves.
@@ -38,7 +38,10 @@ class BarredGround:
         count = len(barriers.targets)
         sides = min(max(_CORNERS // max(count, 1) // 4 * 4, _LEAST_SIDES), _MOST_SIDES)
         self._outer_radius = (barriers.radius + barriers.clearance) / math.cos(math.pi / sides)
-        self.excess = (self._outer_radius - barriers.radius) * bool(count) + 5 * barriers.clearance
+        # The most metres by which the region keeps further from a barrier than it must.
+        self.overreach = (self._outer_radius - barriers.radius) * bool(
+            count
+        ) + 5 * barriers.clearance
         circles = shapely.buffer(
             shapely.points(barriers.centres), self._outer_radius, quad_segs=sides // 4
         )
@@ -149,7 +152,7 @@ class BarredGround:
         return np.array(rows).reshape(-1, 3)
 
     @cached_property
-    def _ways(self) -> Ways:
+    def _ways(self) -> WayFinder:
         return (HuggingWays if self._is_dense else ShortestWays)(self.region)
 
     @cached_property

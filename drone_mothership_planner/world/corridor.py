@@ -126,14 +126,14 @@ def add_obstacles(
     land: Landscape,
     line: Line,
     band: Band,
-    room: float,
+    least_width: float,
     is_exact: bool,
     samples: Records,
     count: int,
 ) -> int:
     """Narrows the corridor for structures and floors. Returns the new count, or NO_WAY.
 
-    `room` is the corridor's least width over a structure.
+    `least_width` is the corridor's over a structure.
     """
     to_x = line.x + line.east * line.metres
     first = first_structure_from(land.structures, min(line.x, to_x))
@@ -161,7 +161,7 @@ def add_obstacles(
         for sample in samples[:count]:
             if enters - 1e-8 <= sample.at <= leaves + 1e-8:
                 sample.low = max(sample.low, lowest)
-                sample.high = max(sample.high, lowest + room) if band.yields else sample.high
+                sample.high = max(sample.high, lowest + least_width) if band.yields else sample.high
     for sample in samples[:count]:
         if len(land.ceilings):
             height = greatest_height(

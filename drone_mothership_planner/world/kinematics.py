@@ -26,7 +26,7 @@ VERTICAL = 1e-6
 
 
 class Dynamics(NamedTuple):
-    """UNREACHABLE stands for a rate or an acceleration with no limit."""
+    """A drone's limits of motion. UNREACHABLE stands for a rate or an acceleration with no limit."""
 
     air: Air
     climb_rate: float

@@ -69,7 +69,7 @@ def _why_no_time_to_scan(
     speeds = [world.flight_models[number].top_speed for number in world.flying_drones]
     if not (target.window and speeds and needs_flight(world, index)):
         return None
-    wanted = float((edges.metres * np.array(target.edge_shares or target.coverage)).sum())
+    wanted = float(world.wanted_metres(index).sum())
     seconds = wanted / (max(speeds) if target.one_sortie else sum(speeds))
     away = min(distance_to_segments(np.array(origin), *edges).min() for origin in origins)
     begins = max(away / top_speed, target.window[0])

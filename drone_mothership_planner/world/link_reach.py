@@ -74,7 +74,7 @@ def has_short_link(world: World) -> bool:
 
 def lookouts(world: World, points: Floats) -> list[Place]:
     """Returns places to drive by, for the points that are out of range of every fixed stop."""
-    radius, stops = min(world.link_ranges, default=np.inf), coordinates(world.rendezvous_places)
+    radius, stops = world.shortest_link, coordinates(world.rendezvous_places)
     is_free = world.mission.rendezvous == "anywhere" or world.mission.movement == "course"
     if is_free or radius == np.inf or not (len(stops) and len(points)):
         return []

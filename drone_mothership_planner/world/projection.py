@@ -73,6 +73,13 @@ class Projection:
         lons, lats = self._proj(east, north, inverse=True)
         return [LatLon(lat=lat, lon=lon) for lon, lat in zip(lons, lats, strict=True)]
 
+    def name_of(self, point: Floats) -> str:
+        """Names a point in the mission's own coordinates."""
+        position = self.to_positions(point[:2])[0]
+        if isinstance(position, LatLon):
+            return f"{position.lat:.5f}, {position.lon:.5f}"
+        return f"x {position.x:.0f}, y {position.y:.0f}"
+
     def to_degrees(self, east: Floats, north: Floats) -> tuple[Floats, Floats]:
         """Returns the longitudes and latitudes of many points. The frame must have a centre."""
         return self._proj(east, north, inverse=True)

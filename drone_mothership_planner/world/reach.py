@@ -1,5 +1,6 @@
 """What the mothership can serve, and lower bounds on what a drone needs to get somewhere."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from drone_mothership_planner.world.flight_model import OWN_HEIGHT, FlightModel
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.homing import beyond_saving, only_lands
-from drone_mothership_planner.world.link_reach import beyond_range
+from drone_mothership_planner.world.link_reach import beyond_range, metres_from_stops
 from drone_mothership_planner.world.world import World
 
 
@@ -55,9 +56,26 @@ def mothership_can_serve(world: World, index: int) -> bool:
 
 def needs_flight(world: World, index: int) -> bool:
     """Returns whether any length of a target's lines is asked for."""
-    target = world.mission.targets[index]
-    shares = np.array(target.edge_shares or target.coverage)
-    return bool((shares * world.edges[index].metres).sum() > 0)
+    return bool(world.wanted_metres(index).sum() > 0)
+
+
+def why_beyond_the_link(
+    world: World, reaches: list["Reach"], points: Floats, subject: str
+) -> str | None:
+    """Gives the greatest shortfall, if some of these points are out of every drone's range."""
+    radius = max(reach.drone.link_range or math.inf for reach in reaches)
+    if radius == math.inf or not 1e-9 < beyond_range(world, radius, points).max() < math.inf:
+        return None
+    if (metres := metres_from_stops(world, points).max()) == math.inf:
+        return None
+    place = {"stations": "dock", "course": "point of the course"}.get(
+        world.mission.movement, "stop"
+    )
+    short = max(math.ceil(metres - radius - 1e-6), 1)
+    return (
+        f"{subject} {radius + short:,.0f} m from the nearest {place}; "
+        f"`link_range` is {radius:,g} m, which is {short:,} m short"
+    )
 
 
 class Reach:
@@ -129,11 +147,11 @@ class Reach:
     def _flight_over_barriers(self, ground: BarredGround, points: Floats, spare: Floats) -> Floats:
         model, walls = self.model, ground.region.walls
         away = lengths(coordinates(ground.nearest_stops(points)) - points)
-        energy = model.least_over(2 * np.maximum(away - ground.excess, 0.0)).energy
+        energy = model.least_over(2 * np.maximum(away - ground.overreach, 0.0)).energy
         is_in_doubt = (away > 0) & (2 * away / model.upwind_speed > spare)
         if self.world.airspace.wind_speed and is_in_doubt.any():
             whole = model.least_round_trips(points[is_in_doubt], walls[:, :2], walls[:, 2:])
-            whole -= 2 * ground.excess / model.upwind_speed
+            whole -= 2 * ground.overreach / model.upwind_speed
             energy[is_in_doubt] = np.maximum(energy[is_in_doubt], whole)
         return energy
 

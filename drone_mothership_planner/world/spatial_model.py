@@ -196,10 +196,8 @@ class SpatialModel(FlightModel):
         towards = math.atan2(before[1] - pad[1], before[0] - pad[0])
         for other in range(number, number + GATES):
             ring, side = divmod(other % GATES, len(_GATE_BEARINGS))
-            angle, metres = (
-                towards + math.radians(_GATE_BEARINGS[side]),
-                self._gate_metres * (1 + ring),
-            )
+            angle = towards + math.radians(_GATE_BEARINGS[side])
+            metres = self._gate_metres * (1 + ring)
             point = pad[0] + metres * math.cos(angle), pad[1] + metres * math.sin(angle)
             row = np.array([[*point, OWN_HEIGHT]])
             if self.airspace.allow(row)[0] and altitudes_at(self._tracer, row)[0] > NO_DATA:

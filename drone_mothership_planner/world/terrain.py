@@ -6,7 +6,6 @@ import numpy as np
 
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.model.values import LatLon
 from drone_mothership_planner.numerics.arrays import Floats, Records, record_type
 from drone_mothership_planner.numerics.jit import inner, kernel
 from drone_mothership_planner.numerics.numba_support import by_reference
@@ -95,12 +94,7 @@ class Terrain:
         return np.where(found > NO_DATA, found, np.nan)
 
     def no_data_error(self, point: Floats, what: str) -> InvalidInputError:
-        place = self._frame.to_positions(point[:2])[0]
-        where = (
-            f"{place.lat:.5f}, {place.lon:.5f}"
-            if isinstance(place, LatLon)
-            else f"x {place.x:.0f}, y {place.y:.0f}"
-        )
+        where = self._frame.name_of(point)
         return InvalidInputError(
             f"`terrain` has no data for {what}, at {where}; add a raster that covers it"
         )

@@ -202,7 +202,7 @@ def _trace(
 
 
 @inner
-def _room_for(tracer: Tracer, metres: float, is_exact: bool) -> int:
+def _most_samples(tracer: Tracer, metres: float, is_exact: bool) -> int:
     """Returns how many samples a line may need."""
     finest = _step(tracer, is_exact) * _FINEST_SHARE
     return int(metres / finest) + 4 * len(tracer.land.structures) + 2 * len(tracer.land.walls) + 64
@@ -220,13 +220,13 @@ def altitudes_at(tracer: Tracer, points: Floats) -> Floats:
 @kernel
 def trace(tracer: Tracer, fixes: Records, first_altitude: float) -> tuple[int, Records]:
     """Returns the result of `_trace`, and the vertices."""
-    tracer, longest, room = by_reference(tracer), 0, 0
+    tracer, longest, size = by_reference(tracer), 0, 0
     for number in range(1, len(fixes)):
         a, b = fixes[number - 1], fixes[number]
         metres = math.hypot(b.x - a.x, b.y - a.y)
-        longest = max(longest, _room_for(tracer, metres, True))
-        room += int(metres / _step(tracer, True)) + 16
-    path = np.empty(room + 2 * longest + 1, VERTEX)
+        longest = max(longest, _most_samples(tracer, metres, True))
+        size += int(metres / _step(tracer, True)) + 16
+    path = np.empty(size + 2 * longest + 1, VERTEX)
     return _trace(tracer, fixes, first_altitude, True, np.empty(longest, SAMPLE), path), path
 
 
@@ -246,9 +246,9 @@ def price_legs(
     Straight legs up to `traced_metres` follow the ground, and the others see only their ends.
     Their seconds and their energy are then multiplied by the `factors`.
     """
-    tracer, room = by_reference(tracer), _room_for(tracer, traced_metres, False)
+    tracer, size = by_reference(tracer), _most_samples(tracer, traced_metres, False)
     dynamics, fixes = tracer.dynamics, np.zeros(2, FIX)
-    samples, path = np.empty(room, SAMPLE), np.empty(room, VERTEX)
+    samples, path = np.empty(size, SAMPLE), np.empty(size, VERTEX)
     fixes[0].is_stop = True
     for row in range(len(origins)):
         a = origins[row]
@@ -266,10 +266,8 @@ def price_legs(
                 count = _trace(tracer, fixes, a[3], False, samples, path)
                 time = 0.0 if count > 0 else np.inf
                 for vertex in path[1 : max(count, 1)]:
-                    time, climbing = (
-                        time + vertex.seconds,
-                        climbing + vertex.energy - vertex.seconds,
-                    )
+                    time += vertex.seconds
+                    climbing = climbing + vertex.energy - vertex.seconds
             else:
                 time = max(level, vertical_time(dynamics, b[4] - a[4]))
                 if dynamics.acceleration < UNREACHABLE:

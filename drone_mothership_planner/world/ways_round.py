@@ -14,7 +14,7 @@ from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.zones import Zones
 
 
-class Ways(Protocol):
+class WayFinder(Protocol):
     def metres(self, points: Floats) -> Floats:
         """Returns the length of the way from each point to each other, or a little more."""
 

@@ -68,7 +68,7 @@ class World:
         self.projection = Projection.of(mission)
         self.mission = mission = with_fitted_lanes(mission)
         self.drones = mission.aircraft
-        # The mission looks at every target to tell.
+        # Kept here, as the mission's own property looks at every target.
         self.is_three_dimensional = mission.is_three_dimensional
         # A line's first vertex stands in for its position.
         anchors = [t.lines[0][0] if t.lines else t.position for t in mission.targets]
@@ -139,6 +139,11 @@ class World:
                 )
         return found
 
+    def wanted_metres(self, target: int) -> Floats:
+        """Returns each edge's length times the share of it that is asked for."""
+        own = self.mission.targets[target]
+        return self.edges[target].metres * np.array(own.edge_shares or own.coverage)
+
     @cached_property
     def pools(self) -> tuple[Pool, ...]:
         return self.mission.pools
@@ -150,6 +155,11 @@ class World:
         return [
             math.inf if is_docked else self.within(d.link_range or math.inf) for d in self.drones
         ]
+
+    @property
+    def shortest_link(self) -> float:
+        """The least of the `link_ranges`; infinite if no drone has one."""
+        return min(self.link_ranges, default=math.inf)
 
     def within(self, metres: float) -> float:
         """Returns a distance that is no more than this in a checker's flat frame too."""

@@ -25,7 +25,7 @@ from drone_mothership_planner.world.world import World
 from support import assert_flyable, mission, point, xy
 from support.plain_kernels import with_attributes
 
-SUMS = ("seconds", "spare", "saving", "metres", "breaks", "targets")
+SUMS = ("seconds", "spare", "saving", "metres", "stretches", "targets")
 
 
 @pytest.mark.parametrize("seed", range(4))

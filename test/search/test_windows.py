@@ -8,7 +8,7 @@ from drone_mothership_planner.schedule.routing import Visit
 from drone_mothership_planner.schedule.timetable import timetable
 from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.lns import windowed
-from drone_mothership_planner.search.lns.iterations import run_iterations
+from drone_mothership_planner.search.lns.iterations import reevaluate, run_iterations
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.routings import routing_of
 from drone_mothership_planner.search.lns.search import LnsSearcher
@@ -51,7 +51,7 @@ def solved(job):
     searcher = LnsSearcher(problem, empty_state(problem.data), 0, 0, heat=0.1)
     searcher.fill(np.arange(TARGETS), Budget(iterations=1))
     search = new_search(searcher.repaired(5000), 0)
-    run_iterations(searcher.data, search, 0, 0.0)
+    reevaluate(searcher.data, search)
     assert is_valid(search.current)
     return problem, searcher.data, search
 
@@ -61,7 +61,7 @@ def middle_window(problem, data, state):
     stretch = int(ends[len(ends) // 4]), int(ends[3 * len(ends) // 4]) + 1
     window = stretch_window(data, state, problem.centres, stretch, 1.0)
     own = new_search(window.state, 0)
-    run_iterations(window.data, own, 0, 0.0)
+    reevaluate(window.data, own)
     return window, own
 
 
@@ -76,7 +76,7 @@ def test_a_window_is_timed_as_its_steps_are_in_the_whole(seed):
         whole.steps["arrive"][high] - whole.steps["leave"][low]
     )
     assert put_back(data, whole, window, own.current)
-    run_iterations(data, search, 0, 0.0)
+    reevaluate(data, search)
     assert routing_of(problem, whole) == before
 
 
@@ -88,7 +88,7 @@ def test_what_a_window_gains_is_no_loss_to_the_whole_and_mostly_a_gain():
         before, own_before = search.current.totals["makespan"], own.current.totals["makespan"]
         run_iterations(window.data, own, 200, 0.0)
         assert put_back(data, search.current, window, own.best)
-        run_iterations(data, search, 0, 0.0)
+        reevaluate(data, search)
         table = timetable(problem.world, routing_of(problem, search.current))
         # What lies beyond a window may not follow it forwards, and the search then drops its result.
         assert bool(table) == is_valid(search.current)
@@ -111,7 +111,7 @@ def test_a_window_of_drones_leaves_the_others_as_they_were():
     own = new_search(window.state, 0)
     run_iterations(window.data, own, 50, 0.0)
     assert put_back(data, search.current, window, own.best)
-    run_iterations(data, search, 0, 0.0)
+    reevaluate(data, search)
     after = routing_of(problem, search.current)
     assert is_valid(search.current)
     assert after != before

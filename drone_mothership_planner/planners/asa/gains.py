@@ -57,14 +57,14 @@ def best_position(data: ProblemData, s: State, task: int, number: int) -> tuple[
 
 
 @inner
-def add_best_to_route(data: ProblemData, s: State, room: float) -> bool:
-    """Adds the unvisited target with the highest rate, of those that add at most `room` seconds."""
+def add_best_to_route(data: ProblemData, s: State, max_added: float) -> bool:
+    """Adds the unvisited target with the highest rate, of those that add at most `max_added` seconds."""
     rate, best, gap = 0.0, NONE, NONE
     for task in range(len(data.tasks)):
         if s.links[task].carrier == NONE and data.tasks[task].is_for_ship:
             seconds, own_gap = best_gap(data, s, task)
             if (
-                seconds <= room
+                seconds <= max_added
                 and own_gap != NONE
                 and data.tasks[task].prize / max(seconds, 1e-9) > rate
             ):
@@ -77,12 +77,14 @@ def add_best_to_route(data: ProblemData, s: State, room: float) -> bool:
 
 
 @inner
-def add_best_to_sortie(data: ProblemData, s: State, number: int, room: float, barred: int) -> bool:
+def add_best_to_sortie(
+    data: ProblemData, s: State, number: int, max_added: float, barred: int
+) -> bool:
     rate, best, before = 0.0, NONE, NONE
     for task in range(len(data.tasks)):
         if s.links[task].carrier == NONE and data.tasks[task].is_for_drones and task != barred:
             seconds, own_before = best_position(data, s, task, number)
-            if seconds <= room and data.tasks[task].prize / max(seconds, 1e-9) > rate:
+            if seconds <= max_added and data.tasks[task].prize / max(seconds, 1e-9) > rate:
                 rate = data.tasks[task].prize / max(seconds, 1e-9)
                 best = task
                 before = own_before

@@ -74,7 +74,7 @@ def run_published(problem: Problem, job: Job, is_adaptive: bool) -> State:
                 failures = (
                     0 if _advance(data, search, operators, stage, 1, 0.0, 0.0) else failures + 1
                 )
-        # The paper knows no required targets, and its construction may leave them no room.
+        # The paper knows no required targets, and its construction may leave them no time_left.
         if search.current.totals["missing"] and is_valid(rescue := with_required_targets()):
             overwrite(rescue, search.current)
             _advance(data, search, operators, _ANNEALING, 0, 0.0, 0.0)
@@ -166,14 +166,14 @@ def _next_drone(data: ProblemData, search: Search) -> int:
 def _construct(data: ProblemData, s: State, stage: int, search: Search) -> bool:
     rng = search.rng
     if stage == _ROUTE:
-        room = data.rules.limit - s.totals.makespan
+        time_left = data.rules.limit - s.totals.makespan
         task = random_task(s, NONE, rng)
         if s.totals.steps == 2 and task != NONE and data.tasks[task].is_for_ship:
             seconds, gap = best_gap(data, s, task)
-            if seconds <= room and gap != NONE:
+            if seconds <= time_left and gap != NONE:
                 give_to_ship(data.tasks, s, task, gap)
                 return True
-        return add_best_to_route(data, s, room)
+        return add_best_to_route(data, s, time_left)
     if stage == _SORTIES:
         task = random_task(s, NONE, rng)
         return (

@@ -47,11 +47,9 @@ def saving(data: ProblemData, s: State, task: int) -> float:
 def _cost_of_moving(data: ProblemData, s: State, step: Record, place: int) -> float:
     """Returns what a flight costs more with its launch or its recovery at another place."""
     sortie = s.sorties[step.subject]
-    drone, old, new = (
-        data.drones[sortie.drone],
-        data.places[step.place].node,
-        data.places[place].node,
-    )
+    drone = data.drones[sortie.drone]
+    old = data.places[step.place].node
+    new = data.places[place].node
     if step.action == LAUNCH:
         head = node_before(data, s, step.subject, sortie.first)
         metres = leg_metres(data.legs, drone, new, head) - leg_metres(data.legs, drone, old, head)

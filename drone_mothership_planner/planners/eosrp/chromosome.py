@@ -59,14 +59,14 @@ def new_pool(team: Team, rows: int) -> Pool:
 def new_scratch(team: Team) -> Scratch:
     targets, drones = len(team.stops), len(team.vehicles)
     # Before its repair, a subtour may hold each target twice.
-    room = 2 * targets + 1
+    length = 2 * targets + 1
     return Scratch(
-        np.zeros((drones, room), np.uint32),
+        np.zeros((drones, length), np.uint32),
         np.zeros(drones, ROUTE),
         np.zeros(drones),
         np.zeros(drones, bool),
         np.zeros(targets, np.int64),
-        np.zeros(room, np.uint32),
+        np.zeros(length, np.uint32),
     )
 
 

@@ -7,7 +7,6 @@ shares of the horizon, which keeps every big-M at 2.
 
 from collections import defaultdict
 from collections.abc import Hashable
-from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
@@ -22,17 +21,6 @@ from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.lns.problem import Problem
 
 _BIG = 2.0
-
-
-@dataclass(frozen=True)
-class _Sortie:
-    drone: int
-    launch: int
-    recovery: int
-    tasks: tuple[int, ...]
-    seconds: float
-    max_hover_time: float
-    cost: float
 
 
 class SingleVisits:
@@ -129,8 +117,8 @@ class SingleVisits:
     def _drive(self, i: int, j: int) -> float:
         return 0.0 if i == j else min(self._data.drive[self._place[i], self._place[j]], UNREACHABLE)
 
-    def _possible_sorties(self, dearest: float) -> list[_Sortie]:
-        sorties: list[_Sortie] = []
+    def _possible_sorties(self, dearest: float) -> list[Option]:
+        sorties: list[Option] = []
         twins, rank = earlier_twins(self._data), [0] * len(self._drones)
         flights: list[list[Option]] = []
         for drone, twin in enumerate(twins.tolist()):
@@ -142,7 +130,7 @@ class SingleVisits:
                 rank[drone] = rank[twin] + 1
             # Like drones may be numbered in the order of their first tasks.
             sorties += (
-                _Sortie(drone, *own) for own in flights[drone] if min(own.tasks) >= rank[drone]
+                own._replace(drone=drone) for own in flights[drone] if min(own.tasks) >= rank[drone]
             )
         return sorties
 
@@ -179,11 +167,9 @@ class SingleVisits:
         ]
 
     def _route_the_mothership(self) -> None:
-        require, horizon, service = (
-            self.programme.require,
-            self._horizon,
-            self._data.tasks["service"],
-        )
+        require = self.programme.require
+        horizon = self._horizon
+        service = self._data.tasks["service"]
         for stop in self._place:
             flow = (stop == self._start) - (stop == self._end)
             require(

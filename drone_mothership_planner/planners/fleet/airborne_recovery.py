@@ -22,7 +22,7 @@ from drone_mothership_planner.world.homing import WayHome, cut_off_from_end
 from drone_mothership_planner.world.reach import mothership_can_serve
 from drone_mothership_planner.world.world import World
 
-_BEAM_EFFORT, _MOST_PLACES = 600, 1200
+_BEAM_WORK, _MOST_PLACES = 600, 1200
 _ROUNDING = 1e-8
 # A drone that has lost its link is recovered at most so many seconds later than it could be.
 _LINK_LEEWAY = 30.0
@@ -125,9 +125,9 @@ class _Search:
     ) -> None:
         self._world, self._movement = world, world.mission.movement
         self._ways = {number: WayHome(world, world.flight_models[number]) for number in drones}
-        due = self._due_targets(targets)
-        self._services = {p: t for p, t in due.items() if mothership_can_serve(world, t)}
-        self._visits = {p: t for p, t in due.items() if p not in self._services}
+        at_stops = self._targets_at_stops(targets)
+        self._services = {p: t for p, t in at_stops.items() if mothership_can_serve(world, t)}
+        self._visits = {p: t for p, t in at_stops.items() if p not in self._services}
         self._places = self._usable_places()
         if stays and self._places:
             self._places = [min(self._places, key=lambda own: math.dist(own.xy, world.first.xy))]
@@ -147,7 +147,7 @@ class _Search:
                     self._onward[number] = self._dock_hops[number].seconds_to_end()
 
     def best_landings(self) -> tuple[_Landing, ...]:
-        width = max(_BEAM_EFFORT // max(len(self._ways), 1) ** 3, 1)
+        width = max(_BEAM_WORK // max(len(self._ways), 1) ** 3, 1)
         best, beam = _Deck(), [_Deck()] * bool(self._places)
         while beam:
             beam = sorted({deck for own in beam for deck in self._next(own)}, key=self._promise)
@@ -186,7 +186,7 @@ class _Search:
                 flights.energy[index] = energy_used(model.battery, path.energy, service, 0.0)
         return flights
 
-    def _due_targets(self, targets: Sequence[int]) -> dict[Place, int]:
+    def _targets_at_stops(self, targets: Sequence[int]) -> dict[Place, int]:
         """Finds the target that `single_visit` requires to be served at each place."""
         world = self._world
         return {
@@ -286,10 +286,8 @@ class _Search:
         if not has_base or world.last not in self._places:
             return None
         place = self._places.index(world.last)
-        begin, left = (
-            self._flights[drone].seconds[place],
-            way.energy - self._flights[drone].energy[place],
-        )
+        begin = self._flights[drone].seconds[place]
+        left = way.energy - self._flights[drone].energy[place]
         on_reserve = bool(left < way.reserve)
         if left < 0 or (on_reserve and not may_use_reserve):
             return None

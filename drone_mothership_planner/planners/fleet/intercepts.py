@@ -12,7 +12,7 @@ from drone_mothership_planner.world.world import World
 
 def at_intercepts(world: World, routing: Routing) -> Routing:
     """Brings each such recovery forward. The result is still to be timed, which may refuse it."""
-    launches = {step.subject: step.place for step in routing.steps if step.action == "launch"}
+    launches = routing.launches
     steps = list(routing.steps)
     for index, step in enumerate(steps):
         if step.action != "recover":

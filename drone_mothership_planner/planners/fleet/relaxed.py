@@ -28,7 +28,7 @@ def relaxed(job: Job) -> Job:
     world.mission = mission.model_copy(update=changes)
     world.drones, world.pools = world.mission.aircraft, ()
     world.link_ranges = [math.inf] * len(world.drones)
-    return replace(job, world=world, report=lambda _: None)
+    return replace(job.quietly(), world=world)
 
 
 def is_unaffected(job: Job, free: Job, routing: Routing) -> bool:

@@ -17,7 +17,7 @@ _ENERGY_SHARE = 0.98
 _ITERATIONS_A_TARGET = 2000
 
 
-def one_for_all(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Routing | None:
+def weakest_drone_alone(job: Job, places: Sequence[Place], drones: Sequence[int]) -> Routing | None:
     """Plans every sortie for the weakest drone. It takes point targets without windows."""
     world = job.world
     weakest = min(drones, key=lambda n: world.flight_models[n].flight_range)

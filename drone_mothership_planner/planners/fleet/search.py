@@ -170,7 +170,7 @@ class FleetSearch:
     def _repaired(self, problem: Problem, state: State) -> tuple[State, Routing]:
         """Finishes a solution that was priced with estimates, repairing it until the schedule takes it."""
         job, margin, routing, failures = self._job, _FIRST_MARGIN, None, 0
-        # Without an estimate's error to blame, a solution that the search could not mend stays broken.
+        # Without an estimate's error to blame, a solution that the search could not repair stays broken.
         is_hopeful = is_valid(state) or job.mission.is_three_dimensional
         for _ in range(_REPAIRS * is_hopeful):
             calibrate(problem, state)
@@ -298,12 +298,7 @@ class FleetSearch:
         )
 
         if self._is_anywhere and can_refine(routing, budget.twin(0.5)):
-            urgent = [
-                i
-                for i, s in enumerate(routing.steps)
-                if s.action == "recover" and routing.flights[s.subject].on_reserve
-            ]
-            held = range(max(urgent, default=-1) + 1)
+            held = routing.urgent_steps
             found = refine(world, found, budget.twin(0.5), self._generator, _REFINING_ROUNDS, held)
             if self._meets_by_intercept and found.objective is None:
                 return routing

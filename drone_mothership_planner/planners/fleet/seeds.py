@@ -7,7 +7,7 @@ import numpy as np
 
 from drone_mothership_planner.planners.contract import Job, Planner
 from drone_mothership_planner.planners.fleet.relaxed import is_unaffected, relaxed
-from drone_mothership_planner.planners.fleet.relay import one_for_all, staggered
+from drone_mothership_planner.planners.fleet.relay import staggered, weakest_drone_alone
 from drone_mothership_planner.planners.registry import get_planner
 from drone_mothership_planner.schedule.routing import Routing
 from drone_mothership_planner.search.orienteering.own_tour import own_tour
@@ -93,7 +93,7 @@ def _relay_seed(job: Job, drones: Sequence[int], places: list[Place]) -> Seed | 
     ship, fastest = mission.mothership, max(world.flight_models[n].speed for n in drones)
     if ship.serves_targets and ship.speed > _SLOW_SHIP * fastest:
         return None
-    if not places or not (alone := one_for_all(job.part(0.7), places, drones)):
+    if not places or not (alone := weakest_drone_alone(job.part(0.7), places, drones)):
         return None
     routing = staggered(alone, drones)
     if mission.rendezvous == "anywhere" and not job.budget.is_out_of_time:

@@ -1,6 +1,5 @@
 """Ways to share work among drones that need no mothership. Each gives every drone an ordered share."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -10,7 +9,7 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Floats, Ints
 from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.schedule.legs import ends_of
-from drone_mothership_planner.schedule.routing import Work
+from drone_mothership_planner.schedule.routing import Work, scanned_metres
 from drone_mothership_planner.search.job import Job
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.search import improve
@@ -83,7 +82,7 @@ def by_regions(job: Job, works: Sequence[Work], drones: Sequence[int]) -> list[l
     )
     extra = regions.totals(service + own_metres / speed) - own_metres[regions.hubs] / speed
     coarse.data.tasks["service"] = regions.touring + extra
-    quiet = replace(job, threads=1, report=lambda _: None)
+    quiet = replace(job.quietly(), threads=1)
     state = improve(coarse, empty_state(coarse.data), quiet, heat=_REGION_HEAT)
     if (state.links["carrier"] < 0).any():
         return None
@@ -104,6 +103,6 @@ def _toured(
 
 def _measures(world: World, works: Sequence[Work]) -> tuple[Floats, Floats, Floats]:
     """Returns the centre of each piece of work, the metres of its path and its service time."""
-    metres = [sum(math.dist(*visit.scan) for visit in work if visit.scan) for work in works]
+    metres = [scanned_metres(work) for work in works]
     service = [world.mission.targets[work[0].target].service_time for work in works]
     return ends_of(world, works).mean(axis=1), np.array(metres, float), np.array(service, float)

@@ -1,7 +1,6 @@
 """The solutions that the search may begin from."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +54,7 @@ class Start(NamedTuple):
 
 def starts_from(seed: Routing, heat: float, recovery: AirborneRecovery) -> Iterator[Start]:
     """Yields a seed with its airborne drones going on with their sorties, and coming home first."""
-    launched = {step.subject for step in seed.steps if step.action == "launch"}
+    launched = seed.launches
     going_on = {f.drone for number, f in enumerate(seed.flights) if number not in launched}
     coming_home = {f.drone for f in recovery.routing.flights}
     if not recovery.back_by and going_on == coming_home:
@@ -95,7 +94,7 @@ def windows_first(problem: Problem, job: Job, recovery: AirborneRecovery) -> Ite
         return
     works = [problem.work[index] for index in urgent]
     small = Problem.of(job.world, works, problem.rendezvous_places, problem.drones)
-    quiet = replace(job.part(_WINDOWS_SHARE), report=lambda _: None)
+    quiet = job.part(_WINDOWS_SHARE).quietly()
     state = improve(small, state_of(small, recovery.routing, recovery.back_by), quiet)
     if is_valid(state):
         yield from sweep_starts(problem, job, AirborneRecovery(), routing_of(small, state))

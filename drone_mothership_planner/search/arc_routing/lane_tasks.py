@@ -1,7 +1,7 @@
-"""Makes a task of each lane, and links neighbours so that the search keeps them together.
+"""Makes a task of each lane, and connects neighbours so that the search keeps them together.
 
-The search charges for each *break*, where one task does not begin at the point where the last
-ended. So a lane's task ends with a *link*: a scan of no length, at the start of the next lane.
+The search charges for each new stretch of scanning: a task that does not begin where the last ended.
+So a lane's task ends with a *connector*: a scan of no length, at the start of the next lane.
 """
 
 import math
@@ -17,10 +17,10 @@ from drone_mothership_planner.search.arc_routing.lanes import Lanes, lanes_in
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.world.world import World
 
-# A sortie that ends with a link flies it for nothing, so none is longer than so many spacings.
-_LONGEST_LINK = 3.0
-# What a break costs: a share of the time of a lane, up to so many seconds, with up to so many drones.
-_BREAK_OF_LANE, _BREAK_SECONDS, _BREAK_DRONES = 0.25, 20.0, 3
+# A sortie that ends with a connector flies to it for nothing, so it is at most this many spacings away.
+_LONGEST_CONNECTOR = 3.0
+# A new stretch costs this share of a lane's time, up to these seconds; less with more drones than this.
+_STRETCH_OF_LANE, _STRETCH_SECONDS, _STRETCH_DRONES = 0.25, 20.0, 3
 # The weight of a second's driving, against one of makespan.
 _DRIVING = 0.1
 
@@ -30,7 +30,7 @@ class Stretch(NamedTuple):
 
     pieces: tuple[Visit, ...]
     is_flown_back: bool = False
-    may_link: bool = True
+    may_connect: bool = True
 
 
 def back_and_forth(world: World, target: int, cell: Sequence[int]) -> Work:
@@ -78,26 +78,26 @@ def is_flown_back(lanes: Lanes, visits: Sequence[Visit], index: int) -> bool:
     return False
 
 
-def linked(lanes: Lanes, stretches: Sequence[Stretch]) -> list[list[Work]]:
+def connected(lanes: Lanes, stretches: Sequence[Stretch]) -> list[list[Work]]:
     """Returns the tasks of each of one target's stretches, in the order and direction flown."""
     by_row: dict[tuple[int, int], list[Visit]] = defaultdict(list)
     for stretch in stretches:
         edge = stretch.pieces[0].edge
         by_row[lanes.cell[edge], lanes.row[edge]].append(stretch.pieces[0])
     found = []
-    for pieces, is_back, may_link in stretches:
+    for pieces, is_back, may_connect in stretches:
         tasks: list[Work] = [(piece,) for piece in pieces]
         edge, here = pieces[-1].edge, scan_of(pieces[-1])[1]
-        following = by_row.get((lanes.cell[edge], lanes.row[edge] + 1), []) if may_link else []
+        following = by_row.get((lanes.cell[edge], lanes.row[edge] + 1), []) if may_connect else []
         if after := min(following, key=lambda v: math.dist(here, scan_of(v)[0]), default=None):
             there = scan_of(after)[0]
-            if math.dist(here, there) <= _LONGEST_LINK * _aside(pieces[-1], there):
+            if math.dist(here, there) <= _LONGEST_CONNECTOR * _aside(pieces[-1], there):
                 tasks[-1] += (after._replace(scan=(there, there)),)
         found.append([reversed_work(task) for task in tasks[::-1]] if is_back else tasks)
     return found
 
 
-def without_links(routing: Routing) -> Routing:
+def without_connectors(routing: Routing) -> Routing:
     flights = (
         flight._replace(
             visits=tuple(v for v in flight.visits if not v.scan or v.scan[0] != v.scan[1])
@@ -114,9 +114,9 @@ def weigh_blocks(problem: Problem) -> None:
     if not is_lane.any() or not problem.drones:
         return
     lane_seconds = tasks["metres"][is_lane].mean() / problem.data.drones["speed"].max()
-    seconds = min(_BREAK_OF_LANE * lane_seconds, _BREAK_SECONDS)
-    seconds *= min(_BREAK_DRONES / len(problem.drones), 1.0) * is_lane.mean() ** 0.5
-    rules["per_break"] = max(rules["per_break"], seconds * rules["least_per_violation"])
+    seconds = min(_STRETCH_OF_LANE * lane_seconds, _STRETCH_SECONDS)
+    seconds *= min(_STRETCH_DRONES / len(problem.drones), 1.0) * is_lane.mean() ** 0.5
+    rules["per_stretch"] = max(rules["per_stretch"], seconds * rules["least_per_violation"])
     rules["per_drive_second"] = max(
         rules["per_drive_second"], _DRIVING * is_lane.mean() * rules["per_makespan"]
     )

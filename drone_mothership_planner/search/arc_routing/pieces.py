@@ -9,14 +9,20 @@ import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Floats, Point
 from drone_mothership_planner.numerics.rng import Rng
-from drone_mothership_planner.schedule.routing import Routing, Visit, Work, reversed_work
+from drone_mothership_planner.schedule.routing import (
+    Routing,
+    Visit,
+    Work,
+    reversed_work,
+    scanned_metres,
+)
 from drone_mothership_planner.search.arc_routing.lane_tasks import (
     Stretch,
     back_and_forth,
+    connected,
     is_flown_back,
-    linked,
     scan_of,
-    without_links,
+    without_connectors,
 )
 from drone_mothership_planner.search.arc_routing.lanes import lanes_in
 from drone_mothership_planner.search.arc_routing.scan_paths import ScanPaths
@@ -29,7 +35,7 @@ from drone_mothership_planner.world.world import World
 # Pieces are this share of the shortest range, unless that gives more than so many of them.
 _PIECE_OF_RANGE, _MOST_PIECES, _LONGEST_OF_RANGE = 1 / 30, 500, 1 / 4
 _SHORTEST_OF_PIECE = 1 / 16
-_FULL_EFFORT_TARGETS = 100
+_THOROUGH_TARGETS = 100
 # What a link has to spare at a scan counts for so many times as much range. It is taken to be at
 # least this share of the link, since a scan mostly runs along the limit and not across it.
 _RANGE_OF_SLACK, _LEAST_SLACK = 3.0, 0.15
@@ -46,10 +52,10 @@ def tasks_for(
 ) -> list[Work]:
     """Makes the tasks of each target in a row, or none if its lines cannot be scanned in full.
 
-    Those of lanes have links, which `joined` removes.
+    Those of lanes have connectors, which `joined` removes.
     """
     lined = [target for target in targets if target in world.edges]
-    thoroughness = min(_FULL_EFFORT_TARGETS / max(len(lined), 1), 1.0) ** 2
+    thoroughness = min(_THOROUGH_TARGETS / max(len(lined), 1), 1.0) ** 2
     paths = {
         target: _all_lanes(world, target)
         or ScanPaths(world, target, rng).search(_approach(world, target, targets), thoroughness)
@@ -76,11 +82,11 @@ def in_pieces(
     """Returns the same flights with their scans cut into tasks, and those tasks by target."""
     total = sum(scanned_metres(flight.visits) for flight in routing.flights)
     longest, paths = _longest_piece(world, total), [flight.visits for flight in routing.flights]
-    # A drone in the air may have no battery for a link that leads nowhere.
-    unlinked = {n for n, f in enumerate(routing.flights) if world.drones[f.drone].airborne_at}
-    unlinked -= {step.subject for step in routing.steps if step.action == "launch"}
+    # A drone in the air may have no battery for a connector that leads nowhere.
+    unconnected = {n for n, f in enumerate(routing.flights) if world.drones[f.drone].airborne_at}
+    unconnected -= routing.launches.keys()
     on_lanes = {
-        target: _lane_tasks(world, target, paths, total, cutting, unlinked)
+        target: _lane_tasks(world, target, paths, total, cutting, unconnected)
         for target in sorted(routing.targets)
         if _is_by_lane(world, target)
     }
@@ -125,7 +131,7 @@ def _lane_tasks(
     paths: Sequence[Work],
     total: float,
     cutting: Cutting,
-    unlinked: Collection[int] = (),
+    unconnected: Collection[int] = (),
 ) -> dict[tuple[int, int], list[Work]]:
     """Returns the tasks of each scan of a target, by the number of its path and its own in that."""
     lanes = lanes_in(world)[target]
@@ -145,8 +151,8 @@ def _lane_tasks(
         pieces = _equal_parts(visit, limits[cutting == "all" or (cutting == "ends" and is_end)])
         pieces = reversed_work(pieces) if is_back else pieces
         is_loose_end = index == (0 if is_back else len(paths[number]) - 1)
-        stretches.append(Stretch(pieces, is_back, not (is_loose_end and number in unlinked)))
-    return dict(zip(keys, linked(lanes, stretches), strict=True))
+        stretches.append(Stretch(pieces, is_back, not (is_loose_end and number in unconnected)))
+    return dict(zip(keys, connected(lanes, stretches), strict=True))
 
 
 def _equal_parts(visit: Visit, limit: float) -> Work:
@@ -169,9 +175,9 @@ def _ranges_left(world: World, path: Work) -> Floats:
 
 
 def joined(routing: Routing) -> Routing:
-    """Merges scans that follow on from each other along one edge, and removes links."""
+    """Merges scans that follow on from each other along one edge, and removes connectors."""
     flights = []
-    for flight in without_links(routing).flights:
+    for flight in without_connectors(routing).flights:
         visits: list[Visit] = []
         for visit in flight.visits:
             last = visits[-1] if visits else None
@@ -220,13 +226,8 @@ def _longest_piece(world: World, total: float) -> float:
     return min(max(longest, total / _MOST_PIECES), reach * _LONGEST_OF_RANGE)
 
 
-def scanned_metres(work: Work) -> float:
-    return sum(math.dist(*visit.scan) for visit in work if visit.scan)
-
-
 def is_enough(world: World, target: int, work: Work) -> bool:
-    own, metres = world.mission.targets[target], world.edges[target].metres
-    wanted = (metres * np.array(own.edge_shares or own.coverage)).sum()
+    wanted = world.wanted_metres(target).sum()
     return bool(work) and scanned_metres(work) >= wanted * (1 - 1e-9) - 1e-2
 
 

@@ -18,7 +18,7 @@ from drone_mothership_planner.world.scannable import flyable_shares
 from drone_mothership_planner.world.world import World
 
 # One search lays out about this many edges in all.
-_EFFORT = 60_000
+_WORK = 60_000
 _SAMPLES = 33
 
 
@@ -28,7 +28,7 @@ class ScanPaths:
     def __init__(self, world: World, target: int, rng: Rng) -> None:
         self._target, self._rng = target, rng
         own, edges = world.mission.targets[target], world.edges[target]
-        wanted = edges.metres * np.array(own.edge_shares or own.coverage)
+        wanted = world.wanted_metres(target)
         self._edge, self._tails, self._heads = _open_stretches(
             world, target, wanted >= edges.metres
         )
@@ -59,7 +59,7 @@ class ScanPaths:
         errand = Errand(
             self._metres, (origin[0], origin[1]), (goal[0], goal[1]), float(ends is not None)
         )
-        moves = int(thoroughness * min(_EFFORT // len(order), 40 * (len(order) + 1) ** 2))
+        moves = int(thoroughness * min(_WORK // len(order), 40 * (len(order) + 1) ** 2))
         # With too few moves to cool down again, it only takes what is better.
         heat = 0.5 * float(np.median(order["metres"])) * (moves > 4 * len(order) ** 2)
         anneal_scan(Solutions(order.copy(), order.copy(), order), errand, moves, heat, self._rng)

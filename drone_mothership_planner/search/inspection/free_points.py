@@ -51,10 +51,10 @@ def _seconds(air: Air, east: float, north: float, blur: float) -> _Smooth:
 
 
 @inner
-def _hinge(excess: float, blur: float) -> tuple[float, float, float]:
-    """Returns `max(excess, 0)`, smoothed, and its two derivatives."""
-    size = math.sqrt(excess * excess + blur * blur)
-    return (excess + size) / 2, (1 + excess / size) / 2, blur * blur / (2 * size**3)
+def _hinge(value: float, blur: float) -> tuple[float, float, float]:
+    """Returns `max(value, 0)`, smoothed, and its two derivatives."""
+    size = math.sqrt(value * value + blur * blur)
+    return (value + size) / 2, (1 + value / size) / 2, blur * blur / (2 * size**3)
 
 
 @inner
@@ -128,10 +128,8 @@ def _smooth_value(
                 lack - wait_drain * variant.service,
             ),
         ):
-            excess, slope, bend = _hinge(
-                by_flight * flight + by_drive * drive.value + constant, blur
-            )
-            value += weight * excess
+            over, slope, bend = _hinge(by_flight * flight + by_drive * drive.value + constant, blur)
+            value += weight * over
             if derives:
                 per_flight = per_flight + weight * slope * by_flight
                 per_drive = per_drive + weight * slope * by_drive

@@ -4,7 +4,7 @@ import numpy as np
 
 from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.schedule.legs import ends_of
-from drone_mothership_planner.search.arc_routing.lane_tasks import weigh_blocks, without_links
+from drone_mothership_planner.search.arc_routing.lane_tasks import weigh_blocks, without_connectors
 from drone_mothership_planner.search.arc_routing.pieces import tasks_for
 from drone_mothership_planner.search.inspection.search import improve_sorties
 from drone_mothership_planner.search.job import Job
@@ -38,7 +38,7 @@ def best_inspection(job: Job) -> Valued | None:
     state = improve(problem, empty_state(problem.data), job.part(_GROUPING_SHARE), np.array(order))
     if state.totals["missing"]:
         return None
-    grouped = without_links(routing_of(problem, state))
+    grouped = without_connectors(routing_of(problem, state))
     return improve_sorties(
         job, [flight.visits for flight in grouped.flights], places, valued(world, grouped)
     )

@@ -1,4 +1,4 @@
-"""The default search: estimates propose, and the cone programme decides."""
+"""Anneals a chain of sorties by estimates, and places the best with the cone programme."""
 
 from collections.abc import Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""The solution and the search that `asa`, `asaln` and `fleet` share.
+"""The solution and the search that `fleet`, `asa`, `asaln` and `matheuristic` share.
 
 A solution is the mothership's sequence of steps (launch, recover, serve), each at a place, and a
 list of tasks for each sortie. `schedule.timing` times it in one pass. A second pass, backwards,

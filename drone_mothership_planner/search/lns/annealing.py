@@ -1,4 +1,4 @@
-"""The default search: ruin and recreate, mixed with small moves, under one annealing."""
+"""Anneals the whole solution, by ruin and recreate mixed with small moves."""
 
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Which tasks are worth doing where there is no time for all."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from drone_mothership_planner.numerics.arrays import Ints
@@ -32,4 +30,4 @@ def worth_flying(problem: Problem, job: Job, tasks: Ints) -> Ints:
     )
     service = own["service"] * np.mean([d.service_factor for d in drones]) + own["metres"] / speed
     errands = Errands(own["reward"].copy(), own["is_required"].copy(), service)
-    return tasks[richest_order(replace(job, report=lambda _: None), errands, table, seconds)]
+    return tasks[richest_order(job.quietly(), errands, table, seconds)]

@@ -72,9 +72,9 @@ RULES = record_type(
     serves_at_recovery=bool,  # a drone may serve the target at which it is recovered
     has_windows=bool,
     has_links=bool,
-    has_chargers=bool,  # every pool of packs has
-    is_screened=bool,  # either of those
-    cutoff=float,  # the penalised cost above which `evaluate` ignores them, and gives no rank
+    has_chargers=bool,  # in every pool of packs
+    is_screened=bool,  # it has links or chargers, so a trial is first timed without them
+    cutoff=float,  # the penalised cost above which `evaluate` stops there, and gives no rank
     ship_speed=float,
     post_spacing=float,  # metres
     link_margin=float,  # the share of the range that is kept back while the mothership moves
@@ -85,15 +85,17 @@ RULES = record_type(
     softness=float,  # seconds within which a drone that is not the last still counts
     cost_per_metre=float,
     cost_per_second=float,
-    per_makespan=float,  # weights in the search's value
+    per_makespan=float,  # weights in the guided cost
     per_drive_second=float,
     per_drive_metre=float,
-    per_break=float,  # a crew wants a line scanned in few stretches
+    per_stretch=float,  # a crew wants a line scanned in few stretches
     per_violation=float,
     least_per_violation=float,
-    forfeit=float,  # added to the score for each required task left out, and for any excess
+    forfeit=float,  # added to the rank for each required task left out, and for any violation
 )
 MAKESPAN, COST, REWARD = range(3)
+# In units of `softness`: a drone that finishes this far ahead adds nothing to the soft makespan.
+SOFT_RANGE = 20.0
 
 NODE_MARK = record_type(stamp=int, recoveries=int)
 CHOICE = record_type(

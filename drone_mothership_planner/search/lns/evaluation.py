@@ -1,4 +1,4 @@
-"""Checks a solution's structure, times it, and finds its value."""
+"""Checks a solution's structure, times it, and finds its costs."""
 
 import math
 
@@ -23,15 +23,13 @@ from drone_mothership_planner.search.lns.borders import (
     put_outbound_last,
 )
 from drone_mothership_planner.search.lns.course import settle_on_course
-from drone_mothership_planner.search.lns.data import COST, REWARD, ProblemData
+from drone_mothership_planner.search.lns.data import COST, REWARD, SOFT_RANGE, ProblemData
 from drone_mothership_planner.search.lns.flights import refresh
 from drone_mothership_planner.search.lns.link import hold_for_links, judge_links
 from drone_mothership_planner.search.lns.state import TOLERATED_VIOLATION, State, is_handling
 
 # Small enough to break only ties.
 _TIE = 1e-9
-# In units of the softness: a drone that finishes this far ahead counts for nothing.
-_FAR = 20
 # Setting up is work for the crew, and so counts for this much more than driving.
 _STOP_WEIGHT = 3
 _PENALTY_RISE, _PENALTY_FALL, _DEAREST = 1.02, 0.99, 1e4
@@ -57,9 +55,9 @@ def evaluate(data: ProblemData, s: State) -> bool:
     while True:
         if rules.has_links and not is_rough:
             hold_for_links(data, s)
-        count, has_packs = s.totals.steps, not (is_rough and rules.has_chargers)
+        count, with_packs = s.totals.steps, not (is_rough and rules.has_chargers)
         makespan = settle(
-            s.steps, count, s.sorties, data.drones, data.deck, rules.outbound, has_packs
+            s.steps, count, s.sorties, data.drones, data.deck, rules.outbound, with_packs
         )
         if makespan == np.inf:
             return False
@@ -216,7 +214,7 @@ def _finishers(data: ProblemData, s: State) -> tuple[float, float]:
             # The last drone of all is in the makespan already.
             lead, nearest = max(lead, nearest), min(lead, nearest)
             overrun += max(makespan - lead - rules.limit, 0.0)
-            crowd += math.exp(-lead / rules.softness) if lead < _FAR * rules.softness else 0.0
+            crowd += math.exp(-lead / rules.softness) if lead < SOFT_RANGE * rules.softness else 0.0
     return crowd, overrun
 
 
@@ -225,7 +223,7 @@ def _add_up(data: ProblemData, s: State) -> None:
     rules, totals = data.rules, s.totals
     totals.crowd, violation = _finishers(data, s)
     guided_cost = rules.per_makespan * (totals.makespan + rules.softness * math.log(totals.crowd))
-    steps, cost, seconds, metres, breaks = s.steps, 0.0, 0.0, 0.0, 0
+    steps, cost, seconds, metres, stretches = s.steps, 0.0, 0.0, 0.0, 0
     for index in range(1, totals.steps):
         step = steps[index]
         seconds, violation = seconds + step.drive, violation + step.violation
@@ -240,8 +238,9 @@ def _add_up(data: ProblemData, s: State) -> None:
             drone = data.drones[sortie.drone]
             busy = sortie.seconds + drone.launch_time + drone.recovery_time + drone.swap_time
             guided_cost += drone.per_second * busy + drone.per_metre * sortie.metres
-            cost, breaks = cost + drone.cost_per_metre * sortie.metres, breaks + sortie.breaks
-    guided_cost += rules.per_break * breaks
+            cost += drone.cost_per_metre * sortie.metres
+            stretches += sortie.stretches
+    guided_cost += rules.per_stretch * stretches
     totals.guided_cost = (
         guided_cost + rules.per_drive_second * seconds + rules.per_drive_metre * metres
     )
@@ -258,7 +257,9 @@ def _add_up(data: ProblemData, s: State) -> None:
             totals.objective += unearned
             totals.guided_cost += unearned / 2
     shortfall = totals.missing + (0.0 if is_feasible(totals) else 2 - 1 / (1 + totals.violation))
-    totals.rank = totals.objective + _TIE * (totals.makespan + breaks) + rules.forfeit * shortfall
+    totals.rank = (
+        totals.objective + _TIE * (totals.makespan + stretches) + rules.forfeit * shortfall
+    )
 
 
 @inner

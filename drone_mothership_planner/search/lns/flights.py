@@ -18,20 +18,16 @@ from drone_mothership_planner.world.leg_tables import leg, leg_metres
 @inner
 def reaching(data: ProblemData, drone: Record, tail: int, visit: int) -> Effort:
     """Prices the flight from a node to the end of a visit's own path, without its service."""
-    out, work = (
-        leg(data.legs, drone, tail, entry_of(data.tasks, visit)),
-        data.work[drone.number, visit],
-    )
+    out = leg(data.legs, drone, tail, entry_of(data.tasks, visit))
+    work = data.work[drone.number, visit]
     return Effort(out.seconds + work.seconds, out.energy + work.energy)
 
 
 @inner
 def via(data: ProblemData, drone: Record, tail: int, visit: int, head: int) -> Effort:
     """Prices the flight between two nodes by way of a visit, with its service."""
-    out, back = (
-        reaching(data, drone, tail, visit),
-        leg(data.legs, drone, exit_of(data.tasks, visit), head),
-    )
+    out = reaching(data, drone, tail, visit)
+    back = leg(data.legs, drone, exit_of(data.tasks, visit), head)
     service = data.tasks[visit >> 1].service * drone.service_factor
     energy = energy_used(drone, out.energy + back.energy, service, 0.0)
     return Effort(out.seconds + back.seconds + service, energy)
@@ -103,11 +99,11 @@ def refresh(data: ProblemData, s: State, number: int) -> None:
     # A target whose tasks are not in a row counts more than once, which errs on the safe side.
     metres, node, task = 0.0, sortie.origin, sortie.first
     targets, target = drone.earlier_targets * sortie.is_airborne, begun_target(data, sortie)
-    sortie.breaks = 0
+    sortie.stretches = 0
     while task != NONE:
         own, visit = data.tasks[task], s.links[task].visit
         targets, target = targets + (own.target != target), own.target
-        sortie.breaks += own.metres > 0 and node != entry_of(data.tasks, visit)
+        sortie.stretches += own.metres > 0 and node != entry_of(data.tasks, visit)
         if data.rules.objective == COST:
             metres += leg_metres(data.legs, drone, node, entry_of(data.tasks, visit)) + own.metres
         node, task = exit_of(data.tasks, visit), s.links[task].after

@@ -60,12 +60,10 @@ class InsertionParams(NamedTuple):
 
 @inner
 def price_task(data: ProblemData, s: State, task: int, params: InsertionParams, rng: Rng) -> None:
-    """Leaves the cheapest insertion in `t.choice`; its cost is infinite if there is none."""
+    """Leaves the cheapest insertion in `data.choice`; its cost is infinite if there is none."""
     data.choice.cost = data.choice.runner_up = np.inf
-    by_ship, by_drone = (
-        params.by_ship and data.tasks[task].is_for_ship,
-        data.tasks[task].is_for_drones,
-    )
+    by_ship = params.by_ship and data.tasks[task].is_for_ship
+    by_drone = data.tasks[task].is_for_drones
     count, tried = s.totals.steps, 0
     if by_ship and data.deck.motion == SAILS:
         _price_passing(data, s, task)
@@ -155,10 +153,8 @@ def price_joining(
     data: ProblemData, s: State, task: int, number: int, before: int, thrift: float
 ) -> None:
     sortie, own, rules = s.sorties[number], data.tasks[task], data.rules
-    drone, after = (
-        data.drones[sortie.drone],
-        successor(sortie, s.links, before),
-    )
+    drone = data.drones[sortie.drone]
+    after = successor(sortie, s.links, before)
     if not has_room(data, sortie, before, task, after):
         return
     recovery = s.steps[sortie.recovery]

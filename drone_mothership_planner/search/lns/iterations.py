@@ -18,7 +18,8 @@ _TASK_PARAMS = TaskParams(
     penalty_period=16,
     leap=0.1,
 )
-# The sorties get as much time as the steps for each of so many tasks in a sortie, up to a limit.
+# With this many tasks in a sortie, the sorties get as much time as the steps, and in proportion up
+# to a limit. The second number is for a mothership that stays put.
 _TASKS_A_SHARE, _TASKS_A_SHARE_IN_PLACE, _MOST_SHARES = 50.0, 3.0, 12.0
 _FIRM_PENALTY = 10
 # Where the mothership serves too, most gains lie in what it hands to the drones.
@@ -35,6 +36,11 @@ def run_iterations(data: ProblemData, search: Search, iterations: int, temperatu
         _rework(data, search, reworks, task_params)
     params = _STEP_PARAMS._replace(temperature=temperature, thrift=thrift)
     anneal_steps(data, search, iterations, params, 0)
+
+
+def reevaluate(data: ProblemData, search: Search) -> None:
+    """Times the current solution afresh, repairs its structure, and keeps it if it is the best."""
+    run_iterations(data, search, 0, 0.0)
 
 
 def _rework(data: ProblemData, search: Search, count: int, params: TaskParams) -> None:
@@ -55,12 +61,12 @@ def stays_put(data: ProblemData, state: State) -> bool:
     return bool(data.deck.motion == DOCKED or (places == places[0]).all())
 
 
-def effort(data: ProblemData, state: State) -> float:
-    """Estimates the time of an iteration, in that of one change to the sorties' tasks."""
-    return _step_effort(data, state) + _reworks_an_iteration(data, state)
+def iteration_work(data: ProblemData, state: State) -> float:
+    """Estimates the time of an iteration, in units of one change to the sorties' tasks."""
+    return _step_work(data, state) + _reworks_an_iteration(data, state)
 
 
-def _step_effort(data: ProblemData, state: State) -> float:
+def _step_work(data: ProblemData, state: State) -> float:
     return float(6 + 0.15 * state.totals["steps"] + 0.01 * len(data.tasks)) + 0.06 * _size(state)
 
 
@@ -79,4 +85,4 @@ def _reworks_an_iteration(data: ProblemData, state: State) -> float:
         return 0.0
     share = _TASKS_A_SHARE_IN_PLACE if stays_put(data, state) else _TASKS_A_SHARE
     share /= _BESIDE_THE_SHIP if (state.links["carrier"] == SHIP).any() else 1.0
-    return min(size / share, _MOST_SHARES) * _step_effort(data, state)
+    return min(size / share, _MOST_SHARES) * _step_work(data, state)

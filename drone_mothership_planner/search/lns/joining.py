@@ -13,7 +13,7 @@ from drone_mothership_planner.search.lns.flights import (
     node_after,
     node_before,
 )
-from drone_mothership_planner.search.lns.link import beyond_link
+from drone_mothership_planner.search.lns.link import link_violation
 from drone_mothership_planner.search.lns.state import State
 from drone_mothership_planner.search.lns.turns import added_saving
 from drone_mothership_planner.world.leg_tables import leg_metres
@@ -26,8 +26,8 @@ class Addition(NamedTuple):
     energy: float
     saving: float
     metres: float
-    breaks: int
-    beyond: float  # an estimate of the seconds of violation, for `link_range`
+    stretches: int
+    out_of_range: float  # an estimate of the seconds of violation, for `link_range`
 
 
 @inner
@@ -37,23 +37,23 @@ def addition(
     drone = data.drones[s.sorties[number].drone]
     tail, head = node_after(data, s, number, before), node_before(data, s, number, after)
     seconds, energy = detour(data, drone, tail, visit, head)
-    saving, metres, breaks = 0.0, 0.0, 0
+    saving, metres, stretches = 0.0, 0.0, 0
     if drone.acceleration > 0:
         saving = added_saving(data, s, number, before, visit, after)
     if drone.per_metre:
         metres = metres_via(data, drone, tail, visit, head)
         metres -= leg_metres(data.legs, drone, tail, head)
     if data.tasks[visit >> 1].metres > 0:
-        breaks = int(tail != entry_of(data.tasks, visit))
+        stretches = int(tail != entry_of(data.tasks, visit))
     if after != NONE and data.tasks[after].metres > 0:
-        breaks += int(exit_of(data.tasks, visit) != head) - int(tail != head)
-    beyond = 0.0
+        stretches += int(exit_of(data.tasks, visit) != head) - int(tail != head)
+    out_of_range = 0.0
     if data.rules.has_links:
         own = s.sorties[number]
-        beyond = beyond_link(
+        out_of_range = link_violation(
             data, drone, visit >> 1, own.origin, (own.turn_x, own.turn_y), own.goal
         )
-    return Addition(seconds - saving, energy - saving, saving, metres, breaks, beyond)
+    return Addition(seconds - saving, energy - saving, saving, metres, stretches, out_of_range)
 
 
 @inner
@@ -62,8 +62,8 @@ def own_cost(rules: Record, drone: Record, added: Addition) -> float:
     return (
         drone.per_second * added.seconds
         + drone.per_metre * added.metres
-        + rules.per_break * added.breaks
-        + rules.per_violation * added.beyond
+        + rules.per_stretch * added.stretches
+        + rules.per_violation * added.out_of_range
     )
 
 
@@ -78,7 +78,8 @@ def added_targets(data: ProblemData, sortie: Record, before: int, task: int, aft
 
 @inner
 def has_room(data: ProblemData, sortie: Record, before: int, task: int, after: int) -> bool:
-    room = data.drones[sortie.drone].max_targets - sortie.targets
+    """Returns whether `max_targets` and the reserve let a sortie take a task."""
+    targets_left = data.drones[sortie.drone].max_targets - sortie.targets
     return not sortie.on_reserve and (
-        room >= 2 or added_targets(data, sortie, before, task, after) <= room
+        targets_left >= 2 or added_targets(data, sortie, before, task, after) <= targets_left
     )

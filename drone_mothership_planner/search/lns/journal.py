@@ -24,7 +24,7 @@ OUTLOOK = record_type(
     span=float,
     lacks=float,
     slack=float,  # seconds that it may gain before the makespan does
-    room=float,  # the same, before a limit on the time is broken
+    forward_slack=float,  # the same, before a limit on the time is broken
     share=float,  # the soft makespan's slope
 )
 _COUNTS = record_type(tasks=int, sorties=int, remote=int)
@@ -109,7 +109,7 @@ def _account(
     sortie.spare -= sign * added.energy
     sortie.saving += sign * added.saving
     sortie.metres += sign * added.metres
-    sortie.breaks += sign * added.breaks
+    sortie.stretches += sign * added.stretches
     sortie.targets += sign * added_targets(data, sortie, before, visit >> 1, after)
     for task in (before, visit >> 1, after):
         journal.tasks[counts.tasks] = task

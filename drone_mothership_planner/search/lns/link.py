@@ -16,7 +16,7 @@ _ROUNDING = 1e-6
 
 
 @inner
-def beyond_link(
+def link_violation(
     data: ProblemData, drone: Record, task: int, origin: int, turn: tuple[float, float], goal: int
 ) -> float:
     """Estimates a task's violation while the mothership goes between two nodes by way of a point."""
@@ -36,7 +36,7 @@ def is_in_range(data: ProblemData, drone: Record, task: int, origin: int, goal: 
     """Returns whether a task is in range of the straight line between two places."""
     tail, head = data.places[origin].node, data.places[goal].node
     turn = data.points[head, 0], data.points[head, 1]
-    return beyond_link(data, drone, task, tail, turn, head) == 0
+    return link_violation(data, drone, task, tail, turn, head) == 0
 
 
 @inner
@@ -135,7 +135,9 @@ def judge_links(data: ProblemData, s: State) -> None:
     _time_posts(data, s)
     for sortie in s.sorties[: s.totals.slots]:
         if sortie.is_open:
-            metres = sortie.beyond if sortie.first_fix == NONE else _beyond(data, s, sortie)
+            metres = (
+                sortie.beyond if sortie.first_fix == NONE else _metres_out_of_range(data, s, sortie)
+            )
             if metres > 100 * _ROUNDING:
                 s.steps[sortie.recovery].violation += metres / data.drones[sortie.drone].speed
 
@@ -161,7 +163,7 @@ def _time_posts(data: ProblemData, s: State) -> None:
 
 
 @inner
-def _beyond(data: ProblemData, s: State, sortie: Record) -> float:
+def _metres_out_of_range(data: ProblemData, s: State, sortie: Record) -> float:
     """Follows both vehicles, and sums the metres out of range at each of their turns."""
     posts, fixes, drone = data.deck.link.posts, data.deck.link.fixes, data.drones[sortie.drone]
     launch, recovery = s.steps[0 if sortie.is_airborne else sortie.launch], s.steps[sortie.recovery]

@@ -15,7 +15,7 @@ from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.road_graph import RoadGraph
 from drone_mothership_planner.world.world import World
 
-# Posts to the shortest range: a few tasks can afford many.
+# How many posts lie within the shortest range. A mission of few tasks can afford more.
 _POSTS_A_RANGE, _FEW_TASKS_POSTS, _LEAST_SPACING = 8, 120, 5.0
 _POSTS_A_TASK, _HOLDS_A_POST = 20, 3
 # The share of the range that is kept back at first, where times or ways are estimates.

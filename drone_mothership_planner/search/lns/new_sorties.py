@@ -9,7 +9,7 @@ from drone_mothership_planner.schedule.steps import DOCKED, end_of
 from drone_mothership_planner.search.lns.course import first_place_caught, passing_time
 from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
 from drone_mothership_planner.search.lns.flights import metres_via, reaching, via
-from drone_mothership_planner.search.lns.link import beyond_link
+from drone_mothership_planner.search.lns.link import link_violation
 from drone_mothership_planner.search.lns.pricing import (
     Presence,
     battery_violation,
@@ -28,7 +28,7 @@ from drone_mothership_planner.world.leg_tables import leg
 
 # How many steps away a drone's other sorties are looked for, and a recovery is tried.
 _LOOK, SPAN = 60, 24
-# Where a recovery is tried. From the last on, each is another random place near the task.
+# Where a recovery is tried. Each option from _NEAR_TASK on is another random place near the task.
 _AT_LAUNCH, _AT_NEXT_STEP, _AT_TASK, _NEAR_TASK = range(4)
 
 
@@ -74,11 +74,9 @@ def _flight_cost(
     `places` are the mothership's: at the launch, on its way, and at the recovery.
     """
     launch, turn, recovery = places
-    drone, origin, goal = (
-        data.drones[drone_index],
-        data.places[launch].node,
-        data.places[recovery].node,
-    )
+    drone = data.drones[drone_index]
+    origin = data.places[launch].node
+    goal = data.places[recovery].node
     seconds, energy = via(data, drone, origin, visit, goal)
     spare = spare_energy(drone, energy, 0.0) - drone.lacks
     cost = data.rules.per_violation * battery_violation(drone, seconds, spare, span)
@@ -88,7 +86,9 @@ def _flight_cost(
     if data.rules.has_links:
         node = data.places[turn].node
         point = data.points[node, 0], data.points[node, 1]
-        cost += data.rules.per_violation * beyond_link(data, drone, visit >> 1, origin, point, goal)
+        cost += data.rules.per_violation * link_violation(
+            data, drone, visit >> 1, origin, point, goal
+        )
     return seconds, cost
 
 
@@ -227,7 +227,9 @@ def _turn_for(data: ProblemData, drone: int, task: int, launch: int, before: int
         return NONE
     node, lookout = data.places[before].node, data.tasks[task].lookout
     origin, point = data.places[launch].node, (data.points[node, 0], data.points[node, 1])
-    is_beyond = beyond_link(data, data.drones[drone], task, origin, point, data.places[goal].node)
+    is_beyond = link_violation(
+        data, data.drones[drone], task, origin, point, data.places[goal].node
+    )
     return lookout if is_beyond and not data.places[lookout].is_rendezvous else NONE
 
 

@@ -71,17 +71,17 @@ def pack(
     candidates: CandidateParams,
 ) -> float:
     """Links the chosen pieces from ORIGIN to GOAL, and returns the seconds of the passage."""
-    pieces, carrier, room = queue.pieces, passage.carrier, UNLIMITED
+    pieces, carrier, targets_left = queue.pieces, passage.carrier, UNLIMITED
     origin, goal = passage.origin, passage.goal
     if carrier != SHIP:
         origin, goal = data.places[origin].node, data.places[goal].node
-        room = data.drones[carrier].max_targets
+        targets_left = data.drones[carrier].max_targets
     pieces[ORIGIN].exit, pieces[GOAL].entry, pieces[ORIGIN].after = origin, goal, GOAL
     seconds = _seconds(data, carrier, origin, goal)
     count = _offer(
         data, s, queue, head, passage, candidates, passage.deadline - passage.left - seconds
     )
-    while room > 0:
+    while targets_left > 0:
         best, least = NONE, np.inf
         for index in range(GOAL + 1, count):
             piece = pieces[index]
@@ -90,7 +90,7 @@ def pack(
                 best, least = index, (piece.added + piece.handicap) / piece.worth
         if best == NONE:
             break
-        seconds, room = seconds + pieces[best].added, room - 1
+        seconds, targets_left = seconds + pieces[best].added, targets_left - 1
         _take(data, carrier, pieces, count, best)
     return seconds
 
@@ -134,12 +134,10 @@ def _offer(
                 continue
         for visit in range(2 * task, 2 * task + 1 + (own.entry != own.exit)):
             piece = pieces[count]
-            piece.visit, piece.entry, piece.exit, piece.seconds = (
-                visit,
-                own.place,
-                own.place,
-                own.service,
-            )
+            piece.visit = visit
+            piece.entry = own.place
+            piece.exit = own.place
+            piece.seconds = own.service
             if passage.carrier != SHIP:
                 drone = data.drones[passage.carrier]
                 piece.entry, piece.exit = entry_of(data.tasks, visit), exit_of(data.tasks, visit)

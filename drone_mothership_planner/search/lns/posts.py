@@ -24,11 +24,13 @@ def extend_posts(data: ProblemData, s: State, built: int, first: int, last: int)
         step, low = steps[index], counts.posts
         if step.drive > 0:
             turn = steps[index - 1].place if step.via == NONE else step.via
-            # What each later step may need, at least.
-            room = len(posts) - 2 * (s.totals.steps - index) - 2
-            _add_way(data, turn, step.place, 0.0, room)
+            # Each later step may need two posts.
+            most_posts = len(posts) - 2 * (s.totals.steps - index) - 2
+            _add_way(data, turn, step.place, 0.0, most_posts)
             if step.via != NONE:
-                _add_way(data, steps[index - 1].place, turn, data.drive[turn, step.place], room)
+                _add_way(
+                    data, steps[index - 1].place, turn, data.drive[turn, step.place], most_posts
+                )
             _put_in_order(data, low, index, step.drive)
         step.post = counts.posts - 1
     return max(built, last)
@@ -50,14 +52,16 @@ def _add_place(data: ProblemData, place: int, ahead: float) -> None:
 
 
 @inner
-def _add_way(data: ProblemData, origin: int, goal: int, ahead: float, room: int) -> None:
+def _add_way(data: ProblemData, origin: int, goal: int, ahead: float, most_posts: int) -> None:
     """Adds the posts from a place back to, but without, another."""
     _add_place(data, goal, ahead)
     ways, counts, spacing = data.ways, data.deck.link.counts, data.rules.post_spacing
     if not len(ways.nodes):
         tail, head = data.points[data.places[origin].node], data.points[data.places[goal].node]
         east, north = tail[0] - head[0], tail[1] - head[1]
-        parts = min(int(math.sqrt(east * east + north * north) / spacing) + 1, room - counts.posts)
+        parts = min(
+            int(math.sqrt(east * east + north * north) / spacing) + 1, most_posts - counts.posts
+        )
         for part in range(1, parts):
             share = part / parts
             seconds = ahead + share * data.drive[origin, goal]
@@ -73,7 +77,7 @@ def _add_way(data: ProblemData, origin: int, goal: int, ahead: float, room: int)
             point = ways.points[index]
             ahead, metres = ahead + point.seconds, metres + point.metres
             is_origin = previous == first and index + 1 == ways.firsts[arc + 1]
-            if metres >= spacing and not is_origin and counts.posts < room:
+            if metres >= spacing and not is_origin and counts.posts < most_posts:
                 _add(data, point.x, point.y, ahead, point.is_closed)
                 metres = 0.0
         node = previous

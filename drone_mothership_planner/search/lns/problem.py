@@ -1,4 +1,4 @@
-"""Builds the tables for a mission, and turns solutions into routings and back."""
+"""Builds the tables that the search reads for a mission."""
 
 import math
 from collections import Counter
@@ -12,7 +12,7 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Floats, Records
 from drone_mothership_planner.numerics.sentinels import NONE, UNLIMITED, UNREACHABLE, capped
 from drone_mothership_planner.schedule.legs import ends_of, measure_work, origin_of, points_of
-from drone_mothership_planner.schedule.routing import Work, reversed_work
+from drone_mothership_planner.schedule.routing import Work, reversed_work, scanned_metres
 from drone_mothership_planner.schedule.steps import deck_of, drone_records
 from drone_mothership_planner.search.lns import data as kinds
 from drone_mothership_planner.search.lns.data import ProblemData
@@ -166,10 +166,8 @@ def _task_records(
     for own in work:
         index, scan, _ = own[0]
         target = mission.targets[index]
-        path, height = (
-            points_of(world, (own[0], own[-1])).tolist(),
-            float(world.target_heights[index]),
-        )
+        path = points_of(world, (own[0], own[-1])).tolist()
+        height = float(world.target_heights[index])
         leaves_band = height != OWN_HEIGHT and not all(
             d.band[0] <= height <= d.band[1] for d in world.drones
         )
@@ -202,7 +200,7 @@ def _task_records(
 def _directions(work: Work) -> dict[str, float]:
     """Returns the directions in which a path begins and ends, each as long as the whole path."""
     found: dict[str, float] = {}
-    metres = sum(math.dist(*visit.scan) for visit in work if visit.scan)
+    metres = scanned_metres(work)
     for end, visit in (("entry", work[0]), ("exit", work[-1])):
         (x, y), (to_x, to_y) = visit.scan or ((0.0, 0.0), (0.0, 0.0))
         scale = metres / (math.hypot(to_x - x, to_y - y) or 1.0)

@@ -1,8 +1,11 @@
-"""2-opt within a sortie and the exchange of two sorties' tails, priced before they are made."""
+"""2-opt within a sortie and the exchange of two sorties' tails, priced before they are made.
+
+`task_moves.reconnect_tasks` makes the same moves unpriced, and may close a sortie.
+"""
 
 from drone_mothership_planner.numerics.jit import inner
+from drone_mothership_planner.numerics.linked_lists import two_opt_stretch
 from drone_mothership_planner.numerics.rng import skewed_randint, uniform
-from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
 from drone_mothership_planner.search.lns.edits import exchange_tails, reverse_tasks
 from drone_mothership_planner.search.lns.flights import node_after, node_before
@@ -14,10 +17,10 @@ _NEIGHBOURS_TRIED = 10
 
 
 @inner
-def reconnect(
+def reconnect_if_promising(
     data: ProblemData, s: State, journal: Journal, a: int, tolerated: float, search: Search
 ) -> bool:
-    """Joins a task to one of its neighbours, if the two new legs seem worth it."""
+    """Joins a task to one of its neighbours, unless the two new legs cost more than is tolerated."""
     rng = search.rng
     b = data.neighbours[a, skewed_randint(rng, min(data.neighbours.shape[1], _NEIGHBOURS_TRIED))]
     own, other = s.links[a].carrier, s.links[b].carrier
@@ -44,7 +47,8 @@ def reconnect(
 
     note_whole_sortie(s, journal, own)
     if own == other:
-        _reverse_between(s, own, a, b, cuts_after_a)
+        first, last = two_opt_stretch(s.links, a, b, cuts_after_a)
+        reverse_tasks(s, own, first, last)
         return True
     note_whole_sortie(s, journal, other)
     if cuts_after_a == cuts_after_b:
@@ -63,15 +67,3 @@ def _leg_beside(data: ProblemData, s: State, task: int, is_after: bool) -> tuple
     if is_after:
         return exit_of(data.tasks, link.visit), node_before(data, s, link.carrier, link.after)
     return entry_of(data.tasks, link.visit), node_after(data, s, link.carrier, link.before)
-
-
-@inner
-def _reverse_between(s: State, number: int, a: int, b: int, cuts_after: bool) -> None:
-    task = a
-    while task != NONE and task != b:
-        task = s.links[task].after
-    a, b = (a, b) if task == b else (b, a)
-    if cuts_after:
-        reverse_tasks(s, number, s.links[a].after, b)
-    else:
-        reverse_tasks(s, number, a, s.links[b].before)

@@ -75,9 +75,9 @@ def awkward_targets(problem: Problem, state: State) -> list[int]:
 def state_of(
     problem: Problem, routing: Routing, back_by: Mapping[int, float] | None = None
 ) -> State:
-    """Builds a routing's solution.
+    """Builds a routing's solution, which is not yet evaluated.
 
-    Not yet evaluated. The routing's places must be the problem's; what is not its work is left out.
+    The routing's places must be the problem's; what is not its work is left out.
     `back_by` gives, by drone, the latest recovery of a flight that must come straight home.
     """
     data = problem.data
@@ -89,7 +89,7 @@ def state_of(
         visit_of[work[0]] = (2 * task, work)
     links, rows, has_left, via = state.links, [], False, NONE
 
-    launched = {step.subject for step in routing.steps if step.action == "launch"}
+    launched = routing.launches
     for number, flight in enumerate(routing.flights):
         sortie, drone = state.sorties[number], problem.drones.index(flight.drone)
         sortie["is_open"] = sortie["is_stale"] = True

@@ -63,7 +63,7 @@ def remove_strings(
 
 @inner
 def remove_empty_sorties(data: ProblemData, s: State, rng: Rng) -> None:
-    """Closes empty sorties, but for most hops between docks, and leaves stops that serve no more.
+    """Closes empty sorties, except most dock hops, and gives up stops whose target was removed.
 
     Such a stop's steps join one beside it, more likely the one before if most are launches.
     """

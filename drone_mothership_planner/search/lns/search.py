@@ -9,7 +9,7 @@ from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.search.job import Job
 from drone_mothership_planner.search.lns.annealing import LnsParams, anneal_steps
 from drone_mothership_planner.search.lns.data import MAKESPAN, REWARD, own_copy
-from drone_mothership_planner.search.lns.iterations import run_iterations, stays_put
+from drone_mothership_planner.search.lns.iterations import reevaluate, run_iterations, stays_put
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.state import (
     TOLERATED_VIOLATION,
@@ -19,7 +19,7 @@ from drone_mothership_planner.search.lns.state import (
     objective_of,
     overwrite,
 )
-from drone_mothership_planner.search.lns.windowed import WindowedSearch, has_windows, window_slice
+from drone_mothership_planner.search.lns.windowed import WindowedSearch, suits_windows, window_slice
 
 _FILL_SLICE, _LEAST_FILL_SLICE = 100, 3
 # Temperatures, in units of the value of one task.
@@ -47,7 +47,7 @@ def improve(
     def report(searcher: LnsSearcher) -> None:
         job.report(objective_of(searcher.search.best))
 
-    if has_windows(first.data, first.search.current, job.threads):
+    if suits_windows(first.data, first.search.current, job.threads):
         with in_parallel(job.threads) as run_all:
             first.windows = WindowedSearch(problem.centres, job.threads, run_all, job.seed)
             least = window_slice(first.data, first.search.current)
@@ -68,7 +68,7 @@ class LnsSearcher:
         self._heat, self._busy_weights = heat, problem.data.drones["per_second"]
         self._travel_share = problem.travel_share
         self.windows: WindowedSearch | None = None
-        run_iterations(self.data, self.search, 0, 0.0)
+        reevaluate(self.data, self.search)
 
     @property
     def value(self) -> float:

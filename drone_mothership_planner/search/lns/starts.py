@@ -1,4 +1,4 @@
-"""First solutions."""
+"""First solutions in which the mothership serves the targets itself."""
 
 import numpy as np
 

@@ -42,7 +42,7 @@ SORTIE = record_type(
     first=int,  # tasks
     last=int,
     targets=int,
-    breaks=int,  # how often it begins a new stretch of scanning
+    stretches=int,  # how often it begins a new stretch of scanning
     launch=int,  # steps, as of the last evaluation
     recovery=int,
     origin=int,  # nodes
@@ -72,7 +72,7 @@ TOTALS = record_type(
     makespan=float,
     crowd=float,  # how many drones finish about last
     violation=float,
-    guided_cost=float,  # the value without its penalties
+    guided_cost=float,  # the objective, plus terms that reward slack
     objective=float,
     rank=float,  # what the best solution is chosen by
 )
@@ -170,12 +170,10 @@ def copy_state(source: State, target: State) -> None:
 @inner
 def copy_totals(a: Record, b: Record) -> None:
     b.steps, b.slots, b.left_out, b.missing = a.steps, a.slots, a.left_out, a.missing
-    b.uncollected_prize, b.reward, b.makespan, b.violation = (
-        a.uncollected_prize,
-        a.reward,
-        a.makespan,
-        a.violation,
-    )
+    b.uncollected_prize = a.uncollected_prize
+    b.reward = a.reward
+    b.makespan = a.makespan
+    b.violation = a.violation
     b.crowd, b.guided_cost, b.objective, b.rank = a.crowd, a.guided_cost, a.objective, a.rank
 
 

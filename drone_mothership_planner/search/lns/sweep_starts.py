@@ -12,7 +12,8 @@ from drone_mothership_planner.search.lns.packing import PIECE, Queue
 from drone_mothership_planner.search.lns.problem import Problem
 from drone_mothership_planner.search.lns.search import LnsSearcher, improve
 from drone_mothership_planner.search.lns.state import State, empty_state
-from drone_mothership_planner.search.lns.sweep import DUTY, LOG, Shift, SweepParams, sweep
+from drone_mothership_planner.search.lns.sweep import SweepParams, run_sweep
+from drone_mothership_planner.search.lns.sweep_edits import DUTY, STATUS, Sweep
 from drone_mothership_planner.search.lns.weights import typical_seconds
 from drone_mothership_planner.search.orders import cluster_order, first_order
 from drone_mothership_planner.world.ground import coordinates
@@ -149,7 +150,7 @@ def _swept(problem: Problem, order: Ints, bases: Ints, params: SweepParams) -> S
             shares = (len(pool.packs) + np.arange(len(own))) // len(own)
             duties["sorties_left"][own] = np.minimum(duties["sorties_left"][own], shares)
     params = params._replace(serves=params.serves and not len(bases))
-    sweep(data, Shift(state, queue, duties, np.zeros(1, LOG)[0]), params)
+    run_sweep(data, Sweep(state, queue, duties, np.zeros(1, STATUS)[0]), params)
     return state
 
 

@@ -29,8 +29,13 @@ from drone_mothership_planner.search.lns.journal import (
     copy_changes,
     remove_task,
 )
-from drone_mothership_planner.search.lns.outlook import delay, excess, least_rise, look_out
-from drone_mothership_planner.search.lns.reconnection import reconnect
+from drone_mothership_planner.search.lns.outlook import (
+    estimated_delay,
+    estimated_violation,
+    least_rise,
+    update_outlooks,
+)
+from drone_mothership_planner.search.lns.reconnection import reconnect_if_promising
 from drone_mothership_planner.search.lns.state import Search, State, copy_state
 from drone_mothership_planner.world.leg_tables import leg
 
@@ -63,7 +68,7 @@ def anneal_tasks(
     if not evaluate(data, trial):
         return
     copy_state(trial, current)
-    look_out(data, trial, journal)
+    update_outlooks(data, trial, journal)
     _list_remote(data, trial, journal)
     centre, is_unsaved = randint(rng, len(data.tasks)), False
     for iteration in range(iterations):
@@ -74,7 +79,9 @@ def anneal_tasks(
         for _ in range(_RECONNECTIONS):
             centre = _near(data, centre, rng)
             if not is_reconnected:
-                is_reconnected = reconnect(data, trial, journal, centre, tolerated, search)
+                is_reconnected = reconnect_if_promising(
+                    data, trial, journal, centre, tolerated, search
+                )
         if not is_reconnected:
             _rework(data, search, journal, centre, params)
             if least_rise(data, journal, current, trial) > tolerated:
@@ -101,7 +108,7 @@ def anneal_tasks(
             copy_state(current, best)
         is_unsaved = is_best
         copy_changes(journal, trial, current)
-        look_out(data, trial, journal)
+        update_outlooks(data, trial, journal)
     if is_unsaved:
         copy_state(current, best)
     for state in (current, best):
@@ -142,13 +149,13 @@ def _is_as_it_was(journal: Journal, current: State, trial: State) -> bool:
         change = abs(now.seconds - was.seconds) + abs(now.spare - was.spare)
         if (
             now.is_stale
-            or now.breaks != was.breaks
+            or now.stretches != was.stretches
             or change + abs(now.metres - was.metres) > _SAME
         ):
             return False
-    for index in range(
-        journal.counts.tasks if trial.totals.left_out + current.totals.left_out else 0
-    ):
+    if not (trial.totals.left_out or current.totals.left_out):
+        return True
+    for index in range(journal.counts.tasks):
         task = journal.tasks[index]
         if (current.links[task].carrier == NONE) != (trial.links[task].carrier == NONE):
             return False
@@ -280,12 +287,13 @@ def _offer(
             continue
         seconds = sortie.seconds + added.seconds
         cost += rules.per_violation * (
-            excess(drone, outlook, seconds, sortie.spare - added.energy)
-            - excess(drone, outlook, sortie.seconds, sortie.spare)
+            estimated_violation(drone, outlook, seconds, sortie.spare - added.energy)
+            - estimated_violation(drone, outlook, sortie.seconds, sortie.spare)
         )
         if cost < choice.cost:
             cost += rules.per_makespan * (
-                delay(rules, outlook, seconds) - delay(rules, outlook, sortie.seconds)
+                estimated_delay(rules, outlook, seconds)
+                - estimated_delay(rules, outlook, sortie.seconds)
             )
         if cost < choice.cost:
             choice.cost, choice.visit, choice.sortie, choice.before = cost, visit, number, before

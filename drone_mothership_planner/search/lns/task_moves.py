@@ -83,7 +83,7 @@ def reconnect_tasks(data: ProblemData, s: State, a: int, b: int, buffer: Ints, r
         if own == other and uniform(rng) < 0.5:
             return True
     if own == other:
-        a, b = two_opt_stretch(links, a, b, rng)
+        a, b = two_opt_stretch(links, a, b, uniform(rng) < 0.5)
         reverse_tasks(s, own, a, b)
         return True
     exchange_tails(s, own, a, other, links[b].before, buffer)

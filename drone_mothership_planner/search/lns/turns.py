@@ -49,11 +49,9 @@ def saving_at(
     """Returns the saving at both ends of a visit, between two others or NONE for a sortie's end."""
     if visit == NONE:
         return 0.0
-    task, entry, leave = (
-        data.tasks[visit >> 1],
-        entry_of(data.tasks, visit),
-        exit_of(data.tasks, visit),
-    )
+    task = data.tasks[visit >> 1]
+    entry = entry_of(data.tasks, visit)
+    leave = exit_of(data.tasks, visit)
     tail = sortie.origin if before == NONE else exit_of(data.tasks, before)
     head = sortie.goal if after == NONE else entry_of(data.tasks, after)
     coming, going = _vector(data, tail, entry), _vector(data, leave, head)

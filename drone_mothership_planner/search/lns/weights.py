@@ -1,4 +1,4 @@
-"""The search's value: the objective, plus terms that reward slack where the objective is flat."""
+"""The weights of the guided cost: the objective, plus terms that reward slack where the objective is flat."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,8 @@ _LONE_DRONE, _DRIVING = 0.1, 0.03
 _DOCKED = 0.15
 # Under the reward objective, the weight of time against the reward that it would earn.
 _TIME_FOR_REWARD = 0.1
-_BREAK_SECONDS = 2.0
+# What it costs to begin a new stretch of scanning, in seconds of makespan.
+_STRETCH_SECONDS = 2.0
 
 
 def set_weights(world: World, data: ProblemData, drones: Sequence[Drone], points: Floats) -> None:
@@ -65,7 +66,7 @@ def set_weights(world: World, data: ProblemData, drones: Sequence[Drone], points
     if mission.movement == "stations" and mission.objective == "makespan" and len(drones) > 1:
         records["per_second"] *= _DOCKED
     rules["per_drive_second"] = busy * _DRIVING
-    rules["per_break"] = rules["per_makespan"] * _BREAK_SECONDS
+    rules["per_stretch"] = rules["per_makespan"] * _STRETCH_SECONDS
     rules["least_per_violation"] = rules["per_violation"] = second
     rules["forfeit"] = 10 * (len(tasks) + 1) * (second * longest + tasks["reward"].max(initial=0))
     tasks["prize"] = np.where(tasks["is_required"], 1e5 * second * longest, tasks["reward"])

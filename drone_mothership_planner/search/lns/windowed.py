@@ -9,7 +9,11 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.schedule.steps import DOCKED, DRIVES
 from drone_mothership_planner.search.lns.data import ProblemData
-from drone_mothership_planner.search.lns.iterations import effort, run_iterations
+from drone_mothership_planner.search.lns.iterations import (
+    iteration_work,
+    reevaluate,
+    run_iterations,
+)
 from drone_mothership_planner.search.lns.state import (
     Search,
     State,
@@ -25,8 +29,8 @@ from drone_mothership_planner.search.lns.windows import (
     stretch_window,
 )
 
-# The least effort that is worth cutting a window out for.
-_WINDOW_EFFORT = 6000
+# The least `iteration_work` that is worth cutting a window out for.
+_WINDOW_WORK = 6000
 _WINDOW_STEPS, _LONG_STEPS = 80, 300
 # With fewer tasks than this, threads do better on copies of the whole.
 _SHARED_TASKS = 400
@@ -36,7 +40,7 @@ _WHOLE_SHARE = 0.1
 _QUENCH = 0.9
 
 
-def has_windows(data: ProblemData, state: State, threads: int) -> bool:
+def suits_windows(data: ProblemData, state: State, threads: int) -> bool:
     """Returns whether a solution is large enough to be searched in windows."""
     if state.steps["is_short"][: state.totals["steps"]].any():
         # A window cannot know what the packs will hold.
@@ -51,7 +55,7 @@ def has_windows(data: ProblemData, state: State, threads: int) -> bool:
 
 def window_slice(data: ProblemData, state: State) -> int:
     """Returns the fewest iterations to advance by at a time."""
-    return math.ceil(_WINDOW_EFFORT / effort(data, state))
+    return math.ceil(_WINDOW_WORK / iteration_work(data, state))
 
 
 class WindowedSearch:
@@ -77,13 +81,14 @@ class WindowedSearch:
     ) -> None:
         current = search.current
         self._kept = self._kept or duplicate(current)
-        run_iterations(data, search, 0, 0.0)
+        reevaluate(data, search)
         if not is_valid(current) and is_valid(search.best):
             overwrite(search.best, current)
-            run_iterations(data, search, 0, 0.0)
+            reevaluate(data, search)
         cuts = self._cuts(data, current) if is_valid(current) else []
-        # Each gets the effort that the whole would, so that no thread waits.
-        seed, total = int(self._generator.integers(1 << 31)), iterations * effort(data, current)
+        # Each gets the work that the whole would, so that no thread waits.
+        seed = int(self._generator.integers(1 << 31))
+        total = iterations * iteration_work(data, current)
         found: dict[int, _WindowRun] = {}
 
         def anneal_window(number: int) -> None:
@@ -122,7 +127,7 @@ class WindowedSearch:
         overwrite(current, self._kept)
         allowed = _cost(data, current) + max(_cost(run.window.data, found) - run.first_cost, 0.0)
         if put_back(data, current, run.window, found):
-            run_iterations(data, search, 0, 0.0)
+            reevaluate(data, search)
             if is_valid(current) and _cost(data, current) <= allowed + 3 * temperature:
                 return
         overwrite(self._kept, current)
@@ -171,11 +176,11 @@ class _WindowRun:
         self.window, self._search = window, new_search(window.state, seed, stream)
         self.first_cost = math.inf
 
-    def anneal(self, total_effort: float, temperature: float) -> None:
+    def anneal(self, total_work: float, temperature: float) -> None:
         data, search = self.window.data, self._search
-        run_iterations(data, search, 0, 0.0)
+        reevaluate(data, search)
         self.first_cost = _cost(data, search.current)
-        count = math.ceil(total_effort / effort(data, search.current))
+        count = math.ceil(total_work / iteration_work(data, search.current))
         run_iterations(data, search, count, temperature)
 
     def result(self, is_cold: bool) -> State:

@@ -53,7 +53,7 @@ class AnnealingParams(NamedTuple):
 def anneal_routes(
     team: Team, search: Search, iterations: int, params: AnnealingParams
 ) -> tuple[float, float]:
-    """Returns the value of the current routes and the score of the best; lower is better."""
+    """Returns the value of the current routes and the rank of the best; lower is better."""
     team, search = by_reference(team), by_reference(search)
     current, trial, rng = search.current, search.trial, search.rng
     prize, best_prize = _prize(team, current), _prize(team, search.best)
@@ -243,7 +243,7 @@ def _reconnect(team: Team, solution: LinkedRoutes, a: int, buffer: Ints, rng: Rn
         if uniform(rng) < _END_REVERSAL:
             first, last = (route.first, a) if uniform(rng) < 0.5 else (a, route.last)
         else:
-            first, last = two_opt_stretch(links, a, b, rng)
+            first, last = two_opt_stretch(links, a, b, uniform(rng) < 0.5)
         reverse_targets(team, solution, first, last)
         return
     if uniform(rng) < 0.5:

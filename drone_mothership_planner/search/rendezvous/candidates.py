@@ -5,7 +5,7 @@ from itertools import compress
 import numpy as np
 from scipy.spatial import KDTree
 
-from drone_mothership_planner.numerics.arrays import Floats
+from drone_mothership_planner.numerics.arrays import Flags, Floats
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.landscape import AVOIDED_RADIUS
@@ -13,7 +13,7 @@ from drone_mothership_planner.world.world import World
 
 _LEAST_PLACES, _PLACES_A_TASK, _MOST_PLACES = 100, 4, 800
 # The shortest ways on a large network are found for at most this many places times junctions.
-_ROAD_EFFORT = 3_000_000
+_ROAD_WORK = 3_000_000
 # A place keeps so many times `separation` from the targets, if this share of them then remains.
 _CLEARANCES, _LEAST_CLEAR = 1.5, 0.25
 # A point needs a place within this share of the link's range, if there is one.
@@ -26,7 +26,7 @@ def candidate_places(world: World, points: Floats, tasks: int) -> list[Place]:
         return world.rendezvous_places
     count = min(_LEAST_PLACES + _PLACES_A_TASK * tasks, _MOST_PLACES)
     if world.roads:
-        count = max(min(count, _ROAD_EFFORT // world.roads.links.junction_count), 30)
+        count = max(min(count, _ROAD_WORK // world.roads.links.junction_count), 30)
     points = np.concatenate([points, [world.first.xy, world.last.xy]])
     spread = (
         _along_roads(world, points, count) if world.roads else _over_the_plane(world, points, count)
@@ -58,7 +58,7 @@ def _clear_of_work(world: World, places: list[Place]) -> list[Place]:
 
 def _for_the_link(world: World, points: Floats, places: list[Place]) -> list[Place]:
     """Returns places at the limit of a short link, and for the points that have none in range."""
-    radius = min(world.link_ranges, default=np.inf)
+    radius = world.shortest_link
     if radius == np.inf or not places:
         return []
     found = []
@@ -132,9 +132,7 @@ def _standing_off(world: World, points: Floats) -> Floats:
     """Replaces each point within the `stand_off` by some round it, as any side may be the best."""
     if not world.barriers.targets:
         return points
-    is_open = world.barriers.allow(points)
-    around = world.barriers.radius / 2 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
-    return np.concatenate([points[is_open], (points[~is_open, None] + around).reshape(-1, 2)])
+    return _surrounded(points, world.barriers.allow(points), world.barriers.radius / 2)
 
 
 def _beside_obstacles(world: World, points: Floats) -> Floats:
@@ -142,6 +140,10 @@ def _beside_obstacles(world: World, points: Floats) -> Floats:
     points = world.wires.beside(points)
     if not len(world.structures):
         return points
-    is_open = world.allows_rendezvous(points)
-    around = 1.5 * AVOIDED_RADIUS * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+    return _surrounded(points, world.allows_rendezvous(points), 1.5 * AVOIDED_RADIUS)
+
+
+def _surrounded(points: Floats, is_open: Flags, metres: float) -> Floats:
+    """Keeps the open points, and replaces each other by four that lie so far from it."""
+    around = metres * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
     return np.concatenate([points[is_open], (points[~is_open, None] + around).reshape(-1, 2)])
