@@ -12,7 +12,7 @@ from support import ROOT
 COMMANDS = typer.main.get_command(app).commands
 OPENING, *_PARTS = re.split(r"^## (.*)\n", (ROOT / "docs" / "commands.md").read_text(), flags=re.M)
 SECTIONS = dict(zip(_PARTS[::2], _PARTS[1::2], strict=True))
-SEARCH = "Flags of a search"
+SHARED = {"Flags of a search": "#flags-of-a-search", "Corrections": "(#corrections)"}
 
 
 def defaults_in(section):
@@ -25,13 +25,14 @@ def defaults_in(section):
 
 def test_every_command_is_listed_and_has_a_section():
     assert re.findall(r"^\| \[`(.*?)`\]", OPENING, re.M) == list(COMMANDS)
-    assert list(SECTIONS) == [SEARCH, *COMMANDS]
+    assert list(SECTIONS) == [*SHARED, *COMMANDS]
 
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_section_has_just_the_commands_flags_and_their_defaults(name):
     section = SECTIONS[name]
-    stated = defaults_in(section + SECTIONS[SEARCH] * ("#flags-of-a-search" in section))
+    section += "".join(SECTIONS[heading] for heading, link in SHARED.items() if link in section)
+    stated = defaults_in(section)
     options = [own for own in COMMANDS[name].params if own.param_type_name == "option"]
     assert sorted(stated) == sorted(flag for own in options for flag in own.opts)
     for own in options:

@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from drone_mothership_planner.cli.terminal import (
+from drone_mothership_planner.cli.flags import (
     MissionFile,
     PlanFile,
+)
+from drone_mothership_planner.cli.terminal import (
     naming,
     refuse_overwriting,
     say,
@@ -48,15 +50,21 @@ def load_checked(
 def load_checked_job(job_file: Path, folder: Path) -> tuple["CrewJob", "Sharing", list[Path]]:
     """The same for a job and the folder of its shares. Also lists the files that were read."""
     from drone_mothership_planner import check_sharing, load_sharing
-    from drone_mothership_planner.formats.job_file import crews_in, files_of, load_job_and_files
+    from drone_mothership_planner.formats.job_file import files_of, load_job_and_files
 
     job, inputs = load_job_and_files(job_file)
     sharing = load_sharing(job, folder)
-    if others := [name for name in crews_in(folder) if name not in job.names]:
-        say(f"note: {folder} also holds plans that are no part of this job: {', '.join(others)}")
+    note_other_plans(job, folder)
     with naming(job_file):
         _exit_on(check_sharing(job, sharing), folder)
     return job, sharing, [*inputs, *(own for name in job.names for own in files_of(folder, name))]
+
+
+def note_other_plans(job: "CrewJob", folder: Path) -> None:
+    from drone_mothership_planner.formats.job_file import crews_in
+
+    if others := [name for name in crews_in(folder) if name not in job.names]:
+        say(f"note: {folder} also holds plans that are no part of this job: {', '.join(others)}")
 
 
 def _exit_on(violations: list["Violation"], plan_file: Path) -> None:

@@ -6,9 +6,16 @@ from typing import Annotated
 
 import typer
 
+from drone_mothership_planner.cli.flags import (
+    Report,
+)
 from drone_mothership_planner.cli.report import title_of
-from drone_mothership_planner.cli.terminal import refuse_overwriting, say
-from drone_mothership_planner.model.errors import MothershipError
+from drone_mothership_planner.cli.terminal import (
+    has_ros,
+    refuse_overwriting,
+    require_ros,
+    say,
+)
 
 _EXAMPLE, _FLAT_EXAMPLE = "hill_country/tower_day.yaml", "power_towers/mission.yaml"
 _TIME_LIMIT = 2.0
@@ -26,9 +33,7 @@ def demo(
         Path | None,
         typer.Argument(metavar="[MISSION]", help="A mission to fly in place of the example."),
     ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="PAGE.html", help="Where to write the plan's report.")
-    ] = None,
+    report: Report = None,
     record: Annotated[
         Path | None, typer.Option(metavar="BAG", help="A new folder for a rosbag2 of the flight.")
     ] = None,
@@ -47,12 +52,12 @@ def demo(
     if report:
         check_writable(report)
         refuse_overwriting(report, *inputs)
-    if all(map(importlib.util.find_spec, ("rclpy", "drone_mothership_planner.msg"))):
+    if record:
+        require_ros("--record")
+    if has_ros():
         from drone_mothership_planner.ros.demo import fly_through_nodes
 
         plan, state, served = fly_through_nodes(mission, _TIME_LIMIT, record, say)
-    elif record:
-        raise MothershipError("--record needs ROS: source a workspace, or use scripts/with-ros")
     else:
         say(
             "No ROS workspace is sourced, so the simulator flies the plan. `make demo` runs the nodes."

@@ -1,14 +1,13 @@
 """`mothership dispatch`."""
 
-import importlib.util
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from drone_mothership_planner.cli.check import load_checked_job
-from drone_mothership_planner.cli.terminal import JobFile, say
-from drone_mothership_planner.model.errors import MothershipError
+from drone_mothership_planner.cli.flags import JobFile
+from drone_mothership_planner.cli.terminal import require_ros, say
 
 
 def dispatch(
@@ -20,8 +19,7 @@ def dispatch(
     wait: Annotated[bool, typer.Option("--wait", help="Stay until every crew is done.")] = False,
 ) -> None:
     """Hand each crew's plan to the planner node in its namespace, and start them all together."""
-    if not all(map(importlib.util.find_spec, ("rclpy", "drone_mothership_planner.msg"))):
-        raise MothershipError("this needs ROS: source a workspace, or use scripts/with-ros")
+    require_ros("dispatch")
     from drone_mothership_planner.ros.crews import fly_shares
 
     _, sharing, _ = load_checked_job(job_file, folder)

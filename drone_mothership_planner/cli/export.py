@@ -6,8 +6,16 @@ from typing import Annotated, Any
 import typer
 
 from drone_mothership_planner.cli.check import load_checked
-from drone_mothership_planner.cli.terminal import MissionFile, PlanFile, say
-from drone_mothership_planner.model.errors import InvalidOptionError
+from drone_mothership_planner.cli.flags import (
+    MissionFile,
+    PlanFile,
+    for_each,
+    numbers,
+    pairs,
+)
+from drone_mothership_planner.cli.terminal import (
+    say,
+)
 
 
 def export(
@@ -55,6 +63,10 @@ def export(
     from drone_mothership_planner.model.wording import counted
 
     mission, plan = load_checked(mission_file, plan_file, output)
+    homes = {
+        drone: numbers("--home-altitude", text, "a number of metres")[0]
+        for drone, text in pairs("--home-altitude", home_altitude, "DRONE=METRES").items()
+    }
     chosen: Any = format.lower(), autopilot and autopilot.lower()
     files = export_plan(
         mission,
@@ -63,10 +75,10 @@ def export(
         chosen[0],
         autopilot=chosen[1],
         on_notice=lambda text: say(f"warning: {text}"),
-        aircraft=_models(aircraft, [drone.id for drone in mission.drones]) if aircraft else None,
+        aircraft=for_each("--aircraft", aircraft, (drone.id for drone in mission.drones)) or None,
         max_items=max_items,
         max_fence_points=max_fence_points,
-        home_altitudes=dict(map(_home, home_altitude or ())),
+        home_altitudes=homes,
     )
     say(
         f"Wrote {output}"
@@ -74,21 +86,3 @@ def export(
         else f"Wrote {counted(len(files), 'sortie')} to {output}"
         + "; read its checklist.txt" * bool(files)
     )
-
-
-def _models(given: list[str], drones: list[str]) -> dict[str, str]:
-    """Returns the model by drone. One that is given alone is for all that are not named."""
-    models = {}
-    for drone, _, model in (own.rpartition("=") for own in given):
-        if drone in models:
-            raise InvalidOptionError(f"--aircraft is given twice for {drone or 'the whole fleet'}")
-        models[drone] = model
-    return (dict.fromkeys(drones, models.pop("")) if "" in models else {}) | models
-
-
-def _home(given: str) -> tuple[str, float]:
-    drone, _, metres = given.rpartition("=")
-    try:
-        return drone, float(metres)
-    except ValueError:
-        raise InvalidOptionError(f"--home-altitude should be DRONE=METRES, not {given!r}") from None

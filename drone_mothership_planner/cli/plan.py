@@ -1,36 +1,25 @@
 """`mothership plan`."""
 
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from drone_mothership_planner.cli.report import title_of
-from drone_mothership_planner.cli.terminal import (
+from drone_mothership_planner.cli.flags import (
+    Iterations,
     MissionFile,
+    Report,
+    Seed,
+    Threads,
     Tiles,
-    naming,
-    refuse_overwriting,
-    say,
+    TimeLimit,
+    check_report_flags,
+    pairs,
 )
-from drone_mothership_planner.model.errors import InvalidOptionError
-
-_LOG_PERIOD = 2.0
-
-
-TimeLimit = Annotated[
-    float | None, typer.Option(metavar="S", help="Seconds to plan for; 5 by default.")
-]
-Iterations = Annotated[
-    int | None, typer.Option(metavar="N", help="In place of a time limit, for a repeatable plan.")
-]
-Seed = Annotated[int, typer.Option(metavar="N")]
-Threads = Annotated[int | None, typer.Option(metavar="N", help="One a core by default, up to 4.")]
+from drone_mothership_planner.cli.progress import cancel_on_signal, progress_display
+from drone_mothership_planner.cli.report import title_of
+from drone_mothership_planner.cli.terminal import naming, refuse_overwriting, say
 
 
 def plan(
@@ -66,9 +55,7 @@ def plan(
             help="Standard output by default, unless that is a terminal.",
         ),
     ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="PAGE.html", help="Also write the plan's report.")
-    ] = None,
+    report: Report = None,
     tiles: Tiles = None,
 ) -> None:
     """Plan a mission. Ctrl-C ends the search and keeps the best plan so far."""
@@ -77,12 +64,9 @@ def plan(
     from drone_mothership_planner.formats.files import check_writable
     from drone_mothership_planner.formats.mission_file import load_mission_and_files
     from drone_mothership_planner.formats.plan_file import plan_text
-    from drone_mothership_planner.report.tiles import check_tiles
 
-    options = _parse_options(option or [])
-    if tiles and not report:
-        raise InvalidOptionError("--tiles applies only with --report")
-    check_tiles(tiles)
+    options = pairs("--option", option, "KEY=VALUE")
+    check_report_flags(report, tiles)
     mission, inputs = load_mission_and_files(mission_file)
     previous = load_plan(start_from) if start_from else None
     for path, others in ((output, ()), (report, (output, start_from))):
@@ -117,54 +101,3 @@ def plan(
 
         write_report(mission, found, report, title=title_of(mission_file), tiles=tiles)
         say(f"Wrote {report}")
-
-
-def _parse_options(pairs: list[str]) -> dict[str, str]:
-    options: dict[str, str] = {}
-    for pair in pairs:
-        key, equals, value = map(str.strip, pair.partition("="))
-        if not equals or key in options:
-            fault = "is given twice" if equals else "should be KEY=VALUE"
-            raise InvalidOptionError(f"--option {pair!r} {fault}")
-        options[key] = value
-    return options
-
-
-@contextmanager
-def cancel_on_signal() -> Iterator[threading.Event]:
-    """Yields an event that the first signal sets. A second signal ends the program."""
-    cancel = threading.Event()
-
-    def on_signal(number: int, _: object) -> None:
-        cancel.set()
-        signal.signal(number, signal.SIG_DFL)
-
-    before = {
-        number: signal.signal(number, on_signal) for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield cancel
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-
-
-@contextmanager
-def progress_display() -> Iterator[Callable[[Any], None]]:
-    """Yields a function that shows progress: live on a terminal, and now and then in a log."""
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.text import Text
-
-        with Console(stderr=True).status("Planning", refresh_per_second=5) as status:
-            yield lambda progress: status.update(Text(str(progress)))
-        return
-    due = 0.0
-
-    def log_line(progress: Any) -> None:
-        nonlocal due
-        if progress.elapsed >= due:
-            due = progress.elapsed + _LOG_PERIOD
-            say(str(progress))
-
-    yield log_line

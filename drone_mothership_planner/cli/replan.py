@@ -1,48 +1,50 @@
 """`mothership replan`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from drone_mothership_planner.cli.check import load_checked
-from drone_mothership_planner.cli.corrections import corrections_of, repeated
-from drone_mothership_planner.cli.plan import (
+from drone_mothership_planner.cli.corrections import (
+    AT,
+    Battery,
+    CorrectionFlags,
+    Delay,
+    Done,
+    Landed,
+    Lost,
+    Position,
+    Redo,
+    corrections_by_crew,
+)
+from drone_mothership_planner.cli.flags import (
     Iterations,
+    MissionFile,
+    PlanFile,
+    Report,
     Seed,
     Threads,
+    Tiles,
     TimeLimit,
-    cancel_on_signal,
-    progress_display,
+    check_report_flags,
 )
-from drone_mothership_planner.cli.terminal import MissionFile, PlanFile, refuse_overwriting, say
+from drone_mothership_planner.cli.progress import cancel_on_signal, progress_display
+from drone_mothership_planner.cli.report import title_of
+from drone_mothership_planner.cli.terminal import refuse_overwriting, say
 
 
 def replan(
     mission_file: MissionFile,
     plan_file: PlanFile,
-    at: Annotated[
-        str, typer.Option(metavar="TIME", help="Seconds into PLAN, or a clock time such as 10:30.")
-    ],
-    lost: Annotated[
-        list[str] | None, repeated("DRONE[=TIME]", "A drone that flies no more, and since when")
-    ] = None,
-    battery: Annotated[
-        list[str] | None, repeated("NAME=SHARE", "A drone's or a pack's charge, as 0.4 or 40%")
-    ] = None,
-    position: Annotated[
-        list[str] | None,
-        repeated("VEHICLE=LAT,LON[,HEIGHT]", "Where a vehicle is, or X,Y in such a mission"),
-    ] = None,
-    landed: Annotated[list[str] | None, repeated("DRONE", "A drone that is back early")] = None,
-    done: Annotated[
-        list[str] | None, repeated("TARGET", "A target that needs no more work")
-    ] = None,
-    redo: Annotated[list[str] | None, repeated("TARGET", "A target to do again")] = None,
-    delay: Annotated[
-        float, typer.Option(metavar="S", help="Seconds by which the work is behind PLAN.")
-    ] = 0.0,
+    at: Annotated[str, AT],
+    lost: Lost = None,
+    battery: Battery = None,
+    position: Position = None,
+    landed: Landed = None,
+    done: Done = None,
+    redo: Redo = None,
+    delay: Delay = None,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
     seed: Seed = 0,
@@ -62,6 +64,8 @@ def replan(
             metavar="MISSION.yaml", help="The remaining mission; by default beside the new plan."
         ),
     ] = None,
+    report: Report = None,
+    tiles: Tiles = None,
 ) -> None:
     """Plan the rest of a mission, from its plan as flown until a time."""
     from drone_mothership_planner import replan, save_mission, save_plan
@@ -70,23 +74,24 @@ def replan(
     from drone_mothership_planner.live.as_flown import seconds_of
     from drone_mothership_planner.model.clock import clock_text, moment
 
+    check_report_flags(report, tiles)
     stem = plan_file.stem.removesuffix(".plan")
     if output:
         remaining = remaining or _mission_beside(output)
-    mission, plan = load_checked(mission_file, plan_file, *filter(None, (output, remaining)))
+    mission, plan = load_checked(mission_file, plan_file, output, remaining, report)
     if not output:
         seconds = seconds_of(mission, at, "--at")
         shown = clock_text(mission.start_time, seconds).replace(":", "").replace(" ", "")
         when = shown if mission.start_time else f"{seconds:.0f}s"
         output = plan_file.with_name(f"{stem}-{when}.plan.json")
     remaining = remaining or _mission_beside(output)
-    refuse_overwriting(remaining, output, mission_file, plan_file)
-    for path in (output, remaining):
+    unplanned = remaining.with_stem(f"{remaining.stem}.unplanned")
+    written = [output, remaining, unplanned, *filter(None, [report])]
+    for number, path in enumerate(written):
+        refuse_overwriting(path, mission_file, plan_file, *written[:number])
         check_writable(path)
-    corrections = corrections_of(mission, lost or [], battery or [], position or [])
-    corrections = replace(
-        corrections, landed=landed or (), done=done or (), redo=redo or (), delay=delay
-    )
+    flags = CorrectionFlags(lost, battery, position, landed, done, redo, delay)
+    (corrections,) = corrections_by_crew([mission], flags).values()
     with cancel_on_signal() as cancel, progress_display() as show:
         found = replan(
             mission,
@@ -105,8 +110,12 @@ def replan(
     save_mission(found.mission, remaining)
     save_plan(found.plan, output)
     say(f"\nWrote {remaining} and {output}")
+    if report:
+        from drone_mothership_planner import write_report
+
+        write_report(found.mission, found.plan, report, title=title_of(remaining), tiles=tiles)
+        say(f"Wrote {report}")
     if found.unplanned:
-        unplanned = remaining.with_stem(f"{remaining.stem}.unplanned")
         save_mission(found.unplanned, unplanned)
         say(f"error: {found.failure}")
         say(f"That plan only recovers the drones. Ease {unplanned} to plan the work that is left.")

@@ -1,14 +1,16 @@
 """`mothership replay`."""
 
-import importlib.util
 import math
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from drone_mothership_planner.cli.terminal import say
-from drone_mothership_planner.model.errors import InvalidOptionError, MothershipError
+from drone_mothership_planner.cli.terminal import (
+    require_ros,
+    say,
+)
+from drone_mothership_planner.model.errors import InvalidOptionError
 
 
 def replay(
@@ -23,7 +25,7 @@ def replay(
         list[str] | None, typer.Option(metavar="NAME", help="Not this topic; may be repeated.")
     ] = None,
     namespace: Annotated[
-        str, typer.Option(metavar="NS", help="Put before each topic but /clock.")
+        str, typer.Option(metavar="NAME", help="Put before each topic but /clock.")
     ] = "",
     wait: Annotated[
         bool, typer.Option("--wait", help="Begin once every topic has a listener.")
@@ -32,8 +34,7 @@ def replay(
     """Publish a rosbag2 recording, with /clock. Needs ROS."""
     if not 0 < rate < math.inf:
         raise InvalidOptionError(f"--rate should be above 0, not {rate}")
-    if not importlib.util.find_spec("rclpy"):
-        raise MothershipError("replay needs ROS: source a workspace, or use scripts/with-ros")
+    require_ros("replay")
     from drone_mothership_planner.model.wording import counted
     from drone_mothership_planner.ros.replaying import Playback
     from drone_mothership_planner.ros.replaying import replay as publish

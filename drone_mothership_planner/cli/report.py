@@ -6,10 +6,12 @@ from typing import Annotated
 import typer
 
 from drone_mothership_planner.cli.check import load_checked, load_checked_job
-from drone_mothership_planner.cli.terminal import (
+from drone_mothership_planner.cli.flags import (
     MissionFile,
     PlanFile,
     Tiles,
+)
+from drone_mothership_planner.cli.terminal import (
     refuse_overwriting,
     say,
 )

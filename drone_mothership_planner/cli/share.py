@@ -5,18 +5,37 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from drone_mothership_planner.cli.check import load_checked_job
-from drone_mothership_planner.cli.corrections import corrections_by_crew, repeated
-from drone_mothership_planner.cli.plan import (
+from drone_mothership_planner.cli.check import load_checked_job, note_other_plans
+from drone_mothership_planner.cli.corrections import (
+    AT,
+    Battery,
+    CorrectionFlags,
+    Delay,
+    Done,
+    Landed,
+    Lost,
+    Position,
+    Redo,
+    corrections_by_crew,
+)
+from drone_mothership_planner.cli.flags import (
     Iterations,
+    JobFile,
+    Report,
     Seed,
     Threads,
+    Tiles,
     TimeLimit,
-    cancel_on_signal,
-    progress_display,
+    check_report_flags,
+    repeated,
 )
+from drone_mothership_planner.cli.progress import cancel_on_signal, progress_display
 from drone_mothership_planner.cli.report import title_of
-from drone_mothership_planner.cli.terminal import JobFile, Tiles, naming, refuse_overwriting, say
+from drone_mothership_planner.cli.terminal import (
+    naming,
+    refuse_overwriting,
+    say,
+)
 from drone_mothership_planner.model.errors import InvalidOptionError
 
 if TYPE_CHECKING:
@@ -46,65 +65,40 @@ def share(
             "--from", metavar="FOLDER", help="Shares under way, whose rest is to be shared."
         ),
     ] = None,
-    at: Annotated[
-        str | None,
-        typer.Option(
-            metavar="TIME", help="Seconds into those plans, or a clock time such as 10:30."
-        ),
-    ] = None,
-    without: Annotated[
-        list[str] | None,
-        typer.Option(metavar="CREW", help="A crew that drops out then; may be repeated."),
-    ] = None,
-    lost: Annotated[
-        list[str] | None,
-        repeated("CREW/DRONE[=TIME]", "A drone that flies no more, and since when"),
-    ] = None,
-    battery: Annotated[
-        list[str] | None, repeated("CREW/NAME=SHARE", "A drone's or a pack's charge")
-    ] = None,
-    position: Annotated[
-        list[str] | None, repeated("CREW/VEHICLE=LAT,LON[,HEIGHT]", "Where a vehicle is")
-    ] = None,
-    landed: Annotated[
-        list[str] | None, repeated("CREW/DRONE", "A drone that is back early")
-    ] = None,
-    done: Annotated[
-        list[str] | None, repeated("CREW/TARGET", "A target that needs no more work")
-    ] = None,
-    redo: Annotated[list[str] | None, repeated("CREW/TARGET", "A target to do again")] = None,
-    delay: Annotated[
-        list[str] | None, repeated("CREW=S", "Seconds by which a crew is behind its plan")
-    ] = None,
-    report: Annotated[
-        Path | None, typer.Option(metavar="PAGE.html", help="Also write a report of all the crews.")
-    ] = None,
+    at: Annotated[str | None, AT] = None,
+    without: Annotated[list[str] | None, repeated("CREW", "A crew that drops out then")] = None,
+    lost: Lost = None,
+    battery: Battery = None,
+    position: Position = None,
+    landed: Landed = None,
+    done: Done = None,
+    redo: Redo = None,
+    delay: Delay = None,
+    report: Report = None,
     tiles: Tiles = None,
 ) -> None:
-    """Share a job between several crews, or share its rest again when one drops out."""
+    """Share a job between several crews, or share its rest again when one drops out.
+
+    In a correction, write a name that several crews have as CREW/NAME.
+    """
     from drone_mothership_planner import remaining_job, save_job, save_sharing, share
     from drone_mothership_planner.formats.files import check_writable
     from drone_mothership_planner.formats.job_file import (
-        crews_in,
         files_of,
         load_job_and_files,
         prepare_folder,
     )
-    from drone_mothership_planner.report.tiles import check_tiles
 
-    if tiles and not report:
-        raise InvalidOptionError("--tiles applies only with --report")
+    check_report_flags(report, tiles)
     if (flown is None) != (at is None) or (without and flown is None):
         raise InvalidOptionError("--from and --at go together, and --without needs both")
-    flags = {"lost": lost, "battery": battery, "position": position}
-    flags |= {"landed": landed, "done": done, "redo": redo}
-    for flag, values in (*flags.items(), ("delay", delay)):
+    flags = CorrectionFlags(lost, battery, position, landed, done, redo, delay)
+    for flag, values in flags._asdict().items():
         if values and not flown:
             raise InvalidOptionError(f"--{flag} applies only with --from and --at")
-    check_tiles(tiles)
     if flown and at is not None:
         job, sharing, inputs = load_checked_job(job_file, flown)
-        corrections = corrections_by_crew(job, flags, delay or [])
+        corrections = corrections_by_crew([own.mission for own in sharing.shares], flags)
         job = remaining_job(job, sharing, at, without or (), corrections).job
     else:
         job, inputs = load_job_and_files(job_file)
@@ -134,8 +128,7 @@ def share(
         if flown:
             save_job(job, output / _REST_FILE)
             say(f"They are shares of the rest of the job, which is {output / _REST_FILE}")
-    if others := [name for name in crews_in(output) if name not in job.names]:
-        say(f"note: {output} also holds plans that are no part of this job: {', '.join(others)}")
+    note_other_plans(job, output)
     if report:
         from drone_mothership_planner import write_job_report
 

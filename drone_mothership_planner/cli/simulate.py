@@ -5,7 +5,10 @@ from typing import Annotated
 import typer
 
 from drone_mothership_planner.cli.check import load_checked
-from drone_mothership_planner.cli.terminal import MissionFile, PlanFile
+from drone_mothership_planner.cli.flags import (
+    MissionFile,
+    PlanFile,
+)
 
 
 def simulate(

@@ -7,9 +7,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from drone_mothership_planner.cli.plan import cancel_on_signal
+from drone_mothership_planner.cli.flags import (
+    MissionFile,
+    Seed,
+    for_each,
+    share_in,
+)
+from drone_mothership_planner.cli.progress import cancel_on_signal
 from drone_mothership_planner.cli.report import title_of
-from drone_mothership_planner.cli.terminal import MissionFile, naming, refuse_overwriting, say
+from drone_mothership_planner.cli.terminal import (
+    naming,
+    refuse_overwriting,
+    say,
+)
 from drone_mothership_planner.model.errors import InvalidOptionError, PlanNotFoundError
 
 if TYPE_CHECKING:
@@ -39,15 +49,16 @@ def size(
         typer.Option(metavar="S", help="Seconds from empty to full, in place of the mission's."),
     ] = None,
     within: Annotated[
-        float, typer.Option(metavar="PERCENT", help="How far from the best a kit may be.")
-    ] = 3.0,
+        str,
+        typer.Option(metavar="SHARE", help="How far from the best a kit may be, as 0.03 or 3%."),
+    ] = "0.03",
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds for all the kits; 60 by default.")
     ] = None,
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="For each plan, to get a repeatable table.")
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="N")] = 0,
+    seed: Seed = 0,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Kits planned at once; one a core, up to 4.")
     ] = None,
@@ -71,6 +82,8 @@ def size(
     from drone_mothership_planner.report.sizing_page import check_ending, write_sizing
     from drone_mothership_planner.sizing.kits import Kit
 
+    if (margin := share_in("--within", within)) >= 1 and not within.endswith("%"):
+        raise InvalidOptionError(f"--within is a share; for per cent, write {within}%")
     mission, inputs = load_mission_and_files(mission_file)
     for path in output or ():
         check_ending(path)
@@ -89,7 +102,7 @@ def size(
             packs=_parsed("--packs", packs, list(own.packs)),
             chargers=_parsed("--chargers", chargers, list(own.chargers)),
             charge_time=charge_time,
-            within=within / 100,
+            within=margin,
             time_limit=time_limit,
             iterations=iterations,
             seed=seed,
@@ -133,12 +146,10 @@ def _parsed(
     flag: str, given: list[str] | None, owners: list[str]
 ) -> dict[str, list[int | None]] | None:
     """Returns the numbers by drone. Those that are given alone are for all that are not named."""
-    found: dict[str, list[int | None]] = {}
-    for owner, _, text in (own.rpartition("=") for own in given or ()):
-        if owner in found:
-            raise InvalidOptionError(f"{flag} is given twice for {owner or 'the whole fleet'}")
-        found[owner] = [number for part in text.split(",") for number in _range(flag, part.strip())]
-    return ((dict.fromkeys(owners, found.pop("")) if "" in found else {}) | found) or None
+    return {
+        owner: [number for part in text.split(",") for number in _range(flag, part.strip())]
+        for owner, text in for_each(flag, given, owners).items()
+    } or None
 
 
 def _range(flag: str, text: str) -> list[int | None]:

@@ -1,29 +1,14 @@
-"""What the commands share: their arguments, and messages on standard error."""
+"""Messages on standard error, and the refusals that several commands share."""
 
+import importlib.util
 import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from drone_mothership_planner import log
-from drone_mothership_planner.model.errors import InvalidInputError
-
-MissionFile = Annotated[Path, typer.Argument(metavar="MISSION", help="A mission in YAML or JSON.")]
-JobFile = Annotated[Path, typer.Argument(metavar="JOB", help="A mission file with `crews`.")]
-PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan in JSON.")]
-
-
-Tiles = Annotated[
-    str | None,
-    typer.Option(
-        metavar="URL|none",
-        help="The report's map tiles, with {z}, {x} and {y}; OpenStreetMap's by default.",
-    ),
-]
+from drone_mothership_planner.model.errors import InvalidInputError, MothershipError
 
 
 def say(message: str) -> None:
@@ -55,3 +40,12 @@ def refuse_overwriting(output: Path, *inputs: Path | None) -> None:
             raise InvalidInputError(
                 f"{output}: is also an input or another output, and would be overwritten"
             )
+
+
+def has_ros() -> bool:
+    return all(map(importlib.util.find_spec, ("rclpy", "drone_mothership_planner.msg")))
+
+
+def require_ros(what: str) -> None:
+    if not has_ros():
+        raise MothershipError(f"{what} needs ROS: source a workspace, or use scripts/with-ros")

@@ -9,7 +9,6 @@ import numpy as np
 from bokeh.embed import components
 from bokeh.models import ColumnDataSource, HoverTool
 from bokeh.palettes import Category10
-from bokeh.resources import Resources
 
 from drone_mothership_planner.crews.checking import require_valid_sharing
 from drone_mothership_planner.crews.facts import CrewFacts, JobFacts, facts_of
@@ -21,10 +20,10 @@ from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.wording import clock
 from drone_mothership_planner.report.canvas import Canvas
 from drone_mothership_planner.report.charts import time_charts
-from drone_mothership_planner.report.map_plot import OPEN_STREET_MAP, map_plot
+from drone_mothership_planner.report.map_plot import map_plot
 from drone_mothership_planner.report.relief import relief_of
 from drone_mothership_planner.report.templates import template
-from drone_mothership_planner.report.tiles import check_tiles
+from drone_mothership_planner.report.tiles import tile_url
 from drone_mothership_planner.world.areas.coverage import coverages
 from drone_mothership_planner.world.projection import Projection
 
@@ -36,7 +35,7 @@ def write_job_report(
     job: CrewJob, sharing: Sharing, path: AnyPath, *, title: str = "Job", tiles: str | None = None
 ) -> None:
     """Writes one HTML file that needs no network. `tiles` is as for `write_report`."""
-    check_tiles(tiles)
+    tiles = tile_url(tiles)
     require_valid_sharing(job, sharing)
     mission, facts = job.missions[0], facts_of(job, sharing)
     colours = dict(zip((share.name for share in sharing.shares), cycle(_COLOURS)))
@@ -47,7 +46,6 @@ def write_job_report(
     longest = max(timelines, key=lambda chart: chart.x_range.end).x_range
     for chart in timelines:
         chart.x_range = longest
-    tiles = None if tiles == "none" else tiles or OPEN_STREET_MAP
     script, (chart, *charts) = components([_map(job, sharing, facts, colours, tiles), *timelines])
     page = template("crews.html", mission.start_time).render(
         title=title,
@@ -57,7 +55,6 @@ def write_job_report(
         colours=colours,
         map=chart,
         timelines=charts,
-        bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),
         script=script,
     )
     write_atomically(Path(path), page)

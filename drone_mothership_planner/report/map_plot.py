@@ -24,10 +24,10 @@ from drone_mothership_planner.model.wording import some_of
 from drone_mothership_planner.report.canvas import Canvas
 from drone_mothership_planner.report.gaps import draw_areas, draw_lines
 from drone_mothership_planner.report.relief import Relief, draw_relief
+from drone_mothership_planner.report.tiles import OPEN_STREET_MAP
 from drone_mothership_planner.world.areas.coverage import Coverage
 from drone_mothership_planner.world.projection import Projection
 
-OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
 _MOST_LABELS = 150
 

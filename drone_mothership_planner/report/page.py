@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from bokeh.embed import components
-from bokeh.resources import Resources
 
 from drone_mothership_planner.check import require_valid
 from drone_mothership_planner.formats.files import AnyPath, write_atomically
@@ -24,14 +23,14 @@ from drone_mothership_planner.report.facts import (
     sortie_rows,
     tracks,
 )
-from drone_mothership_planner.report.map_plot import OPEN_STREET_MAP, map_plot
+from drone_mothership_planner.report.map_plot import map_plot
 from drone_mothership_planner.report.profile_plot import profile_data, profile_plot
 from drone_mothership_planner.report.profiles import profiles_of
 from drone_mothership_planner.report.relief import relief_of
 from drone_mothership_planner.report.sheet import sheet_lines
 from drone_mothership_planner.report.sketch import sketch_of
 from drone_mothership_planner.report.templates import template
-from drone_mothership_planner.report.tiles import check_tiles
+from drone_mothership_planner.report.tiles import tile_url
 from drone_mothership_planner.world.areas.coverage import coverages
 from drone_mothership_planner.world.link_figures import link_figures
 from drone_mothership_planner.world.projection import Projection
@@ -41,14 +40,13 @@ def write_report(
     mission: Mission, plan: Plan, path: AnyPath, *, title: str = "Mission", tiles: str | None = None
 ) -> None:
     """Writes one HTML file that needs no network. `tiles` is a URL with {z}, {x} and {y}, or `none`."""
-    check_tiles(tiles)
+    tiles = tile_url(tiles)
     require_valid(mission, plan)
     canvas, events = Canvas(mission), events_of(mission, plan)
     stops = stops_of(mission, events)
     timeline, batteries = time_charts(mission, plan, events)
     profiles, relief = profiles_of(mission, plan), relief_of(mission, plan, canvas)
     colours = vehicle_colours(mission)
-    tiles = None if tiles == "none" else tiles or OPEN_STREET_MAP
     charts = {"timeline": timeline, "batteries": batteries}
     areas = list(coverages(mission, plan.sorties, Projection.of(mission)))
     charts["map"] = map_plot(mission, plan, stops, canvas, tiles, relief, areas)
@@ -82,7 +80,6 @@ def write_report(
         sheet=sheet_lines(mission, plan, events, stops, links),
         sketch=sketch_of(mission, plan, stops, canvas),
         motion=motion,
-        bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),
         script=script,
         plots=plots,
     )

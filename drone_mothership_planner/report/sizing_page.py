@@ -7,7 +7,6 @@ from typing import Any
 from bokeh.embed import components
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool
 from bokeh.plotting import figure
-from bokeh.resources import Resources
 
 from drone_mothership_planner.formats.files import AnyPath, write_atomically
 from drone_mothership_planner.model.colours import UNUSED, series_colours
@@ -45,7 +44,7 @@ def write_sizing(sizing: Sizing, path: AnyPath, *, title: str = "Mission") -> No
         chart.y_range = charts[0].y_range
     script, plots = components(charts) if trials else ("", ())
     page = template("sizing.html").render(
-        title=title,
+        title=f"{title}: what to bring",
         sizing=sizing,
         advice=table.advice(sizing),
         headings=table.headings(sizing),
@@ -53,7 +52,6 @@ def write_sizing(sizing: Sizing, path: AnyPath, *, title: str = "Mission") -> No
         reasons=table.reasons(sizing),
         colours=colours,
         plots=zip((table.heading_of(sizing, i) for i in items or sizing.own.items), plots),  # noqa: B905
-        bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),
         script=script,
     )
     write_atomically(path, page)

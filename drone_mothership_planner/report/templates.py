@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 import jinja2
+from bokeh.resources import Resources
 
 from drone_mothership_planner.formats.plan_facts.link_words import hidden_seconds
 from drone_mothership_planner.model.clock import clock_text
@@ -24,4 +25,5 @@ def template(name: str, start_time: str | None = None) -> jinja2.Template:
         "some_of": some_of,
         "spelled": spelled,
     }
-    return templates.get_template(name)
+    bokeh = Resources(mode="inline", components=["bokeh"], log_level="warn").render_js()
+    return templates.get_template(name, globals={"bokeh": bokeh})

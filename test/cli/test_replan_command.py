@@ -67,6 +67,8 @@ def test_after_a_failure_it_writes_the_way_home_and_the_work_that_is_left(tmp_pa
         (["--position", "van=5"], "should be X,Y"),
         (["--position", "van=5,inf"], "--position of van"),
         (["--lost", "hawk=soon"], "the loss of hawk"),
+        (["--battery", "van/hawk=0.4", "--battery", "hawk=0.5"], "is given twice"),
+        (["--report", "day.yaml"], "would be overwritten"),
         (["--iterations", "0"], "iterations"),
         (["--remaining", "day.yaml"], "would be overwritten"),
         (["-o", "x.json", "--remaining", "x.json"], "would be overwritten"),

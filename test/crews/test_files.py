@@ -14,7 +14,7 @@ from drone_mothership_planner import (
     load_mission,
     write_job_report,
 )
-from drone_mothership_planner.cli.corrections import corrections_by_crew
+from drone_mothership_planner.cli.corrections import CorrectionFlags, corrections_by_crew
 from drone_mothership_planner.formats.schema import job_schema
 from support import EXAMPLES, point, xy
 from support.command import mothership
@@ -112,17 +112,35 @@ def test_the_commands_share_check_and_share_again(tmp_path):
     assert (done.returncode, "target t0: is given to each of a, b" in done.stdout) == (1, True)
 
 
+def corrected(**flags):
+    """Each crew has a drone `hawk` and a target of its own."""
+    targets = [point("t1", 100), point("a/t2", 200)]
+    missions = job_of(crew("a"), crew("b"), targets=targets).missions
+    shares = [own.replace(targets=[own.targets[n]]) for n, own in enumerate(missions)]
+    return corrections_by_crew(shares, CorrectionFlags(**flags))
+
+
+def test_a_correction_names_its_crew_only_where_it_must():
+    found = corrected(lost=["b/hawk=90"], done=["t1"], redo=["a/t2"], delay=["30", "b=60"])
+    assert (list(found["a"].done), found["a"].lost, found["a"].delay) == (["t1"], (), 30)
+    assert (list(found["b"].redo), found["b"].delay) == (["a/t2"], 60)
+    assert found["b"].lost == {"hawk": "90"}
+
+
 @pytest.mark.parametrize(
-    ("flags", "delays", "fault"),
+    ("flags", "fault"),
     [
-        ({"lost": ["hawk"]}, [], "should begin with its crew, as a/hawk"),
-        ({"done": ["c/t1"]}, [], "unknown crew 'c'"),
-        ({}, ["a=soon"], "should be a number of seconds"),
+        ({"lost": ["hawk"]}, "several crews have hawk; write a/hawk or b/hawk"),
+        ({"done": ["c/t1"]}, "no crew has 'c/t1'"),
+        ({"position": ["a=1,2", "a/a=3,4"]}, "is given twice for a"),
+        ({"delay": ["a=soon"]}, "should be a number of seconds"),
+        ({"delay": ["c=5"]}, "unknown crew 'c'"),
+        ({"delay": ["5", "6"]}, "is given twice"),
     ],
 )
-def test_a_correction_must_name_its_crew(flags, delays, fault):
+def test_an_unclear_correction_is_refused(flags, fault):
     with pytest.raises(InvalidOptionError, match=fault):
-        corrections_by_crew(job_of(crew("a"), crew("b"), targets=[]), flags, delays)
+        corrected(**flags)
 
 
 def test_the_page_shows_every_crew_and_keeps_names_as_text(tmp_path):
