@@ -6,15 +6,20 @@ from drone_mothership_planner.crews.dropping_out import RemainingJob, remaining_
 from drone_mothership_planner.crews.page import write_job_report
 from drone_mothership_planner.crews.sharing import share
 from drone_mothership_planner.crews.warming import warm_up
-from drone_mothership_planner.fitting import LoggedFlight, fit_drone, predict_flight
+from drone_mothership_planner.fitting import LoggedFlight, Prediction, fit_drone, predict_flight
 from drone_mothership_planner.formats.exports.writing import export_plan
 from drone_mothership_planner.formats.job_file import load_job, load_sharing, save_job, save_sharing
 from drone_mothership_planner.formats.mission_file import load_mission, save_mission
 from drone_mothership_planner.formats.plan_file import load_plan, save_plan
 from drone_mothership_planner.formats.surveys import Survey
-from drone_mothership_planner.live.as_flown import Corrections
+from drone_mothership_planner.live.corrections import Corrections
 from drone_mothership_planner.live.rehearsal import Run, rehearse
-from drone_mothership_planner.live.resuming import Remaining, Replan, remaining_mission, replan
+from drone_mothership_planner.live.resuming import (
+    RemainingMission,
+    Replan,
+    remaining_mission,
+    replan,
+)
 from drone_mothership_planner.model.airframe import Airframe
 from drone_mothership_planner.model.crews import Crew, CrewJob, Share, Sharing
 from drone_mothership_planner.model.errors import (
@@ -35,6 +40,7 @@ from drone_mothership_planner.model.mission import Mission, Separation, Wind
 from drone_mothership_planner.model.places import Location, Road, Target, Wire, Zone
 from drone_mothership_planner.model.plan import (
     Charging,
+    Covered,
     Plan,
     Sortie,
     Summary,
@@ -50,7 +56,7 @@ from drone_mothership_planner.report.sizing_page import write_sizing
 from drone_mothership_planner.request.solving import solve
 from drone_mothership_planner.simulate.faults import Disturbances
 from drone_mothership_planner.sizing.kits import Kit
-from drone_mothership_planner.sizing.search import size
+from drone_mothership_planner.sizing.request import size
 from drone_mothership_planner.sizing.trials import Sizing, Trial
 from drone_mothership_planner.world.link_figures import LinkFigures, link_figures
 
@@ -61,6 +67,7 @@ __all__ = [
     "CancelledError",
     "Charging",
     "Corrections",
+    "Covered",
     "Crew",
     "CrewJob",
     "Disturbances",
@@ -82,9 +89,10 @@ __all__ = [
     "Pack",
     "Plan",
     "PlanNotFoundError",
+    "Prediction",
     "Progress",
-    "Remaining",
     "RemainingJob",
+    "RemainingMission",
     "Replan",
     "Road",
     "Run",

@@ -52,6 +52,8 @@ class LoggedFlight(Model):
 
 
 class Prediction(NamedTuple):
+    """A flight's time, and the share of a full battery that it takes."""
+
     seconds: float
     battery_used: float
 

@@ -1,6 +1,6 @@
 """The arguments and flags that several commands take, and the syntax of their values."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -43,11 +43,16 @@ def check_report_flags(report: Path | None, tiles: str | None) -> None:
     tile_url(tiles)
 
 
-def pairs(flag: str, given: Iterable[str] | None, form: str = "NAME=VALUE") -> dict[str, str]:
-    """Reads the values of a repeated flag, by name. A name may itself hold `=`."""
+def pairs(
+    flag: str,
+    given: Iterable[str] | None,
+    form: str = "NAME=VALUE",
+    split: Callable[[str, str], tuple[str, str, str]] = str.rpartition,
+) -> dict[str, str]:
+    """Reads the values of a repeated flag, by name. By default a name may itself hold `=`."""
     found: dict[str, str] = {}
     for pair in given or ():
-        name, equals, value = map(str.strip, pair.rpartition("="))
+        name, equals, value = map(str.strip, split(pair, "="))
         if not (name and equals) or name in found:
             fault = "is given twice" if name in found else f"should be {form}"
             raise InvalidOptionError(f"{flag} {pair!r} {fault}")

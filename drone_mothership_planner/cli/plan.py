@@ -65,7 +65,7 @@ def plan(
     from drone_mothership_planner.formats.mission_file import load_mission_and_files
     from drone_mothership_planner.formats.plan_file import plan_text
 
-    options = pairs("--option", option, "KEY=VALUE")
+    options = pairs("--option", option, "KEY=VALUE", str.partition)
     check_report_flags(report, tiles)
     mission, inputs = load_mission_and_files(mission_file)
     previous = load_plan(start_from) if start_from else None

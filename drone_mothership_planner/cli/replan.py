@@ -71,7 +71,7 @@ def replan(
     from drone_mothership_planner import replan, save_mission, save_plan
     from drone_mothership_planner.cli.summary import summary_of
     from drone_mothership_planner.formats.files import check_writable
-    from drone_mothership_planner.live.as_flown import seconds_of
+    from drone_mothership_planner.live.corrections import seconds_of
     from drone_mothership_planner.model.clock import clock_text, moment
 
     check_report_flags(report, tiles)

@@ -126,7 +126,7 @@ def table_text(sizing: "Sizing") -> str:
     headings, rows = table.headings(sizing), table.rows(sizing)
     columns = zip(headings, *(row.cells for row in rows), strict=True)
     widths = [max(map(len, column)) for column in columns]
-    most = max((table.value_of(sizing, row.trial) for row in rows if not row.fault), default=0)
+    most = max((table.objective_of(sizing, row.trial) for row in rows if not row.fault), default=0)
 
     def line(cells: list[str], *rest: str) -> str:
         return "  ".join([*map(str.rjust, cells, widths), *rest]).rstrip()
@@ -135,7 +135,7 @@ def table_text(sizing: "Sizing") -> str:
     for row in rows:
         bar = f"no plan ({row.fault})"
         if not row.fault:
-            bar = "#" * round(_BAR_WIDTH * table.value_of(sizing, row.trial) / (most or 1))
+            bar = "#" * round(_BAR_WIDTH * table.objective_of(sizing, row.trial) / (most or 1))
         lines.append(line(row.cells, bar.ljust(_BAR_WIDTH), row.remark))
     notes = [f"({number}) {reason}" for number, reason in enumerate(table.reasons(sizing), 1)]
     notes += [f"note: {notice}" for notice in sizing.notices]

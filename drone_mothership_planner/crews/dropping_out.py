@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from drone_mothership_planner.crews.checking import own_targets, require_valid_sharing
 from drone_mothership_planner.crews.pieces import landmarks
 from drone_mothership_planner.crews.reach import naming_crew
-from drone_mothership_planner.live.as_flown import Corrections, Time, seconds_of
-from drone_mothership_planner.live.resuming import Remaining, remaining_mission
+from drone_mothership_planner.live.corrections import Corrections, Time, seconds_of
+from drone_mothership_planner.live.resuming import RemainingMission, remaining_mission
 from drone_mothership_planner.model.clock import moment
 from drone_mothership_planner.model.crews import CrewJob, Share, Sharing
 from drone_mothership_planner.model.errors import InvalidOptionError
@@ -49,8 +49,9 @@ def remaining_job(
     notices = [f"this is the rest of a job, from {moment(job.missions[0].start_time, first.time)}"]
     left = {name: rest.mission.targets for name, rest in rests.items()}
     for name in without:
-        left[name] = _left_by(shares[name], seconds, corrections.get(name, Corrections()))
-        notices.append(_about_dropping_out(shares[name], seconds))
+        given = corrections.get(name, Corrections())
+        left[name] = _left_by(shares[name], seconds, given)
+        notices.append(_about_dropping_out(shares[name], seconds, given))
     targets = _targets_left(job, shares, left, first.time)
     missions = [
         rest.mission.replace(
@@ -98,9 +99,9 @@ def _check_corrections(
 
 def _in_step(
     shares: Sequence[Share], time: float, corrections: Mapping[str, Corrections]
-) -> dict[str, Remaining]:
+) -> dict[str, RemainingMission]:
     """Returns each crew's rest from the first moment at which none has a launch or recovery under way."""
-    rests: dict[str, Remaining] = {}
+    rests: dict[str, RemainingMission] = {}
     while late := [own for own in shares if own.name not in rests or rests[own.name].time < time]:
         share = late[0]
         with naming_crew(share.name):
@@ -123,12 +124,20 @@ def _left_by(share: Share, time: float, given: Corrections) -> tuple[Target, ...
         return remaining_mission(share.mission, share.plan, time, stopped).mission.targets
 
 
-def _about_dropping_out(share: Share, time: float) -> str:
+def _about_dropping_out(share: Share, time: float, given: Corrections) -> str:
     notice = f"crew {share.name} dropped out at {moment(share.mission.start_time, time)}"
-    if flying := [own.drone for own in share.plan.sorties if own.start < time < own.end]:
+    worked = time - given.delay
+    flying = [
+        own.drone
+        for own in share.plan.sorties
+        if (own.start < worked or own.waypoints[0].action != "launch")
+        and worked < own.end
+        and own.drone not in given.lost
+    ]
+    if flying:
         notice += (
-            f", with {', '.join(flying)} in the air; these plans neither recover them nor keep "
-            "clear of them"
+            f", with {', '.join(flying)} in the air. These plans NEITHER RECOVER NOR AVOID that "
+            "crew's drones: have its pilots land them before the other crews fly into its area"
         )
     return notice
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 
 from drone_mothership_planner.live.phases import NEAR_DECK, FleetView, metres_between
-from drone_mothership_planner.live.remainder import in_states
+from drone_mothership_planner.live.placing import in_states
 from drone_mothership_planner.live.underway import Basis
 from drone_mothership_planner.model.errors import StateUnknownError
 from drone_mothership_planner.model.fleet import VehicleState

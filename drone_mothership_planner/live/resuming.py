@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from drone_mothership_planner.check import require_valid
 from drone_mothership_planner.live import replanning
-from drone_mothership_planner.live.as_flown import Corrections, Time, as_flown, seconds_of
+from drone_mothership_planner.live.as_flown import as_flown
+from drone_mothership_planner.live.corrections import Corrections, Time, seconds_of
 from drone_mothership_planner.live.pack_names import with_packs_named_as_in
 from drone_mothership_planner.live.remainder import remainder, still_to_fly
 from drone_mothership_planner.live.replanning import Handover
@@ -19,7 +20,7 @@ from drone_mothership_planner.search.budget import Cancel
 
 
 @dataclass(frozen=True)
-class Remaining:
+class RemainingMission:
     """What is left of a mission. Its time 0 is `time` seconds into the plan that was flown.
 
     `unflown` holds that plan's sorties that are not over, as a `start_from` for `solve`.
@@ -48,12 +49,14 @@ class Replan:
 
 def remaining_mission(
     mission: Mission, plan: Plan, at: Time, corrections: Corrections | None = None
-) -> Remaining:
+) -> RemainingMission:
     """Returns what is left at a time, in seconds or by the clock, without planning it."""
     handover = replanning.with_keepable_breaks(_handover(mission, plan, at, corrections))
     assert handover.previous
     notices = (*handover.basis.notices, *handover.notices)
-    return Remaining(handover.basis.mission, handover.time or 0.0, handover.previous, notices)
+    return RemainingMission(
+        handover.basis.mission, handover.time or 0.0, handover.previous, notices
+    )
 
 
 def replan(

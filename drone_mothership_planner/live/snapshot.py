@@ -1,6 +1,6 @@
 """A mission under way as plain data, from which a planner that was restarted carries on.
 
-It has two parts: `Plans` is large and seldom changes, and `Progress` is small and often does.
+It has two parts: `SavedPlans` is large and seldom changes, and `SavedProgress` is small and often does.
 """
 
 import hashlib
@@ -36,7 +36,7 @@ class SavedPlan(Model):
     rests: tuple[tuple[Target, Target | None], ...]
 
 
-class Plans(Model):
+class SavedPlans(Model):
     """The latest mission and the plans that may be flown, oldest first.
 
     `configured` has a digest of each key of the mission that the planner was started with.
@@ -58,7 +58,7 @@ class Followed(Model):
     arrival: tuple[float, float] = 0.0, 0.0
 
 
-class Progress(Model):
+class SavedProgress(Model):
     """How far the plan `plan_id` had come when the clock read `clock` and its own time `time`."""
 
     version: Literal[1] = 1
@@ -83,7 +83,7 @@ def digests(mission: Mission | None) -> dict[str, str]:
     }
 
 
-def plans_of(situation: Situation, configured: Mapping[str, str]) -> Plans:
+def plans_of(situation: Situation, configured: Mapping[str, str]) -> SavedPlans:
     mission, execution = situation.mission, situation.execution
     saved = (
         SavedPlan(
@@ -100,7 +100,7 @@ def plans_of(situation: Situation, configured: Mapping[str, str]) -> Plans:
         )
         for own in execution.plans.values()
     )
-    return Plans(
+    return SavedPlans(
         configured=dict(configured),
         mission=mission,
         plans=tuple(saved),
@@ -108,9 +108,9 @@ def plans_of(situation: Situation, configured: Mapping[str, str]) -> Plans:
     )
 
 
-def progress_of(situation: Situation, underway: Underway) -> Progress:
+def progress_of(situation: Situation, underway: Underway) -> SavedProgress:
     report = situation.execution.current
-    return Progress(
+    return SavedProgress(
         plan_id=underway.id,
         clock=situation.now,
         time=underway.time_at(situation.now),
@@ -124,17 +124,17 @@ def progress_of(situation: Situation, underway: Underway) -> Progress:
     )
 
 
-def last_clock(plans: Plans, progress: Progress | None) -> float:
+def last_clock(plans: SavedPlans, progress: SavedProgress | None) -> float:
     """Returns the latest reading of the clock that was saved."""
     return progress.clock if progress else plans.plans[-1].start
 
 
-def is_in_flight(plans: Plans, progress: Progress | None, now: float) -> bool:
+def is_in_flight(plans: SavedPlans, progress: SavedProgress | None, now: float) -> bool:
     has_ended = progress and progress.plan_id == plans.plans[-1].id and progress.has_ended
     return not has_ended and is_recent(plans, progress, now)
 
 
-def is_recent(plans: Plans, progress: Progress | None, now: float) -> bool:
+def is_recent(plans: SavedPlans, progress: SavedProgress | None, now: float) -> bool:
     """Whether by the clock the last plan could still be flown, at half its pace."""
     last = plans.plans[-1]
     if not (progress and progress.plan_id == last.id):
@@ -143,7 +143,7 @@ def is_recent(plans: Plans, progress: Progress | None, now: float) -> bool:
     return now >= progress.clock and time < 2 * last.plan.summary.makespan
 
 
-def updated_mission(plans: Plans, news: Mapping[str, Any]) -> Mission:
+def updated_mission(plans: SavedPlans, news: Mapping[str, Any]) -> Mission:
     """Returns the saved mission with the keys that have changed since, if it is still that job."""
     mission = validated(Mission, {**dict(plans.mission), **news})
     before, after = (
@@ -156,7 +156,7 @@ def updated_mission(plans: Plans, news: Mapping[str, Any]) -> Mission:
 
 
 def restore(
-    situation: Situation, mission: Mission, plans: Plans, progress: Progress | None
+    situation: Situation, mission: Mission, plans: SavedPlans, progress: SavedProgress | None
 ) -> None:
     """Makes the saved plans those of a situation. The executor has still to confirm them."""
     restored = [_underway(own, plans.mission) for own in plans.plans]
@@ -210,7 +210,7 @@ def _followed(own: Follower) -> Followed:
     return Followed.model_validate(facts)
 
 
-def _catch_up(underway: Underway, progress: Progress) -> None:
+def _catch_up(underway: Underway, progress: SavedProgress) -> None:
     underway.set_time(progress.clock, progress.time)
     underway.time_scale, underway.was_reported_on = progress.time_scale, progress.has_begun
     for name, own in _followers(underway).items():

@@ -17,7 +17,7 @@ from drone_mothership_planner.mavlink.briefing import Briefing
 from drone_mothership_planner.mavlink.joining import Start
 from drone_mothership_planner.mavlink.link import Link
 from drone_mothership_planner.mavlink.loads import Load, SortieKey
-from drone_mothership_planner.mavlink.record import Journal, Taken
+from drone_mothership_planner.mavlink.record import RecordFile, Taken
 from drone_mothership_planner.mavlink.settings import Settings
 from drone_mothership_planner.mavlink.steering import Steering
 from drone_mothership_planner.mavlink.stops import Deck, stops_of
@@ -69,8 +69,8 @@ class Executor:
                 "the mission is in local metres, and MAVLink needs latitude and longitude: "
                 "give it an `origin: {lat: ..., lon: ...}` for the point (0, 0)"
             )
-        self.journal = Journal(state_file, mission)
-        self.record = record = self.journal.read()
+        self.record_file = RecordFile(state_file, mission)
+        self.record = record = self.record_file.read()
         self.deck = Deck(self.frame, settings.state_timeout, settings.stop_radius)
         self.ship_link = links.get(mission.mothership.id)
         self.drones = {
@@ -238,12 +238,12 @@ class Executor:
                 self.take(order)
         is_flying = any(drone.is_flying for drone in self.drones.values())
         outline, saved_at = self._saved
-        is_due = (is_flying or self.journal.fault) and self.deck.now > saved_at + _SAVE_SECONDS
+        is_due = (is_flying or self.record_file.fault) and self.deck.now > saved_at + _SAVE_SECONDS
         if is_due or self.record.outline() != outline:
             self.save()
 
     def save(self) -> None:
-        self.journal.write(self.record)
+        self.record_file.write(self.record)
         self._saved = self.record.outline(), self.deck.now
 
     def close(self) -> None:

@@ -131,7 +131,7 @@ class _File(BaseModel):
     record: Record
 
 
-class Journal:
+class RecordFile:
     """Keeps a record in a file. With no `path`, nothing is kept."""
 
     def __init__(self, path: Path | None, mission: Mission) -> None:

@@ -10,7 +10,7 @@ from drone_mothership_planner.mavlink.loads import SortieKey
 from drone_mothership_planner.model.fleet import MissionStatus, VehicleState
 from drone_mothership_planner.model.wording import some_of
 
-Level = Literal["ok", "warn", "error"]
+Level = Literal["ok", "warning", "error"]
 
 
 class Health(NamedTuple):
@@ -81,7 +81,7 @@ class Reporter:
             if link and not is_fresh and link.transport.fault:
                 text += f" ({link.transport.fault})"
             found.append(
-                Health(executor.mission.mothership.id, "ok" if is_fresh else "warn", text, {})
+                Health(executor.mission.mothership.id, "ok" if is_fresh else "warning", text, {})
             )
         return found
 
@@ -135,11 +135,11 @@ class Reporter:
                 "error",
                 f"plan {refused[0].id} was refused: {refused[1]}" if refused else "",
             ),
-            (executor.journal.fault, "error", executor.journal.fault),
-            (executor.is_dormant, "warn", "has restarted, and waits to hear the plan again"),
+            (executor.record_file.fault, "error", executor.record_file.fault),
+            (executor.is_dormant, "warning", "has restarted, and waits to hear the plan again"),
             (record.troubles, "error", "; ".join(record.troubles)),
             (unlinked, "error", f"no entry in `connections`: {some_of(unlinked)}"),
-            (executor.offered, "warn", "a new plan has yet to take over"),
+            (executor.offered, "warning", "a new plan has yet to take over"),
             (
                 executor.current,
                 "ok",
@@ -175,12 +175,12 @@ class Reporter:
             (drone.record.is_lost, "error", "lost"),
             (
                 drone.obstacle,
-                "error" if drone.is_flying or is_connected else "warn",
+                "error" if drone.is_flying or is_connected else "warning",
                 drone.obstacle,
             ),
             (fault, "error", fault),
             (drone.is_flying and loader.is_verified and not load, "error", "flies no known sortie"),
-            (is_strange, "warn", "is neither PX4 nor ArduPilot, and is treated as PX4"),
+            (is_strange, "warning", "is neither PX4 nor ArduPilot, and is treated as PX4"),
             (is_ready, "ok", "ready"),
             (loader.is_busy, "ok", "transferring"),
             (True, "ok", "flying" if drone.is_flying else "on the ground"),

@@ -26,7 +26,7 @@ Steps = Generator[None, Any, _T]
 
 MISSION, FENCE, RALLY_POINTS = 0, 1, 2
 LIST_NAMES = {MISSION: "mission", FENCE: "fence", RALLY_POINTS: "rally point"}
-_PATIENCE, _LEAST_TRIES, _STARTS = 5.0, 6, 3
+_TIMEOUT, _LEAST_TRIES, _STARTS = 5.0, 6, 3
 # What a vehicle says when it is busy with another transfer, or has given up on ours.
 _PASSING = (mav.MAV_MISSION_ERROR, mav.MAV_MISSION_DENIED, mav.MAV_MISSION_OPERATION_CANCELLED)
 # How many of the first parameters matter. Autopilots drop the others, or give their own.
@@ -93,7 +93,7 @@ def set_current(link: Link, seq: int, is_there: Callable[[int], bool]) -> Steps[
 
 def next_current(link: Link) -> Steps[int | None]:
     """Returns the item that the vehicle next names as current, or None if it names none in time."""
-    until = link.now + _PATIENCE
+    until = link.now + _TIMEOUT
     while link.now < until:
         if (message := (yield)) and message.get_type() == "MISSION_CURRENT":
             return int(message.seq)
@@ -117,17 +117,17 @@ def difference(sent: Sequence[Item], read: Sequence[Item], first: int = 0) -> st
         return f"it has {len(read)} items, not {len(sent)}"
     for seq in range(first, len(sent)):
         ours, theirs = sent[seq], read[seq]
-        rooms = dict.fromkeys(range(_KEPT.get(ours.command, 0)), _ROUNDING)
+        tolerances = dict.fromkeys(range(_KEPT.get(ours.command, 0)), _ROUNDING)
         frames = {_SAME_FRAME.get(own.frame, own.frame) for own in (ours, theirs)}
         has_height = ours.frame != NO_POSITION and ours.command not in (FENCE_IN, FENCE_OUT)
         if ours.frame != NO_POSITION:
-            rooms |= {4: _DEGREES, 5: _DEGREES} | ({6: _ROUNDING} if has_height else {})
+            tolerances |= {4: _DEGREES, 5: _DEGREES} | ({6: _ROUNDING} if has_height else {})
         if ours.command != theirs.command:
             return f"item {seq} is command {theirs.command}, not {ours.command}"
         if has_height and len(frames) > 1:
             return f"item {seq} is in frame {theirs.frame}, not {ours.frame}"
-        for at, room in rooms.items():
-            if not abs(theirs.params[at] - ours.params[at]) <= room:
+        for at, tolerance in tolerances.items():
+            if not abs(theirs.params[at] - ours.params[at]) <= tolerance:
                 values = f"{theirs.params[at]:.9g}, not {ours.params[at]:.9g}"
                 return f"parameter {at + 1} of item {seq} is {values}"
     return None
@@ -139,7 +139,7 @@ def _send_list(
     """Answers the vehicle's requests, and returns its verdict."""
     message = mav.MAVLink_mission_count_message(*link.target, len(items), kind)
     is_reply = _of_list(kind, "MISSION_REQUEST_INT", "MISSION_REQUEST", "MISSION_ACK")
-    sent, furthest, deadline = -1, -1, link.now + _PATIENCE
+    sent, furthest, deadline = -1, -1, link.now + _TIMEOUT
 
     def is_news(reply: Any) -> bool:
         if not is_reply(reply):
@@ -158,7 +158,7 @@ def _send_list(
             is_moot = reply.type == mav.MAV_MISSION_ERROR and sent == len(items) - 1 >= 0
             return mav.MAV_MISSION_ACCEPTED if is_moot else reply.type
         if (sent := reply.seq) > furthest:
-            furthest, deadline = sent, link.now + 2 * _PATIENCE
+            furthest, deadline = sent, link.now + 2 * _TIMEOUT
             if sent == len(items) - 1:
                 before_last()
         elif link.now > deadline:
@@ -185,7 +185,7 @@ def _ask(
     """Sends a message until it is answered. `is_timed` if the answer shows the link's delay."""
     began, objection = link.now, ""
     for tries in count():
-        if tries >= _LEAST_TRIES and link.now > began + _PATIENCE:
+        if tries >= _LEAST_TRIES and link.now > began + _TIMEOUT:
             break
         link.send(message_for(tries))
         sent_at, wait = link.now, link.wait * min(1.3**tries, 8)

@@ -1,5 +1,7 @@
 """The terrain as shading and contours under the map."""
 
+from contextlib import suppress
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +17,9 @@ from drone_mothership_planner.world.projection import Projection
 from drone_mothership_planner.world.terrain import Terrain
 
 # The picture has this many cells each way, whatever the raster, which bounds the page's size.
-_CELLS, _LATTICE, _MOST_CONTOURS = 320, 17, 10
-_MARGIN = 0.2
+_CELLS, _LATTICE, _MOST_CONTOURS = 420, 17, 10
+# Its side, as a multiple of the longer side of what is drawn. The map may be far from square.
+_MAP_WIDTH, _LEAST_WIDTH = 2.0, 1.2
 _SHADES = [f"#3a2f1c{alpha:02x}" for alpha in range(0, 96, 2)]
 
 
@@ -30,12 +33,22 @@ class Relief(NamedTuple):
 
 
 def relief_of(mission: Mission, plan: Plan, canvas: Canvas) -> Relief | None:
-    """Samples the ground round the sorties. None if there is no terrain, or too much to read."""
+    """Samples the ground that the map shows. None if there is no terrain, or too much to read."""
     if not mission.terrain or not plan.sorties:
         return None
-    flown = canvas.points([p.position for sortie in plan.sorties for p in sortie.waypoints])
-    low, high = flown.min(axis=0), flown.max(axis=0)
-    reach = (0.5 + _MARGIN) * max((high - low).max(), 100.0)
+    flown = [point.position for sortie in plan.sorties for point in sortie.waypoints]
+    shown = [*flown, *(point.position for point in plan.mothership)]
+    for target in mission.targets:
+        shown += [target.position] if target.position else chain(*target.lines or ())
+    for positions, width in ((shown, _MAP_WIDTH), (flown, _LEAST_WIDTH)):
+        with suppress(LimitExceededError):
+            return _relief_round(mission, canvas, canvas.points(positions), width)
+    return None
+
+
+def _relief_round(mission: Mission, canvas: Canvas, points: Floats, width: float) -> Relief | None:
+    low, high = points.min(axis=0), points.max(axis=0)
+    reach = width / 2 * max((high - low).max(), 100.0)
     x, y = (np.linspace(at - reach, at + reach, _CELLS) for at in (low + high) / 2)
     # Projecting every cell would be slow, and between these points both frames are straight.
     lattice = np.meshgrid(*(np.linspace(own[0], own[-1], _LATTICE) for own in (x, y)))
@@ -45,10 +58,7 @@ def relief_of(mission: Mission, plan: Plan, canvas: Canvas) -> Relief | None:
     axes = [
         ndimage.zoom(own.reshape(_LATTICE, -1), zoom, order=1, mode="nearest") for own in known.T
     ]
-    try:
-        terrain = Terrain(mission, frame, known)
-    except LimitExceededError:
-        return None
+    terrain = Terrain(mission, frame, known)
     heights = terrain.heights(np.stack(axes, axis=-1).reshape(-1, 2)).reshape(_CELLS, _CELLS)
     if np.isnan(heights).all():
         return None

@@ -81,7 +81,7 @@ def _plot(sizing: Sizing, trials: list[Trial], item: Item, colours: dict[float, 
         return ColumnDataSource(
             {
                 "x": [min(trial.kit.amount(item), beyond) for trial in own],
-                "y": [table.value_of(sizing, trial) / (60 if is_timed else 1) for trial in own],
+                "y": [table.objective_of(sizing, trial) / (60 if is_timed else 1) for trial in own],
                 "colour": [colours[trial.kit.bulk[0]] for trial in own],
                 "text": [
                     f"{table.kit_words(sizing, trial.kit)}: {table.figure_of(sizing, trial)}"
@@ -102,12 +102,12 @@ def _plot(sizing: Sizing, trials: list[Trial], item: Item, colours: dict[float, 
 def _best_lines(trials: list[Trial], item: Item) -> Iterator[tuple[float, list[Trial]]]:
     """Yields a line for each number of drones, or one alone if that number is the axis."""
     lines: dict[float, dict[float, Trial]] = {}
-    for trial in sorted(trials, key=lambda own: own.score):
+    for trial in sorted(trials, key=lambda own: own.rank):
         drones = -1 if item.what == "drones" else trial.kit.bulk[0]
         lines.setdefault(drones, {}).setdefault(trial.kit.amount(item), trial)
     for drones, by_amount in lines.items():
         # More of an item is never worse, so a number that was tried with less of the rest is skipped.
         line: list[Trial] = []
         for _, trial in sorted(by_amount.items()):
-            line += [trial] * (not line or trial.score <= line[-1].score)
+            line += [trial] * (not line or trial.rank <= line[-1].rank)
         yield drones, line

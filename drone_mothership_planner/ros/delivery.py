@@ -2,7 +2,7 @@
 
 import math
 import time
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from rclpy.node import Node
 from rclpy.qos import ReliabilityPolicy
@@ -10,6 +10,7 @@ from rclpy.qos import ReliabilityPolicy
 from drone_mothership_planner.live.situation import Situation
 from drone_mothership_planner.model.wording import counted
 from drone_mothership_planner.ros import names
+from drone_mothership_planner.ros.health import Level
 from drone_mothership_planner.ros.outputs import Outputs
 from drone_mothership_planner.ros.parameters import Settings
 
@@ -20,7 +21,7 @@ _BYTES_A_SECOND = 200_000
 
 
 class Health(NamedTuple):
-    level: Literal["ok", "warning", "error"]
+    level: Level
     text: str
 
 
@@ -40,10 +41,10 @@ class Delivery:
         self.copies, self._doubted_since = 0, time.monotonic()
 
     def watch(self, may_send: bool) -> None:
-        now, patience = time.monotonic(), self._patience() if may_send else math.inf
-        if patience == math.inf:
+        now, wait = time.monotonic(), self._seconds_to_resend() if may_send else math.inf
+        if wait == math.inf:
             self._doubted_since = now
-        elif now > self._doubted_since + max(patience, self._gap):
+        elif now > self._doubted_since + max(wait, self._gap):
             self._outputs.repeat_plan()
             self.copies, self._doubted_since = self.copies + 1, now
             self._listeners_at_copy = self._node.count_subscribers(
@@ -92,7 +93,7 @@ class Delivery:
         first = max(_FIRST_GAP, self._outputs.plan_bytes / _BYTES_A_SECOND)
         return first * min(_GROWTH ** min(self.copies, 1000), _MOST_GROWTH)
 
-    def _patience(self) -> float:
+    def _seconds_to_resend(self) -> float:
         """Returns for how many seconds things may stay as they are before the plan is sent again."""
         execution = self._situation.execution
         plan = execution.issued

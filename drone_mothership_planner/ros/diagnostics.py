@@ -1,26 +1,25 @@
 """The planner node's health, once a second and whenever its level changes."""
 
 import time
-from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 from drone_mothership_planner.model.wording import some_of
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.dispatch import Dispatch
+from drone_mothership_planner.ros.health import Level, status_of
 from drone_mothership_planner.ros.parameters import Parameters
 
 _PERIOD = 1.0
-_OK, _WARN, _ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
-_LEVELS = {"ok": _OK, "warning": _WARN, "error": _ERROR}
+_TROUBLES: dict[str, Level] = {"stranded": "error", "lost": "warning", "stale": "warning"}
 
 
 class Diagnostics:
     def __init__(self, node: Node, settings: Parameters) -> None:
         self._node, self._settings = node, settings
         self._publisher = node.create_publisher(DiagnosticArray, names.DIAGNOSTICS, names.RELIABLE)
-        self._due, self._levels = 0.0, (_OK, "ok")
+        self._due, self._levels = 0.0, ("ok", "ok")
 
     def publish_if_due(self, dispatch: Dispatch | None) -> None:
         level, text = _planning(dispatch)
@@ -32,25 +31,18 @@ class Diagnostics:
         report = DiagnosticArray()
         report.header.stamp = self._node.get_clock().now().to_msg()
         report.status.append(
-            self._status("planning", level, text, _facts(dispatch) if dispatch else {})
+            status_of(self._node, "planning", level, text, _facts(dispatch) if dispatch else {})
         )
         if dispatch and dispatch.situation.has_mission:
-            report.status.append(self._status("vehicles", *self._vehicles(dispatch)))
+            report.status.append(status_of(self._node, "vehicles", *self._vehicles(dispatch)))
         if dispatch and executor:
             facts = _executor_facts(dispatch)
             report.status.append(
-                self._status("executor", _LEVELS[executor.level], executor.text, facts)
+                status_of(self._node, "executor", executor.level, executor.text, facts)
             )
         self._publisher.publish(report)
 
-    def _status(self, part: str, level: Any, text: str, values: dict[str, object]) -> Any:
-        name = self._node.get_fully_qualified_name()
-        pairs = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
-        return DiagnosticStatus(
-            level=level, name=f"{name}: {part}", message=text, hardware_id=name, values=pairs
-        )
-
-    def _vehicles(self, dispatch: Dispatch) -> tuple[Any, str, dict[str, object]]:
+    def _vehicles(self, dispatch: Dispatch) -> tuple[Level, str, dict[str, object]]:
         situation = dispatch.situation
         underway, words = situation.underway, {}
         for name, state in situation.follow(self._settings["state_timeout"]).items():
@@ -62,28 +54,28 @@ class Diagnostics:
                 words[name] = "fresh"
             else:
                 words[name] = "stale" if situation.sightings.knows(name) else "never heard"
-        for word, level in (("stranded", _ERROR), ("lost", _WARN), ("stale", _WARN)):
+        for word, level in _TROUBLES.items():
             if own := [name for name in words if words[name] == word]:
                 return level, f"{word}: {some_of(own)}", {**words}
-        return _OK, "none is lost or stale", {**words}
+        return "ok", "none is lost or stale", {**words}
 
 
-def _planning(dispatch: Dispatch | None) -> tuple[Any, str]:
+def _planning(dispatch: Dispatch | None) -> tuple[Level, str]:
     if not dispatch:
-        return _WARN, "not configured"
+        return "warning", "not configured"
     if dispatch.request_queue.is_broken:
-        return _ERROR, "the planning process cannot start"
+        return "error", "the planning process cannot start"
     if dispatch.failure:
-        return _ERROR if dispatch.has_failed_to_replan else _WARN, dispatch.failure
+        return "error" if dispatch.has_failed_to_replan else "warning", dispatch.failure
     if plan_id := dispatch.state_file.unconfirmed_plan:
-        return _WARN, f"plan {plan_id} may be in flight: nothing was heard since the restart"
+        return "warning", f"plan {plan_id} may be in flight: nothing was heard since the restart"
     if dispatch.state_file.trouble:
-        return _WARN, dispatch.state_file.trouble
+        return "warning", dispatch.state_file.trouble
     if not dispatch.request_queue.is_warm:
-        return _WARN, "starting the planning process"
+        return "warning", "starting the planning process"
     if not dispatch.is_active:
-        return _WARN, "not active"
-    return _OK, "planning" if dispatch.request_queue.current else "ready"
+        return "warning", "not active"
+    return "ok", "planning" if dispatch.request_queue.current else "ready"
 
 
 def _facts(dispatch: Dispatch) -> dict[str, object]:

@@ -45,7 +45,7 @@ class MockExecutor(ExecutorNode):
         self._takeovers: list[_Takeover] = []
         self._plan_id, self._clock_read = "", 0.0
         self._drones: list[str] = []
-        self._by_chance = "", 0.0
+        self._random_fault = "", 0.0
 
     def take(self, order: Order) -> None:
         if self._flight and order.id in (self._plan_id, *(own.id for own in self._takeovers)):
@@ -66,7 +66,7 @@ class MockExecutor(ExecutorNode):
         self._takeovers, self._plan_id, self._clock_read = [], order.id, now_of(self)
         self._drones = [drone.id for drone in order.fleet.drones]
         flying = sorted({sortie.drone for sortie in order.plan.sorties}) or [""]
-        self._by_chance = (
+        self._random_fault = (
             str(self._rng.choice(flying)),
             self._rng.uniform(0.2, 0.6) * order.plan.summary.makespan,
         )
@@ -77,8 +77,8 @@ class MockExecutor(ExecutorNode):
 
     def _faults(self) -> Faults:
         lost, since = self.settings["lost_drone"], self.settings["fault_time"]
-        lost = self._by_chance[0] if lost == "any" and lost not in self._drones else lost
-        since = self._by_chance[1] if since < 0 else since
+        lost = self._random_fault[0] if lost == "any" and lost not in self._drones else lost
+        since = self._random_fault[1] if since < 0 else since
         return Faults(self.settings["slowness"], self.settings["drain"], {lost: since}, since)
 
     def _advance(self) -> None:

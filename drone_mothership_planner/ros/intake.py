@@ -28,7 +28,12 @@ from drone_mothership_planner.ros.conversions import (
 from drone_mothership_planner.ros.odometry import Circumstances, Odometer
 from drone_mothership_planner.ros.parameters import Settings
 from drone_mothership_planner.ros.route_network import roads_of
-from drone_mothership_planner.ros.sensors import Packs, altitude_in, position_in
+from drone_mothership_planner.ros.sensors import (
+    BatteryReadings,
+    altitude_in,
+    position_in,
+    position_of_fix,
+)
 from drone_mothership_planner.ros.slips import slips_in
 from drone_mothership_planner.world.frames import MapFrame
 
@@ -69,7 +74,7 @@ class Intake:
         self._spaces: dict[str, str] = {}
         self._strangers: set[str] = set()
         self._odometers: dict[str, Odometer] = {}
-        self._packs: dict[str, Packs] = {}
+        self._packs: dict[str, BatteryReadings] = {}
         self._by_odometry: set[str] = set()
 
     @property
@@ -185,11 +190,9 @@ class Intake:
             raise InvalidInputError(unknown_name("vehicle", state.id, self._speeds))
 
     def _on_fix(self, vehicle: str, fix: Any, time: float) -> None:
-        # A receiver that has no fix yet reports (0, 0), whatever its status says.
-        if fix.status.status >= 0 and (fix.latitude or fix.longitude):
-            if position := position_in(lat=fix.latitude, lon=fix.longitude):
-                state = VehicleState(vehicle, position, altitude=self._altitude_in(fix))
-                self._add(state, time, is_fix=True)
+        if position := position_of_fix(fix):
+            state = VehicleState(vehicle, position, altitude=self._altitude_in(fix))
+            self._add(state, time, is_fix=True)
 
     def _on_odometry(self, vehicle: str, odometry: Any, time: float) -> None:
         frame_id, timeout = self._settings["frame_id"], self._settings["state_timeout"]
@@ -225,7 +228,7 @@ class Intake:
         self._by_odometry.add(vehicle)
 
     def _on_battery(self, vehicle: str, battery: Any, time: float) -> None:
-        packs = self._packs.setdefault(vehicle, Packs())
+        packs = self._packs.setdefault(vehicle, BatteryReadings())
         share = packs.emptiest(battery, time, time - self._settings["state_timeout"])
         if share is not None:
             self._add(VehicleState(vehicle, battery=share), time)

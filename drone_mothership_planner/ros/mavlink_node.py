@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from diagnostic_msgs.msg import DiagnosticArray
 from geographic_msgs.msg import GeoPoseStamped
 from geometry_msgs.msg import PoseStamped
 from rclpy.event_handler import SubscriptionEventCallbacks
@@ -22,8 +22,7 @@ from drone_mothership_planner.mavlink.transports import open_transport
 from drone_mothership_planner.model.errors import MothershipError
 from drone_mothership_planner.model.fleet import Order
 from drone_mothership_planner.model.places import Target
-from drone_mothership_planner.model.validation import validated
-from drone_mothership_planner.model.values import LatLon, Position
+from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.ros import names
 from drone_mothership_planner.ros.conversions import (
     from_message,
@@ -34,22 +33,19 @@ from drone_mothership_planner.ros.conversions import (
     to_stamp,
 )
 from drone_mothership_planner.ros.executor_base import ExecutorNode
+from drone_mothership_planner.ros.health import status_of
 from drone_mothership_planner.ros.mavlink_settings import (
     SETTINGS,
     executor_settings,
     fleet_of,
-    state_file_of,
 )
+from drone_mothership_planner.ros.parameters import state_path
 from drone_mothership_planner.ros.paths import Pose, paths_of
 from drone_mothership_planner.ros.running import run_node
+from drone_mothership_planner.ros.sensors import position_of_fix
 
 # Each item of a transfer waits for the next poll.
 _POLL_SECONDS, _HEALTH_SECONDS = 0.01, 1.0
-_LEVELS = {
-    "ok": DiagnosticStatus.OK,
-    "warn": DiagnosticStatus.WARN,
-    "error": DiagnosticStatus.ERROR,
-}
 
 
 class MavlinkExecutor(ExecutorNode):
@@ -62,7 +58,7 @@ class MavlinkExecutor(ExecutorNode):
             for name, address in addresses.items()
         }
         clocks = Clocks(time.monotonic, partial(now_of, self))
-        state_file = state_file_of(self, self.settings)
+        state_file = state_path(self, self.settings)
         self._logic = Executor(mission, links, settings, clocks, state_file)
         self._prompter, self._reporter = Prompter(self._logic), Reporter(self._logic)
         self._prompts: list[Prompt] | None = None
@@ -70,7 +66,9 @@ class MavlinkExecutor(ExecutorNode):
         self._health: tuple[list[object], float] = [], 0.0
         self._said: dict[str, str] = {}
         self._warned: set[str] = set()
-        self.get_logger().info(self._logic.journal.notice or f"progress is kept in {state_file}")
+        self.get_logger().info(
+            self._logic.record_file.notice or f"progress is kept in {state_file}"
+        )
 
         self._crew = self.create_publisher(msg.CrewPromptArray, names.CREW_PROMPTS, names.LATCHED)
         self._poses = self.create_publisher(PoseStamped, names.GOAL_POSE, names.LATCHED)
@@ -150,17 +148,7 @@ class MavlinkExecutor(ExecutorNode):
             if own.level == "error" and own[:3] not in self._health[0]:
                 self.get_logger().error(f"{own.part}: {own.text}")
         self._health = news, time.monotonic() + _HEALTH_SECONDS
-        name = self.get_fully_qualified_name()
-        statuses = [
-            DiagnosticStatus(
-                level=_LEVELS[own.level],
-                name=f"{name}: {own.part}",
-                message=own.text,
-                hardware_id=name,
-                values=[KeyValue(key=key, value=str(fact)) for key, fact in own.facts.items()],
-            )
-            for own in health
-        ]
+        statuses = [status_of(self, *own) for own in health]
         self._diagnostics.publish(
             DiagnosticArray(header=Header(stamp=to_stamp(now)), status=statuses)
         )
@@ -210,17 +198,10 @@ class MavlinkExecutor(ExecutorNode):
         def in_state(state: Any) -> Position | None:
             return state_from_message(state).position if state.id == ship else None
 
-        def in_fix(fix: Any) -> Position | None:
-            # A receiver that has no fix yet reports (0, 0), whatever its status says.
-            is_known = fix.status.status >= 0 and abs(fix.latitude) + abs(fix.longitude) > 0
-            return (
-                validated(LatLon, {"lat": fix.latitude, "lon": fix.longitude}) if is_known else None
-            )
-
         ids = [ship, *(drone.id for drone in self._logic.mission.aircraft)]
         for kind, topic, read in (
             (msg.VehicleState, names.VEHICLE_STATES, in_state),
-            (NavSatFix, f"{names.vehicle_namespaces(ids)[ship]}/{names.FIX}", in_fix),
+            (NavSatFix, f"{names.vehicle_namespaces(ids)[ship]}/{names.FIX}", position_of_fix),
         ):
             self._listen(kind, topic, names.BEST_EFFORT, partial(note, read))
 

@@ -1,8 +1,6 @@
 """The parameters of the `mavlink_executor` node, and of its rehearsal."""
 
-import os
 from dataclasses import fields, replace
-from pathlib import Path
 
 from rclpy.node import Node
 
@@ -64,12 +62,3 @@ def fleet_of(node: Node, parameters: Parameters) -> tuple[Mission, dict[str, Add
     mission = load_mission(parameters["mission_file"], on_notice=lambda text: log.warning(text))
     vehicles = [mission.mothership.id, *(drone.id for drone in mission.aircraft)]
     return mission, addresses_of(parameters["connections"], vehicles)
-
-
-def state_file_of(node: Node, parameters: Parameters) -> Path:
-    """By default each node, by its domain and its whole name, has a file of its own."""
-    if given := parameters["state_file"]:
-        return Path(given).expanduser()
-    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
-    name = node.get_fully_qualified_name().strip("/").replace("/", ".")
-    return home / "drone_mothership_planner" / f"{name}.{node.context.get_domain_id()}.json"

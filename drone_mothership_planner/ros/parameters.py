@@ -1,7 +1,9 @@
 """Declares a node's parameters from a table, each with its description and range."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol
 
 from rcl_interfaces.msg import (
@@ -87,3 +89,10 @@ def check_setting(name: str, setting: Setting, value: Any) -> None:
             )
     if setting.check:
         setting.check(value)
+
+
+def state_path(node: Node, settings: Settings) -> Path:
+    """Returns the `state_file`. By default each node, by its domain and name, has one of its own."""
+    home = Path(os.environ.get("ROS_HOME") or "~/.ros", "drone_mothership_planner")
+    usual = f"domain_{node.context.get_domain_id()}{node.get_fully_qualified_name()}.json"
+    return Path(os.path.expanduser(settings["state_file"] or home / usual))

@@ -27,13 +27,19 @@ def altitude_in(message: Any, mission: Mission, datum_height: float) -> float | 
     return altitude if math.isfinite(altitude) else None
 
 
+def position_of_fix(fix: Any) -> Position | None:
+    # A receiver that has no fix yet reports (0, 0), whatever its status says.
+    is_known = fix.status.status >= 0 and (fix.latitude or fix.longitude)
+    return position_in(lat=fix.latitude, lon=fix.longitude) if is_known else None
+
+
 def position_in(**coordinates: float) -> Position | None:
     if any(map(math.isnan, coordinates.values())):
         return None
     return validated(Location, {"id": "sensor", "position": coordinates}).position
 
 
-class Packs:
+class BatteryReadings:
     """One vehicle's battery packs, several of which may share a topic."""
 
     def __init__(self) -> None:

@@ -17,7 +17,7 @@ from drone_mothership_planner.model.errors import MothershipError
 from drone_mothership_planner.model.values import Model
 from drone_mothership_planner.model.wording import counted
 from drone_mothership_planner.ros.intake import Intake
-from drone_mothership_planner.ros.parameters import Settings
+from drone_mothership_planner.ros.parameters import Settings, state_path
 
 ModelT = TypeVar("ModelT", bound=Model)
 
@@ -27,14 +27,6 @@ _LISTENING_SECONDS = 5.0
 # A simulation's clock reads the same in every run, so a file's own age counts too.
 _SHORTEST_LIFE = 600.0
 _TOPIC = "topic "
-
-
-def usual_path(node: Node) -> Path:
-    home = Path(os.environ.get("ROS_HOME") or "~/.ros")
-    domain = f"domain_{node.context.get_domain_id()}"
-    return (
-        home / "drone_mothership_planner" / domain / f"{node.get_fully_qualified_name()[1:]}.json"
-    )
 
 
 class StateFile:
@@ -49,16 +41,18 @@ class StateFile:
         self._log, self._settings = node.get_logger(), settings
         self._situation, self._intake = situation, intake
         self._is_kept = settings["keep_state"]
-        self._path = Path(os.path.expanduser(settings["state_file"] or usual_path(node)))
+        self._path = state_path(node, settings)
         self._progress_path = self._path.with_name(f"{self._path.name}.progress")
         self._configured = situation.mission if situation.has_mission else None
         self._digests = snapshot.digests(self._configured)
         self._opened_at, self._written_at = time.monotonic(), -math.inf
         self._written: tuple[Any, ...] = ()
-        self._progress_written: snapshot.Progress | None = None
+        self._progress_written: snapshot.SavedProgress | None = None
         self.trouble = ""
-        self._saved = self._read(self._path, snapshot.Plans)
-        self._progress = self._read(self._progress_path, snapshot.Progress) if self._saved else None
+        self._saved = self._read(self._path, snapshot.SavedPlans)
+        self._progress = (
+            self._read(self._progress_path, snapshot.SavedProgress) if self._saved else None
+        )
         self._is_simulated = bool(node.get_parameter("use_sim_time").value)
         self._is_of_another_run = bool(self._saved and self._has_expired(self._saved))
 
@@ -150,15 +144,15 @@ class StateFile:
             write_atomically(self._progress_path, progress.model_dump_json())
             self._progress_written, self._written_at, self.trouble = progress, time.monotonic(), ""
 
-    def _changed(self, saved: snapshot.Plans) -> list[str]:
+    def _changed(self, saved: snapshot.SavedPlans) -> list[str]:
         """Lists the keys that were edited in the mission file since."""
         return [key for key, own in self._digests.items() if saved.configured.get(key) != own]
 
-    def _is_in_flight(self, saved: snapshot.Plans) -> bool:
+    def _is_in_flight(self, saved: snapshot.SavedPlans) -> bool:
         now = self._situation.now
         return not self._is_of_another_run and snapshot.is_in_flight(saved, self._progress, now)
 
-    def _has_expired(self, saved: snapshot.Plans) -> bool:
+    def _has_expired(self, saved: snapshot.SavedPlans) -> bool:
         """Whether by the wall's clock the files are too old for their plan to be in flight."""
         last = saved.plans[-1]
         life = max(2 * last.plan.summary.makespan / last.time_scale, _SHORTEST_LIFE)
@@ -168,7 +162,7 @@ class StateFile:
             return True
         return self._is_simulated and time.time() > written + life
 
-    def _has_sign_of(self, saved: snapshot.Plans) -> bool:
+    def _has_sign_of(self, saved: snapshot.SavedPlans) -> bool:
         situation, progress = self._situation, self._progress
         if (report := situation.execution.report) and report.plan_id:
             return report.plan_id in saved.mission_ids

@@ -27,7 +27,7 @@ from drone_mothership_planner.ros.planner_settings import SETTINGS, WATCH_PERIOD
 from drone_mothership_planner.ros.requests import LIVE_STATE
 from drone_mothership_planner.ros.timeline import Heard, Timeline
 
-_PATIENCE = 2.0
+_MAX_LAG = 2.0
 _SAME_TIME = 0.5
 
 
@@ -88,19 +88,19 @@ class Comparison:
 
 
 def replay_decisions(
-    bag: str | os.PathLike[str], patience: float = _PATIENCE, **parameters: Any
+    bag: str | os.PathLike[str], max_lag: float = _MAX_LAG, **parameters: Any
 ) -> list[Comparison]:
     """Returns each decision, up to the first that differs: the bag's vehicles did not fly that one.
 
     `parameters` take the place of the node's recorded ones. A live node that is busy may come to a
-    decision up to `patience` seconds of the bag's clock later than the replay.
+    decision up to `max_lag` seconds of the bag's clock later than the replay.
     """
     for name, value in parameters.items():
         if name not in SETTINGS:
             raise InvalidOptionError(unknown_name("parameter", name, SETTINGS))
         check_setting(name, SETTINGS[name], value)
-    timeline, found = Timeline(Path(bag), patience), []
-    replay = _Replay(timeline, patience, parameters)
+    timeline, found = Timeline(Path(bag), max_lag), []
+    replay = _Replay(timeline, max_lag, parameters)
     for heard, decision in timeline.stretches():
         for comparison in replay.run(heard, decision):
             found.append(comparison)
@@ -110,11 +110,11 @@ def replay_decisions(
 
 
 def assert_replays(
-    bag: str | os.PathLike[str], patience: float = _PATIENCE, **parameters: Any
+    bag: str | os.PathLike[str], max_lag: float = _MAX_LAG, **parameters: Any
 ) -> list[Comparison]:
     """Fails a test unless a replay makes the recorded decisions and no others, and returns them."""
     __tracebackhide__ = True
-    found = replay_decisions(bag, patience, **parameters)
+    found = replay_decisions(bag, max_lag, **parameters)
     if difference := found[-1].difference:
         raise AssertionError(f"{bag}: {difference}")
     return found
@@ -123,8 +123,8 @@ def assert_replays(
 class _Replay:
     """After each decision it follows the recorded plan, since that is what the vehicles flew."""
 
-    def __init__(self, timeline: Timeline, patience: float, overrides: dict[str, Any]) -> None:
-        self._timeline, self._patience, self._overrides = timeline, patience, overrides
+    def __init__(self, timeline: Timeline, max_lag: float, overrides: dict[str, Any]) -> None:
+        self._timeline, self._max_lag, self._overrides = timeline, max_lag, overrides
         self._settings = {name: own.default for name, own in SETTINGS.items()}
         self._now = self._busy_until = self._polled_at = 0.0
         self._wanted: tuple[float, Cause] | None = None
@@ -151,7 +151,7 @@ class _Replay:
                 self._intake.take(topic, message)
             except MothershipError as error:
                 log.debug("a message on %s was not used: %s", topic, error)
-            if (cause := self._poll()) and time < due - self._patience:
+            if (cause := self._poll()) and time < due - self._max_lag:
                 yield Comparison(None, self._replanned(cause)[0])
         if decision:
             self._advance(due, is_concluded=True)
@@ -187,7 +187,7 @@ class _Replay:
             self._poll(at_once=True)
             wanted = (
                 self._wanted[1]
-                if self._wanted and self._wanted[0] >= time - self._patience
+                if self._wanted and self._wanted[0] >= time - self._max_lag
                 else None
             )
             cause = Cause(decision.reason) if decision.kind == kinds.REPLAN else wanted

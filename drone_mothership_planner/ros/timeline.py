@@ -29,8 +29,8 @@ class Heard(NamedTuple):
 class Timeline:
     """`decisions` begin with the first request in the bag, and `plans` are by id."""
 
-    def __init__(self, path: Path, patience: float) -> None:
-        self._path, self._near = path, max(patience, _NEAR_SECONDS)
+    def __init__(self, path: Path, max_lag: float) -> None:
+        self._path, self._near = path, max(max_lag, _NEAR_SECONDS)
         with reading(path) as bag:
             kind = name_of(msg.Decision)
             spaces = {

@@ -10,32 +10,28 @@ from drone_mothership_planner.check import check_plan
 from drone_mothership_planner.model.errors import (
     CancelledError,
     InvalidInputError,
-    InvalidOptionError,
     InvalidPlanError,
     NoPlanError,
     PlanNotFoundError,
     UnreachableTargetsError,
     UnsupportedMissionError,
 )
-from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.model.wording import counted, some_of
+from drone_mothership_planner.model.wording import some_of
 from drone_mothership_planner.planners.contract import Progress
-from drone_mothership_planner.request.arguments import check_limits, default_threads
+from drone_mothership_planner.request.arguments import default_threads
 from drone_mothership_planner.request.solving import solve
-from drone_mothership_planner.search.budget import Budget, Cancel
+from drone_mothership_planner.search.budget import Budget
 from drone_mothership_planner.sizing.kits import Item, Kit, carried_over, changed, with_kit
-from drone_mothership_planner.sizing.ranges import Numbers, Ranges
+from drone_mothership_planner.sizing.ranges import Ranges
 from drone_mothership_planner.sizing.stocking import FAR_TOO_FEW, is_far_too_few, rotas_for, stocked
 from drone_mothership_planner.sizing.trials import (
-    Sizing,
     Trial,
     best_of,
     good_enough,
     never_worse,
 )
 
-DEFAULT_TIME_LIMIT = 60.0
-NOT_REACHED = "the time ran out before its turn"
+NOT_REACHED = "the time ran out before it was planned"
 # Each stage's share of the time that is left when it begins.
 _AMPLE, _LEADERS, _ONLY_LEADERS, _OTHERS = 0.06, 0.45, 0.8, 0.6
 _CLOSER_LOOKS = (0.25, 0.33, 0.5, 0.95)
@@ -46,64 +42,7 @@ _SLOW_START, _OWN = 1.0, 0.15
 _FAIR_SEARCH = 5
 
 
-def size(
-    mission: Mission,
-    *,
-    drones: Numbers | None = None,
-    packs: Numbers | None = None,
-    chargers: Numbers | None = None,
-    charge_time: float | None = None,
-    within: float = 0.03,
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    skip_unreachable: bool = False,
-    on_trial: Callable[[Trial], object] | None = None,
-    cancel: Cancel | None = None,
-) -> Sizing:
-    """Plans a mission with several kits, and recommends the least that is `within` a share of the best.
-
-    `drones`, `packs` (the spare ones; None for no limit) and `chargers` are the numbers to try: one
-    list for every kind of drone, or lists by id. By default they lie round the mission's own.
-    `charge_time` replaces the mission's. `time_limit` is for all of it, and is 60 s unless
-    `iterations`, for each plan, is given. `threads` kits are planned at once. `on_trial` hears of
-    each plan or failure, and setting `cancel` returns what there is.
-    """
-    if not isinstance(mission, Mission):
-        raise TypeError(f"`mission` cannot be a {type(mission).__name__}; see `load_mission`")
-    check_limits(time_limit, iterations, seed, threads)
-    if not 0 <= within < math.inf:
-        raise InvalidOptionError(f"the margin to the best cannot be {within:.0%}")
-    ranges = Ranges(mission, {"drones": drones, "packs": packs, "chargers": chargers}, charge_time)
-    if not ranges.kits(None):
-        raise InvalidOptionError("no kit has a drone")
-    seconds = DEFAULT_TIME_LIMIT if time_limit is None and iterations is None else time_limit
-    budget = Budget(seconds, None, cancel)
-    search = _Search(ranges, budget, iterations, seed, threads, skip_unreachable, on_trial)
-    search.run(within)
-    trials = never_worse(sorted(search.trials.values(), key=lambda trial: trial.kit.bulk))
-    notices = list(ranges.notices)
-    if late := sum(own.reason == NOT_REACHED for own in search.trials.values()):
-        notices.append(f"{counted(late, 'kit')} got no turn; allow more time, or try fewer numbers")
-    if late and (drones, packs, chargers) == (None, None, None):
-        # Rows that nobody asked for, and that were never planned, would only mislead.
-        unplanned = {kit for kit, own in search.trials.items() if own.reason == NOT_REACHED}
-        trials = [own for own in trials if own.kit not in unplanned - {ranges.own}] or trials
-    recommended = next(iter(good_enough(trials, within)), None)
-    return Sizing(
-        mission.objective,
-        ranges.own,
-        tuple(trials),
-        best_of(trials),
-        recommended,
-        within,
-        tuple(notices),
-        not late,
-    )
-
-
-class _Search:
+class KitSearch:
     def __init__(
         self,
         ranges: Ranges,
@@ -119,8 +58,10 @@ class _Search:
         self._on_trial, self._is_abandoned = on_trial, threading.Event()
         self._ample = Trial(ranges.ample())
         self._least_seconds = 0.0
+        # Kits that need no more search, and those that we added to the ones that were asked for.
         self._settled: set[Kit] = set()
-        self._hunches: set[Kit] = set()
+        self._added: set[Kit] = set()
+        # A kit's leader has the same drones, and no limit on packs.
         self._leaders: dict[Kit, Trial] = {}
         self.trials: dict[Kit, Trial] = {}
 
@@ -148,14 +89,19 @@ class _Search:
         # Where the others may get no turn, these still show what each number of drones can do.
         shown = [kit for kit in leaders if is_short and self.trials[kit].plan]
         self.trials = {kit: self.trials[kit] for kit in (*kits, *shown)}
-        for kit in sorted(kits, key=lambda own: (self._leader_of(own).score, own.bulk)):
+        for kit in sorted(kits, key=lambda own: (self._leader_of(own).rank, own.bulk)):
             self._stock(kit)
         self._stage(self._short_of_packs(kits), _OTHERS)
         for share in _CLOSER_LOOKS:
             self._stage(self._in_doubt(within), share)
-        for kit in self._hunches:
+        for kit in self._added:
             if self.trials[kit].reason == NOT_REACHED:
                 del self.trials[kit]
+
+    def seconds_needed(self, limit: float | None) -> float:
+        """Estimates the time limit, in whole minutes, that would give every kit a fair search."""
+        fair = _FAIR_SEARCH * self._least_seconds * len(self.trials) / self._threads
+        return 60.0 * math.ceil(max(fair, 2 * (limit or 0.0)) / 60)
 
     def _unlimited(self, kit: Kit) -> Kit:
         return changed(self._ranges.mission, kit, {Item("packs", own): None for own in kit.packs})
@@ -166,7 +112,7 @@ class _Search:
     def _is_as_good_as_its_leader(self, kit: Kit) -> bool:
         held = best_of(own for own in self.trials.values() if kit.holds(own.kit))
         leader = self._leader_of(kit)
-        return bool(held and not held.does_less_than(leader) and held.score <= leader.score)
+        return bool(held and not held.does_less_than(leader) and held.rank <= leader.rank)
 
     def _stock(self, kit: Kit) -> None:
         """Gives its leader's plan, with no search, to the kit with these chargers and enough packs."""
@@ -323,9 +269,9 @@ class _Search:
         least, best = good[0].kit, best_of(trials)
         trimmed = [kit for kit in self._trimmed(least) if kit not in self.trials]
         self._add(trimmed)
-        self._hunches |= set(trimmed)
+        self._added |= set(trimmed)
         near = [own.kit for own in good_enough(trials, _NEAR_MISS * within)]
-        rivals = sorted(near[: near.index(least)], key=lambda kit: self.trials[kit].score)[:2]
+        rivals = sorted(near[: near.index(least)], key=lambda kit: self.trials[kit].rank)[:2]
         # A kit that a smaller one beats was unlucky, and may be better than the best.
         beaten = [own.kit for own in never_worse(trials) if best and own.uses == best.kit]
         late = [own.kit for own in trials if own.reason == NOT_REACHED]

@@ -58,26 +58,26 @@ def rows(sizing: Sizing) -> list[Row]:
     return found
 
 
-def value_of(sizing: Sizing, trial: Trial) -> float:
+def objective_of(sizing: Sizing, trial: Trial) -> float:
     return getattr(trial.plan.summary, sizing.objective) if trial.plan else math.nan
 
 
 def figure_of(sizing: Sizing, trial: Trial) -> str:
-    value = value_of(sizing, trial)
+    value = objective_of(sizing, trial)
     return clock(value) if sizing.objective == "makespan" else f"{value:,.2f}".removesuffix(".00")
 
 
 def advice(sizing: Sizing) -> list[str]:
     chosen, best = sizing.recommended, sizing.best
     if not (chosen and chosen.plan and best):
-        return ["No kit that was tried has a plan."]
+        return ["No kit that was tried has a plan.", *_about_the_time(sizing)]
     figure = f"{sizing.objective} {figure_of(sizing, chosen)}"
     lines = [f"Bring {kit_words(sizing, chosen.kit)}: {figure}."]
-    if chosen.score <= best.score:
+    if chosen.rank <= best.rank:
         lines.append("No kit that was tried does better.")
     else:
         lines.append(
-            f"That is the least kit within {100 * sizing.within:g}% of the best, which is "
+            f"That is the smallest kit within {100 * sizing.within:g}% of the best, which is "
             f"{figure_of(sizing, best)} with {kit_words(sizing, best.kit)}."
         )
     most = max(trial.kit.bulk[0] for trial in sizing.trials if trial.mission)
@@ -85,16 +85,25 @@ def advice(sizing: Sizing) -> list[str]:
         lines.append("It has the most drones that were tried, so more may do better still.")
     own = next((trial for trial in sizing.trials if trial.kit == sizing.own), None)
     if own and own is not chosen:
-        failure = "got no turn" if own.reason == NOT_REACHED else "has no plan"
+        failure = "was not planned" if own.reason == NOT_REACHED else "has no plan"
         result = f"gives {figure_of(sizing, own)}" if own.plan else failure
         lines.append(f"The mission's own kit, {kit_words(sizing, own.kit)}, {result}.")
-    if not sizing.is_complete:
-        lines.append("Time ran short, so the figures are rough, and less kit may do; allow more.")
     if missing := chosen.left_out[0]:
         lines.append(
             f"It leaves out {counted(missing, 'required target')}, for being out of reach."
         )
-    return lines
+    return [*lines, *_about_the_time(sizing)]
+
+
+def _about_the_time(sizing: Sizing) -> list[str]:
+    if not sizing.unplanned:
+        return []
+    limit = f"--time-limit {sizing.time_needed:.0f}" if sizing.time_needed else "more time"
+    return [
+        f"The search ended with {counted(sizing.unplanned, 'kit')} not planned, so a smaller kit "
+        "may do, and the figures are rough.",
+        f"Run it again with {limit}, or with fewer numbers in --drones, --packs and --chargers.",
+    ]
 
 
 def csv_text(sizing: Sizing) -> str:
@@ -125,8 +134,8 @@ def _amount(kit: Kit, item: Item) -> str:
 def _gap(sizing: Sizing, trial: Trial) -> str:
     if not sizing.best or trial.does_less_than(sizing.best):
         return ""
-    best = value_of(sizing, sizing.best)
-    return f"{value_of(sizing, trial) / best - 1:+.1%}" if best else ""
+    best = objective_of(sizing, sizing.best)
+    return f"{objective_of(sizing, trial) / best - 1:+.1%}" if best else ""
 
 
 def _remark(sizing: Sizing, trial: Trial) -> str:

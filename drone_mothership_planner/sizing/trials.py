@@ -43,14 +43,13 @@ class Trial:
         return len(missing), sum(float(lengths(own[1:] - own[:-1]).sum()) for own in paths)
 
     @property
-    def score(self) -> tuple[float, float]:
+    def rank(self) -> tuple[float, float]:
         """The objective and the makespan, of which less is better."""
         if not (self.mission and self.plan):
             return math.inf, math.inf
         totals, objective = self.plan.summary, self.mission.objective
-        return -totals.reward if objective == "reward" else getattr(
-            totals, objective
-        ), totals.makespan
+        value = -totals.reward if objective == "reward" else getattr(totals, objective)
+        return value, totals.makespan
 
     def does_less_than(self, other: "Trial") -> bool:
         (missing, flown), (other_missing, other_flown) = self.left_out, other.left_out
@@ -63,10 +62,11 @@ class Trial:
 
 @dataclass(frozen=True)
 class Sizing:
-    """The `trials` of a mission, from the least kit to the most.
+    """The `trials` of a mission, from the smallest kit to the largest.
 
-    `recommended` is the least kit that comes `within` this share of the `best`. Both are None if no
-    kit has a plan. `own` is the kit that the mission has. It `is_complete` if every kit got its turn.
+    `recommended` is the smallest kit that comes `within` this share of the `best`. Both are None if no
+    kit has a plan. `own` is the kit that the mission has. `unplanned` counts the kits for which no
+    time was left, and `time_needed` is then an estimate of the time limit that would do for all.
     """
 
     objective: str
@@ -76,7 +76,8 @@ class Sizing:
     recommended: Trial | None
     within: float
     notices: tuple[str, ...] = ()
-    is_complete: bool = True
+    unplanned: int = 0
+    time_needed: float | None = None
 
 
 def _doing_most(trials: Iterable[Trial]) -> list[Trial]:
@@ -86,27 +87,25 @@ def _doing_most(trials: Iterable[Trial]) -> list[Trial]:
 
 
 def best_of(trials: Iterable[Trial]) -> Trial | None:
-    """Returns the best of those that do the most of the job; of equals, the least kit."""
+    """Returns the best of those that do the most of the job; of equals, the smallest kit."""
     return min(
         _doing_most(trials),
-        key=lambda own: (*(round(value, 6) for value in own.score), own.kit.bulk),
+        key=lambda own: (*(round(value, 6) for value in own.rank), own.kit.bulk),
         default=None,
     )
 
 
 def good_enough(trials: Sequence[Trial], within: float) -> list[Trial]:
-    """Returns the trials that come within a share of the best, the least kit first."""
+    """Returns the trials that come within a share of the best, the smallest kit first."""
     if not (best := best_of(trials)) or not best.mission:
         return []
-    value, makespan = (own + within * abs(own) + 1e-6 for own in best.score)
+    value, makespan = (own + within * abs(own) + 1e-6 for own in best.rank)
     # With no limit on time one drone collects any reward, and with no costs any kit is free.
     is_open = best.mission.objective == "reward" and not best.mission.max_duration
-    if best.score[0] and not is_open:
+    if best.rank[0] and not is_open:
         makespan = math.inf
-    near = (
-        own for own in _doing_most(trials) if own.score[0] <= value and own.score[1] <= makespan
-    )
-    return sorted(near, key=lambda own: (own.kit.bulk, own.score))
+    near = (own for own in _doing_most(trials) if own.rank[0] <= value and own.rank[1] <= makespan)
+    return sorted(near, key=lambda own: (own.kit.bulk, own.rank))
 
 
 def never_worse(trials: Sequence[Trial]) -> list[Trial]:
@@ -114,6 +113,6 @@ def never_worse(trials: Sequence[Trial]) -> list[Trial]:
     found = []
     for trial in trials:
         best = trial.mission and best_of(own for own in trials if trial.kit.holds(own.kit))
-        is_beaten = best and (trial.does_less_than(best) or best.score < trial.score)
+        is_beaten = best and (trial.does_less_than(best) or best.rank < trial.rank)
         found.append(replace(best, kit=trial.kit, uses=best.kit) if best and is_beaten else trial)
     return found

@@ -132,3 +132,12 @@ def test_lines_and_lanes_are_taken_up_where_they_were_left(target):
     assert 0 < len(before) < len(both)
     assert (whole - shapely.union_all(shapely.buffer(both, 0.1))).length < 1
     assert sum(own.length for own in both) == pytest.approx(whole.length, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("given", "is_named"), [({}, True), ({"delay": 180}, False), ({"lost": ["hawk"]}, False)]
+)
+def test_only_drones_that_are_really_in_the_air_are_warned_of(flown, given, is_named):
+    rest = remaining_job(*flown, 180, ["b"], {"b": Corrections(**given)})
+    (notice,) = (own for own in rest.job.missions[0].notices if "dropped out" in own)
+    assert ("hawk in the air. These plans NEITHER RECOVER NOR AVOID" in notice) == is_named

@@ -3,7 +3,7 @@
 import pytest
 
 from drone_mothership_planner import XY
-from drone_mothership_planner.live.remainder import in_states
+from drone_mothership_planner.live.placing import in_states
 from drone_mothership_planner.live.situation import Situation
 from drone_mothership_planner.live.underway import Basis
 from drone_mothership_planner.model.fleet import VehicleState

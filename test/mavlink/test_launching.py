@@ -32,7 +32,7 @@ def test_it_holds_what_the_export_writes_with_the_van_silent_and_the_launch_over
     field.is_van_heard, field.wire.drop_rate = False, 1.0
     plan = field.plan()
     field.run(plan.summary.makespan + 100)
-    assert field.health("hawk")[1:3] == ("warn", "has not been heard")
+    assert field.health("hawk")[1:3] == ("warning", "has not been heard")
     field.wire.drop_rate = 0.0
     assert "waits for a position of van" in field.until_told("ready")
     assert field.health("hawk").facts["ready"] is True
@@ -100,7 +100,7 @@ def test_a_refused_or_interrupted_upload_shows_and_is_sent_again(autopilot):
     field.until(lambda: any(getattr(own, "seq", 0) == 3 for own in field.wire.sent))
     field.wire.drop_rate = 1.0
     field.run(10)
-    assert field.health("hawk")[1:3] == ("warn", "is silent")
+    assert field.health("hawk")[1:3] == ("warning", "is silent")
     field.wire.drop_rate = 0.0
     field.until(lambda: field.health("hawk").level == "error")
     assert "interrupted" in field.health("hawk").text or "dropped" in field.health("hawk").text

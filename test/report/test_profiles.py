@@ -78,3 +78,10 @@ def test_the_relief_lies_where_the_map_has_it(tmp_path, origin):
     summit = canvas.points([job.mothership.start.replace(x=700, y=200)])[0]
     assert (relief.x[column], relief.y[row]) == pytest.approx(summit, abs=5 * canvas.stretch)
     assert relief.interval == 20
+
+
+def test_the_relief_reaches_past_targets_that_no_sortie_goes_near(tmp_path):
+    raster = local_terrain(tmp_path / "r.tif", lambda x, y: 100 + x / 10)
+    job = mission(drone={"altitude": 60}, terrain=[raster], targets=[point("served", -900)])
+    relief = relief_of(job, out_and_back((0, 160), (100, 170), (0, 160)), Canvas(job))
+    assert (relief.x[0], relief.x[-1]) == pytest.approx((-1400, 600))

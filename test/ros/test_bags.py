@@ -128,7 +128,7 @@ def test_a_replay_makes_the_recorded_decisions(start, tmp_path):
     stack.wait(lambda: "17 targets served" in stack.health("executor").message, timeout=200)
     recorder.close()
 
-    found = assert_replays(bag, patience=10.0)
+    found = assert_replays(bag, max_lag=10.0)
     assert len(found) == len(decisions)
     first, after_loss, after_news, *_ = (own.replayed for own in found)
     assert (after_loss.reason, after_news.reason) == ("hawk_2 is lost", "on request")
@@ -138,11 +138,11 @@ def test_a_replay_makes_the_recorded_decisions(start, tmp_path):
     with pytest.raises(AssertionError, match="only the bag plans: hawk_2 is lost"):
         assert_replays(bag, auto_replan=False)
     with pytest.raises(AssertionError, match="only the replay plans"):
-        assert_replays(bag, patience=0.5, replan_interval=0.0)
+        assert_replays(bag, max_lag=0.5, replan_interval=0.0)
     with pytest.raises(
         AssertionError, match=r"\(hawk_2 is lost\) (only one|the routes|the makespan)"
     ):
-        assert_replays(bag, patience=10.0, replan_time_limit=3.0)
+        assert_replays(bag, max_lag=10.0, replan_time_limit=3.0)
     (tmp_path / "test_manual.py").write_text(manual_block("def test_").replace("BAG", str(bag)))
     done = subprocess.run([sys.executable, "-m", "pytest"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout.decode()

@@ -16,6 +16,7 @@ from drone_mothership_planner import (
     size,
     solve,
 )
+from drone_mothership_planner.sizing import search
 from drone_mothership_planner.sizing.kits import carried_over, with_kit
 from drone_mothership_planner.sizing.search import NOT_REACHED
 from drone_mothership_planner.sizing.stocking import rotas_for, stocked
@@ -65,7 +66,7 @@ def test_by_default_more_kit_is_never_worse_and_each_figure_has_a_valid_plan():
     found = size(job, iterations=5, threads=2)
     assert kit(2, 2, 1) in makespans(found)
     for more, less in permutations(found.trials, 2):
-        assert not more.kit.holds(less.kit) or more.score <= less.score
+        assert not more.kit.holds(less.kit) or more.rank <= less.rank
     for trial in (own for own in found.trials if own.plan):
         assert check_plan(trial.mission, trial.plan) == []
         assert trial.kit.holds(trial.uses or trial.kit)
@@ -132,7 +133,32 @@ def test_a_cancel_returns_what_there_is():
     cancel = threading.Event()
     found = size(star(), cancel=cancel, on_trial=lambda _: cancel.set(), **QUICK)
     assert found.recommended
-    assert any("got no turn" in own for own in found.notices)
+    assert found.unplanned
+    assert f"with {found.unplanned} kits not planned" in advice(found)[-2]
+    assert "with more time" in advice(found)[-1]
+
+
+def test_a_search_that_runs_out_of_time_says_how_much_it_needs():
+    found = size(star(), time_limit=1e-3, threads=1)
+    assert found.unplanned
+    assert found.time_needed >= 60
+    assert f"--time-limit {found.time_needed:.0f}," in advice(found)[-1]
+
+
+@pytest.mark.parametrize(("slow_start", "first"), [(-1.0, kit(1, 3)), (1e9, kit(1))])
+def test_the_missions_own_kit_goes_first_where_a_search_is_slow_to_start(
+    monkeypatch, slow_start, first
+):
+    monkeypatch.setattr(search, "_SLOW_START", slow_start)
+    cancel, heard = threading.Event(), []
+
+    def note(trial):
+        heard.append(trial.kit)
+        cancel.set()
+
+    limits = {"time_limit": 1e5, "iterations": 30, "threads": 1}
+    size(star({"spare_batteries": 3}), on_trial=note, cancel=cancel, **limits)
+    assert heard == [first]
 
 
 def test_the_missions_own_kit_is_not_said_to_have_no_plan_if_it_was_never_tried():
@@ -142,7 +168,7 @@ def test_the_missions_own_kit_is_not_said_to_have_no_plan_if_it_was_never_tried(
         for own in found.trials
     ]
     lines = advice(replace(found, trials=tuple(late)))
-    assert next(own for own in lines if "own kit" in own).endswith("got no turn.")
+    assert next(own for own in lines if "own kit" in own).endswith("was not planned.")
 
 
 @pytest.mark.parametrize(
