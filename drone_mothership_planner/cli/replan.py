@@ -45,6 +45,9 @@ def replan(
     done: Done = None,
     redo: Redo = None,
     delay: Delay = None,
+    reroute: Annotated[
+        bool, typer.Option("--reroute", help="Let the search change the sorties in the air too.")
+    ] = False,
     time_limit: TimeLimit = None,
     iterations: Iterations = None,
     seed: Seed = 0,
@@ -98,6 +101,7 @@ def replan(
             plan,
             at,
             corrections,
+            reroute=reroute,
             time_limit=time_limit,
             iterations=iterations,
             seed=seed,

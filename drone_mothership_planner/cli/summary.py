@@ -70,10 +70,11 @@ def _table(
     rows = []
     for places in groups.values():
         sorties = [plan.sorties[place] for place in places]
+        is_launched = all(own.waypoints[0].action == "launch" for own in sorties)
         row = {"drone": sorties[0].drone}
         row |= {"sorties": str(len(places))} if is_by_drone else {"sortie": str(numbers[places[0]])}
         row |= {
-            "launch": at(min(own.start for own in sorties)),
+            "launch": at(min(own.start for own in sorties)) if is_launched else "in the air",
             "landed": at(max(own.end for own in sorties)),
             "targets": str(len({name for own in sorties for name in own.targets})),
             "battery left": f"{min(own.waypoints[-1].battery or 0 for own in sorties):.0%}",

@@ -67,7 +67,7 @@ def replan(
         except MothershipError as error:
             failure = failure or error
         else:
-            return Replanned(attempt, _explained(attempt, plan, keeps_landmarks))
+            return Replanned(attempt, explained(attempt, plan, keeps_landmarks))
     if is_last_safe:
         return Replanned(handover, None, failure)
     return replace(recovery(handover, keeps_landmarks=keeps_landmarks), failure=failure)
@@ -95,7 +95,7 @@ def recovery(
         notices=(*plan.notices, reason),
     )
     handover = _with_breaks_after(handover, plan.summary.makespan + 1, "the drones come first")
-    return Replanned(handover, _explained(handover, plan, keeps_landmarks))
+    return Replanned(handover, explained(handover, plan, keeps_landmarks))
 
 
 def with_keepable_breaks(handover: Handover) -> Handover:
@@ -144,7 +144,7 @@ def _without_work(mission: Mission) -> Mission:
     )
 
 
-def _explained(handover: Handover, plan: Plan, keeps_landmarks: bool) -> Plan:
+def explained(handover: Handover, plan: Plan, keeps_landmarks: bool) -> Plan:
     """Adds the handover's notices, and sees to the served targets that are kept as landmarks."""
     basis = handover.basis
     given = {target.id: (target.required, target.reward) for target in basis.whole.targets}

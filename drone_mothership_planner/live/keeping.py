@@ -1,0 +1,126 @@
+"""The part of a plan under way that a replan can keep, so that no drone in the air needs a new file.
+
+A beginning is a plan for the remaining mission that follows the old one until every drone is
+aboard. The search starts from there.
+"""
+
+from collections.abc import Iterator
+
+from drone_mothership_planner.check import check_plan
+from drone_mothership_planner.live.corrections import Corrections
+from drone_mothership_planner.live.splicing import rest_of, shifted, track_between
+from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.plan import Plan, Sortie, Summary, Unserved, Waypoint
+from drone_mothership_planner.world.projection import Projection
+
+
+def sorties_in_the_air(left: Mission, plan: Plan, time: float) -> list[Sortie]:
+    """Returns the sorties that the airborne drones of a remaining mission fly at a time of the plan."""
+    airborne = {drone.id for drone in left.aircraft if drone.airborne_at}
+    return [own for own in plan.sorties if own.drone in airborne and own.start <= time < own.end]
+
+
+def services_under_way(left: Mission, plan: Plan, time: float) -> set[str]:
+    tracks = (plan.mothership, *(own.waypoints for own in sorties_in_the_air(left, plan, time)))
+    return {
+        point.target or ""
+        for track in tracks
+        for point in track
+        if point.action == "serve" and point.arrive <= time < point.depart
+    }
+
+
+def beginnings(
+    left: Mission, plan: Plan, time: float, given: Corrections
+) -> Iterator[tuple[Mission, Plan]]:
+    """Yields those that break no rule: of the sorties in the air, and of all that can still be flown.
+
+    Each comes with the remaining mission, whose time 0 is `time` in the plan.
+    """
+    flying = sorties_in_the_air(left, plan, time)
+    airborne = sum(bool(drone.airborne_at) for drone in left.aircraft)
+    is_on_track = not any(own.drone in given.positions for own in flying)
+    if not (plan.mothership and flying and len(flying) == airborne and is_on_track):
+        return
+    later = list(_still_possible(left, plan, time, given, flying))
+    for kept in [flying, *([[*flying, *later]] if later else [])]:
+        mission, beginning = _beginning(left, plan, time, kept, given)
+        faults = check_plan(mission, beginning)
+        if all(
+            own.where.startswith(("target", "the summary")) or own.rule == "end" for own in faults
+        ):
+            yield mission, beginning
+
+
+def _still_possible(
+    left: Mission, plan: Plan, time: float, given: Corrections, flying: list[Sortie]
+) -> Iterator[Sortie]:
+    """Yields the later sorties whose drones, packs and targets are all as was planned."""
+    packs = (pack.id for pool in left.pools for pack in pool.packs)
+    as_planned = {None, *packs, *(drone.id for drone in left.aircraft)}
+    as_planned -= {*given.landed, *given.batteries}
+    wanted = {target.id for target in left.targets if not target.is_landmark}
+    for sortie in sorted(plan.sorties, key=lambda own: own.start):
+        if sortie.end <= time:
+            continue
+        is_possible = {sortie.drone, sortie.pack} <= as_planned
+        if sortie.start >= time and sortie not in flying:
+            if is_possible := is_possible and wanted.issuperset(sortie.targets):
+                yield sortie
+        if not is_possible:
+            as_planned -= {sortie.drone, sortie.pack or ""}
+
+
+def _beginning(
+    left: Mission, plan: Plan, time: float, kept: list[Sortie], given: Corrections
+) -> tuple[Mission, Plan]:
+    frame, end = Projection.of(left), max(own.end for own in kept)
+    drones = {drone.id: drone for drone in left.aircraft}
+    flying = [own for own in sorties_in_the_air(left, plan, time) if own in kept]
+    rests = [rest_of(own, drones[own.drone], time, frame) for own in flying]
+    # A leg's time includes braking, and a cut leg has only its share of that. The rest is added.
+    braking = max(
+        (d.speed / d.acceleration / 2 for d in drones.values() if d.acceleration and d.airborne_at),
+        default=0.0,
+    )
+    for rest in rests:
+        drone = drones[rest.drone]
+        battery = min(drone.battery + braking / drone.endurance, 1.0)
+        drones[drone.id] = drone.replace(airborne_at=rest.waypoints[0].position, battery=battery)
+
+    wanted = {target.id for target in left.targets if not target.is_landmark}
+    track = [
+        point.replace(action="wait", target=None)
+        if point.target and point.target not in wanted
+        else point
+        for point in track_between(plan.mothership, time, end, frame)
+    ]
+    packs = {pack.id for pool in left.pools for pack in pool.packs}
+    charging = [
+        own.replace(start=max(own.start, time), end=min(own.end, end))
+        for own in plan.charging or ()
+        if own.pack in packs and own.start < end and own.end > time
+    ]
+    dropped = (own for own in plan.sorties if own.end > time and own not in kept)
+    unfinished = {name for own in dropped for name in own.targets}
+    unfinished |= {*given.redo, *(entry.target for entry in plan.unserved)}
+    part = Plan(
+        summary=Summary(makespan=end - time + braking),
+        mothership=tuple(track),
+        sorties=(*rests, *(own for own in kept if own not in flying)),
+        charging=tuple(charging),
+        unserved=tuple(Unserved(target=own.id) for own in left.targets if own.id in unfinished),
+    )
+    part = shifted(part, braking - time)
+    sorties = [
+        own.replace(waypoints=_from_time_0(own.waypoints)) if number < len(rests) else own
+        for number, own in enumerate(part.sorties)
+    ]
+    ship = (part.mothership[0].replace(arrive=0.0), *part.mothership[1:])
+    mission = left.replace(drones=list(drones.values()))
+    return mission, part.replace(mothership=ship, sorties=sorties)
+
+
+def _from_time_0(track: tuple[Waypoint, ...]) -> tuple[Waypoint, ...]:
+    first = track[0]
+    return first.replace(arrive=0.0, depart=first.depart - first.arrive), *track[1:]
