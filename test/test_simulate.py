@@ -4,6 +4,7 @@ import pytest
 from drone_mothership_planner import (
     Disturbances,
     InvalidInputError,
+    InvalidOptionError,
     rehearse,
     save_mission,
     save_plan,
@@ -139,6 +140,13 @@ def summary(faults, ship=None, drone=None, **settings):
     job = mission({"end": xy(500), **(ship or {})}, {"endurance": 200, **(drone or {})}, **settings)
     flown = plan(TRACK, SORTIE)
     return summary_of_runs(job, flown, rehearse(job, flown, 5, faults), faults, False)
+
+
+def test_each_run_is_reported_and_iterations_need_replanning():
+    job, flown, heard = mission({"end": xy(500)}), plan(TRACK, SORTIE), []
+    assert rehearse(job, flown, 2, replan=True, iterations=5, on_run=heard.append) == heard
+    with pytest.raises(InvalidOptionError, match="only to a rehearsal that replans"):
+        rehearse(job, flown, 2, iterations=5)
 
 
 def test_a_calm_day_gets_no_advice():

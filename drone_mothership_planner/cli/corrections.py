@@ -13,13 +13,15 @@ from drone_mothership_planner.cli.flags import for_each, numbers, pairs, repeate
 from drone_mothership_planner.model.errors import InvalidInputError, InvalidOptionError
 
 if TYPE_CHECKING:
-    from drone_mothership_planner import Corrections, Mission
+    from drone_mothership_planner import Corrections, Mission, Wind
 
 AT = typer.Option(
     metavar="TIME", help="Seconds into the flown plan, or a clock time such as 10:30."
 )
 Values = list[str] | None
-Lost = Annotated[Values, repeated("DRONE[=TIME]", "A drone that flies no more, and since when")]
+Lost = Annotated[
+    Values, repeated("NAME[=TIME]", "A drone or a pack that flies no more, and since when")
+]
 Battery = Annotated[Values, repeated("NAME=SHARE", "A drone's or a pack's charge, as 0.4 or 40%")]
 Position = Annotated[
     Values, repeated("VEHICLE=LAT,LON[,HEIGHT]", "Where a vehicle is, or X,Y in such a mission")
@@ -28,6 +30,10 @@ Landed = Annotated[Values, repeated("DRONE", "A drone that is back early")]
 Done = Annotated[Values, repeated("TARGET", "A target that needs no more work")]
 Redo = Annotated[Values, repeated("TARGET", "A target to do again")]
 Delay = Annotated[Values, repeated("[CREW=]S", "Seconds by which the work is behind its plan")]
+NewWind = Annotated[
+    str | None, typer.Option(metavar="SPEED,FROM", help="The wind from now on, in m/s and degrees.")
+]
+Recall = Annotated[bool, typer.Option("--recall", help="End all work, and bring everyone home.")]
 
 
 class CorrectionFlags(NamedTuple):
@@ -38,6 +44,8 @@ class CorrectionFlags(NamedTuple):
     done: Values = None
     redo: Values = None
     delay: Values = None
+    wind: str | None = None
+    recall: bool = False
 
 
 def corrections_by_crew(
@@ -61,7 +69,7 @@ def corrections_by_crew(
 
     ids = {name for crew, own in equipment.items() for n in own for name in (n, f"{crew}/{n}")}
     losses = (own if "=" in own and own not in ids else f"{own}=" for own in flags.lost or ())
-    for given, time in pairs("--lost", losses, "DRONE[=TIME]").items():
+    for given, time in pairs("--lost", losses, "NAME[=TIME]").items():
         add("--lost", "lost", given, time or None)
     for given, text in pairs("--battery", flags.battery).items():
         add("--battery", "batteries", given, share_in("--battery", text))
@@ -77,6 +85,10 @@ def corrections_by_crew(
         if crew not in crews:
             raise InvalidOptionError(f"--delay: {unknown_name('crew', crew, crews)}")
         (found[crew]["delay"],) = numbers("--delay", text, "a number of seconds")
+    for crew, own in found.items():
+        own["wind"] = None if flags.wind is None else _wind_in(flags.wind)
+        if flags.recall:
+            own["done"] = targets[crew]
     return {crew: Corrections(**own) for crew, own in found.items()}
 
 
@@ -101,6 +113,17 @@ def _crew_and_name(flag: str, given: str, names: Mapping[str, set[str]]) -> tupl
         choices = " or ".join(f"{crew}/{given}" for crew in owners)
         raise InvalidOptionError(f"{flag}: several crews have {given}; write {choices}")
     raise InvalidOptionError(f"{flag}: no crew has {given!r}; the crews are {', '.join(names)}")
+
+
+def _wind_in(text: str) -> "Wind":
+    from drone_mothership_planner import Wind
+    from drone_mothership_planner.model.validation import validated
+
+    speed, bearing = numbers("--wind", text, "SPEED,FROM, such as 8,270", (2,))
+    try:
+        return validated(Wind, {"speed": speed, "from": bearing})
+    except InvalidInputError as error:
+        raise InvalidOptionError(f"--wind: {error}") from None
 
 
 def _position_in(vehicle: str, text: str, is_geographic: bool) -> tuple[Any, float | None]:

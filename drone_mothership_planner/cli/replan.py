@@ -14,7 +14,9 @@ from drone_mothership_planner.cli.corrections import (
     Done,
     Landed,
     Lost,
+    NewWind,
     Position,
+    Recall,
     Redo,
     corrections_by_crew,
 )
@@ -45,6 +47,8 @@ def replan(
     done: Done = None,
     redo: Redo = None,
     delay: Delay = None,
+    wind: NewWind = None,
+    recall: Recall = False,
     reroute: Annotated[
         bool, typer.Option("--reroute", help="Let the search change the sorties in the air too.")
     ] = False,
@@ -93,7 +97,7 @@ def replan(
     for number, path in enumerate(written):
         refuse_overwriting(path, mission_file, plan_file, *written[:number])
         check_writable(path)
-    flags = CorrectionFlags(lost, battery, position, landed, done, redo, delay)
+    flags = CorrectionFlags(lost, battery, position, landed, done, redo, delay, wind, recall)
     (corrections,) = corrections_by_crew([mission], flags).values()
     with cancel_on_signal() as cancel, progress_display() as show:
         found = replan(

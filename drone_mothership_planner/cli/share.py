@@ -14,7 +14,9 @@ from drone_mothership_planner.cli.corrections import (
     Done,
     Landed,
     Lost,
+    NewWind,
     Position,
+    Recall,
     Redo,
     corrections_by_crew,
 )
@@ -74,6 +76,8 @@ def share(
     done: Done = None,
     redo: Redo = None,
     delay: Delay = None,
+    wind: NewWind = None,
+    recall: Recall = False,
     report: Report = None,
     tiles: Tiles = None,
 ) -> None:
@@ -92,7 +96,7 @@ def share(
     check_report_flags(report, tiles)
     if (flown is None) != (at is None) or (without and flown is None):
         raise InvalidOptionError("--from and --at go together, and --without needs both")
-    flags = CorrectionFlags(lost, battery, position, landed, done, redo, delay)
+    flags = CorrectionFlags(lost, battery, position, landed, done, redo, delay, wind, recall)
     for flag, values in flags._asdict().items():
         if values and not flown:
             raise InvalidOptionError(f"--{flag} applies only with --from and --at")

@@ -1,5 +1,6 @@
 """`mothership simulate`."""
 
+from itertools import count
 from typing import Annotated
 
 import typer
@@ -9,6 +10,7 @@ from drone_mothership_planner.cli.flags import (
     MissionFile,
     PlanFile,
 )
+from drone_mothership_planner.cli.terminal import say
 
 
 def simulate(
@@ -27,6 +29,9 @@ def simulate(
     replan: Annotated[
         bool, typer.Option("--replan", help="Plan again on the way, as the planner node would.")
     ] = False,
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="For each replan; 500 by default.")
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="N", min=0)] = 0,
 ) -> None:
     """Fly a plan many times under disturbances, and say what goes wrong and what margin it lacks."""
@@ -35,5 +40,21 @@ def simulate(
 
     disturbances = Disturbances(slower, drain, loss)
     mission, plan = load_checked(mission_file, plan_file)
-    found = rehearse(mission, plan, runs, disturbances, seed=seed, replan=replan)
+    done = count(1)
+
+    def show(_: object) -> None:
+        say(f"run {next(done)} of {runs} done")
+
+    if replan:
+        say("Each replan is a search. Fewer --runs or --iterations make this quicker.")
+    found = rehearse(
+        mission,
+        plan,
+        runs,
+        disturbances,
+        seed=seed,
+        replan=replan,
+        iterations=iterations,
+        on_run=show if replan else None,
+    )
     print(summary_of_runs(mission, plan, found, disturbances, replan))

@@ -8,7 +8,7 @@ from drone_mothership_planner.formats.plan_facts.link_words import (
     antenna_of,
     hidden_seconds,
 )
-from drone_mothership_planner.formats.plan_facts.tally import tally_of
+from drone_mothership_planner.formats.plan_facts.tally import kilometres_scanned, tally_of
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
@@ -25,12 +25,13 @@ def summary_of(mission: Mission, plan: Plan) -> str:
     facts += [f"reward {totals.reward:,.10g}"] * (mission.objective == "reward")
     if totals.bound is not None and plan.status != "optimal":
         facts.append(f"bound {totals.bound:,.2f}")
-    links = link_figures(mission, plan)
+    links, scanned = link_figures(mission, plan), kilometres_scanned(mission, plan)
     lines = [
         f"{plan.status.capitalize()} plan by {plan.planner} in {totals.planning_time:.1f} s: "
         + ", ".join(facts),
         f"{served:,} of {counted(targets, 'target')} served, "
-        f"in {counted(len(plan.sorties), 'sortie')}",
+        + f"and {scanned} of line flown, " * bool(scanned)
+        + f"in {counted(len(plan.sorties), 'sortie')}",
         *_the_day(mission, plan),
     ]
     if plan.sorties:

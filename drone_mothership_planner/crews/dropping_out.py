@@ -38,6 +38,9 @@ def remaining_job(
     _check_names(job, without, corrections)
     require_valid_sharing(job, sharing)
     _check_corrections(job, sharing, without, corrections)
+    winds = {own.wind for own in corrections.values() if own.wind}
+    if len(winds) > 1:
+        raise InvalidOptionError("the crews of a job have one wind, but the corrections differ")
     seconds, shares = (
         seconds_of(job.missions[0], at, "at"),
         {own.name: own for own in sharing.shares},
@@ -52,10 +55,13 @@ def remaining_job(
         given = corrections.get(name, Corrections())
         left[name] = _left_by(shares[name], seconds, given)
         notices.append(_about_dropping_out(shares[name], seconds, given))
+    if any(drone.airborne_at for rest in rests.values() for drone in rest.mission.drones):
+        notices.append("every drone that is in the air needs its new file at once")
     targets = _targets_left(job, shares, left, first.time)
     missions = [
         rest.mission.replace(
             targets=targets,
+            wind=next(iter(winds), rest.mission.wind),
             # An area that was begun may now go to other crews, and is judged by its lanes.
             so_far=rest.mission.so_far.replace(areas=()),
             notices=list(dict.fromkeys([*rest.mission.notices, *notices, *rest.notices])),

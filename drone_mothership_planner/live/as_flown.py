@@ -1,7 +1,7 @@
 """A plan as flown until some time, going by the plan itself and by what the crew corrects."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from drone_mothership_planner.live.corrections import Corrections, check_corrections, seconds_of
@@ -50,6 +50,7 @@ def as_flown(
     for name in placed:
         states[name] = _placed(underway, states.get(name, VehicleState(name)), corrections)
     charges = _with_batteries(mission, states, then, corrections.batteries)
+    _strike_off_packs(underway, states, progress, corrections.lost)
     if ship in placed and underway.ship:
         progress[ship] = _misplace(underway, corrections.positions[ship], quiet)
 
@@ -164,6 +165,36 @@ def _with_batteries(
         if has_pack:
             charges[name] = share
     return charges
+
+
+def _strike_off_packs(
+    underway: Underway,
+    states: Mapping[str, VehicleState],
+    progress: Mapping[str, float],
+    lost: Collection[str],
+) -> None:
+    """Takes the packs that are named as lost out of the stock."""
+    mission, gone = underway.basis.mission, set[str]()
+    for pool in mission.pools:
+        names = {pack.id for pack in pool.packs}
+        if not (own := names.intersection(lost) - underway.drones.keys()):
+            continue
+        for name in (name for name in pool.drones if name in underway.drones):
+            follower = underway.drones[name]
+            sortie = follower.sortie_at(progress.get(name, follower.progress))
+            if sortie and name not in states:
+                names.discard(sortie.pack or "")
+            elif sortie and sortie.pack in own and states[name].is_airborne:
+                raise InvalidOptionError(
+                    f"{sortie.pack} is in the air, in {name}; give that drone's battery now, and "
+                    "report the pack lost once it is back"
+                )
+        if len(names - own) < sum(name in states for name in pool.drones):
+            raise InvalidOptionError(
+                f"without {some_of(sorted(own))} a drone has no pack; report that drone lost too"
+            )
+        gone |= own
+    underway.reported_packs = 0.0, dict.fromkeys(gone)
 
 
 def _misplace(underway: Underway, position: Position, time: float) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from drone_mothership_planner.model.clock import parse_time
 from drone_mothership_planner.model.errors import InvalidOptionError
-from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.mission import Mission, Wind
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.wording import some_of, unknown_name
 
@@ -16,10 +16,11 @@ Time = float | str
 class Corrections:
     """How the day differs from its plan.
 
-    `lost` lists drones, or gives for each the time of its loss, or None for just now. `batteries`
+    `lost` lists drones and packs, or gives the time of each loss, with None for now. `batteries`
     are shares, by drone or by pack. A drone with a position is in the air there, at its entry in
     `heights` above the ground; one that has `landed` is aboard, or at the dock of its position.
     `done` and `redo` are targets. With a `delay`, the work is so many seconds behind the plan.
+    `wind` is that for the rest of the mission.
     """
 
     lost: Collection[str] | Mapping[str, Time | None] = ()
@@ -30,6 +31,7 @@ class Corrections:
     done: Collection[str] = ()
     redo: Collection[str] = ()
     delay: float = 0.0
+    wind: Wind | None = None
 
 
 def seconds_of(mission: Mission, time: Time, what: str) -> float:
@@ -49,7 +51,7 @@ def check_corrections(mission: Mission, time: float, given: Corrections) -> None
     packs = [pack.id for pool in mission.pools for pack in pool.packs]
     targets = [t.id for t in mission.targets]
     for key, what, known in (
-        ("lost", "drone", drones),
+        ("lost", "drone or pack" if packs else "drone", drones + packs),
         ("landed", "drone", drones),
         ("heights", "drone", drones),
         ("batteries", "drone or pack" if packs else "drone", drones + packs),

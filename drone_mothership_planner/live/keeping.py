@@ -10,7 +10,7 @@ from drone_mothership_planner.check import check_plan
 from drone_mothership_planner.live.corrections import Corrections
 from drone_mothership_planner.live.splicing import rest_of, shifted, track_between
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.model.plan import Plan, Sortie, Summary, Unserved, Waypoint
+from drone_mothership_planner.model.plan import Plan, Sortie, Summary, Unserved
 from drone_mothership_planner.world.projection import Projection
 
 
@@ -39,17 +39,25 @@ def beginnings(
     """
     flying = sorties_in_the_air(left, plan, time)
     airborne = sum(bool(drone.airborne_at) for drone in left.aircraft)
-    is_on_track = not any(own.drone in given.positions for own in flying)
+    is_on_track = all(
+        own.drone not in given.positions and time < own.waypoints[-1].arrive for own in flying
+    )
     if not (plan.mothership and flying and len(flying) == airborne and is_on_track):
         return
     later = list(_still_possible(left, plan, time, given, flying))
     for kept in [flying, *([[*flying, *later]] if later else [])]:
         mission, beginning = _beginning(left, plan, time, kept, given)
+        if not _wanted(left).issuperset(name for own in beginning.sorties for name in own.targets):
+            return
         faults = check_plan(mission, beginning)
         if all(
             own.where.startswith(("target", "the summary")) or own.rule == "end" for own in faults
         ):
             yield mission, beginning
+
+
+def _wanted(left: Mission) -> set[str]:
+    return {target.id for target in left.targets if not target.is_landmark}
 
 
 def _still_possible(
@@ -59,7 +67,7 @@ def _still_possible(
     packs = (pack.id for pool in left.pools for pack in pool.packs)
     as_planned = {None, *packs, *(drone.id for drone in left.aircraft)}
     as_planned -= {*given.landed, *given.batteries}
-    wanted = {target.id for target in left.targets if not target.is_landmark}
+    wanted = _wanted(left)
     for sortie in sorted(plan.sorties, key=lambda own: own.start):
         if sortie.end <= time:
             continue
@@ -78,7 +86,8 @@ def _beginning(
     drones = {drone.id: drone for drone in left.aircraft}
     flying = [own for own in sorties_in_the_air(left, plan, time) if own in kept]
     rests = [rest_of(own, drones[own.drone], time, frame) for own in flying]
-    # A leg's time includes braking, and a cut leg has only its share of that. The rest is added.
+    # A leg's time includes braking, but a cut leg has only its share of that. So the first leg gets
+    # that much more time, and its battery that much more charge: the drone lands with what it did.
     braking = max(
         (d.speed / d.acceleration / 2 for d in drones.values() if d.acceleration and d.airborne_at),
         default=0.0,
@@ -88,7 +97,7 @@ def _beginning(
         battery = min(drone.battery + braking / drone.endurance, 1.0)
         drones[drone.id] = drone.replace(airborne_at=rest.waypoints[0].position, battery=battery)
 
-    wanted = {target.id for target in left.targets if not target.is_landmark}
+    wanted = _wanted(left)
     track = [
         point.replace(action="wait", target=None)
         if point.target and point.target not in wanted
@@ -113,7 +122,7 @@ def _beginning(
     )
     part = shifted(part, braking - time)
     sorties = [
-        own.replace(waypoints=_from_time_0(own.waypoints)) if number < len(rests) else own
+        _from_time_0(own, braking / drones[own.drone].endurance) if number < len(rests) else own
         for number, own in enumerate(part.sorties)
     ]
     ship = (part.mothership[0].replace(arrive=0.0), *part.mothership[1:])
@@ -121,6 +130,8 @@ def _beginning(
     return mission, part.replace(mothership=ship, sorties=sorties)
 
 
-def _from_time_0(track: tuple[Waypoint, ...]) -> tuple[Waypoint, ...]:
-    first = track[0]
-    return first.replace(arrive=0.0, depart=first.depart - first.arrive), *track[1:]
+def _from_time_0(sortie: Sortie, gain: float) -> Sortie:
+    first, *later = sortie.waypoints
+    battery = (first.battery or 0.0) + gain
+    first = first.replace(arrive=0.0, depart=first.depart - first.arrive, battery=battery)
+    return sortie.replace(waypoints=(first, *later))

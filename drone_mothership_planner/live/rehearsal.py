@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,9 +11,11 @@ from drone_mothership_planner.live.pack_names import with_packs_named_as_in
 from drone_mothership_planner.live.situation import Situation
 from drone_mothership_planner.live.underway import Basis
 from drone_mothership_planner.live.watch import Tolerances
+from drone_mothership_planner.model.errors import InvalidOptionError
 from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.request.arguments import check_limits
 from drone_mothership_planner.simulate.faults import Disturbances, Faults
 from drone_mothership_planner.simulate.itinerary import Itinerary
 from drone_mothership_planner.simulate.simulation import Simulation
@@ -64,31 +66,45 @@ def rehearse(
     *,
     seed: int = 0,
     replan: bool = False,
+    iterations: int | None = None,
+    on_run: Callable[[Run], object] | None = None,
 ) -> list[Run]:
-    """Flies a plan `runs` times, each with its own disturbances, and returns the outcomes."""
+    """Flies a plan `runs` times, each with its own disturbances, and returns the outcomes.
+
+    `iterations` are for each replan, 500 by default. `on_run` gets each outcome as it is known.
+    """
+    check_limits(None, iterations, 0, None)
+    if iterations and not replan:
+        raise InvalidOptionError("iterations apply only to a rehearsal that replans")
     mission = with_packs_named_as_in(mission, plan)
     found, fleet = [], Fleet.of(mission)
     route = Itinerary(fleet, plan, Itinerary.frame_for(fleet, plan))
     for number in range(runs):
         faults = (disturbances or Disturbances()).draw(plan, np.random.default_rng([seed, number]))
         if replan:
-            found.append(ClosedLoop(mission, plan, faults).run())
+            found.append(ClosedLoop(mission, plan, faults, iterations).run())
         else:
             flight = Simulation(fleet, plan, faults, route)
             flight.run()
             found.append(_outcome(mission, plan, flight, ()))
+        if on_run:
+            on_run(found[-1])
     return found
 
 
 class ClosedLoop:
     """The simulator, driven by the same replanning loop as the planner node."""
 
-    def __init__(self, mission: Mission, plan: Plan, faults: Faults) -> None:
+    def __init__(
+        self, mission: Mission, plan: Plan, faults: Faults, iterations: int | None = None
+    ) -> None:
+        search = {**_PARAMS.search, **({"iterations": iterations} if iterations else {})}
+        params = replace(_PARAMS, search=search)
         self.flight = Simulation(Fleet.of(mission), plan, faults)
         self.situation = Situation(mission)
         self._first = plan
         self._loop = ReplanningLoop(
-            self.situation, lambda: _PARAMS, lambda: self.flight.time, self._deliver
+            self.situation, lambda: params, lambda: self.flight.time, self._deliver
         )
         self._loop.issue(Basis(mission, mission), plan)
 

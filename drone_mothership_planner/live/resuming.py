@@ -1,6 +1,7 @@
 """Replans from files: the rest of a mission, from its plan as flown and the crew's corrections."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from drone_mothership_planner.live.underway import Basis, Underway
 from drone_mothership_planner.model.errors import MothershipError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
+from drone_mothership_planner.model.wording import some_of
 from drone_mothership_planner.planners.contract import Progress
 from drone_mothership_planner.request.arguments import check_limits
 from drone_mothership_planner.request.solving import DEFAULT_TIME_LIMIT
@@ -98,13 +100,17 @@ def replan(
     if not reroute and sorties_in_the_air(left, plan, worked):
         # A drone that keeps its sortie also finishes the service that it has begun.
         done = {*given.done, *services_under_way(left, plan, worked)} - {*given.redo}
-        undisturbed = _handover(mission, plan, at, replace(given, done=done))
-        if kept := _with_sorties_kept(undisturbed, plan, worked, given, search):
-            return kept
+        # Whatever stands in the way of that, the drones must still get a plan.
+        with suppress(MothershipError):
+            undisturbed = _handover(mission, plan, at, replace(given, done=done))
+            if kept := _with_sorties_kept(undisturbed, plan, worked, given, search):
+                return kept
     found = _searched(handover, search)
     names, notices = about_rerouting(mission, plan, worked, given.delay, found.mission, found.plan)
     if names and not reroute:
         notices.insert(0, "no plan was found in which the drones in the air keep their sorties")
+    if begun := sorted(services_under_way(left, plan, worked) - {*given.done}):
+        notices.append(f"the service that is under way begins again: {some_of(begun)}")
     told = found.plan.replace(notices=(*found.plan.notices, *notices))
     return replace(found, plan=told, rerouted=names)
 
@@ -163,4 +169,6 @@ def _handover(mission: Mission, plan: Plan, at: Time, given: Corrections | None)
     underway = Underway(Basis(mission, mission), plan, "", 0.0, 1.0)
     ahead, done, notices = as_flown(underway, seconds_of(mission, at, "at"), corrections)
     basis = remainder(mission, underway, ahead, done, corrections.redo)
+    if corrections.wind:
+        basis = replace(basis, mission=basis.mission.replace(wind=corrections.wind))
     return Handover(basis, still_to_fly(underway, ahead), ahead.time, tuple(notices), True)

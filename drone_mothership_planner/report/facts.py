@@ -13,7 +13,7 @@ from drone_mothership_planner.formats.plan_facts.link_words import (
     hidden_seconds,
 )
 from drone_mothership_planner.formats.plan_facts.pack_log import pack_log
-from drone_mothership_planner.formats.plan_facts.tally import tally_of
+from drone_mothership_planner.formats.plan_facts.tally import kilometres_scanned, tally_of
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan, Waypoint
@@ -46,6 +46,8 @@ def headline_figures(
     }
     if mission.start_time:
         figures = {"finish": clock_text(mission.start_time, totals.makespan), **figures}
+    if scanned := kilometres_scanned(mission, plan):
+        figures["of line flown"] = scanned
     if areas:
         missed = sum(own.missed.area for own in areas) / sum(own.ground.area for own in areas)
         # Rounded down, so that 100% means all.

@@ -127,6 +127,11 @@ def test_a_correction_names_its_crew_only_where_it_must():
     assert found["b"].lost == {"hawk": "90"}
 
 
+def test_a_wind_and_a_recall_are_for_every_crew():
+    found = corrected(wind="8,270", recall=True)
+    assert [(own.wind.east, own.done) for own in found.values()] == [(8, {"t1"}), (8, {"a/t2"})]
+
+
 @pytest.mark.parametrize(
     ("flags", "fault"),
     [
@@ -135,6 +140,7 @@ def test_a_correction_names_its_crew_only_where_it_must():
         ({"position": ["a=1,2", "a/a=3,4"]}, "is given twice for a"),
         ({"delay": ["a=soon"]}, "should be a number of seconds"),
         ({"delay": ["c=5"]}, "unknown crew 'c'"),
+        ({"wind": "8,400"}, "--wind"),
         ({"delay": ["5", "6"]}, "is given twice"),
     ],
 )

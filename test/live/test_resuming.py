@@ -9,6 +9,7 @@ from drone_mothership_planner import (
     InvalidOptionError,
     InvalidPlanError,
     PlanNotFoundError,
+    Wind,
     check_plan,
     load_mission,
     remaining_mission,
@@ -222,3 +223,64 @@ def test_a_drone_on_its_reserve_is_not_recovered_later_for_the_sake_of_max_durat
     drone = {"airborne_at": xy(0, 2000), "battery": 0.3, "reserve": 0.2}
     with pytest.raises(PlanNotFoundError, match=r"on its reserve.*267 s, and `max_duration`"):
         solve(mission(drone=drone, max_duration=limit), **SEARCH)
+
+
+def test_a_drone_in_the_air_keeps_its_sortie_unless_it_may_be_rerouted():
+    kept = replan(job(), flown(), 170, Corrections(redo=["a"]), **SEARCH)
+    first = kept.plan.sorties[0]
+    assert (first.targets, first.end, kept.rerouted) == (("b",), pytest.approx(270), ())
+    assert {name for own in kept.plan.sorties for name in own.targets} == set("abc")
+    assert_flyable(kept.mission, kept.plan)
+    free = replan(job(), flown(), 170, Corrections(redo=["a"]), reroute=True, **SEARCH)
+    assert ("a" in free.plan.sorties[0].targets, free.rerouted) == (True, ("hawk",))
+    assert "Without it, it flies on and lands at 0, 0 at about 0:07:00" in free.plan.notices[-1]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"batteries": {"hawk": 0.22}},
+        {"positions": {"hawk": XY(x=300, y=1500)}},
+        {"done": ["b"]},
+        {"wind": Wind(north=-3)},
+    ],
+)
+def test_a_sortie_that_cannot_go_on_is_planned_again_with_a_warning(given):
+    found = replan(job(), flown(), 170, Corrections(**given), **SEARCH)
+    assert (found.rerouted, found.mission.wind) == (("hawk",), given.get("wind", Wind()))
+    assert "hawk NEEDS ITS NEW FILE NOW" in found.plan.notices[-1]
+    assert_flyable(found.mission, found.plan)
+
+
+def test_a_kept_sortie_finishes_its_service_and_has_time_to_brake():
+    drone = {"altitude": 50, "acceleration": 2}
+    given = job(drone=drone, targets=[point("a", 0, 1000, service_time=100), point("b", 0, 2000)])
+    day = solve(given, **SEARCH)
+    serving = next(own for own in day.sorties[0].waypoints if own.target == "a")
+    for time in (serving.arrive - 1, serving.arrive + 50):
+        found = replan(given, day, time, **SEARCH)
+        assert (found.rerouted, check_plan(found.mission, found.plan)) == ((), [])
+        # Braking from 10 m/s takes 2.5 s longer than flying on.
+        assert time + found.plan.summary.makespan == pytest.approx(day.summary.makespan + 2.5)
+
+
+def test_a_lost_pack_leaves_the_stock():
+    given = job(drone={"spare_batteries": 2})
+    day = solve(given, **SEARCH)
+    time, in_the_air = day.sorties[0].start + 100, day.sorties[0].pack
+    left = remaining_mission(given, day, time, Corrections(lost=["hawk-P3"])).mission
+    assert [pack.id for pack in left.pools[0].packs] == ["hawk-P1", "hawk-P2"]
+    with pytest.raises(InvalidOptionError, match="is in the air"):
+        remaining_mission(given, day, time, Corrections(lost=[in_the_air]))
+    with pytest.raises(InvalidOptionError, match="a drone has no pack"):
+        remaining_mission(given, day, 0, Corrections(lost=["hawk-P1", "hawk-P2", "hawk-P3"]))
+
+
+def test_a_line_that_is_flown_in_part_is_counted_in_kilometres():
+    given = job(targets=[{"id": "wire", "lines": [line((0, 0), (0, 4000))]}])
+    scan = at(0, 1000, 120, action="scan", target="wire")
+    part = plan(
+        [at(0, 0, 0, 240)], [at(0, 0, 0, 20, "launch"), scan, at(0, 0, 220, 240, "recover")]
+    )
+    part = part.replace(unserved=[{"target": "wire"}])
+    assert "0 of 1 target served, and 1.0 of 4.0 km of line flown" in summary_of(given, part)

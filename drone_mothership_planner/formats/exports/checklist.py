@@ -189,9 +189,11 @@ def _sortie(case: Case, loaded: Loaded, limits: Limits) -> Iterator[str]:
     )
     if limits.name == ARDUPILOT.name and case.mission.terrain and route.landing is not None:
         slow = round(max(ground, 0) + SLOW_LANDING_HEIGHT)
-        yield f"LAND_ALT_LOW = {slow * 100} if it has no rangefinder"
+        yield f"LAND_ALT_LOW = {slow * 100} (cm) if it has no rangefinder"
     highest = max(corner.height for corner in route.corners)
-    yield f"flies up to {highest:.0f} m above its launch, and would return at {flight.return_height} m"
+    lowest = min(corner.height for corner in route.corners)
+    below = f" and down to {-lowest:.0f} m BELOW it" * (lowest <= -1)
+    yield f"flies up to {highest:.0f} m above its launch{below}, and would return at {flight.return_height} m"
     if limits.name == PX4.name:
         yield f"RTL_RETURN_ALT = {flight.return_height - ground:.0f}"
     swept = path_of(flight).convex_hull
