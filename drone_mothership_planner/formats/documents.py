@@ -11,15 +11,15 @@ from typing import Any
 
 import yaml
 
+from drone_mothership_planner.formats.numbers import DECIMAL
 from drone_mothership_planner.formats.properties import WINDOW_KEYS
 from drone_mothership_planner.model import limits
+from drone_mothership_planner.model.clock import LOOKS_LIKE_A_TIME
 from drone_mothership_planner.model.errors import InvalidInputError, LimitExceededError
 from drone_mothership_planner.model.validation import KeyPath
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
-_DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_CLOCK = re.compile(r"0[0-9]{3}")
 _TEXT_KEYS = ("id", "file", "layer")
 
 
@@ -107,7 +107,9 @@ class _YamlReader:
             raise self._fault(event, f"the tag {event.tag} is not supported")
         if isinstance(event, yaml.ScalarEvent):
             is_text = event.style or event.tag or (path and path[-1] in _TEXT_KEYS)
-            if not {*path[-2:]}.isdisjoint(WINDOW_KEYS) and _CLOCK.fullmatch(event.value):
+            if not {*path[-2:]}.isdisjoint(WINDOW_KEYS) and LOOKS_LIKE_A_TIME.fullmatch(
+                event.value
+            ):
                 raise self._fault(
                     event,
                     f"{event.value} looks like a time of day; give the mission a `start_time` and "
@@ -155,6 +157,6 @@ class _YamlReader:
 def _plain_scalar(text: str) -> object:
     if _INTEGER.fullmatch(text):
         return int(text)
-    if _DECIMAL.fullmatch(text):
+    if DECIMAL.fullmatch(text):
         return float(text)
     return _WORDS.get(text.lower(), text)

@@ -1,4 +1,4 @@
-"""What every map reader returns, and what it is told."""
+"""The `Source` that every reader is given, and the `Feature`s that it returns."""
 
 import importlib
 from collections.abc import Callable, Sequence
@@ -21,8 +21,9 @@ from drone_mothership_planner.numerics.arrays import Floats
 Section = Literal["targets", "locations", "roads", "zones", "wires"]
 RawPosition = dict[str, Any]
 Item = dict[str, Any]
-# What says how to read a position: its format, columns named as latitude and longitude, columns
-# named as x and y, or nothing but the order in a pair. A `layer` is such a pair from a GIS.
+# How a file shows what its coordinates are. `format`: the format fixes that. `angles`: columns are
+# named latitude and longitude. `columns`: they are named x and y. `pair`: there are only two numbers.
+# `layer`: the same, from a Shapefile or a GeoPackage.
 Axes = Literal["format", "angles", "columns", "pair", "layer"]
 
 SHAPE_KEYS = ("id", "position", "lines", "path", "polygon", "holes")
@@ -102,11 +103,12 @@ class Source:
             raise self.fault(where, str(error)) from None
 
     def left_out(self, what: str, names: Sequence[str]) -> None:
+        """Gives a notice of what is not used, if there are any `names`."""
         if names:
             self.notify(f"{self.path}: not used: {what}: {some_of(names)}")
 
     def shapes_left_out(self, what: str, names: Sequence[str]) -> None:
-        """Names what may be shapes and is not read. Among zones, only the entry may allow that."""
+        """Gives a notice of shapes that are not read. Among zones it raises, unless the entry allows it."""
         if names and self.section == "zones" and self.entry.only != "polygons":
             raise self.fault(
                 "",
@@ -116,7 +118,7 @@ class Source:
         self.left_out(what, names)
 
     def note(self, remark: str, names: Sequence[str] | None = None) -> None:
-        """Gives a notice about the file. With `names`, it lists them, or is not given for none."""
+        """Gives a notice about the file, which ends with the `names`. An empty list gives none."""
         if names is None or names:
             listed = f": {some_of(list(dict.fromkeys(names)))}" if names else ""
             self.notify(f"{self.path}: {remark}{listed}")
@@ -167,7 +169,7 @@ class Source:
             self.notify(f"{self.path}, {where}: its photo spacing varies; {least:g} m is used")
         return {"photo_spacing": least}
 
-    def mind_launch_heights(self, features: Sequence[Feature]) -> None:
+    def note_launch_heights(self, features: Sequence[Feature]) -> None:
         """Warns, on terrain, that heights above a launch point are taken as above the ground."""
         if self.context.has_terrain and (
             found := [f.where for f in features if f.properties.get("altitude")]

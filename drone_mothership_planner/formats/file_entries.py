@@ -21,7 +21,7 @@ from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.validation import KeyPath, validated
 from drone_mothership_planner.model.values import LatLon
 
-# An item, after its entry and its place in that entry's file, if it is from one.
+# The path of an entry in the mission, the place in that entry's file if it names one, and the item.
 Found = tuple[KeyPath, str | None, Any]
 _MAKERS = {"zones": zones_from, "wires": wires_from}
 

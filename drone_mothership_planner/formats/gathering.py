@@ -11,21 +11,22 @@ from drone_mothership_planner.formats.readers.geo_zones import restriction_of
 from drone_mothership_planner.model import limits
 
 MOST_ITEMS = {"targets": limits.TARGETS, "locations": limits.LOCATIONS}
-CUT_IT = "a `within` in its entry reads only what is that many metres from the mission"
+USE_WITHIN = "a `within` in its entry reads only what is that many metres from the mission"
 _HSTORE = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 
 
-def is_selective(source: Source) -> bool:
-    """Whether the entry takes only part of its file, which may then hold more than a mission can."""
-    return bool(source.entry.tags or source.entry.only or source.entry.within)
+def most_items_in(source: Source) -> int | None:
+    """Returns how many targets or locations a file may hold, or None if only part of it is taken."""
+    is_selective = source.entry.tags or source.entry.only or source.entry.within
+    return None if is_selective else MOST_ITEMS.get(source.section)
 
 
 def gathered(features: Iterable[Feature], source: Source) -> list[Feature]:
     """Returns the wanted features, with their properties spelt as the mission's keys are."""
-    kept, tally, is_any_tagged = [], _Tally(source), False
+    kept, sizes, is_any_tagged = [], _SizeCounter(source), False
     for feature in features:
         feature.properties = _plain(feature.properties, feature.where, source)
-        tally.see(feature)
+        sizes.see(feature)
         # A barrier counts whichever roads are picked.
         if not (source.section == "roads" and feature.shape == "point"):
             if source.entry.tags and not matching(source.entry.tags, feature.properties):
@@ -34,7 +35,7 @@ def gathered(features: Iterable[Feature], source: Source) -> list[Feature]:
             # Among zones and roads, a feature may yet change its shape.
             if source.section in MOST_ITEMS and not is_wanted_shape(feature, source):
                 continue
-        tally.keep(feature)
+        sizes.keep(feature)
         kept.append(feature)
     if source.entry.tags and not is_any_tagged:
         raise source.fault("", f"nothing in it fits `tags`: {', '.join(source.entry.tags)}")
@@ -45,7 +46,9 @@ def is_wanted_shape(feature: Feature, source: Source) -> bool:
     return source.entry.only in (None, SHAPE_WORDS[feature.shape])
 
 
-class _Tally:
+class _SizeCounter:
+    """Raises as soon as the features that were seen, or those that were kept, pass a limit."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
         self._vertices = self._items = self._edges = 0
@@ -65,14 +68,14 @@ class _Tally:
             if feature.shape == "polygon" and not (source.entry.allow or restriction_of(feature)):
                 self._edges += len(feature.parts[0])
             if self._edges > limits.ZONE_VERTICES:
-                raise source.over_limit(limits.ZONE_VERTICES, "zone vertices", CUT_IT)
+                raise source.over_limit(limits.ZONE_VERTICES, "zone vertices", USE_WITHIN)
             return
         is_line = feature.shape == "lines" and source.section == "targets"
         is_area = feature.shape == "polygon" and source.has_spacing
         self._items += feature.shape == "point" or is_line or is_area
         self._edges += sum(len(part) - 1 for part in feature.parts) if is_line else 0
         if self._items > MOST_ITEMS[source.section]:
-            raise source.over_limit(MOST_ITEMS[source.section], source.section, CUT_IT)
+            raise source.over_limit(MOST_ITEMS[source.section], source.section, USE_WITHIN)
         if self._edges > limits.LINE_EDGES:
             raise source.over_limit(limits.LINE_EDGES, "edges of lines")
 

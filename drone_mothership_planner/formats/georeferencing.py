@@ -8,7 +8,7 @@ import numpy as np
 
 from drone_mothership_planner.formats.features import Axes, Feature, Source
 from drone_mothership_planner.formats.reference_systems import (
-    NAME_IT,
+    GIVE_A_CRS,
     WGS84,
     in_wgs84,
     is_in_area,
@@ -47,22 +47,24 @@ def georeference(features: Sequence[Feature], source: Source) -> None:
     for (axes, name, is_angle), group in groups.items():
         values = source.numbers_of(group)
         if axes == "format":
-            _mind_needless_settings(given, is_angle, source)
+            _check_needless_settings(given, is_angle, source)
             degrees = values if is_angle else None
         else:
-            crs = _agreed(system_named(name, source) if name else None, given, axes, values, source)
+            crs = _agreed_system(
+                system_named(name, source) if name else None, given, axes, values, source
+            )
             degrees = _degrees(values, axes, crs, source)
         if degrees is not None:
             _place(group, degrees, source)
         elif source.is_geographic:
             raise InMetresError(f"{source.path}: is in metres, so the mission must be in x/y")
         elif np.abs(values).max() > 1e9:
-            _name_bad_position(group, values, XY, source)
+            _refuse_bad_position(group, values, XY, source)
         elif source.context.origin and (far := _from_zero(values)) > limits.RADIUS_METRES:
             raise source.fault(
                 "",
                 f"lies {far / 1000:,.0f} km from `origin`, which is the point (0, 0). If it is on a "
-                f"map grid such as UTM, {NAME_IT}, or export it as EPSG:4326; then write "
+                f"map grid such as UTM, {GIVE_A_CRS}, or export it as EPSG:4326; then write "
                 "`mothership.start` in lat/lon",
             )
 
@@ -83,7 +85,7 @@ def _fit_degrees(values: Floats) -> bool:
     return bool(np.median(np.abs(values).max(axis=1)) <= 180)
 
 
-def _agreed(stated: Any, given: Any, axes: Axes, values: Floats, source: Source) -> Any:
+def _agreed_system(stated: Any, given: Any, axes: Axes, values: Floats, source: Source) -> Any:
     """Returns the system, of the file and of its entry, and refuses two that differ."""
     if axes == "angles":
         if given is not None and given.is_projected:
@@ -125,11 +127,11 @@ def _degrees(values: Floats, axes: Axes, crs: Any, source: Source) -> Floats | N
             return in_wgs84(values, crs, source)
         if origin and not says and not _is_local_despite_label(values, crs, origin, source):
             return in_wgs84(values, crs, source)
-        _mind_grid(values, crs, source)
+        _check_grid(values, crs, source)
         return None
     is_in_degrees = axes == "angles" or says == "lonlat"
     if says == "xy" and not is_in_degrees and source.is_geographic:
-        raise source.fault("", f"is in x/y, but the mission is in lat/lon; {NAME_IT}")
+        raise source.fault("", f"is in x/y, but the mission is in lat/lon; {GIVE_A_CRS}")
     if not is_in_degrees and says != "xy" and _fit_degrees(values):
         is_in_degrees = crs is not None or (source.is_geographic and axes != "columns")
         if is_in_degrees and crs is None and axes == "layer":
@@ -137,22 +139,22 @@ def _degrees(values: Floats, axes: Axes, crs: Any, source: Source) -> Floats | N
     if is_in_degrees:
         return values if crs is None else in_wgs84(values, crs, source)
     if source.is_geographic or source.entry.crs:
-        raise UnknownSystemError(f"{source.path}: {_doubt(values, axes)}", axes, values)
-    _mind_metres(values, axes, source)
+        raise UnknownSystemError(f"{source.path}: {_why_not_degrees(values, axes)}", axes, values)
+    _check_metres(values, axes, source)
     return None
 
 
-def _doubt(values: Floats, axes: Axes) -> str:
+def _why_not_degrees(values: Floats, axes: Axes) -> str:
     if axes == "columns" and _fit_degrees(values):
         return (
             "has `x` and `y`, but the mission is in lat/lon; if they are longitude and latitude, "
-            f"add `coordinates: lonlat` to the file's entry, and otherwise {NAME_IT}"
+            f"add `coordinates: lonlat` to the file's entry, and otherwise {GIVE_A_CRS}"
         )
     x, y = values[np.abs(values).max(axis=1).argmax()]
-    return f"its coordinates, such as ({x:.10g}, {y:.10g}), are not degrees; {NAME_IT}"
+    return f"its coordinates, such as ({x:.10g}, {y:.10g}), are not degrees; {GIVE_A_CRS}"
 
 
-def _mind_metres(values: Floats, axes: Axes, source: Source) -> None:
+def _check_metres(values: Floats, axes: Axes, source: Source) -> None:
     is_small = axes != "columns" and np.abs(values).max() <= 180
     if source.entry.coordinates is None and (is_small or look_like_degrees(values)):
         raise source.fault(
@@ -178,7 +180,7 @@ def _is_local_despite_label(values: Floats, crs: Any, origin: LatLon, source: So
     return False
 
 
-def _mind_grid(values: Floats, crs: Any, source: Source) -> None:
+def _check_grid(values: Floats, crs: Any, source: Source) -> None:
     """Refuses a grid as the mission's metres unless it is true to scale, and the only one."""
     import pyproj
 
@@ -208,7 +210,7 @@ def _mind_grid(values: Floats, crs: Any, source: Source) -> None:
     source.context.grids[source.path] = crs
 
 
-def _mind_needless_settings(given: Any, is_angle: bool, source: Source) -> None:
+def _check_needless_settings(given: Any, is_angle: bool, source: Source) -> None:
     what = "WGS84 degrees" if is_angle else "local metres"
     if given is not None and not (is_angle and given.equals(WGS84, ignore_axis_order=True)):
         raise source.fault("", f"its format is always in {what}, so its entry can have no `crs`")
@@ -221,7 +223,7 @@ def _place(features: Sequence[Feature], degrees: Floats, source: Source) -> None
     is_sound = (np.abs(degrees) <= (180, 90)).all()
     # The model names a bad position of a point better than can be done here.
     if not is_sound and not (source.is_geographic and _are_plain_points(features, source)):
-        _name_bad_position(features, degrees, LatLon, source)
+        _refuse_bad_position(features, degrees, LatLon, source)
     if (is_zero := ~degrees.any(axis=1)).any():
         around = source.context.surroundings()
         centre = around.frame.centre if around else None
@@ -246,7 +248,7 @@ def _are_plain_points(features: Sequence[Feature], source: Source) -> bool:
     return not is_cut and all(own.shape == "point" for own in features)
 
 
-def _name_bad_position(
+def _refuse_bad_position(
     features: Sequence[Feature], values: Floats, model: type[LatLon] | type[XY], source: Source
 ) -> None:
     keys, bounds = (("lon", "lat"), (180, 90)) if model is LatLon else (("x", "y"), (1e9, 1e9))

@@ -10,7 +10,7 @@ import yaml
 from drone_mothership_planner import log
 from drone_mothership_planner.formats.documents import line_of, parse_json, parse_yaml
 from drone_mothership_planner.formats.features import Section
-from drone_mothership_planner.formats.file_entries import EntryReader
+from drone_mothership_planner.formats.file_entries import EntryReader, Found
 from drone_mothership_planner.formats.files import AnyPath, Notify, read_text, write_atomically
 from drone_mothership_planner.formats.gathering import MOST_ITEMS
 from drone_mothership_planner.formats.plausibility import doubts_about_vehicles
@@ -167,7 +167,7 @@ class MissionReader:
 
     def _items(self, section: Section, entries: Any) -> list[Any]:
         is_list = isinstance(entries, list)
-        found: list[tuple[KeyPath, str | None, Any]] = []
+        found: list[Found] = []
         for number, entry in enumerate(
             entries if is_list else [] if entries is None else [entries]
         ):
@@ -197,6 +197,7 @@ class MissionReader:
                 )
 
     def _locate(self, path: KeyPath) -> str:
+        """Names where a value was written: in a file that the mission names, or in the mission."""
         if path[:2] not in self._origins:
             return self._here(path)
         entry, where = self._origins[path[:2]]
@@ -209,6 +210,7 @@ class MissionReader:
         return f"{where}: {spell_path(inside)}" if inside else where
 
     def _here(self, path: KeyPath) -> str:
+        """Names a key of the mission file itself, with its line."""
         line = line_of(self._text, path) if path else None
         place = f"{self._path}, line {line}" if line else str(self._path)
         return f"{place}: {spell_path(path)}" if path else place

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"([-+]?[0-9]{1,3}([ ',.])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]*))?")
 _PART = r"([0-9]+(?:\.[0-9]+)?)"
@@ -15,7 +15,7 @@ _SEXAGESIMAL = re.compile(
 _LOOKALIKES = str.maketrans("\u2212\u2013º˚′’‘´″”“", "--°°''''\"\"\"")
 
 
-class Exact(str):
+class SheetNumber(str):
     """A spreadsheet's number as text. Its point is a decimal point, whatever other cells use."""
 
     # The words that the cell's format shows beside the number, such as a unit.
@@ -31,7 +31,7 @@ def normalise(text: str) -> str:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """Returns the one decimal mark that the unambiguous numbers among some cells use, if any."""
     marks = set()
-    for cell in (normalise(own) for own in cells if not isinstance(own, Exact)):
+    for cell in (normalise(own) for own in cells if not isinstance(own, SheetNumber)):
         found = re.fullmatch(r"[-+]?[0-9 ',.]*([.,])[0-9]+", cell)
         if found and cell.count(found[1]) == 1 and not _MAYBE_THOUSANDS.fullmatch(cell):
             marks.add(found[1])
@@ -40,7 +40,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def parse_number(text: str, mark: str | None = ".") -> float:
     """Reads a number, or raises ValueError. `mark` is the file's decimal mark, if known."""
-    if isinstance(text, Exact):
+    if isinstance(text, SheetNumber):
         return float(text)
     cell = normalise(text)
     if doubtful := _MAYBE_THOUSANDS.fullmatch(cell):
@@ -54,7 +54,7 @@ def parse_number(text: str, mark: str | None = ".") -> float:
             grouped[3] is not None or grouped[2] in " '" or cell.count(grouped[2]) > 1
         ):
             cell = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
-    if not _PLAIN.fullmatch(cell := cell.replace(",", ".")):
+    if not DECIMAL.fullmatch(cell := cell.replace(",", ".")):
         raise ValueError(f"{text.strip()!r} is not a number" if cell else "is empty")
     return float(cell)
 
@@ -62,7 +62,7 @@ def parse_number(text: str, mark: str | None = ".") -> float:
 def parse_degrees(text: str, hemispheres: str) -> float:
     """Reads decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
     cell = normalise(text).upper().replace(",", ".")
-    if _PLAIN.fullmatch(cell):
+    if DECIMAL.fullmatch(cell):
         return float(cell)
     if re.search(r"['m] ?[0-9.,]+ ?s$", normalise(text)):
         raise ValueError(f'{text.strip()!r} may end in seconds or in south; mark seconds with "')

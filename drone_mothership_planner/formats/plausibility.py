@@ -8,14 +8,15 @@ from drone_mothership_planner.formats.features import Feature, Item, Source
 from drone_mothership_planner.formats.properties import is_above_the_sea, is_number, unit_key
 from drone_mothership_planner.formats.surroundings import positions_in
 from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.vehicles import USUAL_CEILING
 
 _FAR_METRES = 100_000.0
-_LOW_FLIGHT, _HIGH_FLIGHT, _TALL_STRUCTURE = 10.0, 120.0, 350.0
+_LOW_FLIGHT, _TALL_STRUCTURE = 10.0, 350.0
 _FAST_ROAD, _FAST_VAN, _FAST_DRONE, _SHORT_ENDURANCE = 25.0, 40.0, 40.0, 90.0
 _HEIGHT_NAMES = ("height", "height_m", "height_ft", "tower_height", "höhe", "hoehe")
 
 
-def mind_distance(features: Sequence[Feature], source: Source) -> None:
+def note_if_far(features: Sequence[Feature], source: Source) -> None:
     """Warns of a file that lies wholly far from the mission, as a wrong coordinate system puts it."""
     if not features or not (around := source.context.surroundings()):
         return
@@ -32,7 +33,7 @@ def mind_distance(features: Sequence[Feature], source: Source) -> None:
         )
 
 
-def mind_target_values(
+def note_doubtful_target_values(
     features: Sequence[Feature], settings: Sequence[Item], source: Source
 ) -> None:
     pairs = list(zip(features, settings, strict=True))
@@ -45,7 +46,7 @@ def mind_target_values(
     if heights:
         low, high = min(heights), max(heights)
         doubt = "; that is very low" if low < _LOW_FLIGHT else ""
-        doubt = doubt or f"; that is above {_HIGH_FLIGHT:g} m" * (high > _HIGH_FLIGHT)
+        doubt = doubt or f"; that is above {USUAL_CEILING:g} m" * (high > USUAL_CEILING)
         source.note(
             f"its `altitude` sets the flying height, to {_span(low, high)} m above the ground{doubt}. "
             "If it is the height of the ground or of a structure, rename it"
@@ -85,7 +86,7 @@ def mind_target_values(
             )
 
 
-def mind_road_speeds(features: Sequence[Feature], source: Source) -> None:
+def note_doubtful_road_speeds(features: Sequence[Feature], source: Source) -> None:
     speeds = [
         speed
         for own in features

@@ -38,7 +38,7 @@ WGS84 = "EPSG:4326"
 # Countries stretch one grid over several zones, so its stated area is only a guide.
 _SLACK_DEGREES = (15.0, 5.0)
 _GOOD_METRES = 5.0
-NAME_IT = "give its entry a `crs`, such as `crs: EPSG:25832`"
+GIVE_A_CRS = "give its entry a `crs`, such as `crs: EPSG:25832`"
 
 
 def system_named(name: str, source: Source, is_entry: bool = False) -> Any:
@@ -81,7 +81,7 @@ def system_named(name: str, source: Source, is_entry: bool = False) -> Any:
         if not is_local:
             source.left_out("its coordinate system, which is not understood", [repr(name[:60])])
         return None
-    raise source.fault("", f"its coordinate system (`crs`) {name[:60]!r} is unknown; {NAME_IT}")
+    raise source.fault("", f"its coordinate system (`crs`) {name[:60]!r} is unknown; {GIVE_A_CRS}")
 
 
 def label_of(crs: Any) -> str:

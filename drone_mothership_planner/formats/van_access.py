@@ -101,7 +101,7 @@ def open_directions(tags: Tags, entry: FileEntry) -> list[str]:
     return [
         direction
         for direction in ("forward", "backward")
-        if not _first_unlifted(_shut_by(access_of(tags, direction)), tags, entry)
+        if not _first_not_allowed(_shut_by(access_of(tags, direction)), tags, entry)
     ]
 
 
@@ -115,15 +115,15 @@ def why_closed(tags: Tags, entry: FileEntry, has_kinds: bool) -> str | None:
     if avoided := fitted_by(tags, entry.avoid):
         return avoided[0]
     if not open_directions(tags, entry):
-        return _first_unlifted(_shut_by(access_of(tags, "forward")), tags, entry)
-    return _first_unlifted(_against_way(tags, entry.vehicle, has_kinds), tags, entry)
+        return _first_not_allowed(_shut_by(access_of(tags, "forward")), tags, entry)
+    return _first_not_allowed(_against_way(tags, entry.vehicle, has_kinds), tags, entry)
 
 
 def why_blocked(tags: Tags, entry: FileEntry) -> str | None:
     """Returns the tag that keeps a van from passing a point, or None."""
     if avoided := fitted_by(tags, entry.avoid):
         return avoided[0]
-    return _first_unlifted(_against_point(tags, entry.vehicle), tags, entry)
+    return _first_not_allowed(_against_point(tags, entry.vehicle), tags, entry)
 
 
 def _against_way(tags: Tags, size: VehicleSize, has_kinds: bool) -> Iterator[Reason]:
@@ -186,7 +186,7 @@ def _as_matched(tags: Tags) -> Tags:
     return {**tags, **{key: values for key, values in spelt.items() if values}}
 
 
-def _first_unlifted(reasons: Iterator[Reason], tags: Tags, entry: FileEntry) -> str | None:
+def _first_not_allowed(reasons: Iterator[Reason], tags: Tags, entry: FileEntry) -> str | None:
     """Returns the first reason that the entry does not `allow`: by that tag, or by the way's name."""
     for key, value in reasons:
         spellings = {"access": {*ACCESS_KEYS, "locked"}, "highway": {"highway", "fclass"}}

@@ -25,6 +25,9 @@ _TIME = re.compile(
     r" ?(?P<zone>Z|[-+](?:0[0-9]|1[0-4])(?::?[0-5][0-9])?)?",
     re.IGNORECASE,
 )
+# Such as 0900, which as a number would pass for seconds.
+LOOKS_LIKE_A_TIME = re.compile(r"0[0-9]{3}")
+_BACKWARDS = "`window` is [earliest, latest], but this one ends before it begins"
 _EXAMPLES = '"08:00" or "2026-06-01T08:00+02:00"'
 NEEDS_START_TIME = "windows are in seconds from the start unless the mission has a `start_time`"
 
@@ -82,7 +85,7 @@ def parse_time(start_time: str | None, time: str | float) -> float:
         seconds = float(time)
     except ValueError:
         seconds = math.nan
-    if not math.isfinite(seconds) or re.fullmatch(r"0[0-9]{3}", str(time).strip()):
+    if not math.isfinite(seconds) or LOOKS_LIKE_A_TIME.fullmatch(str(time).strip()):
         raise ValueError(
             f"{time!r} should be seconds from the start, or a time such as {_EXAMPLES}"
         )
@@ -110,7 +113,7 @@ def window_in_seconds(
     elif len(readings) == 2 and readings[0][1]:
         opens = readings[0][0] if opens > closes else opens
     if opens > closes and (closes >= 0 or isinstance(window[0], str)):
-        raise ValueError("`window` is [earliest, latest], but this one ends before it begins")
+        raise ValueError(_BACKWARDS)
     if closes < 0:
         raise ValueError(
             f"`window` closes at {window[1]}, before the `start_time` of {start_time}; for the "
@@ -189,7 +192,7 @@ def has_clock_times(window: tuple[object, object] | None) -> bool:
 
 def refuse_backwards(window: tuple[float, float] | None) -> None:
     if window and not has_clock_times(window) and window[0] > window[1]:
-        raise ValueError("`window` is [earliest, latest], but this one ends before it begins")
+        raise ValueError(_BACKWARDS)
 
 
 StartTime = Annotated[str, BeforeValidator(_start_time)]

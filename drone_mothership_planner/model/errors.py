@@ -39,7 +39,8 @@ class InfeasibleError(NoPlanError):
 class UnreachableTargetsError(InfeasibleError):
     """Required targets are out of reach. `reasons` has one for each target's id.
 
-    That `is_proven`, but for targets beyond the link of every stop that the mothership can drive past.
+    `is_proven` is false if a target is beyond the link from every stop, since it might still be in
+    range as the mothership drives past.
     """
 
     def __init__(self, reasons: Mapping[str, str], is_proven: bool = True) -> None:

@@ -64,7 +64,7 @@ class Target(Model):
         return self.required is False and not self.reward
 
     def replace(self, **changes: Any) -> Self:
-        """Returns a copy with some fields changed. Other `lines` are no longer those of its `area`."""
+        """Returns a copy with some fields changed. New `lines` drop the `area`, unless that is given."""
         return super().replace(**({"area": None} if "lines" in changes else {}) | changes)
 
     @field_validator("window", mode="before")

@@ -22,7 +22,7 @@ class SortieUnderWay(Model):
 
 
 class AreaBegun(Model):
-    """The area of which a target's lines are the rest, and the paths that were scanned over it."""
+    """A target's whole area, and the paths that were scanned over it. Its lines are what is left."""
 
     target: Id
     area: Area
@@ -30,7 +30,7 @@ class AreaBegun(Model):
 
 
 class SoFar(Model):
-    """`sorties` is the highest number that a sortie has had, and `recoveries` are their places."""
+    """`sorties` is the highest number that a sortie has had, and `recoveries` are where drones landed."""
 
     sorties: Annotated[int, Field(strict=True, ge=0, le=1_000_000)] = 0
     under_way: tuple[SortieUnderWay, ...] = ()

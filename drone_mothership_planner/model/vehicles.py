@@ -24,6 +24,8 @@ Rendezvous = Literal["locations", "targets", "anywhere"]
 Waiting = Literal["hover", "land", "never"]
 
 ALTITUDE_STEP = 10.0
+# The legal limit in many countries, in metres above the ground.
+USUAL_CEILING = 120.0
 
 
 class Break(Model):
@@ -39,7 +41,7 @@ class Break(Model):
 
 
 def in_order(breaks: Sequence[Break]) -> list[Break]:
-    """Sorts breaks by when they close or, if only that leaves each its window, by when they open."""
+    """Sorts breaks so that each can begin within its window, and failing that by when they close."""
     by_close = sorted(breaks, key=lambda own: own.window[::-1])
     by_end = sorted(by_close, key=lambda own: own.window[1] + own.duration)
     by_opening = sorted(by_close, key=lambda own: own.window[0])
@@ -142,7 +144,7 @@ class Drone(Model):
     climb_drain: NonNegative = 1.0
     acceleration: Speed | None = None
     height_tolerance: NonNegative = 10.0
-    max_height: Positive = 120.0
+    max_height: Positive = USUAL_CEILING
     max_wind: NonNegative | None = None
     link_range: Positive | None = None
     spare_batteries: Annotated[int, Field(strict=True, ge=0, le=10_000)] | None = None

@@ -23,11 +23,12 @@ from drone_mothership_planner.formats.plan_facts.link_words import (
     hidden_seconds,
 )
 from drone_mothership_planner.model.clock import clock_text
+from drone_mothership_planner.model.vehicles import USUAL_CEILING
 from drone_mothership_planner.model.wording import counted, some_of
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.link_figures import link_figures
 
-_USUAL_CEILING, _VERY_LOW = 120.0, 10.0
+_VERY_LOW = 10.0
 # Without a `separation`, drones are too close within both of these metres.
 _NEAR_ACROSS, _NEAR_IN_HEIGHT = 15.0, 5.0
 # Plans keep to the very edge of `separation`, and an estimate is not that good.
@@ -91,9 +92,9 @@ def _heights(case: Case, loaded: Sequence[Loaded], estimates: Sequence[Estimate]
         points = guess.path.points
         heights = profile(case.terrain, points, np.concatenate([points[1:], points[-1:]])).heights
         tops.append((own.flight.track.drone, heights.max() - HEIGHT_ROUNDING))
-    if high := _names(drone.id for drone, top in tops if top > _USUAL_CEILING):
-        yield f"above {_USUAL_CEILING:g} m, the legal limit in many countries: {high}"
-    if high := _names(d.id for d, top in tops if top > d.max_height != _USUAL_CEILING):
+    if high := _names(drone.id for drone, top in tops if top > USUAL_CEILING):
+        yield f"above {USUAL_CEILING:g} m, the legal limit in many countries: {high}"
+    if high := _names(d.id for d, top in tops if top > d.max_height != USUAL_CEILING):
         yield f"above their `max_height`, at a target or over a structure: {high}"
     asked = {target.id: target.altitude for target in case.mission.targets}
     if low := _names(

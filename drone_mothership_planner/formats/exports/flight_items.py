@@ -36,7 +36,7 @@ _LEAST_HEIGHT = 0.02
 def items_for(route: Route, autopilot: Autopilot, most: int | None = None) -> list[Item]:
     """Returns a route's items, without ArduPilot's home item.
 
-    If there are over `most`, legs in a row share a mean speed, as far as that makes them fit.
+    If there are over `most`, legs in a row share a mean speed until they fit, or all share one.
     """
     items = _items(route, autopilot)
     if most is None or len(items) <= most:

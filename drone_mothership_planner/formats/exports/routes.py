@@ -223,7 +223,7 @@ class _RouteMaker:
 
 
 def ground_speeds(points: Floats, airspeed: float, wind: Wind) -> Floats:
-    """A multirotor holds its speed over the ground, so in a wind each leg has its own."""
+    """Returns each leg's speed over the ground, which is what an autopilot holds in a wind."""
     steps = np.diff(points[:, :2], axis=0)
     east, north = (steps / np.maximum(lengths(steps), 1e-9)[:, None]).T
     crosswind = wind.east * north - wind.north * east

@@ -71,7 +71,8 @@ def schedule_text(mission: Mission, plan: Plan) -> str:
 def _heights(mission: Mission, plan: Plan) -> dict[tuple[int, str], tuple[str, str, str]]:
     """Returns the cells for each sortie's launch and recovery.
 
-    They are its top above the ground and above the datum, and the height at each of its targets.
+    They hold the height at the top of the climb or descent, above the ground and above the datum,
+    and the height at each of the sortie's targets.
     """
     frame, heights, cells = MapFrame(mission), SortieHeights(mission), {}
     grounds = ground_beneath(mission, plan)

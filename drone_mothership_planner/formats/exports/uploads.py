@@ -36,6 +36,7 @@ class Loaded:
 
 
 def upload_for(flight: Flight, fence: Fence, autopilot: Autopilot, limits: Limits) -> Upload:
+    # Its last mission may have left the camera running.
     items = [Item(CAMERA_DISTANCE, NO_POSITION, (0,) * 7)] * flight.may_be_scanning
     items += items_for(flight.route, autopilot, limits.items - len(items))
     return Upload(items, fence.polygons, [rally_item(flight, autopilot)])

@@ -76,7 +76,7 @@ def _gain(pool: Pool, charging: Charging) -> float:
 
 
 def _first_charge(pool: Pool, drone: Drone, name: str, spans: list[_Span]) -> float:
-    """Returns a pack's charge at time 0: of the stock's, the one that fits its first sortie."""
+    """Returns a pack's charge at time 0: that of the pool's pack which best fits its first sortie."""
     packs = sorted(pool.packs, key=lambda pack: (pack.id != name, -pack.battery))
     gained = 0.0
     for span, _ in spans if min(pack.battery for pack in packs) < 1 else ():

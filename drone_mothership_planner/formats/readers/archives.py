@@ -19,7 +19,7 @@ class Archive:
 
     def __init__(self, source: Source, kind: str) -> None:
         self._source, self._kind, self._unpacked = source, kind, 0
-        with _naming_faults(source, kind):
+        with _as_input_errors(source, kind):
             self._zip = zipfile.ZipFile(io.BytesIO(source.content))
         self.names = [name for name in self._zip.namelist() if not name.startswith("__MACOSX/")]
 
@@ -33,12 +33,12 @@ class Archive:
             raise self._source.fault("", f"is not {self._kind}: it is not compressed by Deflate")
         self._unpacked += member.file_size
         refuse_unpacked(self._unpacked, self._source)
-        with _naming_faults(self._source, self._kind), self._zip.open(member) as file:
+        with _as_input_errors(self._source, self._kind), self._zip.open(member) as file:
             return file.read(member.file_size + 1)
 
 
 def gunzipped(source: Source) -> bytes:
-    with _naming_faults(source, "a gzip file"), gzip.open(io.BytesIO(source.content)) as file:
+    with _as_input_errors(source, "a gzip file"), gzip.open(io.BytesIO(source.content)) as file:
         content = file.read(limits.FILE_BYTES + 1)
     refuse_unpacked(len(content), source)
     return content
@@ -50,7 +50,7 @@ def refuse_unpacked(size: int, source: Source) -> None:
 
 
 @contextmanager
-def _naming_faults(source: Source, kind: str) -> Iterator[None]:
+def _as_input_errors(source: Source, kind: str) -> Iterator[None]:
     try:
         yield
     except _FAULTS as error:

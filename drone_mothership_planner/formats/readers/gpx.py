@@ -3,7 +3,7 @@
 from typing import Any
 
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
-from drone_mothership_planner.formats.gathering import MOST_ITEMS, is_selective
+from drone_mothership_planner.formats.gathering import most_items_in
 from drone_mothership_planner.formats.readers.xml_documents import parse_xml, xml_text
 
 
@@ -14,9 +14,8 @@ def read_gpx(source: Source) -> list[Feature]:
     # This also keeps entities from gpxpy, which would expand them.
     if (root := parse_xml(text, source)).tag != "gpx":
         raise source.fault("", f"is not GPX: it begins with <{root.tag}>")
-    if not is_selective(source) and source.section in MOST_ITEMS:
-        if len(root.findall("wpt")) > MOST_ITEMS[source.section]:
-            raise source.over_limit(MOST_ITEMS[source.section], source.section)
+    if (most := most_items_in(source)) and len(root.findall("wpt")) > most:
+        raise source.over_limit(most, source.section)
     del root
     try:
         document = gpxpy.parse(text.strip())

@@ -8,7 +8,12 @@ from xml.etree.ElementTree import Element
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source, of_route
 from drone_mothership_planner.formats.readers.archives import Archive
 from drone_mothership_planner.formats.readers.wpml import is_wpml, read_wpml
-from drone_mothership_planner.formats.readers.xml_documents import parse_xml, texts, xml_text
+from drone_mothership_planner.formats.readers.xml_documents import (
+    kml_position,
+    parse_xml,
+    texts,
+    xml_text,
+)
 
 _MAY_HOLD_SHAPES = ("NetworkLink", "GroundOverlay", "Model")
 _DECORATION = ("ScreenOverlay", "PhotoOverlay", "Tour")
@@ -86,7 +91,7 @@ def _shapes(parent: Element, where: str, source: Source) -> Iterator[Feature]:
     def points(element: Element, path: str) -> list[list[RawPosition]]:
         tuples = (re.sub(r"\s*,\s*", ",", text).split() for text in texts(element, path))
         return [
-            [_position(own.split(","), where, source) for own in line] for line in tuples if line
+            [kml_position(own.split(","), where, source) for own in line] for line in tuples if line
         ]
 
     for element in parent:
@@ -104,7 +109,7 @@ def _shapes(parent: Element, where: str, source: Source) -> Iterator[Feature]:
             yield Feature(
                 where,
                 "lines",
-                [[_position(t.split(), where, source) for t in texts(element, "coord") if t]],
+                [[kml_position(t.split(), where, source) for t in texts(element, "coord") if t]],
             )
         elif element.tag == "Polygon" and (
             outer := points(element, "outerBoundaryIs//coordinates")
@@ -125,15 +130,3 @@ def _without_walls(shapes: list[Feature]) -> list[Feature]:
     if not walls or not frozenset().union(*walls) <= frozenset().union(*faces):
         return shapes
     return [*(own for own in shapes if own.shape != "polygon"), *faces.values()]
-
-
-def _position(cells: list[str], where: str, source: Source) -> RawPosition:
-    try:
-        lon, lat, *height = map(float, cells)
-    except ValueError:
-        height = [0.0] * 2
-    if len(height) > 1:
-        raise source.fault(
-            where, f"{','.join(cells)[:60]!r} is not longitude,latitude with decimal points"
-        )
-    return {"lat": lat, "lon": lon}

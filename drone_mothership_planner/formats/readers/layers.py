@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.gathering import MOST_ITEMS, is_selective
+from drone_mothership_planner.formats.gathering import most_items_in
 from drone_mothership_planner.formats.readers.geojson import features_of_geometry
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.wording import some_of
@@ -98,8 +98,8 @@ def features_of_layer(
 def _most_features(about: Mapping[str, Any], source: Source) -> int:
     """Returns how many features may be read, and refuses at once a layer that says it has more."""
     most, things = limits.ROAD_VERTICES, "features"
-    if source.section in MOST_ITEMS and not is_selective(source):
-        most, things = MOST_ITEMS[source.section], source.section
+    if items := most_items_in(source):
+        most, things = items, source.section
     if about["features"] > most:
         raise source.over_limit(most, things)
     if about["features"] * len(about["fields"]) > limits.VALUES:

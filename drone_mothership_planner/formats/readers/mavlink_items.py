@@ -77,7 +77,7 @@ def features_of_items(items: Sequence[tuple[str, str, Item]], source: Source) ->
         raise source.fault(features[-1].where, "the fence has fewer corners than it says")
     source.left_out("items that are not waypoints", unused)
     source.left_out("heights that are not above the launch point", other_heights)
-    source.mind_launch_heights(features)
+    source.note_launch_heights(features)
     return with_rally_points(features, rally, source)
 
 

@@ -14,8 +14,8 @@ from drone_mothership_planner.formats.features import Feature, RawPosition, Sour
 from drone_mothership_planner.formats.properties import plain_name
 from drone_mothership_planner.formats.readers.archives import gunzipped
 from drone_mothership_planner.formats.readers.osm_blocks import checked_pbf
-from drone_mothership_planner.formats.readers.xml_documents import xml_text
-from drone_mothership_planner.formats.sections.common import name_cut
+from drone_mothership_planner.formats.readers.xml_documents import HAS_ENTITIES, xml_text
+from drone_mothership_planner.formats.sections.common import note_cut
 from drone_mothership_planner.formats.surroundings import MAP_METRES, Surroundings
 from drone_mothership_planner.formats.van_access import ACCESS_KEYS
 from drone_mothership_planner.model import limits
@@ -109,7 +109,7 @@ class _Reader:
         self.source.left_out("relations", relations)
         self.source.note("these ways lack some of their nodes, and have gaps there", self.broken)
         self.source.note("these ways have only a `center`, and are taken as points", self.centred)
-        name_cut(self.cut, is_any_left, self.metres, self.source)
+        note_cut(self.cut, is_any_left, self.metres, self.source)
 
     def _raw_keys(self) -> list[str]:
         """Returns the patterns' keys as OpenStreetMap spells them, with colons."""
@@ -195,9 +195,7 @@ class _Reader:
         text = xml_text(gunzipped(source) if is_packed else source.content, source)
         limits.refuse_above(limits.XML_TAGS, text.count("<"), f"tags in {source.path}")
         if "<!ENTITY" in text:
-            raise source.fault(
-                "", "declares XML entities, which are not followed; remove its DOCTYPE"
-            )
+            raise source.fault("", HAS_ENTITIES)
         if remark := re.search(r"<remark>\s*(runtime error[^<]{0,200})", text):
             raise source.fault("", f"is incomplete, as its server says: {remark[1].strip()}")
         if "='-" in text or '="-' in text:

@@ -53,7 +53,7 @@ def _unpacked(block: memoryview, source: Source) -> memoryview:
 
 
 def _refuse_nul(table: memoryview, source: Source) -> None:
-    """osmium parts an object's tags by NULs, and one more makes it read past their end."""
+    """Refuses text with a NUL: osmium separates tags by those, and would read past their end."""
     # A table begins with the empty string, whose length is the only 0 in most.
     if b"\0" in bytes(table).removeprefix(b"\n\0") and any(
         not isinstance(text, int) and b"\0" in bytes(text) for _, text in _fields(table)

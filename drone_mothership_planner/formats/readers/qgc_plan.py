@@ -105,7 +105,7 @@ def read_qgc_plan(document: Any, source: Source) -> list[Feature]:
         else:
             unread.append(f"{where} ({entry.kind or 'unknown'})")
     if source.section == "targets":
-        source.mind_launch_heights(surveys)
+        source.note_launch_heights(surveys)
     source.left_out("patterns that store no waypoints", unread)
     features = [*features_of_items(simple, source), *surveys, *_fences(file.fence, source)]
     return with_rally_points(

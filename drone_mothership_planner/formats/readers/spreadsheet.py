@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.numbers import Exact
+from drone_mothership_planner.formats.numbers import SheetNumber
 from drone_mothership_planner.formats.readers.archives import Archive
 from drone_mothership_planner.formats.readers.layers import chosen_layer
 from drone_mothership_planner.formats.readers.table import features_of_table
@@ -39,7 +39,7 @@ def read_spreadsheet(source: Source) -> Iterator[Feature]:
         )
     parts = _checked_parts(source)
     openpyxl = source.library("openpyxl")
-    with _naming_faults(source):
+    with _as_input_errors(source):
         book = openpyxl.load_workbook(
             _repacked(parts), read_only=True, data_only=True, keep_links=False
         )
@@ -97,7 +97,7 @@ def _repacked(parts: dict[str, bytes]) -> io.BytesIO:
 
 
 @contextmanager
-def _naming_faults(source: Source) -> Iterator[None]:
+def _as_input_errors(source: Source) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             # They are about styles and extensions, which are not read.
@@ -123,7 +123,7 @@ def _rows(sheet: Any, markup: bytes, source: Source) -> Iterator[Row]:
     sheet.reset_dimensions()
     rows, values = sheet.iter_rows(), 0
     for line in range(1, _MOST_ROWS + 1):
-        with _naming_faults(source):
+        with _as_input_errors(source):
             if (row := next(rows, None)) is None:
                 return
             cells = [_text(cell) for cell in row]
@@ -150,7 +150,7 @@ def _text(cell: Any) -> str:
     text = repr(value).removesuffix(".0")
     # A format of zeros shows an id as 007, and a time of day as 0900.
     is_padded = text.isdigit() and set(cell.number_format) == {"0"}
-    number = Exact(text.zfill(len(cell.number_format)) if is_padded else text)
+    number = SheetNumber(text.zfill(len(cell.number_format)) if is_padded else text)
     number.label = _label(cell.number_format) if value > 0 else ""
     return number
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from drone_mothership_planner.formats import osm_tags, van_access
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.numbers import Exact, decimal_mark, parse_number
+from drone_mothership_planner.formats.numbers import SheetNumber, decimal_mark, parse_number
 from drone_mothership_planner.formats.properties import (
     NUMBER_KEYS,
     holds_clock_time,
@@ -110,7 +110,7 @@ def _features(
                 properties[name] = parse_number(cell, mark) if is_number else str(cell)
             except ValueError as error:
                 raise source.fault(where, f"`{name}` {error}") from None
-            if is_number and isinstance(cell, Exact) and is_unit_of(name, cell.label):
+            if is_number and isinstance(cell, SheetNumber) and is_unit_of(name, cell.label):
                 properties.setdefault(f"{name}_unit", cell.label)
         for feature in features:
             feature.properties = properties

@@ -96,7 +96,7 @@ def table_in_text(text: str, source: Source) -> Table:
     """Splits text under the first separator that gives it a header."""
     for delimiter in _DELIMITERS:
         if table := table_in(_rows(text, delimiter, source)):
-            table.rows = _unswallowed(table.rows, table.header, delimiter, text, source)
+            table.rows = _refusing_open_quotes(table.rows, table.header, delimiter, text, source)
             return table
     first_line = text.strip().partition("\n")[0][:80]
     raise source.fault(
@@ -105,10 +105,10 @@ def table_in_text(text: str, source: Source) -> Table:
     )
 
 
-def _unswallowed(
+def _refusing_open_quotes(
     rows: Iterable[Row], header: Row, delimiter: str, text: str, source: Source
 ) -> Iterator[Row]:
-    """Refuses a cell of several lines that are rows of the table, and lets a name have two lines."""
+    """Yields the rows, and raises if an open quote has made one cell of several of them."""
     columns = list(map(column_key, header.cells))
     places = [number for number, name in enumerate(columns) if name in _SPELLINGS]
     ending = text.rstrip()

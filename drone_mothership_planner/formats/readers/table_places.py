@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.numbers import Exact, parse_degrees, parse_number
+from drone_mothership_planner.formats.numbers import SheetNumber, parse_degrees, parse_number
 from drone_mothership_planner.formats.properties import METRES_IN, UNIT_KEYS, plain_name
 from drone_mothership_planner.formats.readers.geojson import features_of_geometry
 from drone_mothership_planner.formats.readers.table_layout import Table
@@ -154,7 +154,7 @@ class Places:
     def _angle(self, record: Record, axis: str, where: str) -> float:
         name = self._column(axis)
         cell = record.get(name, "")
-        label = cell.label if isinstance(cell, Exact) else ""
+        label = cell.label if isinstance(cell, SheetNumber) else ""
         if parts := self.subdivisions.get(axis):
             cells = [record.get(own or "", "") for own in parts]
             cells = cells if cells[1] else cells[:1]

@@ -60,7 +60,10 @@ def without_summaries(
 
 
 def _is_summary(filled: list[str], place: str | None, above: list[str], places: Places) -> bool:
-    """`place` is the row's first cell of position, and `above` holds those of the rows before it."""
+    """Whether a row is a total, an average or an extreme.
+
+    `place` is its first coordinate, if it has one, and `above` holds those of the rows before it.
+    """
     word = filled[0].lower().strip(" :.")
     if word in _AVERAGES:
         return bool(above) or place is None

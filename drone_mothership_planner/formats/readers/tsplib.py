@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from drone_mothership_planner.formats.features import Feature, Source
 from drone_mothership_planner.formats.numbers import parse_number
 from drone_mothership_planner.model.errors import InvalidInputError
+from drone_mothership_planner.model.wording import some_of
 
 _PLANAR = ("EUC_2D", "CEIL_2D", "ATT")
 
@@ -50,7 +51,7 @@ def read_tsplib(source: Source) -> list[Feature]:
             "", f"has {len(nodes)} nodes, but its DIMENSION is {found.header['DIMENSION']}"
         )
     if unused := [*found.sections, *({"COST_LIMIT"} & set(found.header))]:
-        source.notify(f"{source.path}: not used: {', '.join(unused)}")
+        source.note(f"not used: {some_of(unused)}")
     rewards = {node: {"reward": score} for _, node, (score,) in scores}
     return [
         Feature(

@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from drone_mothership_planner.formats.features import Feature, Source
-from drone_mothership_planner.formats.gathering import MOST_ITEMS, is_selective
+from drone_mothership_planner.formats.gathering import most_items_in
 from drone_mothership_planner.formats.mavlink import FIRST_FENCE, Item
 from drone_mothership_planner.formats.readers.mavlink_items import features_of_items
 from drone_mothership_planner.model import limits
@@ -14,9 +14,8 @@ _WAYPOINT_ROW = re.compile(r"^(?:[0-9]+[ \t]+){3}16[ \t]", re.MULTILINE)
 
 
 def read_waypoint_list(text: str, source: Source) -> list[Feature]:
-    if source.section in MOST_ITEMS and not is_selective(source):
+    if most := most_items_in(source):
         # One waypoint may be the home position.
-        most = MOST_ITEMS[source.section]
         if next(islice(_WAYPOINT_ROW.finditer(text), most + 1, None), None):
             raise source.over_limit(most, source.section)
     limits.refuse_above(limits.VALUES, 12 * text.count("\n"), f"values in {source.path}")

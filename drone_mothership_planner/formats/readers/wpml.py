@@ -7,13 +7,12 @@ from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from drone_mothership_planner.formats.features import Feature, RawPosition, Source
-from drone_mothership_planner.formats.readers.xml_documents import texts
+from drone_mothership_planner.formats.readers.xml_documents import kml_position, texts
 from drone_mothership_planner.model.values import LatLon
+from drone_mothership_planner.model.vehicles import USUAL_CEILING
 
 RELATIVE, STOP = "relativeToStartPoint", "toPointAndStopWithDiscontinuityCurvature"
 _ABOVE_GROUND = ("aboveGroundLevel", "realTimeFollowSurface")
-# A greater height of no stated mode is more likely to be above the sea.
-_HIGHEST = 120.0
 _INTERVALS = ("multipleDistance", "multipleTiming")
 
 
@@ -53,7 +52,9 @@ def read_wpml(documents: list[Element], source: Source) -> list[Feature]:
     waylines, features = waylines_of(documents[0], source), []
     unused: Counter[str] = Counter()
     for number, wayline in enumerate(waylines, 1):
-        if not wayline.height_mode and all(0 < own.height <= _HIGHEST for own in wayline.points):
+        # A greater height of no stated mode is more likely to be above the sea.
+        is_low = all(0 < own.height <= USUAL_CEILING for own in wayline.points)
+        if not wayline.height_mode and is_low:
             wayline.height_mode = RELATIVE
             source.note("states no height mode, so its heights are taken as above the launch point")
         has_heights = wayline.height_mode in (RELATIVE, *_ABOVE_GROUND)
@@ -68,7 +69,7 @@ def read_wpml(documents: list[Element], source: Source) -> list[Feature]:
         elif lacking := [f.where for f in own if not f.properties["altitude"]]:
             source.left_out("heights that vary, or are not above the launch point", lacking)
         if wayline.height_mode == RELATIVE:
-            source.mind_launch_heights(own)
+            source.note_launch_heights(own)
         features += own
         unused += wayline.other_actions
     source.left_out("of its route", [f"{name} ({count})" for name, count in (+unused).items()])
@@ -103,13 +104,7 @@ def _point(mark: Element, where: str, folder: Element, source: Source) -> RouteP
         is_shared = _text(mark, flag) == "1" or mark.find(own) is None
         return (folder, shared) if is_shared else (mark, own)
 
-    text = _text(mark, "Point/coordinates")
-    try:
-        lon, lat, *rest = map(float, text.split(","))
-    except ValueError:
-        rest = [0.0] * 2
-    if len(rest) > 1:
-        raise source.fault(where, f"{text[:60]!r} is not longitude,latitude with decimal points")
+    position = kml_position(_text(mark, "Point/coordinates").split(","), where, source)
     height = mark, "executeHeight"
     if folder.find("templateType") is not None:
         height = setting("useGlobalHeight", "height", "globalHeight")
@@ -118,7 +113,7 @@ def _point(mark: Element, where: str, folder: Element, source: Source) -> RouteP
     )
     speed = setting("useGlobalSpeed", "waypointSpeed", "autoFlightSpeed")
     return RoutePoint(
-        source.read_as(LatLon, {"lat": lat, "lon": lon}, where),
+        source.read_as(LatLon, position, where),
         _number(*height, where, source),
         _number(*speed, where, source) if _text(*speed) else 0.0,
         "AndStop" in _text(*turn),

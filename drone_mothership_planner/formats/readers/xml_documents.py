@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from drone_mothership_planner.formats.features import Source
+from drone_mothership_planner.formats.features import RawPosition, Source
 from drone_mothership_planner.formats.files import decode
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.errors import LimitExceededError
 
+HAS_ENTITIES = "declares XML entities, which are not followed; remove its DOCTYPE"
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
 _ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 
@@ -29,9 +31,7 @@ def parse_xml(text: str, source: Source) -> Element:
     try:
         root: Element = ElementTree.fromstring(text)
     except DefusedXmlException:
-        raise source.fault(
-            "", "declares XML entities, which are not followed; remove its DOCTYPE"
-        ) from None
+        raise source.fault("", HAS_ENTITIES) from None
     except ParseError as error:
         cause = str(error).partition(":")[0]
         raise source.fault(f"line {error.position[0]}", f"is not valid XML: {cause}") from None
@@ -47,3 +47,14 @@ def parse_xml(text: str, source: Source) -> Element:
 
 def texts(element: Element, path: str) -> Iterator[str]:
     return ((found.text or "").strip() for found in element.iterfind(path))
+
+
+def kml_position(cells: list[str], where: str, source: Source) -> RawPosition:
+    """Reads a longitude, a latitude and maybe a height. More cells come of decimal commas."""
+    if len(cells) in (2, 3):
+        with suppress(ValueError):
+            lon, lat, *_ = map(float, cells)
+            return {"lat": lat, "lon": lon}
+    raise source.fault(
+        where, f"{','.join(cells)[:60]!r} is not longitude,latitude with decimal points"
+    )

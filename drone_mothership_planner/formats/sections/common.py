@@ -73,11 +73,11 @@ def cut_to_surroundings(features: list[Feature], source: Source) -> list[Feature
         cut += parts != feature.parts
         feature.parts = parts
         kept += [feature] * bool(parts)
-    name_cut(cut, bool(kept), metres, source)
+    note_cut(cut, bool(kept), metres, source)
     return kept
 
 
-def name_cut(count: int, is_any_left: bool, metres: float, source: Source) -> None:
+def note_cut(count: int, is_any_left: bool, metres: float, source: Source) -> None:
     reach = f"{metres / 1000:g} km of the mission (`within`)"
     # That no wire is near is a finding, and no fault.
     if count and not is_any_left and source.section != "wires":
@@ -98,7 +98,7 @@ def identifying_key(features: list[Feature]) -> str | None:
 
 
 def ids_of(features: list[Feature], id_key: str | None, source: Source) -> Iterator[str]:
-    """Yields each feature's id. One without is named by its shape, so that other rows may change."""
+    """Yields each feature's id, or else a hash of its shape, which stays when other rows change."""
     siblings = Counter(feature.where for feature in features)
     seen: Counter[str] = Counter()
     for feature in features:
@@ -118,7 +118,7 @@ def ids_of(features: list[Feature], id_key: str | None, source: Source) -> Itera
             yield name
 
 
-def name_unused_properties(
+def note_unused_properties(
     features: list[Feature], also_used: Collection[str | None], source: Source
 ) -> None:
     entry = source.entry

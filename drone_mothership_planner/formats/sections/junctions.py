@@ -10,7 +10,11 @@ import shapely
 
 from drone_mothership_planner.formats.features import Item, RawPosition
 from drone_mothership_planner.formats.files import Notify
-from drone_mothership_planner.formats.sections.road_edges import SAME_SPOT_METRES, Edges, spelt
+from drone_mothership_planner.formats.sections.road_edges import (
+    SAME_SPOT_METRES,
+    Edges,
+    position_text,
+)
 from drone_mothership_planner.formats.surroundings import Surroundings
 from drone_mothership_planner.model.wording import some_of
 from drone_mothership_planner.numerics.arrays import Floats
@@ -21,7 +25,7 @@ _FULL_SIZE_METRES = 500.0
 
 
 @dataclass
-class Line:
+class RoadLine:
     """A road from a file. One that is not `is_level` passes over or under those that it crosses."""
 
     road: Item
@@ -33,7 +37,7 @@ class Line:
 
 
 class Joiner:
-    def __init__(self, lines: list[Line], plane: Surroundings, notify: Notify) -> None:
+    def __init__(self, lines: list[RoadLine], plane: Surroundings, notify: Notify) -> None:
         self._lines, self._plane, self._notify = lines, plane, notify
         self._paths: list[list[RawPosition]] = [line.road["path"] for line in lines]
         self._edges = edges = Edges(self._paths, plane)
@@ -49,7 +53,7 @@ class Joiner:
     def join(self) -> None:
         for number, index in self._ends_near_roads():
             self._join_end(number, index)
-        self._name_crossings()
+        self._note_crossings()
         for number, added in self._added.items():
             kept = [(index, 0.0, own) for index, own in enumerate(self._paths[number])]
             ordered = sorted([*kept, *added], key=lambda own: own[:2])
@@ -57,7 +61,7 @@ class Joiner:
         for (file, remark), names in self._remarks.items():
             self._notify(f"{file}: {remark}: {some_of(names)}")
 
-    def _tolerance(self, line: Line) -> float:
+    def _tolerance(self, line: RoadLine) -> float:
         return _JOIN_METRES * self._scale * line.is_drawn if line.join is None else line.join
 
     def _ends_near_roads(self) -> Iterator[tuple[int, int]]:
@@ -103,7 +107,10 @@ class Joiner:
             is_at_end = (edges.index[edge], share) in ((0, 0), (len(self._paths[other]) - 2, 1))
             if not (self._lines[other].is_level or is_at_end):
                 continue
-            name, gap = f"{line.where} at {spelt(position)}", float(np.hypot(*(foot - point)))
+            name, gap = (
+                f"{line.where} at {position_text(position)}",
+                float(np.hypot(*(foot - point))),
+            )
             if gap <= tolerance:
                 if self._link(number, index, edge, share, foot):
                     remark = f"ends within {tolerance:.2g} m of a road (`join`) are joined to it"
@@ -155,7 +162,7 @@ class Joiner:
             self._added[number].append((index, turn, joint) if index else (-1, -turn, joint))
         return True
 
-    def _name_crossings(self) -> None:
+    def _note_crossings(self) -> None:
         """Names drawn roads that cross without a shared vertex, which may be a bridge or a slip."""
         edges = self._edges
         is_plain = np.array(

@@ -1,7 +1,7 @@
 """Makes a mission's targets and locations from a file's features."""
 
 from drone_mothership_planner.formats.features import Feature, Item, Source
-from drone_mothership_planner.formats.plausibility import mind_distance, mind_target_values
+from drone_mothership_planner.formats.plausibility import note_doubtful_target_values, note_if_far
 from drone_mothership_planner.formats.properties import (
     key_of,
     plain_name,
@@ -10,14 +10,14 @@ from drone_mothership_planner.formats.sections.common import (
     cut_to_surroundings,
     identifying_key,
     ids_of,
-    name_unused_properties,
+    note_unused_properties,
     of_usable_shape,
     with_length,
 )
 from drone_mothership_planner.model.places import LINE_SETTINGS, POINT_SETTINGS
 
 _AREA_SETTINGS = ("spacing", "bearing")
-_MISFITS = {
+_SETTINGS_OF_OTHER_SHAPES = {
     "point": (*LINE_SETTINGS, *_AREA_SETTINGS),
     "lines": (*POINT_SETTINGS, *_AREA_SETTINGS),
     "polygon": POINT_SETTINGS,
@@ -26,33 +26,35 @@ _MISFITS = {
 
 def places_from(features: list[Feature], source: Source) -> list[tuple[str, Item]]:
     """Turns features into targets or locations, each with its place in the file."""
-    usable = of_usable_shape(_without_idle_areas(with_length(features, source), source), source)
+    usable = of_usable_shape(_without_unusable_areas(with_length(features, source), source), source)
     usable = cut_to_surroundings(usable, source)
-    mind_distance(usable, source)
+    note_if_far(usable, source)
     id_key = identifying_key(usable)
-    name_unused_properties(usable, [id_key], source)
+    note_unused_properties(usable, [id_key], source)
     own_settings = [source.settings_of(feature) for feature in usable]
     if source.section == "targets":
-        mind_target_values(usable, own_settings, source)
+        note_doubtful_target_values(usable, own_settings, source)
 
     # In a file of points and lines, each default goes to the shapes that it fits.
     is_mixed = len({feature.shape for feature in features}) > 1
     items = []
     if is_mixed or source.entry.only:
-        idle = set(source.defaults).intersection(*(_MISFITS[own.shape] for own in usable))
+        idle = set(source.defaults).intersection(
+            *(_SETTINGS_OF_OTHER_SHAPES[own.shape] for own in usable)
+        )
         source.left_out(
             "defaults that fit none of its shapes", [f"`{key}`" for key in sorted(idle)]
         )
     for feature, own, name in zip(
         usable, own_settings, ids_of(usable, id_key, source), strict=True
     ):
-        misfits = _MISFITS[feature.shape] if is_mixed or source.entry.only else ()
+        misfits = _SETTINGS_OF_OTHER_SHAPES[feature.shape] if is_mixed or source.entry.only else ()
         item = {key: value for key, value in source.defaults.items() if key not in misfits}
         items.append((feature.where, item | own | {"id": name} | _geometry(feature)))
     return items
 
 
-def _without_idle_areas(features: list[Feature], source: Source) -> list[Feature]:
+def _without_unusable_areas(features: list[Feature], source: Source) -> list[Feature]:
     kept, unspaced, fences = [], [], []
     for feature in features:
         is_area = feature.shape == "polygon" and source.section == "targets"

@@ -64,7 +64,7 @@ class Edges:
         )
 
 
-def spelt(position: RawPosition) -> str:
+def position_text(position: RawPosition) -> str:
     if "lat" in position:
         return f"{position['lat']:.5f} {position['lon']:.5f}"
     return f"{position['x']:.6g} {position['y']:.6g}"

@@ -10,8 +10,12 @@ import shapely
 
 from drone_mothership_planner.formats.features import Item, RawPosition
 from drone_mothership_planner.formats.files import Notify
-from drone_mothership_planner.formats.sections.junctions import Joiner, Line
-from drone_mothership_planner.formats.sections.road_edges import SAME_SPOT_METRES, Edges, spelt
+from drone_mothership_planner.formats.sections.junctions import Joiner, RoadLine
+from drone_mothership_planner.formats.sections.road_edges import (
+    SAME_SPOT_METRES,
+    Edges,
+    position_text,
+)
 from drone_mothership_planner.formats.surroundings import Surroundings
 from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.wording import some_of
@@ -34,7 +38,7 @@ class RoadMap:
     """The roads and barriers of all of a mission's files, and the `closed` ways among them."""
 
     notify: Notify
-    lines: list[Line] = field(default_factory=list)
+    lines: list[RoadLine] = field(default_factory=list)
     barriers: list[Barrier] = field(default_factory=list)
     closed: list[list[RawPosition]] = field(default_factory=list)
 
@@ -59,7 +63,9 @@ class RoadMap:
         astray: dict[Path, list[str]] = defaultdict(list)
         for number in sorted({*range(len(points))} - {*which.tolist()}):
             if not (barrier := self.barriers[number]).is_exact:
-                astray[barrier.file].append(f"{barrier.reason} at {spelt(barrier.position)}")
+                astray[barrier.file].append(
+                    f"{barrier.reason} at {position_text(barrier.position)}"
+                )
         for number, edge in zip(which.tolist(), nearest.tolist(), strict=True):
             barrier, point = self.barriers[number], points[number]
             if barrier.is_exact and point.distance(edges.shapes[edge]) > SAME_SPOT_METRES:

@@ -7,15 +7,15 @@ from drone_mothership_planner.formats import osm_tags, van_access
 from drone_mothership_planner.formats.entry import keys_of
 from drone_mothership_planner.formats.features import Feature, Item, Source
 from drone_mothership_planner.formats.gathering import is_wanted_shape
-from drone_mothership_planner.formats.plausibility import mind_distance, mind_road_speeds
+from drone_mothership_planner.formats.plausibility import note_doubtful_road_speeds, note_if_far
 from drone_mothership_planner.formats.sections.common import (
     cut_to_surroundings,
     identifying_key,
-    name_unused_properties,
+    note_unused_properties,
     of_usable_shape,
     with_length,
 )
-from drone_mothership_planner.formats.sections.junctions import Line
+from drone_mothership_planner.formats.sections.junctions import RoadLine
 from drone_mothership_planner.formats.sections.road_map import Barrier, RoadMap
 from drone_mothership_planner.model.wording import counted, some_of
 
@@ -58,17 +58,17 @@ def roads_from(
     others = _without_barriers(features, source, road_map)
     wanted = [feature for feature in others if is_wanted_shape(feature, source)]
     lines = cut_to_surroundings(of_usable_shape(with_length(wanted, source), source), source)
-    mind_distance(lines, source)
+    note_if_far(lines, source)
     is_mapped = any(van_access.is_from_osm(own.properties) for own in lines)
     if not is_mapped:
         used = [identifying_key(lines), *osm_tags.TAGS, *van_access.ACCESS_KEYS]
         kindless = (own.properties for own in lines if not osm_tags.kinds_of(own.properties))
         used += set(van_access.TAGS).difference(*kindless)
         used += {key for own in lines for key in osm_tags.vague_keys_read(own.properties)}
-        name_unused_properties(lines, used, source)
+        note_unused_properties(lines, used, source)
     roads = _open_roads(lines, source, road_map)
-    mind_road_speeds([feature for feature, _ in roads], source)
-    _mind_doubtful_roads(roads, source)
+    note_doubtful_road_speeds([feature for feature, _ in roads], source)
+    _note_doubtful_roads(roads, source)
     return list(_items(roads, source, road_map))
 
 
@@ -121,7 +121,7 @@ def _listed(reasons: Counter[str]) -> str:
     return some_of([f"{own} ({count})" for own, count in reasons.most_common()], 12)
 
 
-def _mind_doubtful_roads(roads: list[tuple[Feature, _Way]], source: Source) -> None:
+def _note_doubtful_roads(roads: list[tuple[Feature, _Way]], source: Source) -> None:
     kinds = Counter(kind for _, way in roads for kind in way.kinds)
     if kinds["track"]:
         source.note(
@@ -164,7 +164,9 @@ def _items(
         for line in feature.parts:
             road = {**settings, "path": line[::-1] if way.tags.is_reversed else line}
             road_map.lines.append(
-                Line(road, source.path, feature.where, is_drawn, way.is_level, source.entry.join)
+                RoadLine(
+                    road, source.path, feature.where, is_drawn, way.is_level, source.entry.join
+                )
             )
             yield feature.where, road
     unread = {tag for _, way in roads for tag in way.tags.unread}

@@ -11,22 +11,22 @@ import shapely
 from drone_mothership_planner.formats.circles import CIRCLE_CORNERS
 from drone_mothership_planner.formats.entry import matching
 from drone_mothership_planner.formats.features import Feature, Item, Source
-from drone_mothership_planner.formats.gathering import CUT_IT, is_wanted_shape
-from drone_mothership_planner.formats.plausibility import mind_distance
+from drone_mothership_planner.formats.gathering import USE_WITHIN, is_wanted_shape
+from drone_mothership_planner.formats.plausibility import note_if_far
 from drone_mothership_planner.formats.properties import as_name, is_number, plain_name, unit_key
 from drone_mothership_planner.formats.readers import geo_zones
 from drone_mothership_planner.formats.sections.common import (
     identifying_key,
     ids_of,
-    name_unused_properties,
+    note_unused_properties,
     with_length,
 )
 from drone_mothership_planner.formats.sections.zone_shapes import outlines_of, radius_of
 from drone_mothership_planner.formats.surroundings import MAP_METRES
 from drone_mothership_planner.model import limits
+from drone_mothership_planner.model.vehicles import USUAL_CEILING
 from drone_mothership_planner.model.wording import counted
 
-_USUAL_CEILING = 120.0
 _KIND_KEYS = ("inclusion", "type", "zone_type", "fence_type")
 # A Shapefile has no true or false, so a GIS writes them as 1 and 0, or T and F.
 _INCLUSION = {
@@ -58,22 +58,22 @@ def zones_from(features: list[Feature], source: Source) -> list[tuple[str, Item]
     features = _without_labels([own for own in features if _is_wanted(own, source)], source)
     if not features:
         raise source.fault("", f"holds no zones among its {source.entry.only or 'features'}")
-    mind_distance(features, source)
+    note_if_far(features, source)
     for feature in features:
         if is_official and (name := as_name(feature.properties.get("identifier"))):
             feature.properties = {**feature.properties, "id": name}
     id_key = identifying_key(features)
     names = _distinct(list(ids_of(features, id_key, source)), is_official)
-    _name_unused(features, id_key, source)
-    zones = _binding(list(zip(features, names, strict=True)), source)
+    _note_unused(features, id_key, source)
+    zones = _in_force(list(zip(features, names, strict=True)), source)
     zones, bounds = _in_surroundings(zones, is_official, source)
     vertices = sum(
         CIRCLE_CORNERS if own.shape == "point" else len(own.parts[0]) for own, _ in zones
     )
     if vertices > limits.ZONE_VERTICES:
-        raise source.over_limit(limits.ZONE_VERTICES, "zone vertices", CUT_IT)
-    _mind_official(zones, source)
-    _mind_keep_ins(zones, source)
+        raise source.over_limit(limits.ZONE_VERTICES, "zone vertices", USE_WITHIN)
+    _note_official_zones(zones, source)
+    _check_keep_ins(zones, source)
     return [(own.where, item) for own, name in zones for item in _items(own, name, source)] + bounds
 
 
@@ -156,13 +156,13 @@ def _kind_in(key: str, value: object) -> str | None:
     return _KINDS.get(re.sub("_(zone|area|fence)$", "", word))
 
 
-def _telling_keys(feature: Feature) -> list[str]:
+def _keys_that_give_the_kind(feature: Feature) -> list[str]:
     """Returns the properties, besides the known ones, that say what kind of zone a feature is."""
     keys = [key for key in _KIND_KEYS if _kind_in(key, feature.properties.get(key))]
     return keys + ["type", "restriction"] * bool(geo_zones.restriction_of(feature))
 
 
-def _name_unused(features: list[Feature], id_key: str | None, source: Source) -> None:
+def _note_unused(features: list[Feature], id_key: str | None, source: Source) -> None:
     if any("floor" in own.properties for own in features):
         # It may be in feet, above the sea, or a storey, and a wrong one would open the zone.
         source.note(
@@ -171,8 +171,8 @@ def _name_unused(features: list[Feature], id_key: str | None, source: Source) ->
         )
     # The members of an official zone are for people to read.
     plain = [own for own in features if not own.volume and "identifier" not in own.properties]
-    telling = (key for own in plain for key in _telling_keys(own))
-    name_unused_properties(plain, [id_key, "floor", *telling], source)
+    telling = (key for own in plain for key in _keys_that_give_the_kind(own))
+    note_unused_properties(plain, [id_key, "floor", *telling], source)
     source.left_out(
         "a `radius`, which only a point or a line has; a polygon takes a `margin`",
         [own.where for own in features if own.shape == "polygon" and "radius" in own.properties]
@@ -191,7 +191,7 @@ def _name_unused(features: list[Feature], id_key: str | None, source: Source) ->
     )
 
 
-def _binding(zones: list[tuple[Feature, str]], source: Source) -> list[tuple[Feature, str]]:
+def _in_force(zones: list[tuple[Feature, str]], source: Source) -> list[tuple[Feature, str]]:
     kept, informative, allowed = [], [], []
     for feature, name in zones:
         if geo_zones.restriction_of(feature) == geo_zones.INFORMATIVE:
@@ -249,7 +249,7 @@ def _in_surroundings(
     ]
 
 
-def _mind_official(zones: list[tuple[Feature, str]], source: Source) -> None:
+def _note_official_zones(zones: list[tuple[Feature, str]], source: Source) -> None:
     conditional, temporary, grounded, flat, low = [], [], [], [], []
     for feature, name in zones:
         if not (restriction := geo_zones.restriction_of(feature)):
@@ -263,7 +263,7 @@ def _mind_official(zones: list[tuple[Feature, str]], source: Source) -> None:
         temporary += [name] * geo_zones.is_temporary(feature)
         grounded += [name] * (floor is None and bounds.get("lower") not in (None, 0, "0"))
         flat += [name] * bool(floor and not source.context.has_flying_heights)
-        low += [name] * (top is not None and top < _USUAL_CEILING)
+        low += [name] * (top is not None and top < USUAL_CEILING)
     source.note(
         "zones that need an authorisation or set conditions are kept out of; name those that you "
         "may enter in its entry, as in `allow: identifier=...`",
@@ -279,7 +279,7 @@ def _mind_official(zones: list[tuple[Feature, str]], source: Source) -> None:
     source.note("zones with a low ceiling are flown round, and not over", low)
 
 
-def _mind_keep_ins(zones: list[tuple[Feature, str]], source: Source) -> None:
+def _check_keep_ins(zones: list[tuple[Feature, str]], source: Source) -> None:
     source.note(
         "zones that are described as ones to stay in are kept out of, unless they or their entry "
         "have `kind: keep_in`",
@@ -302,7 +302,7 @@ def _mind_keep_ins(zones: list[tuple[Feature, str]], source: Source) -> None:
 
 
 def _seems_keep_in(feature: Feature) -> bool:
-    if "kind" in feature.properties or _telling_keys(feature):
+    if "kind" in feature.properties or _keys_that_give_the_kind(feature):
         return False
     texts = (own[:80] for own in feature.properties.values() if isinstance(own, str))
     return any(_SAYS_KEEP_IN.search(plain_name(text)) for text in texts)
