@@ -45,7 +45,8 @@ class EntryReader:
         if crews:
             drones = [drone for crew in crews for drone in crew["drones"]]
         ship = ship if isinstance(ship, dict) else {}
-        self._start = start = ship.get("start")
+        start: Any = ship.get("start")
+        self._start = start
         self._is_geographic = not (isinstance(start, dict) and ("x" in start or "y" in start))
         self._road_map = RoadMap(notify)
         self._context = Context(
@@ -116,7 +117,9 @@ class EntryReader:
 
     def _surroundings(self, section: Section) -> Surroundings | None:
         """Returns where the vehicles are, and for roads and zones also the targets and locations."""
-        if not (start := next(positions_in(self._start), None)):
+        start = self._start
+        # The model names what is wrong with any other start, once the files are read.
+        if next(positions_in(start), {}) is not start or ("lat" in start) != self._is_geographic:
             return None
         parts = ["mothership", "drones"]
         parts += {"targets": [], "locations": ["targets"]}.get(section, ["targets", "locations"])

@@ -20,6 +20,7 @@ from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.errors import InvalidInputError, LimitExceededError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.validation import KeyPath, spell_path, validated
+from drone_mothership_planner.model.wording import showable
 from drone_mothership_planner.world.areas.fitting import with_fitted_lanes
 
 _LONGEST_NOTICE = 2000
@@ -141,7 +142,7 @@ class MissionReader:
         return data
 
     def _notify(self, notice: str) -> None:
-        self._on_notice(notice)
+        self._on_notice(showable(notice))
         # A plan is handed on, so it names files from the mission's folder and not from this machine's.
         text = notice.removeprefix(f"{self._path.parent}{os.sep}")[:_LONGEST_NOTICE]
         self._notices.append("".join(own if own.isprintable() else " " for own in text))

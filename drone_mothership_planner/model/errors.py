@@ -3,9 +3,14 @@
 from collections.abc import Mapping
 from itertools import islice
 
+from drone_mothership_planner.model.wording import showable
+
 
 class MothershipError(Exception):
     """Base of every error that the package raises on purpose. Its text is fit to show a user."""
+
+    def __str__(self) -> str:
+        return showable(super().__str__())
 
 
 class InvalidInputError(MothershipError):

@@ -21,7 +21,15 @@ from drone_mothership_planner.model.places import (
     Zone,
 )
 from drone_mothership_planner.model.so_far import SoFar
-from drone_mothership_planner.model.values import XY, LatLon, Model, Number, Position, Positive
+from drone_mothership_planner.model.values import (
+    XY,
+    LatLon,
+    Model,
+    Number,
+    Position,
+    Positive,
+    Remark,
+)
 from drone_mothership_planner.model.vehicles import (
     ALTITUDE_STEP,
     Break,
@@ -30,6 +38,7 @@ from drone_mothership_planner.model.vehicles import (
     Movement,
     Rendezvous,
 )
+from drone_mothership_planner.model.wording import showable
 
 Objective = Literal["makespan", "cost", "reward"]
 # Uneven ground cannot be followed more closely than this many metres.
@@ -66,7 +75,7 @@ class Wind(Model):
         if not isinstance(given, Mapping) or not given.keys() & {"speed", "from"}:
             return given
         if given.keys() != {"speed", "from"}:
-            keys = ", ".join(map(str, given))
+            keys = showable(", ".join(map(str, given)))
             raise ValueError(f"a wind is {{speed, from}} or {{east, north}}, not {{{keys}}}")
         for key, most, unit in (("speed", 1000, "m/s"), ("from", 360, "degrees")):
             value = given[key]
@@ -116,7 +125,7 @@ class Mission(Model):
     terrain: tuple[Annotated[str, Field(min_length=1)], ...] = ()
     separation: Separation | None = None
     so_far: SoFar = SoFar()
-    notices: tuple[str, ...] = ()
+    notices: tuple[Remark, ...] = ()
 
     def __eq__(self, other: object) -> bool:
         """Compares the jobs. `notices` tell only how each was read."""

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
-from drone_mothership_planner.model.values import Count, Id, Model, Position
+from drone_mothership_planner.model.values import Count, Id, Model, Position, Remark
 from drone_mothership_planner.model.vehicles import Drone
 
 Action = Literal["pass", "wait", "launch", "recover", "serve", "scan", "break"]
@@ -91,7 +91,7 @@ class Charging(_PlanPart):
 
 class Unserved(_PlanPart):
     target: Id
-    reason: str = ""
+    reason: Remark = ""
 
 
 class Covered(_PlanPart):
@@ -115,7 +115,7 @@ class Plan(_PlanPart):
     """A plan. Times are seconds from the mission's start, and `stranded` lists drones by id."""
 
     version: Literal[1] = 1
-    planner: str = ""
+    planner: Remark = ""
     seed: int = 0
     status: Status = "feasible"
     summary: Summary
@@ -123,11 +123,16 @@ class Plan(_PlanPart):
     sorties: tuple[Sortie, ...] = ()
     unserved: tuple[Unserved, ...] = ()
     stranded: tuple[Id, ...] = ()
-    notices: tuple[str, ...] = ()
+    notices: tuple[Remark, ...] = ()
     covered: tuple[Covered, ...] | None = None
     charging: tuple[Charging, ...] | None = None
 
     @property
     def sortie_numbers(self) -> tuple[int, ...]:
-        """What people call each sortie. They count from 1, and carry on through replans."""
-        return tuple(sortie.number or place for place, sortie in enumerate(self.sorties, 1))
+        """What people call each sortie. They count from 1, and carry on through replans.
+
+        Each names a sortie's files, so if two have one `number`, all go by their place in the list.
+        """
+        places = range(1, len(self.sorties) + 1)
+        numbers = [own.number or place for place, own in zip(places, self.sorties, strict=True)]
+        return tuple(numbers if len(set(numbers)) == len(numbers) else places)

@@ -16,6 +16,7 @@ _PLAIN_WORDS = {
     "tuple_type": "should be a list",
     "model_type": "should be a set of keys and values",
     "float_type": "should be a number",
+    "float_parsing": "should be a number",
     "int_type": "should be a whole number",
     "string_type": "should be text",
     "bool_parsing": "should be true or false",

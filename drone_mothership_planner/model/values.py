@@ -7,6 +7,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Fiel
 from pydantic.functional_validators import AfterValidator
 from typing_extensions import Self
 
+from drone_mothership_planner.model.wording import showable
+
 
 class Model(BaseModel):
     # Schemas are built on first use, which keeps start-up short.
@@ -37,6 +39,7 @@ def _printable(text: str) -> str:
 _LARGEST = 1e12
 
 Id = Annotated[str, BeforeValidator(_number_as_text), AfterValidator(_printable)]
+Remark = Annotated[str, AfterValidator(showable)]
 Number = Annotated[float, Field(strict=True, ge=-_LARGEST, le=_LARGEST)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=_LARGEST)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=_LARGEST)]

@@ -1,7 +1,16 @@
 """Small turns of phrase for messages."""
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
+
+# A terminal obeys control characters, and half of a surrogate pair cannot be encoded.
+_UNSHOWABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def showable(text: str) -> str:
+    """Spells out, as `\\x1b`, the characters of a user's text that cannot be shown or saved."""
+    return _UNSHOWABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def clock(seconds: float) -> str:

@@ -187,17 +187,17 @@ def _layer(
         np.hypot(*(pixels[at] - pixels[0, 0])) / math.dist(lattice[at], lattice[0, 0])
         for at in ((0, 1), (1, 0))
     )
-    cell_metres = 1 / max(per_metre)
+    # Far enough from a raster, rounding puts all the points in one place.
+    if not (most_per_metre := max(per_metre)) > 0:
+        return None
+    cell_metres = 1 / most_per_metre
     widest_void = max(int(_VOID_METRES / cell_metres), _VOID_CELLS)
     starts = np.array([_offset(rasters[0], raster) for raster in rasters])
     stops = starts + [(raster.width, raster.height) for raster in rasters]
     # With this rim, a void is filled in the same way whatever the window.
-    low = np.maximum(
-        np.floor(pixels.min(axis=(0, 1))) - widest_void - 1, starts.min(axis=0)
-    ).astype(int)
-    high = np.minimum(np.ceil(pixels.max(axis=(0, 1))) + widest_void + 2, stops.max(axis=0)).astype(
-        int
-    )
+    ends = np.floor(pixels.min(axis=(0, 1))) - 1, np.ceil(pixels.max(axis=(0, 1))) + 2
+    wanted = ends[0] - widest_void, ends[1] + widest_void
+    low, high = np.clip(wanted, starts.min(axis=0), stops.max(axis=0)).astype(int)
     if (high - low < 2).any():
         return None
     if (cells := math.prod((high - low).tolist())) > limits.TERRAIN_CELLS:

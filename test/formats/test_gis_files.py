@@ -174,6 +174,13 @@ def test_a_geopackage_cannot_point_elsewhere(layer, tmp_path, script, words):
         layer(file)
 
 
+def test_a_geopackage_whose_shapes_are_not_listed_is_refused(layer, tmp_path):
+    with closing(sqlite3.connect(file := masts(tmp_path / "t.gpkg"))) as database:
+        database.executescript("UPDATE gpkg_contents SET table_name = 'other'")
+    with pytest.raises(InvalidInputError, match="has no shapes"):
+        layer(file)
+
+
 def test_a_geopackage_with_edits_that_are_not_in_it_yet_is_refused(layer, tmp_path):
     with closing(sqlite3.connect(file := masts(tmp_path / "t.gpkg"))) as database:
         database.executescript("PRAGMA journal_mode = WAL; DELETE FROM t WHERE fid = 1")

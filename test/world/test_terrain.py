@@ -131,3 +131,11 @@ def test_what_a_raster_leaves_in_doubt_is_named_in_the_plan(tmp_path):
     assert "a.tif.aux.xml is not read, and has a NoDataValue" in beside
     raster = write_raster(tmp_path / "b.tif", np.full((30, 30), 200), *place, unit="ft")
     assert solve(job.replace(terrain=raster), iterations=1).notices == ()
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(("west", "north"), [(-1e308, 0), (1e100, 0), (1e100, 1e100)])
+def test_a_raster_that_lies_absurdly_far_away_covers_nothing(tmp_path, west, north):
+    far = write_raster(tmp_path / "far.tif", np.ones((3, 3)), west, north, 25)
+    near = write_raster(tmp_path / "near.tif", np.full((3, 3), 7), -3000, 3000, 2000)
+    assert terrain([far, near]).heights(POINTS[:1]) == pytest.approx([7])

@@ -119,6 +119,8 @@ def _shapes(parent: Element, where: str, source: Source) -> Iterator[Feature]:
             if holes and outer[1:]:
                 raise source.fault(where, "its polygon has holes and several outer boundaries")
             yield from (Feature(where, "polygon", [own, *holes]) for own in outer)
+        elif element.tag == "Polygon" and any(texts(element, ".//coordinates")):
+            source.shapes_left_out("a polygon with no `outerBoundaryIs`", [where])
 
 
 def _without_walls(shapes: list[Feature]) -> list[Feature]:

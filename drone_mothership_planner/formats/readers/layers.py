@@ -64,6 +64,8 @@ def features_of_layer(
                 return_fids=True,
                 datetime_as_string=True,
             )
+        if shapes is None:
+            raise source.fault("", "its layer has no shapes that can be read")
         if len(numbers) > most:
             raise source.over_limit(most, "features")
         geometries = shapely.from_wkb(shapes, on_invalid="raise")

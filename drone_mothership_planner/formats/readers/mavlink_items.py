@@ -59,7 +59,10 @@ def features_of_items(items: Sequence[tuple[str, str, Item]], source: Source) ->
             if corners_due >= 1 and features[-1].properties.get("kind") != _POLYGONS[item.command]:
                 raise source.fault(features[-1].where, "the fence has fewer corners than it says")
             if corners_due < 1:
-                corners_due = item.params[0]
+                is_counted = item.params[0] >= 1
+                if not is_counted and source.section == "zones":
+                    raise source.fault(where, "the fence does not say how many corners it has")
+                corners_due = item.params[0] if is_counted else 1
                 features.append(
                     Feature(where, "polygon", [[]], {"id": name, "kind": _POLYGONS[item.command]})
                 )

@@ -176,6 +176,8 @@ def _fences(fence: _Fence, source: Source) -> Iterator[Feature]:
 
 def _rally_points(rally: Any, source: Source) -> Iterator[Feature]:
     points = rally.get("points") if isinstance(rally, dict) else None
+    if (points if isinstance(rally, dict) else rally) and not isinstance(points, list):
+        source.left_out("rally points that are not a list of `points`", ["`rallyPoints`"])
     for number, point in enumerate(points if isinstance(points, list) else (), 1):
         where = f"rally point {number}"
         given = point if isinstance(point, dict) else {"coordinate": point}

@@ -9,6 +9,7 @@ from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.wording import some_of
 
 _PLANAR = ("EUC_2D", "CEIL_2D", "ATT")
+_NAMED_NODE = re.compile(r"[^\s:]+\s+[-+.0-9][^:]*")
 
 
 @dataclass
@@ -27,7 +28,7 @@ def parse_tsplib(text: str, name: object) -> Tsplib:
             break
         if key.upper().endswith("_SECTION"):
             rows = found.sections.setdefault(key.upper(), [])
-        elif re.match(r"[A-Za-z]", line):
+        elif re.match(r"[A-Za-z]", line) and (rows is None or not _NAMED_NODE.fullmatch(line)):
             found.header[key.upper()] = value
         elif line:
             if rows is None:
@@ -53,6 +54,11 @@ def read_tsplib(source: Source) -> list[Feature]:
     if unused := [*found.sections, *({"COST_LIMIT"} & set(found.header))]:
         source.note(f"not used: {some_of(unused)}")
     rewards = {node: {"reward": score} for _, node, (score,) in scores}
+    names, last_lines = {node for _, node, _ in nodes}, {node: line for line, node, _ in scores}
+    source.left_out(
+        "scores of no node, or that a later one replaces",
+        [f"line {n}" for n, node, _ in scores if node not in names or n != last_lines[node]],
+    )
     return [
         Feature(
             f"line {line}", "point", [[{"x": x, "y": y}]], {"id": node, **rewards.get(node, {})}

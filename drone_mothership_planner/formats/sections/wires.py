@@ -3,7 +3,7 @@
 from drone_mothership_planner.formats.entry import matching
 from drone_mothership_planner.formats.features import Feature, Item, Source
 from drone_mothership_planner.formats.gathering import is_wanted_shape
-from drone_mothership_planner.formats.plausibility import mind_distance
+from drone_mothership_planner.formats.plausibility import note_if_far
 from drone_mothership_planner.formats.readers.osm import OSM_ENDINGS, POWER_LINES, TOWERS
 from drone_mothership_planner.formats.sections.common import (
     cut_to_surroundings,
@@ -19,7 +19,7 @@ def wires_from(features: list[Feature], source: Source) -> list[tuple[str, Item]
         return []
     wanted = [own for own in with_length(features, source) if is_wanted_shape(own, source)]
     lines = cut_to_surroundings(of_usable_shape(wanted, source), source)
-    mind_distance(lines, source)
+    note_if_far(lines, source)
     return [
         (own.where, source.defaults | source.settings_of(own) | {"path": path})
         for own in lines
