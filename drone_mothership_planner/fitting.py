@@ -10,6 +10,7 @@ from scipy.optimize import least_squares
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Mission, Wind
 from drone_mothership_planner.model.places import Target
+from drone_mothership_planner.model.validation import validated
 from drone_mothership_planner.model.values import Model, Position, Positive, Speed
 from drone_mothership_planner.model.vehicles import Drone, Mothership
 from drone_mothership_planner.numerics.arrays import Floats
@@ -81,9 +82,8 @@ def predict_flight(drone: Drone, flight: LoggedFlight) -> Prediction:
         max_targets=None,
     )
     pad = Mothership(id=f"pad of {drone.id}", start=flight.start, speed=1.0)
-    world = World(
-        Mission(mothership=pad, drones=(flown,), targets=flight.targets, wind=flight.wind)
-    )
+    parts = {"mothership": pad, "drones": (flown,), "targets": flight.targets, "wind": flight.wind}
+    world = World(validated(Mission, parts, lambda _: f"the flight of {flight.seconds:g} s"))
     visits = tuple(map(Visit, range(len(flight.targets))))
     routing = Routing.in_sequence([(world.first, Flight(0, visits), world.last)])
     if not (table := timetable(world, routing)):

@@ -83,6 +83,8 @@ def test_the_fit_adds_no_rate_and_no_speed_that_was_not_flown():
         ([], "at least one"),
         ([flight(wind={"east": 30})], "cannot fly"),
         ([flight(targets=[{"id": "l", "lines": [line((0, 0), (9, 9))]}])], "target l"),
+        ([flight(targets=[point("t", 500)] * 2)], "the flight of 100 s: 2 targets have the id"),
+        ([flight(start={"lat": 50, "lon": 11})], "a mission uses one kind"),
     ],
 )
 def test_flights_that_cannot_be_fitted_are_refused(flights, words):
