@@ -57,19 +57,19 @@ def profile(terrain: Terrain, tails: Floats, heads: Floats) -> Profile:
     return Profile(legs, firsts, points, points[:, 2] - terrain.heights(points))
 
 
-def within_circles(tails: Floats, heads: Floats, centres: Floats, radius: float) -> Stretches:
-    """Returns the stretches of the legs that lie within `radius` of each centre."""
-    boxes = shapely.box(*(centres - radius).T, *(centres + radius).T)
+def within_circles(tails: Floats, heads: Floats, centres: Floats, radii: Floats) -> Stretches:
+    """Returns the stretches of the legs that lie within each circle."""
+    boxes = shapely.box(*(centres.T - radii), *(centres.T + radii))
     legs, circles = shapely.STRtree(boxes).query(_lines(tails, heads))
     steps, offsets = (heads - tails)[legs, :2], tails[legs, :2] - centres[circles]
-    enter, leave = shares_within(offsets, steps, radius)
+    enter, leave = shares_within(offsets, steps, radii[circles])
     inside = enter <= leave
     legs, circles = legs[inside], circles[inside]
     ends = (between(tails[legs], heads[legs], shares[inside]) for shares in (enter, leave))
     return Stretches(legs, circles, *ends)
 
 
-def shares_within(offsets: Floats, steps: Floats, radius: float) -> tuple[Floats, Floats]:
+def shares_within(offsets: Floats, steps: Floats, radius: Floats | float) -> tuple[Floats, Floats]:
     """Returns the shares of each step, from 0 to 1, at which it enters and leaves a circle.
 
     `offsets` are the steps' beginnings less the centre. One that stays outside leaves before it enters.

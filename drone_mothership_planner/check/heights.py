@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from drone_mothership_planner.check.case import HEIGHT_ROUNDING, Case, Violation, Violations
 from drone_mothership_planner.check.clearance import Profile, profile, within_circles, within_shape
-from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, STRUCTURE_RADIUS
+from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE
 from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.world.geometry import lengths
 
@@ -94,7 +94,8 @@ class _Structures:
         self.centres = case.world.target_points[tall].reshape(-1, 2)
         heights = np.array([target.structure_height for target in self.targets])
         self.least = case.terrain.heights(self.centres) + heights + STRUCTURE_CLEARANCE
-        self._reach = STRUCTURE_RADIUS + _CLIMBING_ROOM + case.near
+        self.radii = np.array([target.structure_radius for target in self.targets])
+        self._reaches = self.radii + _CLIMBING_ROOM + case.near
 
     def ceilings(self, points: Floats) -> Floats:
         """Returns the altitude that structures call for at each point, or minus infinity.
@@ -104,13 +105,21 @@ class _Structures:
         if not (self.targets and len(points)):
             return np.full(len(points), -np.inf)
         tree, count = KDTree(self.centres), len(self.targets)
-        pairs = tree.query_pairs(2 * self._reach, output_type="ndarray")
+        pairs = tree.query_pairs(2 * self._reaches.max(), output_type="ndarray")
+        apart = lengths(self.centres[pairs[:, 0]] - self.centres[pairs[:, 1]])
+        pairs = pairs[apart <= self._reaches[pairs].sum(axis=1)]
         touching = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
         group = connected_components(touching, directed=False)[1]
         highest = np.full(count, -np.inf)
         np.fmax.at(highest, group, self.least)
-        nearest = tree.query(points[:, :2], distance_upper_bound=self._reach)[1]
-        return np.asarray(np.append(highest[group], -np.inf)[nearest])
+        found = np.full(len(points), -np.inf)
+        for reach in np.unique(self._reaches):
+            alike = np.flatnonzero(self._reaches == reach)
+            nearest = KDTree(self.centres[alike]).query(points[:, :2], distance_upper_bound=reach)[
+                1
+            ]
+            found = np.maximum(found, np.append(highest[group[alike]], -np.inf)[nearest])
+        return found
 
 
 def _firsts(keys: Ints) -> Ints:
@@ -208,8 +217,8 @@ def _bands(flown: _Flown, structures: _Structures, samples: Profile) -> Violatio
 def _structures(flown: _Flown, structures: _Structures) -> Violations:
     if not structures.targets:
         return
-    radius = STRUCTURE_RADIUS - flown.case.near
-    over = within_circles(flown.tails, flown.heads, structures.centres, radius)
+    radii = structures.radii - flown.case.near
+    over = within_circles(flown.tails, flown.heads, structures.centres, radii)
     lacks = structures.least[over.things] - np.minimum(over.tails[:, 2], over.heads[:, 2])
     is_excused = flown.is_getting_back(over.legs, upwards=True)
     for index in np.flatnonzero(~(lacks <= HEIGHT_ROUNDING) & ~is_excused):
@@ -218,16 +227,14 @@ def _structures(flown: _Flown, structures: _Structures) -> Violations:
             yield flown.broken("terrain", row, f"passes {name}, where `terrain` has no data")
         else:
             fault = (
-                f"is reached within {STRUCTURE_RADIUS:g} m of {name}, and {lacks[index]:.1f} m "
-                f"too low to be {STRUCTURE_CLEARANCE:g} m above its top"
+                f"is reached within {structures.radii[over.things[index]]:g} m of {name}, "
+                f"and {lacks[index]:.1f} m too low to be {STRUCTURE_CLEARANCE:g} m above its top"
             )
             yield flown.broken("structure_height", row, fault)
     rows = np.concatenate([flown.firsts[flown.is_launched], flown.lasts])
-    columns = within_circles(flown.points[rows], flown.points[rows], structures.centres, radius)
+    columns = within_circles(flown.points[rows], flown.points[rows], structures.centres, radii)
     for row, number in zip(rows[columns.legs], columns.things, strict=True):
-        fault = (
-            f"goes to the ground within {STRUCTURE_RADIUS:g} m of {structures.targets[number].id}"
-        )
+        fault = f"goes to the ground within {structures.radii[number]:g} m of {structures.targets[number].id}"
         yield flown.broken("structure_height", row, fault)
 
 

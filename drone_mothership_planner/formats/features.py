@@ -60,10 +60,11 @@ class Context:
     """What the rest of the mission means for the reading of a file.
 
     `grids` collects the map grids of the files in a mission in x/y, and `files` whatever is read
-    besides the files that the mission names.
+    besides the files that the mission names. `is_read_twice` if two entries take targets from the file.
     """
 
     origin: LatLon | None = None
+    is_read_twice: bool = False
     has_terrain: bool = False
     has_flying_heights: bool = True
     top_speed: float | None = None

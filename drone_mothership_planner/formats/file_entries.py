@@ -48,6 +48,8 @@ class EntryReader:
         start: Any = ship.get("start")
         self._start = start
         self._is_geographic = not (isinstance(start, dict) and ("x" in start or "y" in start))
+        targets = data["targets"] if isinstance(data.get("targets"), list) else []
+        self._target_files = [own.get("file") for own in targets if isinstance(own, dict)]
         self._road_map = RoadMap(notify)
         self._context = Context(
             origin=validated(LatLon, origin, lambda keys: locate(("origin", *keys)))
@@ -69,7 +71,11 @@ class EntryReader:
         except InvalidInputError as error:
             raise type(error)(f"{self._locate(at)}: {error}") from None
         notices: list[str] = []
-        context = replace(self._context, surroundings=cache(lambda: self._surroundings(section)))
+        context = replace(
+            self._context,
+            surroundings=cache(lambda: self._surroundings(section)),
+            is_read_twice=self._target_files.count(entry.file) > 1,
+        )
         source = Source(
             path, content, section, self._is_geographic, notices.append, entry, defaults, context
         )

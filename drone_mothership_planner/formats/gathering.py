@@ -6,7 +6,7 @@ from typing import Any
 
 from drone_mothership_planner.formats.entry import keys_of, matching
 from drone_mothership_planner.formats.features import SHAPE_WORDS, Feature, Source
-from drone_mothership_planner.formats.properties import plain_name
+from drone_mothership_planner.formats.properties import key_of, plain_name
 from drone_mothership_planner.formats.readers.geo_zones import restriction_of
 from drone_mothership_planner.model import limits
 
@@ -24,12 +24,16 @@ def most_items_in(source: Source) -> int | None:
 def gathered(features: Iterable[Feature], source: Source) -> list[Feature]:
     """Returns the wanted features, with their properties spelt as the mission's keys are."""
     kept, sizes, is_any_tagged = [], _SizeCounter(source), False
+    standing = []
     for feature in features:
         feature.properties = _plain(feature.properties, feature.where, source)
         sizes.see(feature)
         # A barrier counts whichever roads are picked.
         if not (source.section == "roads" and feature.shape == "point"):
             if source.entry.tags and not matching(source.entry.tags, feature.properties):
+                standing += [feature.where] * (
+                    "structure_height" in map(key_of, feature.properties)
+                )
                 continue
             is_any_tagged = True
             # Among zones and roads, a feature may yet change its shape.
@@ -39,6 +43,12 @@ def gathered(features: Iterable[Feature], source: Source) -> list[Feature]:
         kept.append(feature)
     if source.entry.tags and not is_any_tagged:
         raise source.fault("", f"nothing in it fits `tags`: {', '.join(source.entry.tags)}")
+    if source.section == "targets" and not source.context.is_read_twice:
+        source.note(
+            "drones do not keep clear of the structures that `tags` leaves out, unless a second "
+            "entry gives them with `required: false` and `reward: 0`",
+            standing,
+        )
     return kept
 
 

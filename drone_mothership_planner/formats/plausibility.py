@@ -1,5 +1,6 @@
 """Notices for values that can be read, and that look as if they were meant otherwise."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import shapely
@@ -8,12 +9,14 @@ from drone_mothership_planner.formats.features import Feature, Item, Source
 from drone_mothership_planner.formats.properties import is_above_the_sea, is_number, unit_key
 from drone_mothership_planner.formats.surroundings import positions_in
 from drone_mothership_planner.model.mission import Mission
+from drone_mothership_planner.model.places import STRUCTURE_RADIUS
 from drone_mothership_planner.model.vehicles import USUAL_CEILING
 
 _FAR_METRES = 100_000.0
 _LOW_FLIGHT, _TALL_STRUCTURE = 10.0, 350.0
 _FAST_ROAD, _FAST_VAN, _FAST_DRONE, _SHORT_ENDURANCE = 25.0, 40.0, 40.0, 90.0
-_HEIGHT_NAMES = ("height", "height_m", "height_ft", "tower_height", "höhe", "hoehe")
+_SAYS_HEIGHT = re.compile("height|höhe|hoehe|hauteur|hoogte|højde")
+_SAYS_ROTOR = re.compile("rotor|blade|hub_height|tip_height")
 
 
 def note_if_far(features: Sequence[Feature], source: Source) -> None:
@@ -69,11 +72,17 @@ def note_doubtful_target_values(
             [
                 f"`{key}`"
                 for feature, own in pairs
-                for key in _HEIGHT_NAMES
-                if key in feature.properties
+                for key in feature.properties
+                if _SAYS_HEIGHT.search(key)
                 and feature.shape == "point"
                 and "structure_height" not in own
             ],
+        )
+    if "structure_radius" not in source.defaults:
+        source.note(
+            f"these look like wind turbines, and drones keep only {STRUCTURE_RADIUS:g} m from a "
+            "structure's centre unless it has a `structure_radius`",
+            [f.where for f, own in pairs if "structure_radius" not in own and _is_turbine(f)],
         )
     windows = (own["window"] for own in settings if isinstance(own.get("window"), list))
     if times := [time for window in windows for time in window if is_number(time) and time]:
@@ -113,6 +122,11 @@ def doubts_about_vehicles(mission: Mission) -> Iterator[str]:
     for drone in mission.drones:
         if drone.endurance <= _SHORT_ENDURANCE:
             yield f"the `endurance` of {drone.id} is taken as {drone.endurance:g} seconds, not minutes"
+
+
+def _is_turbine(feature: Feature) -> bool:
+    given = feature.properties
+    return given.get("generator_source") == "wind" or any(map(_SAYS_ROTOR.search, given))
 
 
 def _exceeds(value: object, bound: float) -> bool:

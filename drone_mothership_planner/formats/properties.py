@@ -18,6 +18,7 @@ NUMBER_KEYS = (
     "margin",
     "bearing",
     "structure_height",
+    "structure_radius",
     "photo_spacing",
     "earliest",
     "latest",
@@ -27,7 +28,7 @@ KNOWN_KEYS = {
     "targets": (
         *("reward", "required", "service_time", "window", "earliest", "latest", "altitude"),
         *("drone_only", "coverage", "edge_coverage", "one_sortie", "spacing", "bearing"),
-        *("structure_height", "photo_spacing"),
+        *("structure_height", "structure_radius", "photo_spacing"),
     ),
     "locations": (),
     "roads": ("speed", "stopping"),
@@ -59,7 +60,7 @@ _SPEEDS = {
 }
 _UNITS = {
     **dict.fromkeys(("margin", "radius", "structure_height", "altitude"), METRES_IN),
-    **dict.fromkeys(("spacing", "photo_spacing"), METRES_IN),
+    **dict.fromkeys(("spacing", "photo_spacing", "structure_radius"), METRES_IN),
     "service_time": _SECONDS_IN,
     "earliest": _WINDOW_UNITS,
     "latest": _WINDOW_UNITS,

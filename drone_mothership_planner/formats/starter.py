@@ -37,6 +37,8 @@ mothership:
   start: {start}  # a guess, {whereabouts}; it also ends here
   speed: 10
   pads: 1                # launches and recoveries at once
+  # pilot_lands: true    # on a boat: sorties end in a hover, and not in a landing
+  # stand_off: 100       # from each point target
 
 drones:
   - id: drone
@@ -129,7 +131,9 @@ class Starter:
         self._find_wires(features)
         if any(feature.shape == "point" for feature in features):
             self._target_defaults += [
-                "service_time: 30     # at each point, unless the file gives one"
+                "service_time: 30     # at each point, unless the file gives one",
+                "# structure_height: 45  # its top; without this, drones fly straight into a mast",
+                "# structure_radius: 80  # for a wind turbine; otherwise they keep 30 m off",
             ]
         if any(own.shape == "polygon" and "kind" not in own.properties for own in features):
             self._target_defaults += ["spacing: 40          # between the lines that cover an area"]

@@ -133,6 +133,7 @@ def _with_nothing_to_do(target: Target) -> Target:
         id=target.id,
         position=target.position,
         structure_height=target.structure_height,
+        structure_radius=target.structure_radius,
         required=False,
         reward=0.0,
     )

@@ -205,6 +205,11 @@ class Mission(Model):
         has_any = any(drone.spare_batteries is not None for drone in self.drones)
         return pools_of(self.aircraft) if has_any else ()
 
+    @property
+    def ends_in_hold(self) -> bool:
+        """Whether each sortie ends in a hover over the rendezvous, from which a pilot lands it."""
+        return self.mothership.pilot_lands or self.movement == "course"
+
     def requires(self, target: Target) -> bool:
         return self.objective != "reward" if target.required is None else target.required
 

@@ -20,9 +20,9 @@ from drone_mothership_planner.model.values import (
     Speed,
 )
 
-# Within this distance of a structure, a drone is at least so far above its top.
+# Within a structure's radius, which is at least this, a drone is so far above its top.
 STRUCTURE_RADIUS, STRUCTURE_CLEARANCE = 30.0, 10.0
-POINT_SETTINGS = ("service_time", "structure_height")
+POINT_SETTINGS = ("service_time", "structure_height", "structure_radius")
 LINE_SETTINGS = ("coverage", "edge_coverage", "one_sortie", "photo_spacing")
 
 
@@ -55,6 +55,7 @@ class Target(Model):
     edge_coverage: Share | tuple[Share, ...] | None = None
     one_sortie: bool = False
     structure_height: NonNegative = 0.0
+    structure_radius: Annotated[Number, Field(ge=STRUCTURE_RADIUS, le=1000)] = STRUCTURE_RADIUS
     photo_spacing: Positive | None = None
     area: Area | None = None
 
@@ -103,6 +104,8 @@ class Target(Model):
             if self.differs_from_default(name):
                 needs = "a `position`" if self.lines else "`lines`"
                 raise ValueError(f"`{name}` applies only to a target with {needs}")
+        if self.differs_from_default("structure_radius") and not self.structure_height:
+            raise ValueError("`structure_radius` needs a `structure_height`")
         if self.area and (not self.lines or isinstance(self.edge_coverage, tuple)):
             raise ValueError("`area` needs `lines`, and at most one share in `edge_coverage`")
         refuse_backwards(self.window)

@@ -85,6 +85,7 @@ class Mothership(Model):
     cost_per_metre: NonNegative = 0.0
     cost_per_second: NonNegative = 0.0
     stand_off: Annotated[NonNegative, Field(le=1e5)] = 0.0
+    pilot_lands: bool = False
     stop_time: NonNegative = 0.0
     set_up_at: NonNegative | None = None
     breaks: tuple[Break, ...] = ()

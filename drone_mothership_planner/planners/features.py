@@ -91,7 +91,7 @@ FIELDS: dict[type[Model], dict[str, str]] = {
     Separation: {"separation": "horizontal vertical"},
     Wind: {"wind": "east north"},
     Mothership: {
-        INERT: "id",
+        INERT: "id pilot_lands",
         SHARED: "start at end speed snap_distance",
         BASIC: "cost_per_metre cost_per_second",
         "movement": "movement path",
@@ -117,7 +117,7 @@ FIELDS: dict[type[Model], dict[str, str]] = {
     Target: {
         INERT: "id photo_spacing",
         "a target's altitude in three dimensions": "altitude",
-        "structure_height": "structure_height",
+        "structure_height": "structure_height structure_radius",
         SHARED: "position service_time",
         BASIC: "reward required",
         "lines": "lines area coverage edge_coverage one_sortie",

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.model.places import STRUCTURE_RADIUS, Target, Zone
+from drone_mothership_planner.model.places import Target, Zone
 from drone_mothership_planner.model.plan import Plan, Sortie
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.world.geometry import lengths
@@ -103,10 +103,11 @@ class _Land:
 
     def _structures_near(self, track: Floats, along: Floats, points: Floats) -> list[Structure]:
         found = []
-        for index in self._site_tree.query(shapely.LineString(track), "dwithin", STRUCTURE_RADIUS):
+        widest = max((own.structure_radius for own in self._structures), default=0.0)
+        for index in self._site_tree.query(shapely.LineString(track), "dwithin", widest):
             gaps = lengths(points - self._sites[index])
             foot = float(self._terrain.heights(self._sites[index, None])[0])
-            for run in _runs(gaps <= STRUCTURE_RADIUS):
+            for run in _runs(gaps <= self._structures[index].structure_radius):
                 distances = along[[run[0], run[-1], run[gaps[run].argmin()]]].tolist()
                 found.append(Structure._make([self._structures[index], *distances, foot]))
         return found

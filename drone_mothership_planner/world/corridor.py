@@ -12,7 +12,6 @@ import numpy as np
 from drone_mothership_planner.numerics.arrays import Floats, Record, Records, record_type
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.world.landscape import (
-    AVOIDED_RADIUS,
     Landscape,
     first_structure_from,
     greatest_height,
@@ -106,9 +105,9 @@ def _chord(structure: Floats, line: Line) -> tuple[float, float]:
     """Returns where a line enters and leaves a structure's circle; the first is greater for a miss."""
     x, y = structure[0] - line.x, structure[1] - line.y
     along, aside = x * line.east + y * line.north, x * line.north - y * line.east
-    if abs(aside) > AVOIDED_RADIUS:
+    if abs(aside) > structure[3]:
         return 1.0, 0.0
-    half = math.sqrt(AVOIDED_RADIUS**2 - aside**2)
+    half = math.sqrt(structure[3] ** 2 - aside**2)
     return max(along - half, 0.0), min(along + half, line.metres)
 
 
@@ -136,8 +135,8 @@ def add_obstacles(
     `least_width` is the corridor's over a structure.
     """
     to_x = line.x + line.east * line.metres
-    first = first_structure_from(land.structures, min(line.x, to_x))
-    stop = first_structure_from(land.structures, max(line.x, to_x) + 2 * AVOIDED_RADIUS)
+    first = first_structure_from(land.structures, min(line.x, to_x) - land.widest)
+    stop = first_structure_from(land.structures, max(line.x, to_x) + land.widest)
     # All samples go in first, since each is interpolated from the corridor as it was.
     for index in range(first, stop):
         enters, leaves = _chord_to_fly(land, index, line, is_exact)

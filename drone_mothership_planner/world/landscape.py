@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, STRUCTURE_RADIUS, Zone
+from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, Target, Zone
 from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.sentinels import UNREACHABLE
@@ -14,23 +14,28 @@ from drone_mothership_planner.world.terrain import NO_DATA, Surface, Terrain
 
 # Flights keep this many metres further from a structure or a floor than they must, for rounding.
 _ASIDE, ABOVE, FLOOR_CLEARANCE = 0.2, 0.05, 0.5
-AVOIDED_RADIUS = STRUCTURE_RADIUS + _ASIDE
 
 
 class Landscape(NamedTuple):
     surface: Surface
-    structures: Floats  # rows of x, y and the lowest altitude near it, from west to east
+    structures: Floats  # rows of x, y, the lowest altitude over it and its radius, west to east
+    widest: float  # the greatest of those radii
     is_tall: Flags  # [structure]: whether passing over it would take this drone beyond its limits
     walls: Floats  # rows of x, y, x, y round the zones that may be flown under
     first_walls: Ints  # [zone], and one more
     ceilings: Floats  # [zone]: the greatest height above the ground within it
 
 
+def avoided_radius(structure: Target) -> float:
+    return structure.structure_radius + _ASIDE
+
+
 def structures_of(mission: Mission, terrain: Terrain, points: Floats) -> Floats:
     heights = np.array([target.structure_height for target in mission.targets], float)
+    radii = [avoided_radius(target) for target in mission.targets if target.structure_height]
     points, heights = points[heights > 0], heights[heights > 0]
     lowest = terrain.heights(points) + heights + STRUCTURE_CLEARANCE + ABOVE
-    return np.column_stack([points, lowest])[np.argsort(points[:, 0])]
+    return np.column_stack([points, lowest, radii])[np.argsort(points[:, 0])]
 
 
 def landscape_of(
@@ -45,6 +50,7 @@ def landscape_of(
     return Landscape(
         terrain.surface,
         structures,
+        float(structures[:, 3].max(initial=0.0)),
         _are_tall(terrain, structures, roofs, max_height),
         np.concatenate([np.empty((0, 4)), *walls]),
         np.cumsum([0, *map(len, walls)]),
@@ -59,11 +65,13 @@ def _are_tall(
     max_height: float,
 ) -> Flags:
     angles = np.arange(8) * np.pi / 4
-    rim = AVOIDED_RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])
-    ground = terrain.heights((structures[:, None, :2] + rim).reshape(-1, 2)).reshape(-1, len(rim))
+    rims = structures[:, None, 3:] * np.column_stack([np.cos(angles), np.sin(angles)])
+    ground = terrain.heights((structures[:, None, :2] + rims).reshape(-1, 2)).reshape(
+        -1, len(angles)
+    )
     ceilings, centres = np.full(len(structures), max_height), shapely.points(structures[:, :2])
     for zone, shape in roofs:
-        is_under_it = shapely.distance(shape, centres) <= AVOIDED_RADIUS + _ASIDE
+        is_under_it = shapely.distance(shape, centres) <= structures[:, 3] + _ASIDE
         # A leg needs a little room between the structure and the floor.
         ceilings[is_under_it] = np.minimum(ceilings[is_under_it], zone.floor - 2 * FLOOR_CLEARANCE)
     return np.asarray(structures[:, 2] - ABOVE > np.fmin.reduce(ground, axis=1) + ceilings + 1e-6)
@@ -71,13 +79,11 @@ def _are_tall(
 
 @inner
 def first_structure_from(structures: Floats, x: float) -> int:
-    """Returns the first structure whose circle does not lie wholly west of `x`."""
+    """Returns the first structure whose centre is not west of `x`."""
     low, high = 0, len(structures)
     while low < high:
         middle = (low + high) // 2
-        low, high = (
-            (middle + 1, high) if structures[middle, 0] < x - AVOIDED_RADIUS else (low, middle)
-        )
+        low, high = (middle + 1, high) if structures[middle, 0] < x else (low, middle)
     return low
 
 
@@ -85,11 +91,11 @@ def first_structure_from(structures: Floats, x: float) -> int:
 def lowest_altitude(land: Landscape, x: float, y: float) -> float:
     """Returns the altitude that the structures near a point call for, or NO_DATA for none."""
     structures, lowest = land.structures, NO_DATA
-    for index in range(first_structure_from(structures, x), len(structures)):
+    for index in range(first_structure_from(structures, x - land.widest), len(structures)):
         east, north = structures[index, 0] - x, structures[index, 1] - y
-        if east > AVOIDED_RADIUS:
+        if east > land.widest:
             break
-        if east * east + north * north <= AVOIDED_RADIUS**2:
+        if east * east + north * north <= structures[index, 3] ** 2:
             lowest = max(lowest, structures[index, 2])
     return lowest
 

@@ -7,7 +7,6 @@ import shapely
 
 from drone_mothership_planner.numerics.arrays import Flags, Floats
 from drone_mothership_planner.world.geometry import between, lengths
-from drone_mothership_planner.world.landscape import AVOIDED_RADIUS
 from drone_mothership_planner.world.reach import (
     Reach,
     needs_flight,
@@ -94,7 +93,7 @@ def _structure_on_a_slope(world: World, index: int, is_whole: Flags) -> str | No
     if not (height and world.mission.terrain and len(world.structures) and is_whole.any()):
         return None
     whole = np.stack([edges.tails[is_whole], edges.heads[is_whole]], axis=1)
-    circles = shapely.buffer(shapely.points(world.structures[:, :2]), AVOIDED_RADIUS)
+    circles = shapely.buffer(shapely.points(world.structures[:, :2]), world.structures[:, 3])
     lines = shapely.linestrings(whole)
     own, near = shapely.STRtree(circles).query(lines, predicate="intersects")
     chords = shapely.segmentize(shapely.intersection(lines[own], circles[near]), _CHORD_STEP)

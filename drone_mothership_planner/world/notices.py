@@ -1,7 +1,9 @@
 """What a user should know about parts of the mission that a plan cannot use."""
 
+import math
 from collections.abc import Iterator
 
+from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE
 from drone_mothership_planner.model.wording import counted, some_of
 from drone_mothership_planner.world.flight_model import OWN_HEIGHT, FlightModel
 from drone_mothership_planner.world.ground import coordinates
@@ -108,6 +110,14 @@ def _about_heights(world: World) -> Iterator[str]:
                 yield f"the `{key}` of {drone.id} is not used in planning, because {why}"
         if mission.is_three_dimensional and drone.waiting == "land":
             yield f"{drone.id} hovers while it waits, because the mission is three-dimensional"
+    ceiling = min((drone.max_height for drone in world.drones), default=math.inf)
+    tall = [t for t in mission.targets if t.structure_height + STRUCTURE_CLEARANCE > ceiling]
+    if tall := [t for t in tall if t.structure_height and not t.is_landmark]:
+        top = max(t.altitude or t.structure_height + STRUCTURE_CLEARANCE for t in tall)
+        yield (
+            f"drones go above their `max_height` of {ceiling:g} m, to {top:.0f} m, over the "
+            f"structures {some_of([target.id for target in tall])}"
+        )
     outside = [
         target.id
         for target, height in zip(mission.targets, world.target_heights, strict=True)

@@ -10,7 +10,6 @@ import numpy as np
 
 from drone_mothership_planner.model.clock import moment
 from drone_mothership_planner.model.errors import InfeasibleError
-from drone_mothership_planner.model.places import STRUCTURE_RADIUS
 from drone_mothership_planner.model.wording import some_of
 from drone_mothership_planner.world.flight_model import FlightModel
 from drone_mothership_planner.world.geometry import distance_to_segments, lengths
@@ -167,7 +166,7 @@ def _short_of_battery(world: World, needed: float, usable: float) -> str:
     if world.mission.rendezvous != "anywhere" and not world.rendezvous_places:
         return (
             "there is no place to launch: each is closed to the mothership, in a zone, under `wires`, "
-            f"outside the `terrain`, or within {STRUCTURE_RADIUS:g} m of a structure"
+            "outside the `terrain`, or within the radius of a structure"
         )
     if needed == np.inf:
         return "no flight leads to it from a place where a drone can be launched and recovered"

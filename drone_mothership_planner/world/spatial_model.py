@@ -87,7 +87,7 @@ class SpatialModel(FlightModel):
         )
         self.heights = Heights(low, cruise, high, drone.height_tolerance, inset, low, high)
         self.heights = _cruising_at(cruise, self.heights, land)
-        self._tall_structures = land.structures[land.is_tall, :2]
+        self._tall_structures = land.structures[land.is_tall][:, [0, 1, 3]]
         self._tracer = Tracer(land, self.heights, self._dynamics)
         self._least_drain = min(self._dynamics.climb_drain, 1.0)
         self._gate_metres = 0.0

@@ -28,7 +28,7 @@ from drone_mothership_planner.world.fleet_models import spatial_models
 from drone_mothership_planner.world.flight_model import OWN_HEIGHT, FlightModel
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Ground, OpenGround, Place, coordinates
-from drone_mothership_planner.world.landscape import AVOIDED_RADIUS, structures_of
+from drone_mothership_planner.world.landscape import structures_of
 from drone_mothership_planner.world.links import Links
 from drone_mothership_planner.world.projection import Projection
 from drone_mothership_planner.world.roads import RoadNetwork
@@ -214,9 +214,14 @@ class World:
         allowed &= self.wires.allow(points)
         if self.barriers:
             allowed &= self.allows_standing(points)
-        if len(self.structures) and len(points):
-            allowed &= self._structure_tree.query(points)[0] > AVOIDED_RADIUS
-        return allowed
+        return allowed & ~self.structure_radii_at(points).astype(bool)
+
+    def structure_radii_at(self, points: Floats) -> Floats:
+        """Returns the radius of the widest structure whose circle holds each point, or 0."""
+        found = np.zeros(len(points))
+        for radius, centres in self._structures_by_radius if len(points) else ():
+            found[centres.query(points, distance_upper_bound=2 * radius)[0] <= radius] = radius
+        return found
 
     def allows_standing(self, points: Floats) -> Flags:
         """Returns whether the barriers let the mothership stand at each point, serving nothing."""
@@ -337,8 +342,9 @@ class World:
         return place if math.dist(place.xy, point) <= self._snap_reach else None
 
     @cached_property
-    def _structure_tree(self) -> KDTree:
-        return KDTree(self.structures[:, :2])
+    def _structures_by_radius(self) -> list[tuple[float, KDTree]]:
+        centres, radii = self.structures[:, :2], self.structures[:, 3]
+        return [(own, KDTree(centres[radii == own])) for own in np.unique(radii).tolist()]
 
     def _airspace_of(self, walls: tuple[Zone, ...], drones: Sequence[Drone] = ()) -> Airspace:
         """Returns the air in which some zones are walls and, between docks, these drones have a link."""

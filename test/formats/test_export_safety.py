@@ -82,8 +82,11 @@ def test_a_climb_through_another_drones_path_is_named_with_its_place_and_time(tm
 
 
 @pytest.mark.parametrize("kind", FORMATS)
-def test_a_sortie_to_a_moving_deck_ends_in_a_hold(tmp_path, kind):
-    ship = {"speed": 6, "movement": "course", "path": line((0, 0), (9000, 0))}
+@pytest.mark.parametrize(
+    "ship",
+    [{"speed": 6, "movement": "course", "path": line((0, 0), (9000, 0))}, {"pilot_lands": True}],
+)
+def test_a_sortie_to_a_moving_deck_ends_in_a_hold(tmp_path, kind, ship):
     drone = {"speed": 12, "launch_time": 30, "recovery_time": 60, "altitude": 60}
     job = mission(ship, drone, origin=ORIGIN, targets=[point("buoy", 2000, 1000, altitude=10)])
     (file,), heard = export(job, tmp_path, kind)

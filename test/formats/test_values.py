@@ -38,6 +38,9 @@ def test_a_column_that_sets_the_flying_height_is_named_in_the_plan_and_the_expor
         ("Structure height (ft)", "100", "structure_height", 30.48, ""),
         ("structure_height", "480", "structure_height", 480, "is over 350: line 2"),
         ("height", "48", "structure_height", 0, "not of a height by another name: `height`"),
+        ("Tip height (m)", "140", "structure_height", 0, "by another name: `tip_height_m`"),
+        ("structure_height,rotor", "140,120", "structure_radius", 30, "look like wind turbines"),
+        ("structure_height,Structure radius (ft)", "140,250", "structure_radius", 76.2, ""),
         ("Service time (min)", "1.5", "service_time", 90, ""),
         ("earliest,latest", "930,1030", "window", (930, 1030), "not as times of day"),
         ("earliest,latest", "0.375,0.4375", "window", (0.375, 0.4375), "not as times of day"),
@@ -199,3 +202,11 @@ def test_a_total_that_sums_the_positions_too_is_no_place(read, notices):
 def test_a_row_of_units_is_named_as_that(targets):
     with pytest.raises(InvalidInputError, match="line 2: is a row of units"):
         targets("name,lat,lon,service_time\n-,deg,deg,min\nT1,52,5,2\n")
+
+
+def test_structures_that_tags_leave_out_are_warned_of(tmp_path):
+    files = {"t.csv": row("structure_height,due", "90,yes") + "T2,52.003,5.007,90,no\n"}
+    due = {"file": "t.csv", "tags": "due=yes"}
+    assert "that `tags` leaves out" in said(load(tmp_path, files, targets=due))
+    rest = {"file": "t.csv", "tags": "due=no", "required": False, "reward": 0}
+    assert "leaves out" not in said(load(tmp_path, files, targets=[due, rest]))

@@ -13,7 +13,7 @@ def test_a_kernel_is_compiled_anew_when_a_number_that_it_imports_changes(monkeyp
         return [jit._fingerprint.__wrapped__(module.__file__) for module in (tracing, geometry)]
 
     before = fingerprints()
-    monkeypatch.setattr(places, "STRUCTURE_RADIUS", places.STRUCTURE_RADIUS + 1)
+    monkeypatch.setattr(places, "STRUCTURE_CLEARANCE", places.STRUCTURE_CLEARANCE + 1)
     after = fingerprints()
     assert (before[0] != after[0], before[1] != after[1]) == (True, False)
 

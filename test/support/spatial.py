@@ -41,6 +41,12 @@ def spatial_missions(draw, folder):
         else target.replace(**maybe(draw, altitude=[8, 65, 130]))
         for target in job.targets
     ]
+    targets = [
+        target.replace(**maybe(draw, structure_radius=[45, 90]))
+        if target.structure_height
+        else target
+        for target in targets
+    ]
     zones = [
         zone.replace(**maybe(draw, floor=[30, 75, 110])) if zone.kind == "no_fly" else zone
         for zone in job.zones

@@ -234,6 +234,13 @@ def _endings(case: Case, loaded: Sequence[Loaded], limits: Limits) -> Iterator[s
             "the ship never stops, so no sortie lands by itself: each ends in a hold over the "
             "rendezvous, for the pilot to land on the deck"
         )
+    elif case.mission.ends_in_hold:
+        yield "each sortie ends in a hold over the rendezvous, for the pilot to land (`pilot_lands`)"
+    elif case.mission.movement in ("free", "route"):
+        yield (
+            "each sortie lands by itself at its rendezvous, whatever is beneath; on water, give "
+            "the mothership `pilot_lands: true`"
+        )
     tracks = [own.flight.track for own in loaded]
     has_left = any(not t.is_launched or lengths(t.points[0] - t.points[-1]) > 1 for t in tracks)
     if is_sailing or has_left or case.mission.movement != "stations":

@@ -109,7 +109,7 @@ def _px4(case: Case, loaded: Sequence[Loaded]) -> Iterator[str]:
     )
     yield "RTL_TYPE = 1: any return goes to the rendezvous, and never to the launch point."
     yield "RTL_RETURN_ALT as given for each sortie, and RTL_CONE_ANG = 0: a return is a straight line."
-    if case.mission.movement == "course":
+    if case.mission.ends_in_hold:
         yield "RTL_LAND_DELAY = -1: a return ends in a hover, and not in the sea."
         yield "MIS_TKO_LAND_REQ = 0: the sorties have no landing."
     top = max(own.route.speeds.max(initial=0) for own in loaded)
@@ -138,7 +138,7 @@ def _ardupilot(case: Case, loaded: Sequence[Loaded]) -> Iterator[str]:
         )
     else:
         yield "FS_THR_ENABLE = 6 and FS_GCS_ENABLE = 6: outside Auto, go to the landing sequence."
-    if mission.movement == "course":
+    if mission.ends_in_hold:
         yield "RTL_ALT_FINAL = 1000: a return ends in a hover at 10 m, and not in the sea."
     if _has_fence(loaded):
         yield "FENCE_ENABLE = 1 and FENCE_TYPE = 4: the default adds a 300 m circle and a 100 m ceiling."

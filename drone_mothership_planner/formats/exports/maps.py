@@ -161,6 +161,9 @@ def _shapes(mission: Mission, plan: Plan) -> Iterator[_Shape]:
             "served": target.id not in reasons,
             **({"reason": reasons[target.id]} if target.id in reasons else {}),
             **_given(target, "altitude", "structure_height", "photo_spacing"),
+            **_given(
+                target, *["structure_radius"] * target.differs_from_default("structure_radius")
+            ),
         }
         parts = [[target.position]] if target.position else target.lines or ()
         colour = SERVED if target.id not in reasons else UNUSED if target.is_landmark else NO_FLY

@@ -17,7 +17,7 @@ from drone_mothership_planner.formats.exports.pace import VERTICAL, Pace
 from drone_mothership_planner.formats.exports.sortie_heights import SAME_POINT, SortieHeights
 from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.mission import Wind
-from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, STRUCTURE_RADIUS
+from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE
 from drone_mothership_planner.model.values import LatLon
 from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.world.frames import MapFrame
@@ -132,8 +132,9 @@ class _RouteMaker:
         case, home = self._case, self._home_altitude(track)
         corners, corner_of, points, seconds = self._corners(track, home)
         landing = round(float(track.ground[-1]) - home, 2)
-        is_sailing = case.mission.movement == "course"
-        route = Route(tuple(corners), track.is_launched, None if is_sailing else landing)
+        route = Route(
+            tuple(corners), track.is_launched, None if case.mission.ends_in_hold else landing
+        )
         speeds = ground_speeds(points, track.drone.speed, case.mission.wind)
         if case.is_three_dimensional and len(speeds):
             speeds = Pace().of(track.drone).slowed(points, speeds, route.at_rest, seconds)
@@ -214,7 +215,8 @@ class _RouteMaker:
         tall = [n for n, target in enumerate(case.mission.targets) if target.structure_height]
         if tall:
             centres = case.world.target_points[tall]
-            reach = STRUCTURE_RADIUS + along[-1] / (count - 1) / 2
+            radii = np.array([case.mission.targets[n].structure_radius for n in tall])
+            reach = radii + along[-1] / (count - 1) / 2
             passed = np.unique(within_circles(tails, heads, centres, reach).things)
             tops = np.array([case.mission.targets[tall[n]].structure_height for n in passed])
             tops = tops + case.terrain.heights(centres[passed]) + STRUCTURE_CLEARANCE

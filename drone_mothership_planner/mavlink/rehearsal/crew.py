@@ -26,8 +26,10 @@ class Crew:
 
     def __init__(self, mission: Mission, pace: float = 1.0) -> None:
         self._mission, self._frame, self._world = mission, MapFrame(mission), World(mission)
-        if mission.movement == "course":
-            raise UnsupportedMissionError("the rehearsal's pilots cannot land on a ship under way")
+        if mission.ends_in_hold:
+            raise UnsupportedMissionError(
+                "the rehearsal's pilots cannot land by hand, on a ship under way or with `pilot_lands`"
+            )
         if not self._frame.origin:
             raise InvalidInputError("a rehearsal needs latitude and longitude, or an `origin`")
         self.copters: dict[str, Copter] = {}

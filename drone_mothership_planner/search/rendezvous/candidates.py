@@ -8,7 +8,6 @@ from scipy.spatial import KDTree
 from drone_mothership_planner.numerics.arrays import Flags, Floats
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Place, coordinates
-from drone_mothership_planner.world.landscape import AVOIDED_RADIUS
 from drone_mothership_planner.world.world import World
 
 _LEAST_PLACES, _PLACES_A_TASK, _MOST_PLACES = 100, 4, 800
@@ -140,10 +139,12 @@ def _beside_obstacles(world: World, points: Floats) -> Floats:
     points = world.wires.beside(points)
     if not len(world.structures):
         return points
-    return _surrounded(points, world.allows_rendezvous(points), 1.5 * AVOIDED_RADIUS)
+    radii = np.maximum(world.structure_radii_at(points), world.structures[:, 3].min())
+    return _surrounded(points, world.allows_rendezvous(points), 1.5 * radii)
 
 
-def _surrounded(points: Floats, is_open: Flags, metres: float) -> Floats:
+def _surrounded(points: Floats, is_open: Flags, metres: Floats | float) -> Floats:
     """Keeps the open points, and replaces each other by four that lie so far from it."""
+    metres = np.broadcast_to(metres, len(points))[~is_open, None, None]
     around = metres * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
     return np.concatenate([points[is_open], (points[~is_open, None] + around).reshape(-1, 2)])

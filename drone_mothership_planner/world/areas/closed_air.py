@@ -4,7 +4,7 @@ import shapely
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, Target
-from drone_mothership_planner.world.landscape import AVOIDED_RADIUS
+from drone_mothership_planner.world.landscape import avoided_radius
 from drone_mothership_planner.world.projection import Projection
 from drone_mothership_planner.world.spatial_model import may_pass_under
 from drone_mothership_planner.world.zones import zone_shape
@@ -46,7 +46,7 @@ class ClosedAir:
     def _at(self, altitude: float) -> dict[str, shapely.Geometry]:
         tolerance = max((drone.height_tolerance for drone in self._mission.drones), default=0.0)
         found = {
-            f"beside the structure {own.id}": point.buffer(AVOIDED_RADIUS + _ASIDE)
+            f"beside the structure {own.id}": point.buffer(avoided_radius(own) + _ASIDE)
             for own, point in self._structures
             if own.structure_height + STRUCTURE_CLEARANCE > altitude + tolerance
         }
