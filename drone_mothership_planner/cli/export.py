@@ -12,6 +12,7 @@ from drone_mothership_planner.cli.flags import (
     for_each,
     numbers,
     pairs,
+    share_in,
 )
 from drone_mothership_planner.cli.terminal import (
     say,
@@ -57,6 +58,13 @@ def export(
             help="The terrain's height where a drone that is already in the air took off.",
         ),
     ] = None,
+    reserve: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SHARE",
+            help="A lower reserve than the mission's, for an autopilot that is slower than the plan.",
+        ),
+    ] = None,
 ) -> None:
     """Write a plan for an autopilot, a navigator, a map or a spreadsheet."""
     from drone_mothership_planner import export_plan
@@ -79,6 +87,7 @@ def export(
         max_items=max_items,
         max_fence_points=max_fence_points,
         home_altitudes=homes,
+        reserve=None if reserve is None else share_in("--reserve", reserve),
     )
     say(
         f"Wrote {output}"

@@ -142,10 +142,13 @@ class MissionReader:
         return data
 
     def _notify(self, notice: str) -> None:
-        self._on_notice(showable(notice))
         # A plan is handed on, so it names files from the mission's folder and not from this machine's.
         text = notice.removeprefix(f"{self._path.parent}{os.sep}")[:_LONGEST_NOTICE]
-        self._notices.append("".join(own if own.isprintable() else " " for own in text))
+        text = "".join(own if own.isprintable() else " " for own in text)
+        # Two entries may name one file.
+        if text not in self._notices:
+            self._on_notice(showable(notice))
+            self._notices.append(text)
 
     def _surveyed(self, number: int, item: Any) -> Any:
         """Turns a target with a `polygon` into one with `lines`."""

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from drone_mothership_planner import InvalidInputError, save_mission, save_plan
+from drone_mothership_planner import InvalidInputError, MothershipError, save_mission, save_plan
 from support import line, point, shared_data
 from support.command import mothership
 from support.exported import ORIGIN, PLANE, export, items_in, path_in, planned, van_job, wpml_in
@@ -141,6 +141,15 @@ def test_a_route_uses_only_elements_that_real_routes_have_in_the_same_place(tmp_
     real = set().union(*(places(wpml_in(shared_data(f"files/{own}.kmz"), name)) for own in samples))
     (file,), _ = export(van_job(targets=[FIELD]), tmp_path, "dji", aircraft="m3e")
     assert places(wpml_in(file, name)) - real == set()
+
+
+def test_a_lower_reserve_lets_a_route_lose_its_tailwind(tmp_path):
+    drone = {"speed": 14, "endurance": 400}
+    job = van_job(drone, targets=[point("t", 2000, service_time=5)], wind={"east": 4})
+    for reserve, words in ((0.19, "accept that with --reserve"), (0.3, "no more"), (0, "above 0")):
+        with pytest.raises(MothershipError, match=words):
+            export(job, tmp_path, "dji", reserve=reserve)
+    assert len(export(job, tmp_path, "dji", reserve=0.1)[0]) == 1
 
 
 def test_a_speed_is_for_the_leg_that_leaves_and_is_at_most_15(tmp_path):

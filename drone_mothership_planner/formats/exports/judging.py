@@ -167,6 +167,8 @@ def _broken_by_speeds(
                 yield (
                     f"{own.flight.name} takes {guess.slowed:.0f} s longer, {cause}, and ends with "
                     f"{left:.1%} of its battery, below its `reserve`; {cure}, and plan again"
+                    + ", or accept that with --reserve"
+                    * bool(left > 0)
                 )
     if case.mission.separation and any(guess.is_retimed for guess in estimates):
         for pair, text in near_misses(case, loaded, estimates):

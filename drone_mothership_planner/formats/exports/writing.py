@@ -45,6 +45,7 @@ def export_plan(
     max_items: int | None = None,
     max_fence_points: int | None = None,
     home_altitudes: Mapping[str, float] | None = None,
+    reserve: float | None = None,
 ) -> list[Path]:
     """Returns the file written, or for `qgc`, `wpl` and `dji` that of each sortie.
 
@@ -54,6 +55,7 @@ def export_plan(
     `autopilot` is PX4 for `qgc` and ArduPilot for `wpl` unless it is given, and `max_items` and
     `max_fence_points` replace what it is taken to hold. `aircraft` is DJI's model, for all drones or
     by id. `home_altitudes` is the terrain's height where each airborne drone took off, by id.
+    `reserve` is a lower one than the mission's, down to which the autopilot's own pace may take a battery.
     """
     if format not in get_args(Format):
         raise InvalidOptionError(unknown_name("format", format, get_args(Format)))
@@ -65,6 +67,7 @@ def export_plan(
         ("a limit on fence points", max_fence_points, ("qgc", "wpl")),
         ("an aircraft", aircraft, ("dji",)),
         ("a home altitude", home_altitudes or None, ("qgc", "wpl", "dji")),
+        ("a reserve", reserve, ("qgc", "wpl", "dji")),
     ):
         if value is not None and format not in formats:
             raise InvalidOptionError(
@@ -84,7 +87,7 @@ def export_plan(
     if format in _ONE_FILE:
         write_atomically(Path(path), _ONE_FILE[format](mission, plan))
         return [Path(path)]
-    case = Case(World(mission), plan)
+    case = Case(World(mission if reserve is None else _with_reserve(mission, reserve)), plan)
     flights = flights_of(case, homes)
     if format == "dji":
         folder = dji_folder(case, flights, models)
@@ -101,6 +104,15 @@ def export_plan(
         (on_notice or log.warning)(warning)
     save_folder(Path(path), folder.files)
     return [Path(path) / name for name in folder.sorties]
+
+
+def _with_reserve(mission: Mission, reserve: float) -> Mission:
+    if not 0 < reserve <= max((drone.reserve for drone in mission.drones), default=1.0):
+        raise InvalidOptionError(
+            f"the reserve should be above 0, and no more than the mission's, not {reserve!r}"
+        )
+    drones = [drone.replace(reserve=min(reserve, drone.reserve)) for drone in mission.drones]
+    return mission.replace(drones=drones)
 
 
 def _by_drone(mission: Mission, given: Mapping[str, _T]) -> dict[str, _T]:
