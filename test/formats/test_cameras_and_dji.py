@@ -144,7 +144,7 @@ def test_a_route_uses_only_elements_that_real_routes_have_in_the_same_place(tmp_
 
 
 def test_a_lower_reserve_lets_a_route_lose_its_tailwind(tmp_path):
-    drone = {"speed": 14, "endurance": 400}
+    drone = {"speed": 14, "endurance": 510, "launch_time": 30, "recovery_time": 60}
     job = van_job(drone, targets=[point("t", 2000, service_time=5)], wind={"east": 4})
     for reserve, words in ((0.19, "accept that with --reserve"), (0.3, "no more"), (0, "above 0")):
         with pytest.raises(MothershipError, match=words):
