@@ -1,12 +1,14 @@
 """What a crew says of how its day differs from the plan, and whether that makes sense."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from drone_mothership_planner.model import limits
 from drone_mothership_planner.model.clock import parse_time
 from drone_mothership_planner.model.errors import InvalidOptionError
 from drone_mothership_planner.model.mission import Mission, Wind
-from drone_mothership_planner.model.values import Position
+from drone_mothership_planner.model.values import XY, Position
 from drone_mothership_planner.model.wording import some_of, unknown_name
 
 Time = float | str
@@ -93,6 +95,12 @@ def check_corrections(mission: Mission, time: float, given: Corrections) -> None
             raise InvalidOptionError(
                 f"the position of {name} should be in {kind}, as the mission is"
             )
+        if mission.origin and isinstance(position, XY):
+            if (metres := math.hypot(position.x, position.y)) > limits.RADIUS_METRES:
+                raise InvalidOptionError(
+                    f"the position of {name} is {metres / 1000:,.0f} km from `origin`; it is in "
+                    "metres from there, and not on a map grid"
+                )
     if not 0 <= given.delay <= time:
         raise InvalidOptionError(
             f"delay: should be from 0 to the {time:g} s that have passed, not {given.delay:g}"

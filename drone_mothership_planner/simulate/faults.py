@@ -43,7 +43,7 @@ class Disturbances:
                 )
 
     def draw(self, plan: Plan, rng: np.random.Generator) -> Faults:
-        slowness, drain = (1 + rng.uniform(0, share) for share in (self.slower, self.drain))
+        slowness, drain = (1 + share * rng.random() for share in (self.slower, self.drain))
         if not plan.sorties or rng.random() >= self.loss:
             return Faults(slowness, drain)
         sortie = plan.sorties[rng.integers(len(plan.sorties))]

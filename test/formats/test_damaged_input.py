@@ -4,9 +4,19 @@ import json
 import random
 from itertools import islice
 
+import numpy as np
 import pytest
 
-from drone_mothership_planner import InvalidInputError, load_plan, save_plan
+from drone_mothership_planner import (
+    XY,
+    Corrections,
+    Disturbances,
+    InvalidInputError,
+    InvalidOptionError,
+    load_plan,
+    remaining_mission,
+    save_plan,
+)
 from support import ROOT, at, mission, plan, xy
 from support.fuzzing import fault_in, trials
 from support.maps import HOME, geojson, load, way
@@ -79,3 +89,14 @@ def test_rally_points_of_another_form_are_named(read, notices):
     file = {"fileType": "Plan", "mission": {"items": [item]}, "rallyPoints": [[50.02, 11, 0]]}
     assert [own.id for own in read("locations", "p.plan", json.dumps(file))] == ["wp1"]
     assert "not used: rally points that are not a list of `points`" in notices[0]
+
+
+def test_a_correction_on_a_map_grid_is_refused():
+    given = Corrections(positions={"van": XY(x=650_000, y=5_500_000)})
+    with pytest.raises(InvalidOptionError, match="van is 5,538 km from `origin`"):
+        remaining_mission(mission(origin=HOME), plan([at(0, 0, 0)]), 0, given)
+
+
+def test_a_disturbance_of_minus_zero_is_none():
+    faults = Disturbances(-0.0, -0.0).draw(plan([at(0, 0, 0)]), np.random.default_rng(0))
+    assert (faults.slowness, faults.drain) == (1, 1)
