@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from drone_mothership_planner.model.errors import InfeasibleError, InvalidInputError
+from drone_mothership_planner.model.errors import InfeasibleError
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.packs import Pool
-from drone_mothership_planner.model.places import Road, Zone
+from drone_mothership_planner.model.places import Zone
 from drone_mothership_planner.model.plan import Sortie
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.vehicles import Drone
@@ -29,9 +29,8 @@ from drone_mothership_planner.world.flight_model import OWN_HEIGHT, FlightModel
 from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.ground import Ground, OpenGround, Place, coordinates
 from drone_mothership_planner.world.landscape import structures_of
-from drone_mothership_planner.world.links import Links
 from drone_mothership_planner.world.projection import Projection
-from drone_mothership_planner.world.roads import RoadNetwork
+from drone_mothership_planner.world.snapping import road_network, snap_reach, start_on
 from drone_mothership_planner.world.spatial_model import may_pass_under
 from drone_mothership_planner.world.terrain import Terrain
 from drone_mothership_planner.world.wires import Wires
@@ -92,14 +91,14 @@ class World:
         self.barriers = Barriers(mission, self.projection)
         self._refuse_barred_ends(self.projection.to_plane([ship.start, mission.end]))
         self.wires = Wires(mission, self.projection)
-        roads = self._road_network()
+        roads = road_network(mission, self.barriers, self.location_points, self.target_points)
         self.bare_ground: Ground = roads or OpenGround(ship.speed)
         self.roads = roads and roads.keeping_off(self.barriers, self.wires)
         self.ground: Ground = self.roads or self.bare_ground
         self.start: Place | None
         if self.roads:
             self.first, self.last = self.roads.first, self.roads.last
-            self.start = self._start_on(self.roads) if ship.at else self.first
+            self.start = start_on(self.roads, mission, self.projection) if ship.at else self.first
             self._refuse_barred_ends(coordinates([self.first, self.last]), "the road at ")
             if ship.path:
                 self.barriers.refuse_to_follow(self.roads.usable)
@@ -267,7 +266,7 @@ class World:
         return bool(shape.buffer(1.0, join_style="mitre").intersects(places))
 
     def _snapped(self, points: Floats) -> list[list[Place]]:
-        reach = self._snap_reach
+        reach = snap_reach(self.mission)
         stops = self.bare_ground.nearest_stops(points)
         if not stops:
             return [[] for _ in points]
@@ -277,13 +276,6 @@ class World:
                 roads.passes(p, reach) if ok else [] for p, ok in zip(points, near, strict=True)
             ]
         return [[stop] if ok else [] for stop, ok in zip(stops, near, strict=True)]
-
-    @property
-    def _snap_reach(self) -> float:
-        # A point on a road stays on it after rounding, even where nothing may move.
-        return max(
-            self.mission.mothership.snap_distance, 0.2 if self.mission.is_geographic else 0.01
-        )
 
     def _refuse_barred_ends(self, points: Floats, where: str = "") -> None:
         # In a replan the start is behind it, and it may have strayed from where it should be.
@@ -301,45 +293,6 @@ class World:
                 f"`mothership.{'at' if ship.at else 'start'}` to `mothership.end`"
             )
         return ground
-
-    def _road_links(self) -> Links:
-        mission = self.mission
-        if not self.barriers.zones:
-            return Links.of_roads(mission.roads, self.projection, mission.mothership.speed)
-        if not (runs := self.barriers.open_roads(mission.roads)):
-            raise InvalidInputError("the zones that apply to the mothership close every road")
-        return Links.of_runs(runs, mission.mothership.speed)
-
-    def _road_network(self) -> RoadNetwork | None:
-        mission, ship = self.mission, self.mission.mothership
-        if ship.path:
-            links = Links.of_path(Road(path=ship.path, oneway=True), self.projection, ship.speed)
-            whole = RoadNetwork(links, links.place(0, 0.0), links.place(0, links.metres[0]))
-            if not ship.at:
-                return whole
-            if not (passes := whole.passes(self.point(ship.at), self._snap_reach)):
-                raise InvalidInputError("`mothership.at` is not on `mothership.path`")
-            return RoadNetwork(links, passes[0], whole.last)
-        if mission.movement != "roads":
-            return None
-        names = ("`mothership.at`" if ship.at else "`mothership.start`", "`mothership.end`")
-        wanted = self.location_points if mission.rendezvous == "locations" else np.empty((0, 2))
-        if mission.rendezvous == "targets" or ship.serves_targets:
-            wanted = np.concatenate([wanted, self.target_points])
-        return RoadNetwork.joining(
-            self._road_links(),
-            self.projection.to_plane([ship.at or ship.start, mission.end]),
-            names,
-            self._snap_reach,
-            wanted,
-        )
-
-    def _start_on(self, roads: RoadNetwork) -> Place | None:
-        if self.mission.mothership.path:
-            return self.first if self.first.offset == 0 else None
-        point = self.point(self.mission.mothership.start)
-        place = roads.nearest_place(point)
-        return place if math.dist(place.xy, point) <= self._snap_reach else None
 
     @cached_property
     def _structures_by_radius(self) -> list[tuple[float, KDTree]]:
