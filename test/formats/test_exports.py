@@ -1,3 +1,5 @@
+"""Each export, as the program that it is for would read it."""
+
 import csv
 import json
 import math

@@ -1,3 +1,5 @@
+"""KML, GPX, autopilots' files and route graphs, as targets, locations, roads and zones."""
+
 import io
 import json
 import math

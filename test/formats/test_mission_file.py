@@ -1,3 +1,5 @@
+"""Missions in YAML and JSON: what loads, how a fault is located, and what is saved."""
+
 import json
 
 import pytest
