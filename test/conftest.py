@@ -23,10 +23,9 @@ settings.register_profile("thorough", max_examples=3000, **_SHARED)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 _NUMBERS = itertools.count()
-# The longest files start first, so that no core is idle at the end. Those of ROS wait much, and
-# running together they keep the cores busy.
+# The parts with the longest files start first, so that no core is idle at the end.
 _SLOW_PARTS = (
-    *("ros", "test_tutorials", "release", "cli", "report", "live", "planners", "crews", "mavlink"),
+    *("live", "report", "planners", "ros", "test_tutorials", "release", "cli", "crews", "mavlink"),
     *("sizing", "areas", "test_limits", "test_manual", "formats", "search", "benchmarks"),
 )
 
