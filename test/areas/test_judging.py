@@ -2,13 +2,9 @@
 
 import pytest
 
-from drone_mothership_planner import Target, check_plan, load_plan, solve
-from support import line, mission
+from drone_mothership_planner import Target, load_plan, solve
+from support import line, mission, rules_broken
 from support.areas import CASES, area, case, rectangle, scans
-
-
-def rules(job, plan):
-    return {violation.rule for violation in check_plan(job, plan)}
 
 
 def released(name):
@@ -33,12 +29,12 @@ def without_scans(plan, is_dropped):
 
 @pytest.mark.parametrize("name", ["survey-thin-arm", "survey-over-nofly", "slanted"])
 def test_a_plan_of_the_released_lanes_still_passes(name):
-    assert rules(*released(name)) == set()
+    assert rules_broken(*released(name)) == set()
 
 
 def test_a_plan_of_the_released_lanes_fails_if_it_skips_one():
     job, plan = released("survey-thin-arm")
-    assert "coverage" in rules(job, without_scans(plan, lambda _, end: end.position.y < 40))
+    assert "coverage" in rules_broken(job, without_scans(plan, lambda _, end: end.position.y < 40))
 
 
 def test_a_new_plan_may_not_leave_out_what_the_released_lanes_did():
@@ -46,7 +42,7 @@ def test_a_new_plan_may_not_leave_out_what_the_released_lanes_did():
     plan = solve(job, iterations=100)
     armless = without_scans(plan, lambda a, b: max(a.position.x, b.position.x) > 400)
     assert scans(job, armless).length == pytest.approx(1800)
-    assert rules(job, armless) >= {"coverage", "covered"}
+    assert rules_broken(job, armless) >= {"coverage", "covered"}
 
 
 def test_a_released_plan_that_misses_an_arm_is_not_kept_for_being_quicker():
@@ -61,6 +57,6 @@ def test_any_lanes_pass_that_cover_the_ground_and_keep_near_it():
         return solve(job.replace(targets=[Target(id="field", lines=lines)]), iterations=100)
 
     across = [line((x, 0), (x, 200)) for x in range(20, 400, 40)]
-    assert rules(job, flown(across)) == set()
-    assert "coverage" in rules(job, flown(across[:4] + across[5:]))
-    assert rules(job, flown([*across, line((600, 0), (600, 200))])) == {"scan"}
+    assert rules_broken(job, flown(across)) == set()
+    assert "coverage" in rules_broken(job, flown(across[:4] + across[5:]))
+    assert rules_broken(job, flown([*across, line((600, 0), (600, 200))])) == {"scan"}

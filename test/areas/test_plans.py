@@ -7,7 +7,7 @@ import shapely
 
 from drone_mothership_planner import Target, UnreachableTargetsError, load_mission, solve
 from drone_mothership_planner.world.world import World
-from support import assert_flyable, box, line, mission, point, shared_data
+from support import box, flyable_plan, line, mission, point, shared_data
 from support.areas import (
     CASES,
     area,
@@ -28,9 +28,7 @@ AT_THE_START = {"rendezvous": "locations"}
 
 
 def planned(job, planner="auto", iterations=1500, **settings):
-    plan = solve(job, planner, iterations=iterations, threads=1, **settings)
-    assert_flyable(job, plan)
-    return plan
+    return flyable_plan(job, planner, iterations=iterations, **settings)
 
 
 def test_a_field_is_flown_back_and_forth_in_whole_lanes():

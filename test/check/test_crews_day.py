@@ -2,12 +2,7 @@
 
 import pytest
 
-from drone_mothership_planner import check_plan
-from support import at, mission, plan, point, xy
-
-
-def rules(job, flown):
-    return {violation.rule for violation in check_plan(job, flown)}
+from support import at, mission, plan, point, rules_broken, xy
 
 
 def out_and_back(x, target, launch=0, charge=1.0, **more):
@@ -27,7 +22,7 @@ def parked(until):
 @pytest.mark.parametrize(("limit", "broken"), [(1000, set()), (999, {"link_range"})])
 def test_the_link_reaches_as_far_as_its_range(limit, broken):
     job = mission(drone={"link_range": limit}, targets=[point("a", 1000)])
-    assert rules(job, plan(parked(200), out_and_back(1000, "a"), reward=1)) == broken
+    assert rules_broken(job, plan(parked(200), out_and_back(1000, "a"), reward=1)) == broken
 
 
 @pytest.mark.parametrize(("limit", "broken"), [(251, set()), (249, {"link_range"})])
@@ -39,7 +34,7 @@ def test_the_link_is_judged_at_the_motherships_own_waypoints_too(limit, broken):
         at(0, 0, 0, 100, "wait"),
         at(0, 0, 100, action="recover"),
     ]
-    assert rules(job, plan(track, hover)) == broken
+    assert rules_broken(job, plan(track, hover)) == broken
 
 
 @pytest.mark.parametrize(("limit", "broken"), [(501, set()), (499, {"link_range"})])
@@ -47,16 +42,16 @@ def test_between_docks_the_link_must_hold_in_mid_leg(limit, broken):
     ship = {"movement": "stations", "end": xy(1000)}
     job = mission(ship, {"link_range": limit})
     hop = [at(0, 0, 0, action="launch"), at(1000, 0, 100, action="recover")]
-    assert rules(job, plan([], hop)) == broken
+    assert rules_broken(job, plan([], hop)) == broken
 
 
 def test_only_a_flight_straight_home_may_lose_its_link():
     job = mission(drone={"link_range": 500}, targets=[point("a", 1000)])
     flown = plan(parked(200), out_and_back(1000, "a", loses_link=True), reward=1)
-    assert rules(job, flown) == {"link_range"}
+    assert rules_broken(job, flown) == {"link_range"}
     lost = mission(drone={"link_range": 500, "airborne_at": xy(1000)})
     home = [at(1000, 0, 0), at(0, 0, 100, action="recover")]
-    assert rules(lost, plan(parked(100), home)) == set()
+    assert rules_broken(lost, plan(parked(100), home)) == set()
 
 
 def two_sorties(packs, launch, charge, charging=(), **drone):
@@ -66,7 +61,7 @@ def two_sorties(packs, launch, charge, charging=(), **drone):
         out_and_back(-3000, "b", launch, charge, pack=packs[1]),
     )
     charges = [dict(zip(("pack", "start", "end"), own, strict=True)) for own in charging]
-    return rules(job, plan(parked(launch + 600), *sorties, reward=2, charging=charges))
+    return rules_broken(job, plan(parked(launch + 600), *sorties, reward=2, charging=charges))
 
 
 CHARGER = {"spare_batteries": 0, "chargers": 1, "charge_time": 2000}
@@ -103,7 +98,7 @@ def test_the_pack_aboard_starts_at_battery_and_another_takes_a_swap(launch, brok
     drone = {"spare_batteries": 1, "battery": 0.3, "swap_time": 60}
     job = mission(drone=drone, targets=[point("a", 3000)])
     flown = plan(parked(launch + 600), out_and_back(3000, "a", launch, pack="p"), reward=1)
-    assert rules(job, flown) == broken
+    assert rules_broken(job, flown) == broken
 
 
 @pytest.mark.parametrize(("begin", "broken"), [(220, set()), (219, {"stop_time"})])
@@ -111,7 +106,7 @@ def test_a_stop_takes_its_time_but_the_start_is_set_up(begin, broken):
     job = mission({"stop_time": 120, "end": xy(500)})
     track = [at(0, 0, 0), at(500, 0, 100, begin, "wait")]
     sortie = [at(0, 0, 0, action="launch"), at(500, 0, 50, begin, "wait")]
-    assert rules(job, plan(track, [*sortie, at(500, 0, begin, action="recover")])) == broken
+    assert rules_broken(job, plan(track, [*sortie, at(500, 0, begin, action="recover")])) == broken
 
 
 @pytest.mark.parametrize(
@@ -127,7 +122,7 @@ def test_a_stop_takes_its_time_but_the_start_is_set_up(begin, broken):
 def test_a_break_is_whole_and_in_its_window_with_no_drone_out(begin, end, launch, broken):
     job = mission({"breaks": [{"duration": 300, "window": [100, 200]}]}, targets=[point("a", 1000)])
     track = [at(0, 0, 0, begin, "wait"), at(0, 0, begin, end, "break"), at(0, 0, end, 800, "wait")]
-    assert rules(job, plan(track, out_and_back(1000, "a", launch), reward=1)) == broken
+    assert rules_broken(job, plan(track, out_and_back(1000, "a", launch), reward=1)) == broken
 
 
 @pytest.mark.parametrize(("closes", "broken"), [(200, set()), (199, {"breaks"})])
@@ -135,4 +130,4 @@ def test_no_break_is_needed_if_the_mission_is_over_in_time(closes, broken):
     job = mission(
         {"breaks": [{"duration": 300, "window": [0, closes]}]}, targets=[point("a", 1000)]
     )
-    assert rules(job, plan(parked(200), out_and_back(1000, "a"), reward=1)) == broken
+    assert rules_broken(job, plan(parked(200), out_and_back(1000, "a"), reward=1)) == broken

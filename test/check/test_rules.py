@@ -5,7 +5,7 @@ import copy
 import pytest
 
 from drone_mothership_planner import check_plan
-from support import at, box, line, mission, plan, point, xy
+from support import at, box, line, mission, plan, point, rules_broken, xy
 
 DRONE = {"launch_time": 10, "recovery_time": 20, "swap_time": 30}
 TARGETS = [point("a", 0, 1000, service_time=15), point("b", 500, 500)]
@@ -27,10 +27,6 @@ ROAD = {"path": line((0, 0), (500, 0))}
 
 def job(ship=None, drone=None, **settings):
     return mission(ship, {**DRONE, **(drone or {})}, **{"targets": TARGETS, **settings})
-
-
-def rules(mission, plan):
-    return {violation.rule for violation in check_plan(mission, plan)}
 
 
 def valid(**more):
@@ -126,7 +122,7 @@ def test_the_valid_plan_passes(settings):
     ],
 )
 def test_a_tighter_mission_breaks_exactly_its_rule(rule, settings):
-    assert rules(job(**settings), valid()) == {rule}
+    assert rules_broken(job(**settings), valid()) == {rule}
 
 
 @pytest.mark.parametrize(
@@ -158,7 +154,7 @@ def test_a_tighter_mission_breaks_exactly_its_rule(rule, settings):
     ],
 )
 def test_a_changed_plan_breaks_the_rule(rule, broken):
-    assert rule in rules(job(), broken)
+    assert rule in rules_broken(job(), broken)
 
 
 def test_every_violation_is_listed_with_its_place():
@@ -172,7 +168,7 @@ def test_every_violation_is_listed_with_its_place():
 
 def test_rounding_is_allowed():
     assert (
-        rules(
+        rules_broken(
             job(), changed("second", 1, position=xy(500.015, 500), arrive=360.005, depart=360.005)
         )
         == set()
@@ -180,18 +176,18 @@ def test_rounding_is_allowed():
 
 
 def test_a_head_wind_faster_than_the_drone():
-    assert "wind" in rules(job(wind={"north": -11}), valid())
+    assert "wind" in rules_broken(job(wind={"north": -11}), valid())
 
 
 def test_partial_excuses_only_targets_proven_out_of_reach():
     skipped = valid(status="partial", unserved=[{"target": "c"}])
-    assert rules(job(targets=[*TARGETS, point("c", 9, service_time=2000)]), skipped) == set()
-    assert rules(job(targets=[*TARGETS, point("c", 9)]), skipped) == {"required"}
+    assert rules_broken(job(targets=[*TARGETS, point("c", 9, service_time=2000)]), skipped) == set()
+    assert rules_broken(job(targets=[*TARGETS, point("c", 9)]), skipped) == {"required"}
 
 
 def test_a_drone_may_swap_first():
     late = plan([at(0, 0, 0, 10), *TRACK[1:]], SECOND, reward=1)
-    assert rules(job(drone={"battery": 0.01}, targets=TARGETS[1:]), late) == set()
+    assert rules_broken(job(drone={"battery": 0.01}, targets=TARGETS[1:]), late) == set()
 
 
 @pytest.mark.parametrize(
@@ -201,7 +197,7 @@ def test_a_drone_may_swap_first():
 def test_waiting_for_the_mothership(waiting, expected):
     waits = [*SECOND[:2], at(500, 0, 410, 480, "wait"), at(500, 0, 480, 500, "recover")]
     settings = {"drone": {"endurance": 150, "waiting": waiting}, "targets": TARGETS[1:]}
-    assert rules(job(**settings), plan(TRACK, waits, reward=1)) == expected
+    assert rules_broken(job(**settings), plan(TRACK, waits, reward=1)) == expected
 
 
 def test_max_targets():
@@ -212,7 +208,7 @@ def test_max_targets():
         at(0, 0, 4, 4, "recover"),
     ]
     one_each = mission(drone={"max_targets": 1}, targets=[point("a", 10), point("b", 20)])
-    assert rules(one_each, plan([at(0, 0, 0, 4)], both, reward=2)) == {"max_targets"}
+    assert rules_broken(one_each, plan([at(0, 0, 0, 4)], both, reward=2)) == {"max_targets"}
 
 
 @pytest.mark.parametrize(("pads", "expected"), [(1, {"pads"}), (2, set())])
@@ -231,7 +227,9 @@ def test_pads(pads, expected):
         launch, recovery = sortie["waypoints"]
         sortie["waypoints"].insert(1, at(0, 0, launch["depart"], recovery["arrive"], "wait"))
     assert (
-        rules(job({"pads": pads}, {"count": 2}, targets=[]), plan([at(0, 0, 0, 120)], *sorties))
+        rules_broken(
+            job({"pads": pads}, {"count": 2}, targets=[]), plan([at(0, 0, 0, 120)], *sorties)
+        )
         == expected
     )
 
@@ -247,21 +245,22 @@ def test_pads(pads, expected):
 def test_service_by_the_mothership(ship, target, expected):
     track = [at(0, 0, 0), at(50, 0, 10, 10, "serve", target="a"), at(0, 0, 20)]
     assert (
-        rules(mission(ship, targets=[point("a", 50, **target)]), plan(track, reward=1)) == expected
+        rules_broken(mission(ship, targets=[point("a", 50, **target)]), plan(track, reward=1))
+        == expected
     )
 
 
 def test_a_turn_where_roads_only_cross_is_not_on_the_roads():
     roads = [{"path": line((0, 0), (100, 0), (50, 50), (50, -50))}]
     track = [at(0, 0, 0), at(50, 0, 10), at(50, -50, 20)]
-    assert rules(mission({"end": xy(50, -50)}, roads=roads), plan(track)) == {"roads"}
+    assert rules_broken(mission({"end": xy(50, -50)}, roads=roads), plan(track)) == {"roads"}
 
 
 def test_a_route_is_followed_forwards_and_in_full():
     route = mission({"movement": "route", "path": line((0, 0), (100, 0), (100, 100), (0, 0))})
     whole = [at(0, 0, 0), at(100, 0, 20), at(100, 100, 40), at(0, 0, 70)]
-    assert rules(route, plan(whole)) == set()
-    assert rules(route, plan([at(0, 0, 0, 9)])) == {"end"}
+    assert rules_broken(route, plan(whole)) == set()
+    assert rules_broken(route, plan([at(0, 0, 0, 9)])) == {"end"}
     back = [
         at(0, 0, 0),
         at(60, 0, 12),
@@ -270,7 +269,7 @@ def test_a_route_is_followed_forwards_and_in_full():
         at(100, 100, 44),
         at(0, 0, 80),
     ]
-    assert rules(route, plan(back)) == {"oneway"}
+    assert rules_broken(route, plan(back)) == {"oneway"}
 
 
 def test_a_course_is_kept_and_met_on_the_move():
@@ -287,31 +286,37 @@ def test_a_course_is_kept_and_met_on_the_move():
         at(150, 0, 30, 50, "recover"),
     ]
     track = [at(0, 0, 0), at(250, 0, 50)]
-    assert rules(course(300), plan(track, sortie, reward=1)) == set()
-    assert "course" in rules(course(240), plan(track, sortie, reward=1))
-    assert "course" in rules(course(300), plan([at(0, 0, 0, 2), at(250, 0, 52)], sortie, reward=1))
-    assert rules(course(300), plan([at(0, 0, 0), at(200, 0, 40)], sortie, reward=1)) == {"course"}
+    assert rules_broken(course(300), plan(track, sortie, reward=1)) == set()
+    assert "course" in rules_broken(course(240), plan(track, sortie, reward=1))
+    assert "course" in rules_broken(
+        course(300), plan([at(0, 0, 0, 2), at(250, 0, 52)], sortie, reward=1)
+    )
+    assert rules_broken(course(300), plan([at(0, 0, 0), at(200, 0, 40)], sortie, reward=1)) == {
+        "course"
+    }
 
 
 def test_at_stations_a_drone_launches_where_it_landed():
     docks = mission({"movement": "stations"}, locations=[point("p", 100), point("q", 200)])
     out = [at(0, 0, 0, 0, "launch"), at(100, 0, 10, 10, "recover")]
     assert (
-        rules(docks, plan([], out, [at(100, 0, 10, 10, "launch"), at(0, 0, 20, 20, "recover")]))
+        rules_broken(
+            docks, plan([], out, [at(100, 0, 10, 10, "launch"), at(0, 0, 20, 20, "recover")])
+        )
         == set()
     )
-    assert rules(
+    assert rules_broken(
         docks, plan([], out, [at(200, 0, 10, 10, "launch"), at(0, 0, 30, 30, "recover")])
     ) == {"stations"}
-    assert rules(docks, plan([], out)) == {"stations"}
+    assert rules_broken(docks, plan([], out)) == {"stations"}
 
 
 def test_landing_at_the_base_needs_end_is_base():
     flown = plan(
         [at(0, 0, 0), at(500, 0, 100)], [at(0, 0, 0, 0, "launch"), at(500, 0, 50, 50, "recover")]
     )
-    assert rules(mission({"end": xy(500), "end_is_base": True}), flown) == set()
-    assert rules(mission({"end": xy(500)}), flown) == {"synchronisation"}
+    assert rules_broken(mission({"end": xy(500), "end_is_base": True}), flown) == set()
+    assert rules_broken(mission({"end": xy(500)}), flown) == {"synchronisation"}
 
 
 def test_single_visit():
@@ -320,8 +325,8 @@ def test_single_visit():
     track = [at(0, 0, 0), at(50, 0, 10, 20, "serve", target="a"), at(0, 0, 30)]
     flight = [at(50, 0, 10, 10, "launch"), at(100, 0, 15, 15, "serve", target="b")]
     home = [*flight, at(0, 0, 25, 30, "wait"), at(0, 0, 30, 30, "recover")]
-    assert rules(once, plan(track, home, reward=2)) == set()
-    assert rules(once, plan(track, [*flight, at(50, 0, 20, 20, "recover")], reward=2)) == {
+    assert rules_broken(once, plan(track, home, reward=2)) == set()
+    assert rules_broken(once, plan(track, [*flight, at(50, 0, 20, 20, "recover")], reward=2)) == {
         "single_visit"
     }
     again = [
@@ -330,23 +335,23 @@ def test_single_visit():
         at(50, 0, 40, 45, "wait"),
         at(0, 0, 55),
     ]
-    assert rules(once, plan(again, reward=2)) == {"single_visit"}
+    assert rules_broken(once, plan(again, reward=2)) == {"single_visit"}
     unserved = [
         at(0, 0, 0),
         at(100, 0, 20, 21, "wait"),
         at(50, 0, 31, 31, "serve", target="a"),
         at(0, 0, 41),
     ]
-    assert "single_visit" in rules(once, plan(unserved, reward=1))
+    assert "single_visit" in rules_broken(once, plan(unserved, reward=1))
 
 
 def test_only_an_airborne_drone_on_reserve_may_use_it():
     low = mission(drone={"airborne_at": xy(1000), "battery": 0.15, "reserve": 0.2})
     home = {"drone": "hawk", "waypoints": [at(1000, 0, 0), at(0, 0, 100, 100, "recover")]}
     fixed = low.replace(mothership=low.mothership.replace(rendezvous="locations"))
-    assert rules(fixed, plan([at(0, 0, 0, 100)], {**home, "on_reserve": True})) == set()
-    assert rules(fixed, plan([at(0, 0, 0, 100)], home)) == {"reserve"}
-    assert rules(fixed, plan([at(0, 0, 0)])) == {"airborne_at"}
+    assert rules_broken(fixed, plan([at(0, 0, 0, 100)], {**home, "on_reserve": True})) == set()
+    assert rules_broken(fixed, plan([at(0, 0, 0, 100)], home)) == {"reserve"}
+    assert rules_broken(fixed, plan([at(0, 0, 0)])) == {"airborne_at"}
 
 
 def scan(*stretches, start=0):
@@ -374,4 +379,4 @@ def scan(*stretches, start=0):
 )
 def test_scanning(settings, sorties, expected):
     wire = {"id": "wire", "lines": [line((0, 0), (100, 0), (300, 0))], "reward": 0, **settings}
-    assert rules(mission(targets=[wire]), plan([at(0, 0, 0, 200)], *sorties)) == expected
+    assert rules_broken(mission(targets=[wire]), plan([at(0, 0, 0, 200)], *sorties)) == expected

@@ -1,7 +1,5 @@
 """The rest of a job, shared again."""
 
-from itertools import pairwise
-
 import pytest
 import shapely
 
@@ -15,7 +13,7 @@ from drone_mothership_planner import (
 )
 from support import line, point
 from support.areas import area, rectangle
-from support.crews import crew, job_of, served, shared
+from support.crews import crew, job_of, scans, served, shared
 
 DRONE = {"altitude": 50, "launch_time": 20, "recovery_time": 20, "endurance": 600}
 APART = {"separation": {"horizontal": 30, "vertical": 10}}
@@ -106,15 +104,6 @@ def test_a_wrong_crew_is_refused(flown, without, fault):
         remaining_job(*flown, 100, list(without))
 
 
-def scans(sharing, until=1e9):
-    for sortie in (sortie for own in sharing.shares for sortie in own.plan.sorties):
-        for a, b in pairwise(sortie.waypoints):
-            if b.action == "scan" and a.depart < until:
-                leg = shapely.LineString([(p.position.x, p.position.y) for p in (a, b)])
-                end = leg.interpolate((until - a.depart) / (b.arrive - a.depart), normalized=True)
-                yield shapely.LineString([leg.coords[0], end])
-
-
 @pytest.mark.parametrize(
     "target",
     [
@@ -127,7 +116,7 @@ def test_lines_and_lanes_are_taken_up_where_they_were_left(target):
     sharing = shared(job, iterations=400)
     time = 0.6 * sharing.summary.makespan
     again = shared(remaining_job(job, sharing, time, ["b"]).job, iterations=200)
-    before, whole = list(scans(sharing, time)), shapely.union_all(list(scans(sharing)))
+    before, whole = scans(sharing, time), shapely.union_all(scans(sharing))
     both = [*before, *scans(again)]
     assert 0 < len(before) < len(both)
     assert (whole - shapely.union_all(shapely.buffer(both, 0.1))).length < 1

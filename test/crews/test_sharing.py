@@ -18,19 +18,9 @@ from drone_mothership_planner import (
 )
 from support import box, line, point, xy
 from support.areas import area, rectangle
-from support.crews import crew, job_of, served, shared
+from support.crews import crew, job_of, scans, served, shared
 
 DOCK = {"movement": "stations"}
-
-
-def scans(sharing):
-    return [
-        shapely.LineString([(p.position.x, p.position.y) for p in leg])
-        for own in sharing.shares
-        for sortie in own.plan.sorties
-        for leg in pairwise(sortie.waypoints)
-        if leg[1].action == "scan"
-    ]
 
 
 def test_each_crew_takes_the_work_near_its_own_start():

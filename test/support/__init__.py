@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from drone_mothership_planner import Mission, Plan, check_plan
+from drone_mothership_planner import Mission, Plan, check_plan, solve
 from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.simulate.simulation import Simulation
 
@@ -86,3 +86,14 @@ def assert_flyable(mission, plan):
     assert set(flight.served) == {
         p.target for way in (plan.mothership, *(s.waypoints for s in plan.sorties)) for p in way
     } - {None, *(entry.target for entry in plan.unserved)}
+
+
+def flyable_plan(job, planner="auto", **settings):
+    """Plans, on one thread unless told otherwise, and fails unless the plan can be flown."""
+    found = solve(job, planner, **{"threads": 1, **settings})
+    assert_flyable(job, found)
+    return found
+
+
+def rules_broken(job, plan):
+    return {violation.rule for violation in check_plan(job, plan)}

@@ -1,5 +1,10 @@
 """Jobs for several crews, written briefly."""
 
+import math
+from itertools import pairwise
+
+import shapely
+
 from drone_mothership_planner import Crew, CrewJob, check_sharing, share
 from support import assert_flyable, mission, xy
 
@@ -37,3 +42,17 @@ def served(sharing):
         }
         for own in sharing.shares
     }
+
+
+def scans(sharing, until=math.inf):
+    """The legs that are scanned, as far as they are by a time."""
+    sorties = (sortie for own in sharing.shares for sortie in own.plan.sorties)
+    found = []
+    for a, b in (pair for sortie in sorties for pair in pairwise(sortie.waypoints)):
+        if b.action == "scan" and a.depart < until:
+            leg = shapely.LineString([(p.position.x, p.position.y) for p in (a, b)])
+            if until < b.arrive:
+                end = leg.interpolate((until - a.depart) / (b.arrive - a.depart), normalized=True)
+                leg = shapely.LineString([leg.coords[0], end])
+            found.append(leg)
+    return found

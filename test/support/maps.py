@@ -11,8 +11,8 @@ import pyproj
 import pytest
 import shapely
 
-from drone_mothership_planner import load_mission, solve
-from support import assert_flyable
+from drone_mothership_planner import load_mission
+from support import flyable_plan
 
 HOME = {"lat": 52.0, "lon": 5.0}
 _PLANE = pyproj.Proj(proj="aeqd", lat_0=52, lon_0=5, ellps="WGS84")
@@ -122,9 +122,7 @@ def load(folder, files, ship=None, drone=None, **sections):
 
 
 def planned(mission):
-    plan = solve(mission, iterations=30, threads=1)
-    assert_flyable(mission, plan)
-    return plan
+    return flyable_plan(mission, iterations=30)
 
 
 def said(holder):

@@ -22,7 +22,17 @@ from drone_mothership_planner.model.values import XY
 from drone_mothership_planner.simulate.faults import Faults
 from drone_mothership_planner.world import barred_ground
 from drone_mothership_planner.world.world import World
-from support import assert_flyable, at, box, line, mission, plan, point, xy
+from support import (
+    at,
+    box,
+    flyable_plan,
+    line,
+    mission,
+    plan,
+    point,
+    rules_broken,
+    xy,
+)
 from support.exported import PLANE, export, van_job
 from support.maps import area, geojson, load
 
@@ -32,18 +42,12 @@ def shoal(*bounds, **settings):
 
 
 def planned(job, planner="auto", **more):
-    found = solve(job, planner, iterations=500, threads=1, **more)
-    assert_flyable(job, found)
-    return found
+    return flyable_plan(job, planner, iterations=500, **more)
 
 
 def way_of(found):
     points = [(own.position.x, own.position.y) for own in found.mothership]
     return shapely.LineString([points[0], *points])
-
-
-def rules_broken(job, found):
-    return {violation.rule for violation in check_plan(job, found)}
 
 
 def turbines(**ship):

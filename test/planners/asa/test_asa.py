@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.sets.orienteering import helicopter_mission, small_helicopter_mission
 from drone_mothership_planner import InvalidOptionError, load_mission, solve
-from support import EXAMPLES, assert_flyable, line, mission, point
+from support import EXAMPLES, flyable_plan, line, mission, point
 
 PRESETS = pytest.mark.parametrize("preset", ["default", "paper"])
 RULES = {
@@ -17,9 +17,7 @@ RULES = {
 
 
 def planned(job, iterations=4000, **options):
-    plan = solve(job, "asa", iterations=iterations, threads=1, options=options)
-    assert_flyable(job, plan)
-    return plan
+    return flyable_plan(job, "asa", iterations=iterations, options=options)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,17 +1,15 @@
 import pytest
 
 from benchmarks.sets.surveillance import surveillance_mission
-from drone_mothership_planner import load_mission, solve
-from support import EXAMPLES, assert_flyable, line, mission, point
+from drone_mothership_planner import load_mission
+from support import EXAMPLES, flyable_plan, line, mission, point
 
 PRESETS = pytest.mark.parametrize("preset", ["default", "paper"])
 TRUCK = {"serves_targets": True, "rendezvous": "targets", "cost_per_metre": 1, "speed": 10}
 
 
 def planned(job, **options):
-    plan = solve(job, "asaln", iterations=3000, threads=1, options=options)
-    assert_flyable(job, plan)
-    return plan
+    return flyable_plan(job, "asaln", iterations=3000, options=options)
 
 
 @PRESETS

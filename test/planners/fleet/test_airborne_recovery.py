@@ -1,7 +1,7 @@
 import pytest
 
 from drone_mothership_planner import check_plan, solve
-from support import assert_flyable, at, box, line, mission, plan, point, xy
+from support import at, box, flyable_plan, line, mission, plan, point, xy
 
 ROAD = [{"path": line((0, 0), (5000, 0))}]
 
@@ -13,9 +13,7 @@ def flying(battery, ship=None, drone=None, **settings):
 
 
 def planned(job):
-    found = solve(job, iterations=500, threads=1)
-    assert_flyable(job, found)
-    return found
+    return flyable_plan(job, iterations=500)
 
 
 def test_with_battery_to_spare_it_works_on_its_way_back():

@@ -19,16 +19,14 @@ from drone_mothership_planner.search.job import Job
 from drone_mothership_planner.search.tidying import tidied
 from drone_mothership_planner.world.ground import Place
 from drone_mothership_planner.world.world import World
-from support import assert_flyable, box, line, mission, point, xy
+from support import box, flyable_plan, line, mission, point, xy
 from support.enumeration import best_with_link, best_with_packs
 
 AT_THE_START = {"rendezvous": "locations"}
 
 
 def planned(job, iterations=1500, **settings):
-    plan = solve(job, iterations=iterations, threads=1, **settings)
-    assert_flyable(job, plan)
-    return plan
+    return flyable_plan(job, iterations=iterations, **settings)
 
 
 def scattered(seed, count, metres):

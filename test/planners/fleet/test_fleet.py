@@ -2,16 +2,14 @@ import numpy as np
 import pytest
 
 from drone_mothership_planner import NoPlanError, UnreachableTargetsError, load_mission, solve
-from support import EXAMPLES, assert_flyable, box, line, mission, point, xy
+from support import EXAMPLES, box, flyable_plan, line, mission, point, xy
 
 AT_BASE = {"rendezvous": "locations"}
 COMPASS = [point("n", 0, 1000), point("e", 1000), point("s", 0, -1000)]
 
 
 def planned(job, iterations=1500, **settings):
-    plan = solve(job, "fleet", iterations=iterations, threads=1, **settings)
-    assert_flyable(job, plan)
-    return plan
+    return flyable_plan(job, "fleet", iterations=iterations, **settings)
 
 
 def test_three_drones_work_at_once():

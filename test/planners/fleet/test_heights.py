@@ -16,7 +16,7 @@ from drone_mothership_planner import (
     solve,
 )
 from drone_mothership_planner.planners.registry import get_planner
-from support import assert_flyable, box, line, mission, point, xy
+from support import box, flyable_plan, line, mission, point, xy
 from support.hills import local_terrain, random_hills
 from support.spatial import spatial_missions
 
@@ -25,9 +25,7 @@ APART = {"horizontal": 30, "vertical": 10}
 
 
 def planned(job, iterations=300, **arguments):
-    plan = solve(job, iterations=iterations, threads=1, **arguments)
-    assert_flyable(job, plan)
-    return plan
+    return flyable_plan(job, iterations=iterations, **arguments)
 
 
 def scattered(count, reach=2000, **settings):

@@ -3,20 +3,24 @@
 import pytest
 
 from drone_mothership_planner import Survey, UnreachableTargetsError, check_plan, solve
-from support import assert_flyable, at, box, line, mission, plan, point, xy
+from support import (
+    at,
+    box,
+    flyable_plan,
+    line,
+    mission,
+    plan,
+    point,
+    rules_broken,
+    xy,
+)
 
 GALE = {"speed": 6, "from": 250}
 KITE = {"id": "kite", "speed": 20, "endurance": 4000, "max_wind": 5}
 
 
 def planned(job, planner="auto", **more):
-    found = solve(job, planner, iterations=400, threads=1, **more)
-    assert_flyable(job, found)
-    return found
-
-
-def rules_broken(job, found):
-    return {violation.rule for violation in check_plan(job, found)}
+    return flyable_plan(job, planner, iterations=400, **more)
 
 
 def with_kite(job, **settings):

@@ -5,16 +5,14 @@ import pytest
 
 from benchmarks.sets.inspection import small_inspection
 from drone_mothership_planner import UnsupportedMissionError, load_mission, solve
-from support import EXAMPLES, assert_flyable, line, mission, point, xy
+from support import EXAMPLES, flyable_plan, line, mission, point, xy
 
 PRESETS = pytest.mark.parametrize("preset", ["default", "paper"])
 ROAD = line((0, 0), (2000, 0))
 
 
 def planned(job, **options):
-    plan = solve(job, "matheuristic", iterations=1500, threads=1, options=options)
-    assert_flyable(job, plan)
-    return plan
+    return flyable_plan(job, "matheuristic", iterations=1500, options=options)
 
 
 def metres_flown(plan):

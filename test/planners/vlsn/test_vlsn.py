@@ -3,21 +3,19 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from drone_mothership_planner import load_mission, solve
+from drone_mothership_planner import load_mission
 from drone_mothership_planner.numerics.rng import new_rng
 from drone_mothership_planner.search.acceptance import Solutions
 from drone_mothership_planner.search.neighbours import nearest
 from drone_mothership_planner.search.split import regrouping, reordering
 from drone_mothership_planner.search.split.grouping import grouping_of, order_of
 from drone_mothership_planner.search.split.split import new_labels, split
-from support import assert_flyable, box, line, mission, point, shared_data, xy
+from support import box, flyable_plan, line, mission, point, shared_data, xy
 from support.replenishment import brute_force, problem_of, random_mission
 
 
 def planned(job, **settings):
-    plan = solve(job, "vlsn", **{"iterations": 300, "threads": 1, **settings})
-    assert_flyable(job, plan)
-    return plan
+    return flyable_plan(job, "vlsn", **{"iterations": 300, **settings})
 
 
 @pytest.mark.parametrize("seed", range(8))
