@@ -71,8 +71,15 @@ _PASSABLE = {
 }
 _NAMING_KEYS = {"id", "osm_id", "name", "ref"}
 _OVERPASS_ID = re.compile(r"(node|way|relation)/[0-9]+")
-_SIZE = re.compile(r"""([0-9]+(?:[.,][0-9]+)?) ?(m|t|kg|lbs|st|ft|'|)(?: ?([0-9]+)")?""")
-_SIZE_UNITS = {"kg": 0.001, "lbs": 0.000453592, "st": 0.907185, "ft": 0.3048, "'": 0.3048}
+_SIZE = re.compile(r"""([0-9]+(?:[.,][0-9]+)?)(?![0-9]) ?(m|t|kg|lbs|st|ft|'|"|)(?: ?([0-9]+)")?""")
+_SIZE_UNITS = {
+    "kg": 0.001,
+    "lbs": 0.000453592,
+    "st": 0.907185,
+    "ft": 0.3048,
+    "'": 0.3048,
+    '"': 0.0254,
+}
 
 
 def is_from_osm(tags: Tags) -> bool:

@@ -100,3 +100,10 @@ def test_a_correction_on_a_map_grid_is_refused():
 def test_a_disturbance_of_minus_zero_is_none():
     faults = Disturbances(-0.0, -0.0).draw(plan([at(0, 0, 0)]), np.random.default_rng(0))
     assert (faults.slowness, faults.drain) == (1, 1)
+
+
+@pytest.mark.parametrize(("height", "count"), [('78"', 1), ('80"', 2), ("6'5\"", 1), ("6'8\"", 2)])
+def test_a_height_in_inches_alone_is_not_split_into_metres_and_inches(read, height, count):
+    low = way((0, 0), (0, 900), highway="primary", maxheight=height)
+    content = geojson(way((0, 0), (900, 0), highway="primary"), low)
+    assert len(read("roads", "r.json", content, start=HOME)) == count

@@ -89,7 +89,9 @@ def _properties(placemark: Element) -> dict[str, str]:
 
 def _shapes(parent: Element, where: str, source: Source) -> Iterator[Feature]:
     def points(element: Element, path: str) -> list[list[RawPosition]]:
-        tuples = (re.sub(r"\s*,\s*", ",", text).split() for text in texts(element, path))
+        tuples = (
+            ",".join(map(str.strip, text.split(","))).split() for text in texts(element, path)
+        )
         return [
             [kml_position(own.split(","), where, source) for own in line] for line in tuples if line
         ]
