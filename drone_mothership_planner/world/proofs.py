@@ -164,9 +164,10 @@ def _beyond_the_course(world: World, indexes: list[int]) -> dict[int, str]:
 
 def _short_of_battery(world: World, needed: float, usable: float) -> str:
     if world.mission.rendezvous != "anywhere" and not world.rendezvous_places:
+        radius = max(target.structure_radius for target in world.mission.targets)
         return (
             "there is no place to launch: each is closed to the mothership, in a zone, under `wires`, "
-            "outside the `terrain`, or within the radius of a structure"
+            f"outside the `terrain`, or within {radius:g} m of a structure"
         )
     if needed == np.inf:
         return "no flight leads to it from a place where a drone can be launched and recovered"
