@@ -64,7 +64,7 @@ class FileEntry(Model):
     allow: Patterns = ()
     avoid: Patterns = ()
     no_stopping: Patterns = ()
-    vehicle: VehicleSize = VehicleSize.model_construct()
+    vehicle: VehicleSize = VehicleSize()
     join: Annotated[NonNegative, Field(le=100)] | None = None
     radius: Annotated[Positive, Field(lt=1e6)] | None = None
 
