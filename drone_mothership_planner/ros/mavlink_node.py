@@ -154,15 +154,16 @@ class MavlinkExecutor(ExecutorNode):
         )
 
     def _on_confirm(self, request: Any, response: Any) -> Any:
-        return self._answer(partial(self._logic.confirm, request.plan_id), response)
+        return self._answer(partial(self._logic.confirm, request.plan_id), request, response)
 
     def _on_lost(self, request: Any, response: Any) -> Any:
         declare = partial(self._logic.declare_lost, request.drone, not request.is_found)
-        return self._answer(declare, response)
+        return self._answer(declare, request, response)
 
-    def _answer(self, act: Callable[[], str], response: Any) -> Any:
+    def _answer(self, act: Callable[[], str], request: Any, response: Any) -> Any:
         self._logic.poll()
         try:
+            refuse_extras(request)
             response.success, response.message = True, act()
         except MothershipError as error:
             response.success, response.message = False, str(error)
