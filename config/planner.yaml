@@ -28,6 +28,6 @@
     slowness: 1.0              # fault: how many times as long travel takes
     drain: 1.0                 # fault: how many times as fast batteries drain
     lost_drone: ""             # fault: the id of a drone to lose, or any
-    fault_time: 0.0            # s into the mission at which those begin; -1 for by chance
+    fault_time: 0.0            # s into the mission at which those begin; -1 for a random time
     drop_rate: 0.0             # fault: the share of reports that are not sent
-    seed: 0                    # for the faults that are left to chance
+    seed: 0                    # for the faults that are drawn at random

@@ -74,7 +74,7 @@ def own_targets(whole: Mission, share: Share) -> list[Target]:
 
 
 def _differences(whole: Mission, mission: Mission) -> list[str]:
-    """Rasters may have moved with the folder, so only their names are compared."""
+    """Lists the keys that differ. Rasters may have moved, so only their names are compared."""
     rasters = [[name.rpartition("/")[2] for name in own.terrain] for own in (whole, mission)]
     keys = differing_keys(whole, mission, ("targets", "terrain"))
     return keys + ["terrain"] * (rasters[0] != rasters[1])
@@ -150,7 +150,7 @@ def _edges_of(targets: list[Target], frame: Projection) -> tuple[Floats, Floats]
 
 
 def _misstated_cover(work: Work, share: Share) -> Violations:
-    """A crew's own check takes its part of an area for plain lines, and so cannot judge `covered`."""
+    """Checks `covered`, which a crew's own check cannot: it sees its part of an area as plain lines."""
     stated = {own.target: own.share for own in share.plan.covered or ()}
     for own in work.covered_by(share):
         if abs(stated.get(own.target, own.share) - own.share) > SHARE_ROUNDING:
@@ -170,7 +170,7 @@ def _of_others(whole: Mission, share: Share, own: list[Target]) -> Violations:
 
 
 def _within_others_reach(job: CrewJob, share: Share, own: list[Target]) -> Violations:
-    """A crew's own check excuses what is beyond its reach, which another crew may well have."""
+    """Finds required targets that a crew skips as out of reach, and that another crew may reach."""
     left_out = {entry.target for entry in share.plan.unserved}
     skipped = [t for t in own if t.id in left_out and share.mission.requires(t)]
     for whole in job.missions if skipped else ():

@@ -73,7 +73,7 @@ def owners_of(model: Estimate, tours: list[Ints]) -> Ints:
 
 
 def _start(model: Estimate, number: int) -> list[Ints]:
-    """Under cost one crew may do best alone, and a search would not move everything to it."""
+    """Returns empty tours or, under `cost`, at times all the work for one crew, which may be best."""
     tours = [np.zeros(0, np.int64)] * len(model.crews)
     if model.crews["price"].any() and number % 2:
         crew = np.argsort(model.crews["price"], kind="stable")[number // 2 % len(tours)]

@@ -84,7 +84,7 @@ def _check_names(job: CrewJob, without: Collection[str], corrected: Collection[s
 def _check_corrections(
     job: CrewJob, sharing: Sharing, without: Collection[str], corrections: Mapping[str, Corrections]
 ) -> None:
-    """Refuses those that would have no effect."""
+    """Refuses corrections that would have no effect."""
     wholes = dict(zip(job.names, job.missions, strict=True))
     owners = {
         target.id: own.name
@@ -177,7 +177,7 @@ def _targets_left(
 
 
 def _joined(target: Target, parts: Sequence[Target]) -> Target:
-    """Of a part that was begun, all that was planned and not flown is asked; of others, their share."""
+    """Joins the crews' parts of a line into one target. Each edge keeps the share that is asked of it."""
     shares = [
         own for part in parts for own in part.edge_shares or (part.coverage,) * part.edge_count
     ]

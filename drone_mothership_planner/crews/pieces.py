@@ -123,7 +123,7 @@ class Work:
         return strands
 
     def may_cut(self, index: int) -> bool:
-        """A reward is earned for the whole, so lines that may be left out stay with one crew."""
+        """Whether crews may divide a target. An optional line stays whole, as its reward needs all."""
         target = self.job.targets[index]
         is_wanted = self.job.missions[0].requires(target) and target.needs_work
         return bool(target.lines) and is_wanted and not target.one_sortie

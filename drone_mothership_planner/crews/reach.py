@@ -77,7 +77,10 @@ def why_lost(work: Work, reach: Reach) -> dict[str, str]:
 
 
 def _judged(work: Work, pieces: Sequence[Piece], may_skip: bool) -> Reach:
-    """What is in `link_range` only on the move is left to a crew that can stop near it, if any can."""
+    """Finds which pieces each crew cannot do.
+
+    A piece that is in `link_range` only while driving goes to a crew that can stop near it, if any.
+    """
     targets, worlds, reasons = tuple(work.each_alone(pieces)), [], []
     for mission in work.job.missions:
         with naming_crew(mission.mothership.id):

@@ -238,7 +238,7 @@ class DivisionSearch:
         return model, tours
 
     def _loyalty(self, tours: list[Ints]) -> Floats:
-        """A crew's `scale` is mostly due to its farthest piece, so that should seldom change hands."""
+        """Returns what each piece must save to change crew: much for the farthest, which sets `scale`."""
         model = self._model
         loyalty = np.full(len(model.points), _LOYALTY * hop_seconds(model))
         for crew, tour in enumerate(tours):

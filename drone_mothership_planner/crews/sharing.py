@@ -82,7 +82,7 @@ def share(
 
 
 def _with_warning(job: CrewJob, is_due: bool) -> CrewJob:
-    """Every plan repeats its mission's notices, so a crew's own replan will carry this one."""
+    """Puts the warning on `separation` in each mission, so that a crew's own replan repeats it."""
     missions = []
     for mission in job.missions:
         notices = [own for own in mission.notices if own != ONLY_TOGETHER]

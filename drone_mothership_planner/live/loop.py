@@ -86,7 +86,7 @@ class ReplanningLoop:
         execution.give_up_after(seconds)
 
     def _takeover_seconds(self, misses_ago: int) -> float:
-        """Each miss in a row doubles the time allowed, so that a slow executor gets enough."""
+        """Returns the executor's time to take a plan, which each miss in a row doubles."""
         misses = self._situation.execution.misses - misses_ago
         return self._params().tolerances.takeover * 2.0 ** min(misses, _MOST_DOUBLINGS)
 

@@ -1,4 +1,4 @@
-"""Real vehicles stray. A plan must begin on the roads and outside the zones, so they are moved there."""
+"""Moves stray vehicles onto the roads and out of the zones, where a plan must begin."""
 
 import math
 

@@ -167,7 +167,7 @@ class Aircraft:
             self._land(seen._replace(battery=telemetry.battery))
 
     def _look_for_unheard_flight(self, progress: Progress, seen: Sighting) -> None:
-        """A whole sortie may have been flown in silence, as its share of the battery would show."""
+        """Detects a whole sortie that was flown in silence, by its place and its use of the battery."""
         before, battery = progress.confirmed, self.telemetry.battery
         if not self.is_parked or battery is None or self.telemetry.age("fix"):
             return

@@ -14,9 +14,9 @@ from typing import NamedTuple
 from drone_mothership_planner.formats.exports.judging import RefusedError
 from drone_mothership_planner.mavlink.aircraft import Aircraft
 from drone_mothership_planner.mavlink.briefing import Briefing
-from drone_mothership_planner.mavlink.joining import Start
+from drone_mothership_planner.mavlink.launches import Launches
 from drone_mothership_planner.mavlink.link import Link
-from drone_mothership_planner.mavlink.loads import Load, SortieKey
+from drone_mothership_planner.mavlink.loads import Load
 from drone_mothership_planner.mavlink.record import RecordFile, Taken
 from drone_mothership_planner.mavlink.settings import Settings
 from drone_mothership_planner.mavlink.steering import Steering
@@ -35,7 +35,7 @@ from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.wording import some_of, unknown_name
 from drone_mothership_planner.world.frames import MapFrame
 
-_SAVE_SECONDS, _SAME_PAD = 10.0, 5.0
+_SAVE_SECONDS = 10.0
 
 
 class Clocks(NamedTuple):
@@ -85,7 +85,7 @@ class Executor:
         self.next_loads: dict[str, Load] = {}
         self.confirmed: set[str] = set()
         self.switch_faults: dict[str, str] = {}
-        self._late_loads: dict[SortieKey, Load] = {}
+        self._launches = Launches(mission, record, self.deck, self.drones)
         self.waiting: Order | None = None
         self._has_heard_targets = False
         self._saved: tuple[object, float] = record.outline(), -math.inf
@@ -286,11 +286,11 @@ class Executor:
         self._plan_late_launches(plan)
 
     def _plan_late_launches(self, plan: Briefing) -> None:
-        """A replan takes a drone that is about to launch for airborne. If it is not, it still must."""
+        """Schedules a launch for each drone that the plan has in the air, and that is on the deck."""
         late = []
         for number, sortie in enumerate(plan.plan.sorties):
             if not plan.is_launched(number) and number in self.open_sorties(sortie.drone):
-                if self._is_needed(plan, number):
+                if self._launches.is_needed(plan, number):
                     late.append(number)
                 else:
                     self.record.closed.add(plan.key(number))
@@ -315,60 +315,9 @@ class Executor:
             self._switch_if_due(drone)
 
     def _next_load(self, drone: Aircraft) -> Load | None:
-        """Returns what a drone on the deck is to fly next. A sortie that is refused is given up."""
         plan, numbers = self.latest, self.open_sorties(drone.id)
-        if not plan:
-            return None
-        autopilot, first = drone.telemetry.autopilot, None
-        if numbers and not plan.is_launched(numbers[0]):
-            late = numbers.pop(0)
-            if self._is_needed(plan, late):
-                return self._late_load(drone, plan, late)
-        # One later sortie is judged each time too, so that a refusal is known early.
-        unjudged = [number for number in numbers[1:] if not plan.is_judged(number, autopilot)]
-        for number in (*unjudged[:1], *numbers[:1]):
-            try:
-                first = plan.load(number, autopilot)
-            except MothershipError as error:
-                first = None
-                self._give_up(plan, number, error)
-        return first
-
-    def _late_load(self, drone: Aircraft, plan: Briefing, number: int) -> Load | None:
-        """Returns a sortie that was planned from the air, with a launch put before it."""
-        if self.mission.movement == "stations":
-            place = drone.position
-        elif plan is self.current:
-            place = self.record.late_place
-        else:
-            place = self.deck.position if self.deck.is_standing else None
-        if not place:
-            return None
-        load, point = self._late_loads.get(plan.key(number)), self.frame.to_metres([place])[0]
-        if not load or math.dist(load.marks[0].point, point) > _SAME_PAD:
-            try:
-                start = Start(place, plan.ground_at(place), None, 1.0)
-                load = plan.first_join(
-                    number, drone.telemetry.autopilot, start, self.record.served
-                )[0]
-            except MothershipError as error:
-                self._give_up(plan, number, error)
-                return None
-            self._late_loads[load.key] = load
-        return load
-
-    def _is_needed(self, plan: Briefing, number: int) -> bool:
-        """Whether a sortie that was planned from the air calls for a launch, if its drone is not."""
-        sortie, movement = plan.plan.sorties[number], self.mission.movement
-        if movement == "stations" and (drone := self.drones.get(sortie.drone)):
-            if not drone.is_near([sortie.waypoints[-1].position]):
-                return True
-        return movement != "course" and not set(sortie.targets) <= set(self.record.served)
-
-    def _give_up(self, plan: Briefing, number: int, error: MothershipError) -> None:
-        self.record.closed.add(plan.key(number))
-        self.record.troubles.append(
-            f"sortie {plan.name_of(number)} is given up: {reason_of(error)}"
+        return (
+            self._launches.next_load(drone, plan, numbers, plan is self.current) if plan else None
         )
 
     def _candidates(self, drone: Aircraft) -> Iterator[Load]:

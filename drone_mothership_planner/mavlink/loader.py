@@ -135,7 +135,7 @@ class Loader:
         self._adopt(load)
 
     def _rewind(self, load: Load) -> Steps[None]:
-        """A vehicle that never names its item cannot confirm this, and is taken to begin at the first."""
+        """Sets the first item as current. A vehicle that never names its item need not confirm it."""
         try:
             yield from transfers.set_current(self._link, load.first, lambda seq: seq <= load.first)
         except TransferError:
@@ -205,7 +205,7 @@ class Loader:
         self._record.pending = None
 
     def _resume(self, load: Load) -> Steps[None]:
-        """ArduPilot stays at its item through an upload. One that starts afresh is in the old sortie."""
+        """Jumps back into the new sortie, if an upload has sent the autopilot to the old one."""
         seq, progress = (yield from transfers.next_current(self._link)), self._record.progress
         if seq is not None and seq < load.first:
             after = load.marks[progress.corner - 1].seq if progress and progress.corner else 0

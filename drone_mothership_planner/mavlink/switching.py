@@ -44,7 +44,7 @@ def switch_for(
         return Start(drone.position, plan.ground_at(drone.position), home + fix.height, battery)
 
     def check_battery(load: Load) -> None:
-        """A change that brings it down sooner is always the better choice."""
+        """Refuses a sortie that the battery does not cover, unless it lands sooner than the old."""
         needed, battery = load.battery_needed(settings.battery_tolerance), start().battery
         if battery < needed and load.marks[-1].depart > _seconds_left(drone):
             raise RefusedError(

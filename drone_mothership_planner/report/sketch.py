@@ -14,7 +14,7 @@ from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.report.canvas import Canvas
 
 WIDTH, HEIGHT = 600, 420
-_MARGIN, _LABEL_ROOM, _MOST_STOPS, _LEAST_METRES = 28, 24, 80, 200.0
+_MARGIN, _LABEL_WIDTH, _MOST_STOPS, _LEAST_METRES = 28, 24, 80, 200.0
 
 
 class Sketch(NamedTuple):
@@ -41,7 +41,7 @@ def sketch_of(mission: Mission, plan: Plan, stops: Sequence[Stop], canvas: Canva
     # Stops whose marks would cover each other share one.
     marks: list[tuple[Floats, list[str]]] = []
     for stop, point in zip(stops, placed(canvas.points([s.position for s in stops])), strict=True):
-        near = next((own for at, own in marks if np.hypot(*(at - point)) < _LABEL_ROOM), None)
+        near = next((own for at, own in marks if np.hypot(*(at - point)) < _LABEL_WIDTH), None)
         if near is None:
             marks.append((point, near := []))
         near.append(str(stop.number))

@@ -21,10 +21,10 @@ SETTINGS = {
     "drain": Setting(1.0, "Fault: how many times as fast batteries drain", (0.01, 100)),
     "lost_drone": Setting("", "Fault: the id of a drone to lose, or `any`"),
     "fault_time": Setting(
-        0.0, "Seconds into the mission at which those begin; -1 for by chance", (-1, 1e9)
+        0.0, "Seconds into the mission at which those begin; -1 for a random time", (-1, 1e9)
     ),
     "drop_rate": Setting(0.0, "Fault: the share of reports that are not sent", (0, 1)),
-    "seed": Setting(0, "For the faults that are left to chance", (0, 2**31 - 1), is_fixed=True),
+    "seed": Setting(0, "For the faults that are drawn at random", (0, 2**31 - 1), is_fixed=True),
 }
 
 

@@ -1,4 +1,4 @@
-"""Finds what a person who typed a message cannot have meant. A field that is left out arrives as 0."""
+"""Finds likely mistakes in a message typed by hand, where a field that is left out arrives as 0."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -139,7 +139,7 @@ class Scene:
         return drone
 
     def _watch_link(self, drone: SimulatedDrone) -> None:
-        """Docks do not move, so between them a drone keeps its link however late it is."""
+        """Notes a drone that is out of range. Docks do not move, so lateness cannot cause that."""
         name, reach = drone.spec.id, drone.spec.link_range
         if reach and drone.phase == "flying" and self.route.track:
             metres = math.dist(drone.point(self.time), self.ship_point()) - reach
