@@ -106,13 +106,14 @@ def replan(
             if kept := _with_sorties_kept(undisturbed, plan, worked, given, search):
                 return kept
     found = _searched(handover, search)
-    names, notices = about_rerouting(mission, plan, worked, given.delay, found.mission, found.plan)
-    if names and not reroute:
+    rerouted = about_rerouting(plan, worked, given, found.mission, found.plan)
+    notices = list(rerouted.values())
+    if rerouted and not reroute:
         notices.insert(0, "no plan was found in which the drones in the air keep their sorties")
     if begun := sorted(services_under_way(left, plan, worked) - {*given.done}):
         notices.append(f"the service that is under way begins again: {some_of(begun)}")
     told = found.plan.replace(notices=(*found.plan.notices, *notices))
-    return replace(found, plan=told, rerouted=names)
+    return replace(found, plan=told, rerouted=tuple(rerouted))
 
 
 def _with_sorties_kept(

@@ -80,3 +80,9 @@ Position = Annotated[
 ]
 Polyline = Annotated[tuple[Position, ...], Field(min_length=2)]
 Ring = Annotated[tuple[Position, ...], Field(min_length=3)]
+
+
+def spelled(position: Position) -> str:
+    if isinstance(position, LatLon):
+        return f"{position.lat:.5f}, {position.lon:.5f}"
+    return f"x {position.x:.0f}, y {position.y:.0f}"

@@ -10,7 +10,7 @@ from drone_mothership_planner.formats.plan_facts.stays import SAME_TIME, ShipTra
 from drone_mothership_planner.model.clock import clock_text
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.plan import Plan
-from drone_mothership_planner.model.values import LatLon, Position
+from drone_mothership_planner.model.values import Position, spelled
 from drone_mothership_planner.model.wording import counted, some_of
 from drone_mothership_planner.world.link_figures import LinkFigures
 from drone_mothership_planner.world.projection import Projection
@@ -58,12 +58,6 @@ def sheet_lines(
         moments.append(moments[-1] if is_together else line.time)
     pairs = zip(moments, lines, strict=True)
     return [line for _, line in sorted(pairs, key=lambda own: (own[0], _ORDER.index(own[1].kind)))]
-
-
-def spelled(position: Position) -> str:
-    if isinstance(position, LatLon):
-        return f"{position.lat:.5f}, {position.lon:.5f}"
-    return f"x {position.x:.0f}, y {position.y:.0f}"
 
 
 class _Writer:

@@ -8,8 +8,8 @@ from bokeh.resources import Resources
 
 from drone_mothership_planner.formats.plan_facts.link_words import hidden_seconds
 from drone_mothership_planner.model.clock import clock_text
+from drone_mothership_planner.model.values import spelled
 from drone_mothership_planner.model.wording import counted, some_of
-from drone_mothership_planner.report.sheet import spelled
 
 
 def template(name: str, start_time: str | None = None) -> jinja2.Template:

@@ -1,5 +1,6 @@
 """Replanning from a mission and its plan, with corrections and no node."""
 
+import numpy as np
 import pytest
 
 from drone_mothership_planner import (
@@ -20,6 +21,7 @@ from drone_mothership_planner import (
 )
 from drone_mothership_planner.cli.summary import summary_of
 from support import assert_flyable, at, box, line, mission, plan, point, xy
+from support.hills import local_terrain
 
 SEARCH = {"iterations": 200, "threads": 1}
 TARGETS = [point("a", 0, 1000), point("b", 0, 2000), point("c", 0, -3000, window=[0, 3000])]
@@ -233,7 +235,7 @@ def test_a_drone_in_the_air_keeps_its_sortie_unless_it_may_be_rerouted():
     assert_flyable(kept.mission, kept.plan)
     free = replan(job(), flown(), 170, Corrections(redo=["a"]), reroute=True, **SEARCH)
     assert ("a" in free.plan.sorties[0].targets, free.rerouted) == (True, ("hawk",))
-    assert "Without it, it flies on and lands at 0, 0 at about 0:07:00" in free.plan.notices[-1]
+    assert "Without it, it flies on and lands at x 0, y 0 at about 0:04:10" in free.plan.notices[-1]
 
 
 @pytest.mark.parametrize(
@@ -250,6 +252,28 @@ def test_a_sortie_that_cannot_go_on_is_planned_again_with_a_warning(given):
     assert (found.rerouted, found.mission.wind) == (("hawk",), given.get("wind", Wind()))
     assert "hawk NEEDS ITS NEW FILE NOW" in found.plan.notices[-1]
     assert_flyable(found.mission, found.plan)
+
+
+def test_a_gale_brings_the_drones_home():
+    gale = Corrections(wind=Wind(east=6))
+    found = replan(job(drone={"max_wind": 5}), flown(), 170, gale, **SEARCH)
+    assert [own.targets for own in found.plan.sorties] == [()]
+    assert (found.plan.status, found.plan.stranded, found.failure) == ("partial", (), None)
+
+
+@pytest.mark.parametrize(("time", "is_hidden"), [(40, False), (190, True)])
+def test_a_rerouted_drone_behind_a_ridge_is_warned_of(tmp_path, time, is_hidden):
+    ridge = local_terrain(tmp_path / "r.tif", lambda x, y: np.maximum(100 - abs(x - 900) / 3, 0))
+    given = job(drone={"altitude": 50}, terrain=[ridge], targets=[point("t", 1800)])
+    found = replan(given, solve(given, **SEARCH), time, reroute=True, **SEARCH)
+    assert ("Hills hide it" in found.plan.notices[-1]) == is_hidden
+
+
+def test_a_plan_with_a_kept_sortie_can_be_replanned_again():
+    first = replan(job(), flown(), 100, Corrections(delay=30), **SEARCH)
+    second = replan(first.mission, first.plan, 100, **SEARCH)
+    assert (second.rerouted, second.plan.sortie_numbers) == ((), (1, 2))
+    assert_flyable(second.mission, second.plan)
 
 
 def test_a_kept_sortie_finishes_its_service_and_has_time_to_brake():
