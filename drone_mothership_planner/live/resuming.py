@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from drone_mothership_planner.check import check_plan, require_valid
@@ -109,7 +110,9 @@ def replan(
     rerouted = about_rerouting(plan, worked, given, found.mission, found.plan)
     notices = list(rerouted.values())
     if rerouted and not reroute:
-        notices.insert(0, "no plan was found in which the drones in the air keep their sorties")
+        notices.insert(
+            0, "the drones in the air are rerouted: no plan was found that keeps their sorties"
+        )
     if begun := sorted(services_under_way(left, plan, worked) - {*given.done}):
         notices.append(f"the service that is under way begins again: {some_of(begun)}")
     told = found.plan.replace(notices=(*found.plan.notices, *notices))
@@ -126,7 +129,10 @@ def _with_sorties_kept(
     found = []
     for mission, beginning in starts:
         after = _handover(mission, beginning, beginning.summary.makespan, None)
-        rest = replanning.replan(replace(after, previous=None), True, True, **search)
+        tell = search["on_progress"] and partial(_tell, search["on_progress"], beginning)
+        rest = replanning.replan(
+            replace(after, previous=None), True, True, **search | {"on_progress": tell}
+        )
         if rest.plan:
             whole = joined(mission, beginning, rest.handover.basis.mission, rest.plan)
             if not check_plan(mission, whole):
@@ -140,6 +146,13 @@ def _with_sorties_kept(
         replace(handover, notices=(*handover.notices, notice)), best.plan, True
     )
     return replace(best, plan=told)
+
+
+def _tell(on_progress: Callable[[Progress], object], beginning: Plan, news: Progress) -> None:
+    """Passes on the progress of the search for the rest, with a makespan that is of the whole."""
+    if news.best is not None and news.objective == "makespan":
+        news = replace(news, best=news.best + beginning.summary.makespan)
+    on_progress(news)
 
 
 def _rank(found: Replan) -> tuple[float, ...]:

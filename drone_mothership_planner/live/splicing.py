@@ -13,6 +13,8 @@ from drone_mothership_planner.world.geometry import lengths
 from drone_mothership_planner.world.projection import Projection
 from drone_mothership_planner.world.world import World
 
+_SAME_TIME = 0.02
+
 
 def point_at(track: Sequence[Waypoint], time: float, frame: Projection) -> Waypoint:
     """Returns where a vehicle is at a time, as a `pass`. If it stays there, that has its `depart`."""
@@ -92,10 +94,26 @@ def joined(mission: Mission, first: Plan, rest: Mission, second: Plan) -> Plan:
         mothership=track,
         sorties=sorties,
         unserved=unserved,
-        charging=(*(first.charging or ()), *(second.charging or ())) if mission.pools else None,
+        charging=_unbroken(first.charging or (), second.charging or ()) if mission.pools else None,
     )
     plan = numbered(mission, with_coverage(World(mission), plan))
     return plan.replace(notices=list(dict.fromkeys(plan.notices)))
+
+
+def _unbroken(first: Sequence[Charging], second: Sequence[Charging]) -> list[Charging]:
+    """Returns both lists of charges. A pack that stays on its charger has one charge, not two."""
+    charges = list(first)
+    for charge in second:
+        earlier = [
+            number
+            for number, own in enumerate(charges)
+            if own.pack == charge.pack and abs(own.end - charge.start) < _SAME_TIME
+        ]
+        if earlier:
+            charges[earlier[0]] = charges[earlier[0]].replace(end=charge.end)
+        else:
+            charges.append(charge)
+    return charges
 
 
 def _cost(

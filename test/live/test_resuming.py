@@ -288,6 +288,17 @@ def test_a_kept_sortie_finishes_its_service_and_has_time_to_brake():
         assert time + found.plan.summary.makespan == pytest.approx(day.summary.makespan + 2.5)
 
 
+def test_a_charge_and_the_progress_run_on_through_the_end_of_a_kept_sortie():
+    stock = {"spare_batteries": 1, "chargers": 1, "charge_time": 2000}
+    far = [point("n", 0, 4000), point("s", 0, -4000), point("e", 4000)]
+    given, heard = job({"rendezvous": "locations"}, stock, targets=far), []
+    day = solve(given, **SEARCH)
+    found = replan(given, day, day.sorties[1].start + 100, on_progress=heard.append, **SEARCH)
+    (charge,) = (own for own in found.plan.charging if own.pack == day.sorties[0].pack)
+    assert (charge.start, charge.end > found.plan.sorties[0].end + 1) == (0, True)
+    assert min(own.best for own in heard if own.best) == pytest.approx(found.plan.summary.makespan)
+
+
 def test_a_lost_pack_leaves_the_stock():
     given = job(drone={"spare_batteries": 2})
     day = solve(given, **SEARCH)
