@@ -181,10 +181,13 @@ class FleetSearch:
                     break
                 if not self.best and job.mission.separation:
                     self._fall_back(routing)
-                table = problem.data.rules["has_links"] and timetable(self._world, routing)
-                if table and not keeps_link(self._world, table):
+                has_links = problem.data.rules["has_links"]
+                table = has_links and timetable(self._world, routing)
+                is_lost = table and not keeps_link(self._world, table)
+                # A wait for the link that the search missed shows as a battery that falls short.
+                if is_lost or (has_links and not table):
                     tighten_links(problem)
-                else:
+                if not is_lost:
                     tighten(problem, margin := 2 * margin)
                 searcher = LnsSearcher(problem, state, job.seed, 0, _REPAIR_HEAT)
             if self.best and self.best.routing.targets and job.budget.is_out_of_time:

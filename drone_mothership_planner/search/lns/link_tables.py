@@ -20,6 +20,9 @@ _POSTS_A_RANGE, _FEW_TASKS_POSTS, _LEAST_SPACING = 8, 120, 5.0
 _POSTS_A_TASK, _HOLDS_A_POST = 20, 3
 # The share of the range that is kept back at first, where times or ways are estimates.
 _FIRST_MARGIN = 0.01
+# Between two posts a road may bulge by about this share of their distance. That matters beside a
+# line, which may run along the edge of the range.
+_BULGE, _FEW_TASKS = 0.3, 20
 
 
 def with_link_tables(
@@ -39,6 +42,8 @@ def with_link_tables(
     rules["has_links"], rules["ship_speed"] = True, world.mission.mothership.speed
     rules["post_spacing"] = spacing = max(ranges.min() / fineness, _LEAST_SPACING)
     rules["link_margin"] = _FIRST_MARGIN * bool(world.roads or world.is_three_dimensional)
+    if world.roads and world.edges and len(work) > _FEW_TASKS:
+        rules["link_margin"] = max(_FIRST_MARGIN, _BULGE * spacing / ranges.min())
 
     paths = [points_of(world, own) for own in work]
     paths = [path[np.append(True, lengths(np.diff(path, axis=0)) > 0)] for path in paths]
