@@ -48,7 +48,9 @@ def spatial_missions(draw, folder):
         for target in targets
     ]
     zones = [
-        zone.replace(**maybe(draw, floor=[30, 75, 110])) if zone.kind == "no_fly" else zone
+        zone.replace(**maybe(draw, floor=[30, 75, 110]))
+        if zone.kind == "no_fly" and zone in job.air_zones
+        else zone
         for zone in job.zones
     ]
     settings = {}

@@ -1,5 +1,6 @@
 """`fleet` in three dimensions."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -45,6 +46,11 @@ def test_random_hills_and_fleets_give_valid_plans(tmp_path):
             outcomes["impossible"] += 1
         except PlanNotFoundError:
             outcomes["gave up"] += 1
+        except InvalidInputError as error:
+            # The mothership's ends are drawn without regard to its zones and its stand-off.
+            if not re.search(r"`mothership\.(start|end|path)` (is|runs)", str(error)):
+                raise
+            outcomes["barred"] += 1
 
     plan()
     assert outcomes["flew"] > 0.4 * outcomes.total(), outcomes
