@@ -180,7 +180,8 @@ def _metres_in_unit(raster: Any) -> float:
 def _layer(
     rasters: list[Any], earth: Projection, lattice: Floats, is_geographic: bool
 ) -> Layer | None:
-    pixels = _pixels(rasters[0], earth, lattice, is_geographic)
+    with np.errstate(over="ignore", invalid="ignore"):
+        pixels = _pixels(rasters[0], earth, lattice, is_geographic)
     if not np.isfinite(pixels).all():
         return None
     per_metre = (
