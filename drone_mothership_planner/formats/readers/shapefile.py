@@ -25,7 +25,8 @@ _VAGUE_MARKS = (0, 87)
 _WHOLE_NAMES = {
     name[:10]: name
     for name in (*KNOWN_KEYS["targets"], *VEHICLES, "restriction", "uom_dimensions")
-    if len(name) > 10
+    # A `structure_radius` would be cut to the same letters as the height.
+    if len(name) > 10 and name != "structure_radius"
 }
 # These count only if they hold text, as `altitude_m` may also be a number of metres.
 _WHOLE_NEIGHBOURS = {
