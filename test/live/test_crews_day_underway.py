@@ -13,7 +13,7 @@ from drone_mothership_planner import (
     remaining_mission,
 )
 from drone_mothership_planner.live.situation import Situation
-from drone_mothership_planner.live.snapshot import Progress, plans_of, progress_of, restore
+from drone_mothership_planner.live.snapshot import SavedProgress, plans_of, progress_of, restore
 from drone_mothership_planner.live.underway import Basis
 from drone_mothership_planner.model.fleet import Fleet
 from drone_mothership_planner.simulate.faults import Faults
@@ -197,7 +197,7 @@ def test_the_packs_and_the_set_up_survive_a_restart():
     progress = progress_of(situation, situation.underway).model_dump_json()
     again = Situation(day())
     again.set_clock(790)
-    restore(again, day(), plans_of(situation, {}), Progress.model_validate_json(progress))
+    restore(again, day(), plans_of(situation, {}), SavedProgress.model_validate_json(progress))
     again.sightings = situation.sightings
     before, after = (own.handover(2.0, 0.0).basis.mission for own in (situation, again))
     assert (charges(after), after.mothership) == (charges(before), before.mothership)
