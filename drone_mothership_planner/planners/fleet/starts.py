@@ -11,10 +11,7 @@ from drone_mothership_planner.planners.contract import Job
 from drone_mothership_planner.planners.fleet.airborne_recovery import AirborneRecovery
 from drone_mothership_planner.planners.fleet.seeds import may_tour
 from drone_mothership_planner.planners.fleet.shares import by_regions, even_stretches, sectors
-from drone_mothership_planner.planners.fleet.splits import (
-    one_drone_split,
-    shared_between_docks,
-)
+from drone_mothership_planner.planners.fleet.splits import shared_between_docks
 from drone_mothership_planner.schedule.routing import Routing, Step, Work
 from drone_mothership_planner.schedule.timetable import timetable
 from drone_mothership_planner.search.lns.choosing import worth_flying
@@ -26,6 +23,7 @@ from drone_mothership_planner.search.lns.state import is_valid
 from drone_mothership_planner.search.lns.sweep_starts import SWEEP_SHARE, best_sweeps, sweep_heat
 from drone_mothership_planner.search.orders import cluster_order, first_order
 from drone_mothership_planner.search.orienteering.own_tour import own_tour
+from drone_mothership_planner.search.split.one_drone import one_drone_split
 from drone_mothership_planner.search.tandem.search import best_tandem, is_tandem
 from drone_mothership_planner.world.ground import coordinates
 from drone_mothership_planner.world.homing import only_lands

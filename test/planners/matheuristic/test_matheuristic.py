@@ -4,6 +4,7 @@ from itertools import pairwise
 import pytest
 
 from benchmarks.sets.inspection import small_inspection
+from benchmarks.sets.scale import MISSIONS
 from drone_mothership_planner import UnsupportedMissionError, load_mission, solve
 from support import EXAMPLES, flyable_plan, line, mission, point, xy
 
@@ -88,3 +89,10 @@ def test_between_two_rows_of_points_the_mothership_takes_both_in_one_pass():
     job = mission({"end": xy(2100)}, {"max_targets": 1, "speed": 50}, targets=rows)
     plan = solve(job, "matheuristic", iterations=6000, threads=1)
     assert plan.summary.makespan == pytest.approx(2100 / 5, rel=0.01)
+
+
+def test_a_large_mission_starts_from_sorties_that_are_good_already():
+    """600 services take 18,000 s, and a tour of these targets about 12,000 s."""
+    _, generated = MISSIONS["matheuristic"]
+    plan = flyable_plan(generated(600), "matheuristic", iterations=5)
+    assert plan.summary.makespan < 35_000
