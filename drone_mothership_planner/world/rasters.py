@@ -28,6 +28,8 @@ _METRES_IN = {
 _LOWEST, _HIGHEST = -500.0, 9000.0
 # A void is filled if it is no wider than the larger of these.
 _VOID_METRES, _VOID_CELLS = 300.0, 3
+# Beyond this, a float no longer tells one cell from the next.
+_FARTHEST_CELL = 1e15
 
 
 @dataclass(frozen=True)
@@ -182,7 +184,7 @@ def _layer(
 ) -> Layer | None:
     with np.errstate(over="ignore", invalid="ignore"):
         pixels = _pixels(rasters[0], earth, lattice, is_geographic)
-    if not np.isfinite(pixels).all():
+    if not (np.abs(pixels) < _FARTHEST_CELL).all():
         return None
     per_metre = (
         np.hypot(*(pixels[at] - pixels[0, 0])) / math.dist(lattice[at], lattice[0, 0])

@@ -134,8 +134,10 @@ def test_what_a_raster_leaves_in_doubt_is_named_in_the_plan(tmp_path):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize(("west", "north"), [(-1e308, 0), (1e100, 0), (1e100, 1e100)])
-def test_a_raster_that_lies_absurdly_far_away_covers_nothing(tmp_path, west, north):
-    far = write_raster(tmp_path / "far.tif", np.ones((3, 3)), west, north, 25)
+@pytest.mark.parametrize(
+    ("west", "north", "cell"), [(-1e308, 0, 25), (1e100, 0, 25), (1e100, 1e100, 25), (0, 0, 1e-100)]
+)
+def test_a_raster_of_absurd_place_or_size_covers_nothing(tmp_path, west, north, cell):
+    far = write_raster(tmp_path / "far.tif", np.ones((3, 3)), west, north, cell)
     near = write_raster(tmp_path / "near.tif", np.full((3, 3), 7), -3000, 3000, 2000)
     assert terrain([far, near]).heights(POINTS[:1]) == pytest.approx([7])
