@@ -29,7 +29,7 @@ class Barriers:
 
     def __init__(self, mission: Mission, projection: Projection) -> None:
         self._mission, self.projection = mission, projection
-        self.clearance = 1.0 if mission.is_geographic else 0.05
+        self.clearance = projection.clearance
         zones = mission.ground_zones
         self.zones = Zones(zones, projection, self.clearance) if zones else None
         self.radius = mission.mothership.stand_off

@@ -17,6 +17,8 @@ class Projection:
 
     def __init__(self, centre: LatLon | None) -> None:
         self.centre = centre
+        # Metres that are kept from every edge, since a plan's positions are rounded.
+        self.clearance = 1.0 if centre else 0.05
         if centre:
             import pyproj  # slow to import, and local missions do without it
 

@@ -27,7 +27,7 @@ class Wires:
         firsts = np.delete(np.arange(len(points)), counts.cumsum() - 1)
         self._tails, self._heads = points[firsts], points[firsts + 1]
         self._margins = np.repeat([wire.margin for wire in mission.wires], counts - 1)
-        self._clearance = 1.0 if mission.is_geographic else 0.05
+        self._clearance = projection.clearance
         spans = shapely.linestrings(np.stack([self._tails, self._heads], axis=1))
         self._tree = shapely.STRtree(
             np.where(shapely.length(spans) > 0, spans, shapely.points(self._tails))

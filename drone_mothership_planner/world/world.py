@@ -305,7 +305,7 @@ class World:
         if mission.movement == "stations":
             radius = max((drone.link_range or math.inf for drone in drones), default=math.inf)
         if (walls, radius) not in self._airspaces:
-            clearance = 1.0 if mission.is_geographic else 0.05
+            clearance = self.projection.clearance
             airborne = [drone.airborne_at for drone in self.drones if drone.airborne_at]
             zones, cover = None, None
             if radius < math.inf:
