@@ -19,7 +19,7 @@ test:
 
 benchmarks:
 	@scripts/setup --with-test-tools
-	.venv/bin/python -m pip install --quiet -c requirements/constraints.txt pyvrp==0.14.1
+	.venv/bin/python -m pip install --quiet -c requirements/constraints.txt -r requirements/benchmarks.txt
 	scripts/with-ros python -m benchmarks.page --jobs $(or $(JOBS),1)
 
 clean:

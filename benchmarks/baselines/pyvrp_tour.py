@@ -29,7 +29,7 @@ class PyvrpTour(Planner[Options]):
             from pyvrp.stop import MaxRuntime
         except ImportError:
             raise UnsupportedMissionError(
-                "this baseline needs `pip install pyvrp==0.14.1`"
+                "this baseline needs `pip install -r requirements/benchmarks.txt`"
             ) from None
         world, mission = job.world, job.mission
         places = [world.first, *(world.target_places[target][0] for target in job.targets)]
