@@ -103,7 +103,7 @@ def _agreed_system(stated: Any, given: Any, axes: Axes, values: Floats, source: 
         )
     elif not stated.equals(given, ignore_axis_order=True):
         ours, theirs = (transformed(values[:1], own, source)[0] for own in (given, stated))
-        if not np.abs(ours - theirs).max() < 2e-5:
+        if not (np.isfinite(ours).all() and np.abs(ours - theirs).max() < 2e-5):
             raise source.fault(
                 "",
                 f"says that it is in {label_of(stated)}, but its entry's `crs` is {label_of(given)}",

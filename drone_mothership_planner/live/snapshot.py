@@ -18,7 +18,7 @@ from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import Target
 from drone_mothership_planner.model.plan import Plan
 from drone_mothership_planner.model.validation import validated
-from drone_mothership_planner.model.values import Model
+from drone_mothership_planner.model.values import Model, Positive
 
 
 class SavedPlan(Model):
@@ -27,7 +27,7 @@ class SavedPlan(Model):
     id: str
     replaces: str
     start: float
-    time_scale: float
+    time_scale: Positive
     plan: Plan
     whole: dict[str, Any]
     mission: dict[str, Any]
@@ -65,7 +65,7 @@ class SavedProgress(Model):
     plan_id: str
     clock: float
     time: float
-    time_scale: float
+    time_scale: Positive
     has_begun: bool
     has_ended: bool
     hears_status: bool

@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TypeVar
 
 import rclpy
@@ -27,15 +27,14 @@ _LINGER_SECONDS = 1.0
 def lone_node(name: str, namespace: str) -> Iterator[Node]:
     """Yields a node for a command that only publishes, and that Ctrl-C may simply end."""
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    try:
-        node = Node(name, namespace=namespace or None, start_parameter_services=False)
-    except InvalidNamespaceException as error:
-        raise InvalidOptionError(str(error)) from None
-    try:
+    with ExitStack() as stack:
+        stack.callback(rclpy.try_shutdown)
+        try:
+            node = Node(name, namespace=namespace or None, start_parameter_services=False)
+        except InvalidNamespaceException as error:
+            raise InvalidOptionError(str(error)) from None
+        stack.callback(node.destroy_node)
         yield node
-    finally:
-        node.destroy_node()
-        rclpy.try_shutdown()
 
 
 def run_node(

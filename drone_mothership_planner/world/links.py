@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from drone_mothership_planner.model.errors import InvalidInputError
 from drone_mothership_planner.model.places import Road
 from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.world.geometry import lengths
@@ -102,14 +103,14 @@ class Links:
         cls, roads: Sequence[Road], points: Floats, counts: list[int], top_speed: float
     ) -> "Links":
         road_of = np.repeat(np.arange(len(roads)), counts)
-        _, vertex_of = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)
+        _, vertex_of = np.unique(_spots(points), return_inverse=True)
         return cls._of_vertices(roads, points, road_of, vertex_of, top_speed)
 
     @classmethod
     def of_path(cls, road: Road, projection: Projection, top_speed: float) -> "Links":
         """Makes one link of a path, however often it crosses itself."""
         points = projection.to_plane(road.path)
-        moved = np.concatenate([[False], (points[1:] != points[:-1]).any(axis=1)])
+        moved = np.concatenate([[False], np.diff(_spots(points)) != 0])
         road_of = np.zeros(len(points), np.int64)
         return cls._of_vertices([road], points, road_of, np.cumsum(moved), top_speed)
 
@@ -118,6 +119,8 @@ class Links:
         cls, roads: Sequence[Road], points: Floats, road_of: Ints, vertex_of: Ints, top_speed: float
     ) -> "Links":
         steps = np.flatnonzero((road_of[1:] == road_of[:-1]) & (vertex_of[1:] != vertex_of[:-1]))
+        if not len(steps):
+            raise InvalidInputError("the mothership's roads, or its `path`, have no length")
         speeds = np.array([min(road.speed or top_speed, top_speed) for road in roads])
         stopping = np.array([road.stopping for road in roads])
         oneway = np.array([road.oneway for road in roads])[road_of[steps]]
@@ -177,6 +180,12 @@ class Links:
         )
         order = slice(None, None, 1 if reach >= leave else -1)
         return points[inside][order], np.abs(offsets[inside] - leave)[order]
+
+
+def _spots(points: Floats) -> Floats:
+    """Returns a complex number for each point, the same for those too near each other to divide by."""
+    rounded = points.round(9)
+    return rounded[:, 0] + 1j * rounded[:, 1]
 
 
 def _merge_opposites(tails: Ints, heads: Ints, kinds: Ints, oneway: Flags) -> tuple[Flags, Flags]:

@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 import shapely
 
-from drone_mothership_planner import InvalidInputError
+from drone_mothership_planner import InvalidInputError, LimitExceededError
 from drone_mothership_planner.formats.mission_file import load_mission_and_files
 from support.maps import HOME, lonlat, metres, on_grid, workbook, write_layer, zipped
 
@@ -241,6 +241,12 @@ def with_sheet_markup(content, old, new):
     return zipped(
         {**files, "xl/worksheets/sheet1.xml": files["xl/worksheets/sheet1.xml"].replace(old, new)}
     )
+
+
+def test_a_row_beyond_the_last_that_is_read_is_not_lost(layer, monkeypatch):
+    monkeypatch.setattr("drone_mothership_planner.formats.readers.spreadsheet._MOST_ROWS", 50)
+    with pytest.raises(LimitExceededError, match="rows"):
+        layer("t.xlsx", with_sheet_markup(workbook(S=ROWS), b'<row r="3"', b'<row r="51"'))
 
 
 def test_a_wrong_stated_size_loses_no_row(layer):

@@ -179,3 +179,9 @@ def test_a_snapshot_takes_a_new_zone_but_not_another_fleet_and_grows_old():
         snapshot.updated_mission(plans, {"drones": [JOB.drones[0].replace(id="kite")]})
     in_flight = [snapshot.is_in_flight(plans, progress, now) for now in (5, 600, 86400)]
     assert in_flight == [False, True, False]
+
+
+def test_a_snapshot_whose_clock_stands_still_is_damaged():
+    for part in saved(Flight().situation):
+        with pytest.raises(ValueError, match="time_scale"):
+            part.replace(time_scale=0.0)

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
 from drone_mothership_planner.formats.features import Feature, Source
@@ -122,11 +123,13 @@ def _rows(sheet: Any, markup: bytes, source: Source) -> Iterator[Row]:
     # Some programs state a size that leaves rows out.
     sheet.reset_dimensions()
     rows, values = sheet.iter_rows(), 0
-    for line in range(1, _MOST_ROWS + 1):
+    for line in count(1):
         with _as_input_errors(source):
             if (row := next(rows, None)) is None:
                 return
             cells = [_text(cell) for cell in row]
+        if line > _MOST_ROWS:
+            raise source.over_limit(_MOST_ROWS, "rows")
         if (values := values + len(cells)) > limits.VALUES:
             raise source.over_limit(limits.VALUES, "values")
         if not any(cells):
