@@ -43,6 +43,8 @@ def unreachable_targets(world: World) -> dict[int, str]:
         needed = [index for index in world.edges if needs_flight(world, index)]
         return reasons | dict.fromkeys(open_points + needed, _why_no_drone_flies(world))
     far = _out_of_range(world, reaches, open_points, world.edges)
+    if far and (why := _why_no_launch(world)):
+        return reasons | dict.fromkeys(far, why)
     return reasons | far | _kept_from(world, far) | _beyond_the_course(world, open_points)
 
 
@@ -162,13 +164,22 @@ def _beyond_the_course(world: World, indexes: list[int]) -> dict[int, str]:
     )
 
 
-def _short_of_battery(world: World, needed: float, usable: float) -> str:
+def _why_no_launch(world: World) -> str | None:
     if world.mission.rendezvous != "anywhere" and not world.rendezvous_places:
         radius = max(target.structure_radius for target in world.mission.targets)
         return (
             "there is no place to launch: each is closed to the mothership, in a zone, under `wires`, "
             f"outside the `terrain`, or within {radius:g} m of a structure"
         )
+    if world.roads and not len(world.roads.stoppable.link):
+        return (
+            "there is no place to launch: every road allows no stopping, is under `wires`, "
+            "or is within the `stand_off`"
+        )
+    return None
+
+
+def _short_of_battery(world: World, needed: float, usable: float) -> str:
     if needed == np.inf:
         return "no flight leads to it from a place where a drone can be launched and recovered"
     origin = {

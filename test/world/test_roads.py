@@ -6,6 +6,7 @@ from scipy.sparse import csgraph
 
 from drone_mothership_planner import InfeasibleError, InvalidInputError
 from drone_mothership_planner.world.notices import notices
+from drone_mothership_planner.world.proofs import unreachable_targets
 from drone_mothership_planner.world.world import World
 from support import line, mission, point, xy
 
@@ -144,3 +145,17 @@ def test_a_junction_with_a_road_that_cannot_be_entered_is_no_place_to_stop():
         {"path": line((0, 500), (0, 0)), "oneway": True},
     ]
     assert World(mission(roads=roads)).rendezvous_places == []
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_vertices_that_all_but_coincide_are_one():
+    world = World(mission(roads=[{"path": line((0, 0), (1e-320, 0), (100, 0))}]))
+    assert world.roads.links.segments.metres.tolist() == [100]
+    with pytest.raises(InvalidInputError, match="have no length"):
+        World(mission(roads=[{"path": line((0, 0), (1e-320, 0))}]))
+
+
+def test_roads_with_no_place_to_stop_are_named_as_the_cause():
+    wire = {"id": "wire", "lines": [line((100, 50), (900, 50))]}
+    job = mission(roads=[{"path": line((0, 0), (1000, 0)), "stopping": False}], targets=[wire])
+    assert "every road allows no stopping" in unreachable_targets(World(job))[0]

@@ -157,7 +157,7 @@ def test_the_search_with_one_drone_alone_takes_a_start_that_has_several():
 def test_with_nowhere_to_stop_that_is_the_reason_and_not_the_link():
     roads = [{"path": line((0, 0), (2000, 0)), "stopping": False}]
     job = mission(drone={"link_range": 500}, roads=roads, targets=[point("a", 1000, 900)])
-    with pytest.raises(UnreachableTargetsError, match="no flight leads to it"):
+    with pytest.raises(UnreachableTargetsError, match="every road allows no stopping"):
         solve(job, iterations=100)
 
 
