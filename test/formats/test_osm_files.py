@@ -190,6 +190,15 @@ def test_wires_are_its_power_lines_near_the_mission(tmp_path):
 def test_a_kind_of_road_may_be_driven_but_not_stopped_on(tmp_path):
     entry = {"file": "m.osm", "no_stopping": ["highway=residential", "highway=mian"]}
     job = load(tmp_path, {"m.osm": MAP}, roads=entry)
-    assert {len(road.path) == 4 for road in job.roads if not road.stopping} == {True}
-    assert any(road.stopping for road in job.roads)
+    parts = {
+        (road.stopping, *(round(metres(own)[0]) for own in road.path[:: len(road.path) - 1]))
+        for road in job.roads
+        if len(road.path) < 4
+    }
+    # The side road has a bollard halfway, and is closed for 20 m from each junction.
+    assert {own for own in parts if not own[0]} == {(False, 0, 20), (False, 980, 1000)}
+    assert len(parts) == 4
+    assert [road.stopping for road in job.roads if len(road.path) == 4] == [False]
+    ends = [end for road in job.roads for end in (road.path[0], road.path[-1])]
+    assert len(set(ends)) == 6
     assert "nothing in it fits `no_stopping`: highway=mian" in said(job)

@@ -157,7 +157,7 @@ def _items(
 ) -> Iterator[tuple[str, Item]]:
     for feature, way in roads:
         settings = {**source.defaults, **way.tags.settings, **source.settings_of(feature)}
-        if van_access.fitted_by(feature.properties, source.entry.no_stopping):
+        if is_busy := van_access.fitted_by(feature.properties, source.entry.no_stopping):
             settings["stopping"] = False
         # A map's own junctions are all there are: ways that only come close do not meet.
         is_drawn = not (feature.is_from_route or way.is_mapped)
@@ -168,6 +168,7 @@ def _items(
                     road, source.path, feature.where, is_drawn, way.is_level, source.entry.join
                 )
             )
+            road_map.busy += [road] * bool(is_busy)
             yield feature.where, road
     unread = {tag for _, way in roads for tag in way.tags.unread}
     source.note("tags not understood, and left out", sorted(unread))
