@@ -149,7 +149,9 @@ def test_a_lower_reserve_lets_a_route_lose_its_tailwind(tmp_path):
     for reserve, words in ((0.19, "accept that with --reserve"), (0.3, "no more"), (0, "above 0")):
         with pytest.raises(MothershipError, match=words):
             export(job, tmp_path, "dji", reserve=reserve)
-    assert len(export(job, tmp_path, "dji", reserve=0.1)[0]) == 1
+    files, heard = export(job, tmp_path, "dji", reserve=0.1)
+    assert len(files) == 1
+    assert "sortie 1 would use the `reserve`" in heard
 
 
 def test_a_speed_is_for_the_leg_that_leaves_and_is_at_most_15(tmp_path):

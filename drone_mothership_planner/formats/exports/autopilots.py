@@ -14,7 +14,10 @@ SLOW_LANDING_HEIGHT = 10.0
 
 @dataclass(frozen=True)
 class Limits:
-    """`pace_parameters` set the three figures of `pace`, in units of `unit` metres."""
+    """`pace_parameters` set the three figures of `pace`, in units of `unit` metres.
+
+    The crew accepts that the autopilot's own pace takes a battery down to `reserve`.
+    """
 
     name: str
     items: int
@@ -24,6 +27,7 @@ class Limits:
     pace_parameters: tuple[str, ...] = ()
     unit: float = 1.0
     top_speed: float = math.inf
+    reserve: float = 1.0
 
 
 PX4 = Limits(

@@ -40,6 +40,9 @@ _OTHER_GROUND, _PX4_LEAST_TAKE_OFF, _DJI_SHORTEST_LEG = 5.0, 11.0, 0.5
 def cautions(
     case: Case, loaded: Sequence[Loaded], estimates: Sequence[Estimate], limits: Limits
 ) -> Iterator[str]:
+    yield from (
+        f"{name} is stranded, and gets no file: land it by hand" for name in case.plan.stranded
+    )
     yield from _heights(case, loaded, estimates)
     yield from _other_drones(case, loaded, estimates)
     yield from _times(case, loaded, estimates, limits)
@@ -183,6 +186,8 @@ def _overruns(pairs: Sequence[tuple[Loaded, Estimate]], limits: Limits) -> Itera
             f"`{key}`" for key in limits.pace._fields if not all(getattr(d, key) for d in drones)
         ]
         cure = f"the aircraft's {', '.join(unset)}" if unset else "a longer `recovery_time`"
+        if limits.name == DJI.name and any(its.slowed > its.extra / 2 > 0 for _, its in pairs):
+            cure = f"a `speed` that stays under {limits.top_speed:g} m/s with the wind behind"
         yield (
             f"on {limits.name}, {_sorties(own for _, own in late)} would take up to "
             f"{max(extra for extra, _ in late):.0f} s longer than planned, by estimate; plan with {cure}"

@@ -47,6 +47,7 @@ def checklist_text(
         "and check the parameters' names and units against your firmware.",
     ]
     for title, entries in (
+        ("Drones in the air", _about_the_airborne(case)),
         ("Settings", [*settings(case, flown), *_paces(flown, limits)]),
         ("Each launch", start),
         ("Warnings", warnings),
@@ -68,6 +69,12 @@ def checklist_text(
             facts.insert(1, f"needs pack {launch.pack}, with {launch.battery_before:.0%}")
         lines += [name, *(f"    {line}" for line in facts)]
     return "\n".join(lines) + "\n"
+
+
+def _about_the_airborne(case: Case) -> list[str]:
+    """Returns the plan's notices that name them, such as which of them need their file."""
+    names = [drone.id for drone in case.mission.aircraft if drone.airborne_at]
+    return [notice for notice in case.plan.notices if any(name in notice for name in names)]
 
 
 def _rules(mission: Mission) -> Iterator[str]:

@@ -163,7 +163,9 @@ def _broken_by_speeds(
         track = own.flight.track
         if guess.is_retimed and guess.slowed > 1 and (left := track.waypoints[-1].battery):
             left -= guess.slowed / track.drone.endurance
-            if left < (0.0 if track.sortie.on_reserve else track.drone.reserve):
+            if left < (
+                0.0 if track.sortie.on_reserve else min(track.drone.reserve, limits.reserve)
+            ):
                 yield (
                     f"{own.flight.name} takes {guess.slowed:.0f} s longer, {cause}, and ends with "
                     f"{left:.1%} of its battery, below its `reserve`; {cure}, and plan again"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from drone_mothership_planner.check.case import Case
 from drone_mothership_planner.formats.exports import autopilot_files, checklist
-from drone_mothership_planner.formats.exports.autopilots import DJI, Autopilot, Limits
+from drone_mothership_planner.formats.exports.autopilots import Autopilot, Limits
 from drone_mothership_planner.formats.exports.dji_files import Aircraft, dji_file, read_dji
 from drone_mothership_planner.formats.exports.fences import Fences
 from drone_mothership_planner.formats.exports.judging import judge
@@ -65,7 +65,9 @@ def mavlink_folder(
     return _with_checklist(case, files, loaded, limits, format, warnings)
 
 
-def dji_folder(case: Case, flights: list[Flight], aircraft: Mapping[str, Aircraft]) -> Folder:
+def dji_folder(
+    case: Case, flights: list[Flight], aircraft: Mapping[str, Aircraft], limits: Limits
+) -> Folder:
     files: dict[str, str | bytes] = {}
     loaded = {}
     for flight in flights:
@@ -74,7 +76,9 @@ def dji_folder(case: Case, flights: list[Flight], aircraft: Mapping[str, Aircraf
         files[name] = content = dji_file(flight, aircraft[flight.track.drone.id])
         route = read_dji(content, flight)
         loaded[name] = Loaded(flight, route, len(route.corners))
-    return _with_checklist(case, files, loaded, DJI, "dji", judge(case, [*loaded.values()], DJI))
+    return _with_checklist(
+        case, files, loaded, limits, "dji", judge(case, [*loaded.values()], limits)
+    )
 
 
 def save_folder(path: Path, files: Mapping[str, str | bytes]) -> None:

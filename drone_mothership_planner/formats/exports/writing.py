@@ -9,7 +9,7 @@ from typing import Literal, TypeVar, get_args
 from drone_mothership_planner import log
 from drone_mothership_planner.check import require_valid
 from drone_mothership_planner.check.case import Case
-from drone_mothership_planner.formats.exports.autopilots import LIMITS, Autopilot
+from drone_mothership_planner.formats.exports.autopilots import DJI, LIMITS, Autopilot
 from drone_mothership_planner.formats.exports.dji_files import AIRCRAFT, Aircraft, aircraft_named
 from drone_mothership_planner.formats.exports.maps import geojson_text, gpx_text, kml_text
 from drone_mothership_planner.formats.exports.routes import flights_of
@@ -87,10 +87,10 @@ def export_plan(
     if format in _ONE_FILE:
         write_atomically(Path(path), _ONE_FILE[format](mission, plan))
         return [Path(path)]
-    case = Case(World(mission if reserve is None else _with_reserve(mission, reserve)), plan)
+    case, accepted = Case(World(mission), plan), _accepted_reserve(mission, reserve)
     flights = flights_of(case, homes)
     if format == "dji":
-        folder = dji_folder(case, flights, models)
+        folder = dji_folder(case, flights, models, replace(DJI, reserve=accepted))
     else:
         autopilot = autopilot or ("px4" if format == "qgc" else "ardupilot")
         usual = LIMITS[autopilot]
@@ -98,6 +98,7 @@ def export_plan(
             usual,
             items=max_items or usual.items,
             fence_points=max_fence_points or usual.fence_points,
+            reserve=accepted,
         )
         folder = mavlink_folder(case, flights, format, autopilot, limits)
     for warning in folder.warnings:
@@ -106,13 +107,14 @@ def export_plan(
     return [Path(path) / name for name in folder.sorties]
 
 
-def _with_reserve(mission: Mission, reserve: float) -> Mission:
+def _accepted_reserve(mission: Mission, reserve: float | None) -> float:
+    if reserve is None:
+        return 1.0
     if not 0 < reserve <= max((drone.reserve for drone in mission.drones), default=1.0):
         raise InvalidOptionError(
             f"the reserve should be above 0, and no more than the mission's, not {reserve!r}"
         )
-    drones = [drone.replace(reserve=min(reserve, drone.reserve)) for drone in mission.drones]
-    return mission.replace(drones=drones)
+    return reserve
 
 
 def _by_drone(mission: Mission, given: Mapping[str, _T]) -> dict[str, _T]:
