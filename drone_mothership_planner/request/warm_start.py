@@ -11,7 +11,13 @@ from drone_mothership_planner.model.plan import Plan, Sortie
 from drone_mothership_planner.numerics.arrays import Floats
 from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.schedule.routing import Flight, Routing, Step, Visit
-from drone_mothership_planner.world.geometry import distance_to_segments, lengths, share_along
+from drone_mothership_planner.search.arc_routing.pieces import joined
+from drone_mothership_planner.world.geometry import (
+    between,
+    distance_to_segments,
+    lengths,
+    share_along,
+)
 from drone_mothership_planner.world.ground import Place, coordinates
 from drone_mothership_planner.world.reach import mothership_can_serve
 from drone_mothership_planner.world.world import World
@@ -60,7 +66,8 @@ def routing_from(world: World, plan: Plan, targets: Collection[int]) -> Routing:
         return Routing()
     if world.shortest_link < math.inf and world.mission.movement in ("free", "roads"):
         steps = _with_passes(world, plan, steps, [time for time, _ in events])
-    return Routing(tuple(steps), tuple(kept))
+    # Waypoints that only follow the ground must not cut a scan into pieces.
+    return joined(Routing(tuple(steps), tuple(kept)))
 
 
 def _with_passes(world: World, plan: Plan, steps: list[Step], times: list[float]) -> list[Step]:
@@ -103,12 +110,20 @@ def _visits(world: World, sortie: Sortie, index_of: dict[str, int]) -> tuple[Vis
 
 
 def _scan(world: World, target: int, ends: Floats) -> Visit | None:
+    """Returns the part of a leg that lies on a target's lines. That under way is partly flown."""
     if len(ends) < 2:
         return None
     tails, heads = world.edges[target]
     away = np.max([distance_to_segments(point, tails, heads) for point in ends], axis=0)
     edge, zones = int(away.argmin()), world.airspace.zones
-    if away[edge] > _ON_EDGE or (zones and len(zones.blocked_legs(ends))):
+    if away[edge] > _ON_EDGE:
+        parts = between(tails, heads, share_along(ends[:, None], tails, heads))
+        is_on_leg = distance_to_segments(parts, ends[0], ends[1]).max(axis=0) <= _ON_EDGE
+        metres = lengths(parts[1] - parts[0]) * is_on_leg
+        if metres[edge := int(metres.argmax())] <= _ON_EDGE:
+            return None
+        ends = parts[:, edge]
+    if zones and len(zones.blocked_legs(ends)):
         return None
     (x, y), (to_x, to_y) = ends.tolist()
     return Visit(target, ((x, y), (to_x, to_y)), edge)

@@ -97,10 +97,9 @@ class FleetSearch:
         is_done = job.budget.is_out_of_time or not job.targets
         if self.best and is_done and not self._recovery.routing.steps:
             return
-        if seed and not {flight.drone for flight in seed.routing.flights} <= {*self._drones}:
-            # A search with one drone alone has no place for the sorties of an earlier plan's others.
-            seed = seed._replace(routing=seed.routing.keeping(lambda f: f.drone in self._drones))
         problem, routing = self._problem(seed.routing if seed else Routing())
+        # The sorties of a drone that is stranded or left out go, and their scans stay as tasks.
+        routing = routing.keeping(lambda flight: flight.drone in self._drones)
         if leader := self._best_start(problem, seed and seed._replace(routing=routing)):
             if job.mission.separation and is_valid(leader.state):
                 self._first_routing = joined(routing_of(problem, leader.state))

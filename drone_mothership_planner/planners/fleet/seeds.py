@@ -39,7 +39,10 @@ class Seed(NamedTuple):
 def seed_of(job: Job, drones: Sequence[int], places: Callable[[], list[Place]]) -> Seed | None:
     mission = job.mission
     if job.start and job.start.steps:
-        return Seed(job.start)
+        # Inserting whole lines into other sorties can do far worse than a fresh start.
+        return Seed(
+            job.start, has_rivals=bool(job.world.edges.keys() & job.required - job.start.targets)
+        )
     free = relaxed(job)
     for planner in () if has_short_link(job.world) else map(get_planner, _SPECIALISTS):
         if not planner.refusals(free.mission):
