@@ -6,12 +6,15 @@ aboard. The search starts from there.
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from drone_mothership_planner.check import check_plan
 from drone_mothership_planner.live.corrections import Corrections
 from drone_mothership_planner.live.splicing import rest_of, shifted, track_between
 from drone_mothership_planner.model.mission import Mission
-from drone_mothership_planner.model.plan import Plan, Sortie, Summary, Unserved
+from drone_mothership_planner.model.plan import Plan, Sortie, Summary, Unserved, Waypoint
 from drone_mothership_planner.world.projection import Projection
+from drone_mothership_planner.world.world import World
 
 
 def sorties_in_the_air(left: Mission, plan: Plan, time: float) -> list[Sortie]:
@@ -49,11 +52,46 @@ def beginnings(
         mission, beginning = _beginning(left, plan, time, kept, given)
         if not _wanted(left).issuperset(name for own in beginning.sorties for name in own.targets):
             return
-        faults = check_plan(mission, beginning)
-        if all(
-            own.where.startswith(("target", "the summary")) or own.rule == "end" for own in faults
-        ):
+        if _is_sound(mission, beginning):
             yield mission, beginning
+        elif left.mothership.id in given.positions:
+            if (driven := _driven_to_its_stop(mission, beginning)) and _is_sound(mission, driven):
+                yield mission, driven
+
+
+def _is_sound(mission: Mission, beginning: Plan) -> bool:
+    return all(
+        own.where.startswith(("target", "the summary")) or own.rule == "end"
+        for own in check_plan(mission, beginning)
+    )
+
+
+def _driven_to_its_stop(mission: Mission, beginning: Plan) -> Plan | None:
+    """Sends the mothership from where it is straight to the first stop at which it is needed."""
+    track = beginning.mothership
+    points = (*track, *(point for sortie in beginning.sorties for point in sortie.waypoints))
+    times = [p.arrive for p in points if p.action in ("launch", "recover", "break")]
+    needed = min([*times, *(point.arrive for point in track if point.target)])
+    index = next((n for n, p in enumerate(track) if p.arrive <= needed < p.depart), None)
+    if index is None or mission.movement not in ("free", "roads"):
+        return None
+    world, stop = World(mission), track[index]
+    places = [world.first, *world.ground.nearest_stops(world.point(stop.position)[None])]
+    drive = next(iter(world.ground.drives(places)), None)
+    if not drive or drive.seconds > needed:
+        return None
+    way = [
+        Waypoint(position=position, arrive=time, depart=time, action="pass")
+        for position, time in zip(
+            world.projection.to_positions(np.vstack([world.first.xy, *drive.bends])),
+            (0.0, *drive.bend_times.tolist()),
+            strict=True,
+        )
+    ]
+    arrival = Waypoint(position=stop.position, arrive=drive.seconds, depart=needed, action="wait")
+    return beginning.replace(
+        mothership=(*way, arrival, stop.replace(arrive=needed), *track[index + 1 :])
+    )
 
 
 def _wanted(left: Mission) -> set[str]:

@@ -1,13 +1,16 @@
-"""Moves stray vehicles onto the roads and out of the zones, where a plan must begin."""
+"""Moves stray vehicles onto the roads and out of the zones and structures, where a plan must begin."""
 
 import math
 
+import numpy as np
 import shapely
 from shapely.ops import nearest_points
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.values import Position
 from drone_mothership_planner.model.vehicles import Drone
+from drone_mothership_planner.world.geometry import lengths
+from drone_mothership_planner.world.landscape import structures_above
 from drone_mothership_planner.world.projection import Projection
 from drone_mothership_planner.world.spatial_model import may_pass_under
 from drone_mothership_planner.world.zones import Zones
@@ -53,9 +56,28 @@ def out_of_the_zones(mission: Mission, drone: Drone) -> Drone:
     allowed = zones.region.buffer(-_CLEAR_METRES)
     if zones.allow(point)[0] or allowed.is_empty:
         return drone
-    way_out = nearest_points(allowed, shapely.Point(point[0]))[0].coords[0]
+    return _flown_to(mission, drone, frame, allowed)
+
+
+def out_of_the_structures(mission: Mission, drone: Drone) -> Drone:
+    """Moves a drone that is below a structure's top level out of its circle, as it must not climb there."""
+    taller = structures_above(mission, drone)
+    if not (drone.airborne_at and taller):
+        return drone
+    frame = Projection.about(drone.airborne_at)
+    centres = frame.to_plane([own.position for own in taller])
+    radii = np.array([own.structure_radius for own in taller])
+    if (lengths(centres - frame.to_plane([drone.airborne_at])) >= radii).all():
+        return drone
+    circles = shapely.buffer(shapely.points(centres), radii + _CLEAR_METRES, quad_segs=32)
+    return _flown_to(mission, drone, frame, shapely.union_all(circles).boundary)
+
+
+def _flown_to(mission: Mission, drone: Drone, frame: Projection, goal: shapely.Geometry) -> Drone:
+    (point,) = frame.to_plane([drone.airborne_at])
+    way_out = nearest_points(goal, shapely.Point(point))[0].coords[0]
     against_wind = max(drone.speed - math.hypot(mission.wind.east, mission.wind.north), 1e-3)
-    used = math.dist(point[0], way_out) / against_wind / drone.endurance
+    used = math.dist(point, way_out) / against_wind / drone.endurance
     return drone.replace(
         airborne_at=frame.to_positions([way_out])[0], battery=max(drone.battery - used, 0.0)
     )

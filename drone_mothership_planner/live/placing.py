@@ -4,7 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from drone_mothership_planner.live.on_the_map import onto_the_roads, out_of_the_zones
+from drone_mothership_planner.live.on_the_map import (
+    onto_the_roads,
+    out_of_the_structures,
+    out_of_the_zones,
+)
 from drone_mothership_planner.live.packs import (
     stated_stock,
     with_stock,
@@ -38,7 +42,8 @@ def in_states(mission: Mission, states: Mapping[str, VehicleState]) -> Mission:
             docked.append(len(drones))
             drones.append(drone.replace(airborne_at=state.position, airborne_altitude=None))
         else:
-            drones.append(out_of_the_zones(mission, _in_state(mission, drone, state)))
+            clear = out_of_the_structures(mission, _in_state(mission, drone, state))
+            drones.append(out_of_the_zones(mission, clear))
     if len(drones) < len(mission.aircraft) and (pools := mission.pools):
         lost = [drone.id for drone in mission.aircraft if drone.id not in states]
         drones = with_stock(drones, pools, stated_stock(pools, lost))

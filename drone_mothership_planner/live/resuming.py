@@ -14,7 +14,7 @@ from drone_mothership_planner.live.keeping import beginnings, services_under_way
 from drone_mothership_planner.live.pack_names import with_packs_named_as_in
 from drone_mothership_planner.live.remainder import remainder, still_to_fly
 from drone_mothership_planner.live.replanning import Handover
-from drone_mothership_planner.live.rerouting import about_rerouting
+from drone_mothership_planner.live.rerouting import about_rerouting, about_stranding
 from drone_mothership_planner.live.splicing import joined
 from drone_mothership_planner.live.underway import Basis, Underway
 from drone_mothership_planner.model.errors import MothershipError
@@ -113,6 +113,7 @@ def replan(
         notices.insert(
             0, "the drones in the air are rerouted: no plan was found that keeps their sorties"
         )
+    notices += about_stranding(plan, worked, found.mission, found.plan)
     if begun := sorted(services_under_way(left, plan, worked) - {*given.done}):
         notices.append(f"the service that is under way begins again: {some_of(begun)}")
     told = found.plan.replace(notices=(*found.plan.notices, *notices))
@@ -131,7 +132,7 @@ def _with_sorties_kept(
         after = _handover(mission, beginning, beginning.summary.makespan, None)
         tell = search["on_progress"] and partial(_tell, search["on_progress"], beginning)
         rest = replanning.replan(
-            replace(after, previous=None), True, True, **search | {"on_progress": tell}
+            replace(after, previous=None, notices=()), True, True, **search | {"on_progress": tell}
         )
         if rest.plan:
             whole = joined(mission, beginning, rest.handover.basis.mission, rest.plan)

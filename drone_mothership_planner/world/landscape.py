@@ -7,6 +7,7 @@ import shapely
 
 from drone_mothership_planner.model.mission import Mission
 from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE, Target, Zone
+from drone_mothership_planner.model.vehicles import Drone
 from drone_mothership_planner.numerics.arrays import Flags, Floats, Ints
 from drone_mothership_planner.numerics.jit import inner
 from drone_mothership_planner.numerics.sentinels import UNREACHABLE
@@ -28,6 +29,14 @@ class Landscape(NamedTuple):
 
 def avoided_radius(structure: Target) -> float:
     return structure.structure_radius + _ASIDE
+
+
+def structures_above(mission: Mission, drone: Drone) -> list[Target]:
+    """Returns the structures that are taller than an airborne drone is high."""
+    height = drone.altitude if drone.airborne_altitude is None else drone.airborne_altitude
+    if height is None or not drone.airborne_at:
+        return []
+    return [target for target in mission.targets if target.structure_height > height]
 
 
 def structures_of(mission: Mission, terrain: Terrain, points: Floats) -> Floats:

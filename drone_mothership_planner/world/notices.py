@@ -4,11 +4,16 @@ import math
 from collections.abc import Iterator
 
 from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE
+from drone_mothership_planner.model.values import spelled
 from drone_mothership_planner.model.wording import counted, some_of
 from drone_mothership_planner.world.flight_model import OWN_HEIGHT, FlightModel
 from drone_mothership_planner.world.ground import coordinates
 from drone_mothership_planner.world.homing import cut_off_from_end
+from drone_mothership_planner.world.landscape import structures_above
 from drone_mothership_planner.world.world import World
+
+# Replanning puts a drone that is within a structure just outside it.
+_AT_THE_EDGE = 3.0
 
 
 def notices(world: World) -> Iterator[str]:
@@ -39,6 +44,7 @@ def notices(world: World) -> Iterator[str]:
         yield "`mothership.cost_per_metre` is not used, because `movement` is stations"
     yield from _about_barriers(world)
     yield from _about_heights(world)
+    yield from _about_structures(world)
     for zone in world.zones.eased if world.zones else ():
         yield f"the `margin` of zone {zone.id} is cut to {zone.margin:.1f} m, as a drone is flying within it"
     rates = [ship.cost_per_metre, ship.cost_per_second, *(d.cost_per_metre for d in mission.drones)]
@@ -91,6 +97,27 @@ def _about_barriers(world: World) -> Iterator[str]:
         ]
         if closed:
             yield f"no drone is launched or recovered within the `stand_off` at {some_of(closed)}"
+
+
+def _about_structures(world: World) -> Iterator[str]:
+    mission = world.mission
+    is_exposed = mission.movement == "free" and not mission.mothership.serves_targets
+    if is_exposed and len(world.structures) and not mission.mothership.stand_off:
+        yield "the mothership's way may lead through a structure; give it a `stand_off`"
+    for drone in world.drones:
+        for own in structures_above(mission, drone):
+            assert drone.airborne_at
+            aside = math.dist(*world.projection.to_plane([drone.airborne_at, own.position]))
+            if aside < own.structure_radius:
+                yield (
+                    f"{drone.id} BEGINS WITHIN THE STRUCTURE {own.id} and first climbs straight up; "
+                    "if anything is above it, fly it clear by hand and plan from there"
+                )
+            elif aside < own.structure_radius + _AT_THE_EDGE:
+                yield (
+                    f"{drone.id} is planned from the edge of the structure {own.id}. If it is nearer, "
+                    f"FLY IT OUT LEVEL BY HAND to {spelled(drone.airborne_at)} before its route begins"
+                )
 
 
 def _about_heights(world: World) -> Iterator[str]:

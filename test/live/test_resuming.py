@@ -12,6 +12,7 @@ from drone_mothership_planner import (
     PlanNotFoundError,
     Wind,
     check_plan,
+    export_plan,
     load_mission,
     remaining_mission,
     replan,
@@ -20,7 +21,11 @@ from drone_mothership_planner import (
     write_report,
 )
 from drone_mothership_planner.cli.summary import summary_of
+from drone_mothership_planner.request.warm_start import routing_from
+from drone_mothership_planner.schedule.routing import scanned_metres
+from drone_mothership_planner.world.world import World
 from support import assert_flyable, at, box, line, mission, plan, point, xy
+from support.areas import area, rectangle
 from support.hills import local_terrain
 
 SEARCH = {"iterations": 200, "threads": 1}
@@ -180,8 +185,8 @@ def test_an_area_that_was_begun_keeps_its_share_and_its_notice(tmp_path):
         mission(zones=[{"id": "farm", "polygon": box(400, 400, 800, 800)}]),
         path := tmp_path / "m.yaml",
     )
-    area = {"id": "moor", "polygon": box(0, 100, 600, 600), "spacing": 100}
-    path.write_text(f"{path.read_text()}targets: [{area}]\n")
+    moor = {"id": "moor", "polygon": box(0, 100, 600, 600), "spacing": 100}
+    path.write_text(f"{path.read_text()}targets: [{moor}]\n")
     given = load_mission(path)
     first = found_plan = solve(given, **SEARCH)
     for _ in range(2):
@@ -254,6 +259,64 @@ def test_a_sortie_that_cannot_go_on_is_planned_again_with_a_warning(given):
     assert_flyable(found.mission, found.plan)
 
 
+def test_a_van_that_is_off_its_stop_drives_there_and_the_sortie_is_kept():
+    near = replan(job(), flown(), 170, Corrections(positions={"van": XY(x=200, y=0)}), **SEARCH)
+    assert (near.rerouted, near.plan.sorties[0].end) == ((), pytest.approx(270))
+    assert [(p.position.x, p.arrive) for p in near.plan.mothership[:2]] == [(200, 0), (0, 40)]
+    assert_flyable(near.mission, near.plan)
+    far = replan(job(), flown(), 170, Corrections(positions={"van": XY(x=1500, y=0)}), **SEARCH)
+    assert far.rerouted == ("hawk",)
+
+
+FIELD = area(rectangle(200, 0, 1400, 900), 100)
+
+
+def search_in_hills(folder):
+    hills = local_terrain(folder / "h.tif", lambda x, y: 40 * np.sin(x / 90) + 40 * np.sin(y / 90))
+    drone = {"count": 2, "endurance": 600, "altitude": 60, "height_tolerance": 15, "max_height": 90}
+    given = mission(drone=drone, terrain=[hills], targets=[FIELD])
+    return given, solve(given, **SEARCH)
+
+
+def test_the_old_scans_over_hills_are_a_start_as_they_are(tmp_path):
+    given, day = search_in_hills(tmp_path)
+    left = remaining_mission(given, day, 200)
+    world = World(left.mission)
+    start = routing_from(world, left.unflown, [0])
+    scans = [visit for flight in start.flights for visit in flight.visits]
+    assert len(scans) == len(left.mission.targets[0].lines)
+    assert scanned_metres(scans) == pytest.approx(world.edges[0].metres.sum())
+
+
+def test_the_others_take_over_the_lanes_of_a_stranded_drone_and_the_crew_is_told(tmp_path):
+    given, day = search_in_hills(tmp_path)
+    found = replan(given, day, 200, Corrections(batteries={"hawk_2": 0.001}), **SEARCH)
+    assert (found.failure, found.plan.unserved, found.plan.stranded) == (None, (), ("hawk_2",))
+    assert "LAND hawk_2 BY HAND NOW" in found.plan.notices[-1]
+    assert_flyable(found.mission, found.plan)
+
+
+def test_a_drone_beside_a_turbine_leaves_it_level_before_it_climbs(tmp_path):
+    turbine = point("t", 1000, structure_height=160, structure_radius=90, service_time=300)
+    given = job(drone={"altitude": 60}, targets=[turbine], origin={"lat": 56, "lon": 11})
+    day = solve(given, **SEARCH)
+    by_hand = Corrections(positions={"hawk": XY(x=1000, y=22)}, heights={"hawk": 100})
+    found = replan(given, day, 200, by_hand, **SEARCH)
+    points = found.plan.sorties[0].waypoints
+    assert (points[0].position.y, points[0].altitude) == pytest.approx((92, 100), abs=0.1)
+    low = [own.position for own in points if own.altitude < 170]
+    assert min(np.hypot(own.x - 1000, own.y) for own in low) > 90
+    export_plan(found.mission, found.plan, tmp_path, "qgc", on_notice=len)
+    checklist = " ".join((tmp_path / "checklist.txt").read_text().split())
+    assert "FLY IT OUT LEVEL BY HAND" in checklist
+    assert "hawk NEEDS ITS NEW FILE NOW" in checklist
+
+    inside = given.drones[0].replace(airborne_at=XY(x=1000, y=22), airborne_altitude=100)
+    notices = solve(given.replace(drones=[inside]), **SEARCH).notices
+    assert any("BEGINS WITHIN THE STRUCTURE t" in own for own in notices)
+    assert any("through a structure; give it a `stand_off`" in own for own in notices)
+
+
 def test_a_gale_brings_the_drones_home():
     gale = Corrections(wind=Wind(east=6))
     found = replan(job(drone={"max_wind": 5}), flown(), 170, gale, **SEARCH)
@@ -284,6 +347,7 @@ def test_a_kept_sortie_finishes_its_service_and_has_time_to_brake():
     for time in (serving.arrive - 1, serving.arrive + 50):
         found = replan(given, day, time, **SEARCH)
         assert (found.rerouted, check_plan(found.mission, found.plan)) == ((), [])
+        assert not any("this plan begins" in notice for notice in found.plan.notices)
         # Braking from 10 m/s takes 2.5 s longer than flying on.
         assert time + found.plan.summary.makespan == pytest.approx(day.summary.makespan + 2.5)
 
