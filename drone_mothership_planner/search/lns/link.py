@@ -100,13 +100,15 @@ def _add_fixes(data: ProblemData, s: State, sortie: Record) -> None:
     drone, fixes, counts = data.drones[sortie.drone], data.deck.link.fixes, data.deck.link.counts
     count, node, task = counts.fixes, sortie.origin, sortie.first
     time, floor = sortie.is_airborne * drone.airborne_since, -UNREACHABLE
-    sortie.first_fix = count
+    sortie.first_fix, saving = count, _saving_a_task(s, sortie)
     _set_fix(fixes[count], data.points[node, 0], data.points[node, 1], time, floor)
     while task != NONE:
         own, visit = data.tasks[task], s.links[task].visit
         seconds = leg(data.legs, drone, node, entry_of(data.tasks, visit)).seconds
-        time, floor = time + seconds, floor + seconds
-        begins, work = max(floor, own.opens), data.work[drone.number, visit].seconds
+        work = data.work[drone.number, visit].seconds
+        pace = max(1 - saving / max(seconds + work, _ROUNDING), 0.0)
+        time, floor = time + pace * seconds, floor + pace * seconds
+        begins, work = max(floor, own.opens), pace * work
         for number in range(own.bends):
             bend = data.bends[own.first_bend + (own.bends - 1 - number if visit & 1 else number)]
             done, count = work * (1 - bend.share if visit & 1 else bend.share), count + 1
@@ -120,6 +122,15 @@ def _add_fixes(data: ProblemData, s: State, sortie: Record) -> None:
     last = fixes[count + 1]
     _set_fix(last, data.points[node, 0], data.points[node, 1], time + seconds, floor + seconds)
     sortie.last_fix, counts.fixes = count + 1, count + 2
+
+
+@inner
+def _saving_a_task(s: State, sortie: Record) -> float:
+    """Shares out the seconds that a sortie saves by not stopping. Without them it would seem to lag."""
+    count, task = 0, sortie.first
+    while task != NONE and sortie.saving > 0:
+        count, task = count + 1, s.links[task].after
+    return sortie.saving / max(count, 1)
 
 
 @inner

@@ -234,6 +234,10 @@ def _drone_records(world: World, numbers: Sequence[int], nodes: dict[Node, int])
         record["number"], record["airborne_node"] = row, NONE
         record["outbound_node"], record["turnaround"] = NONE, -UNREACHABLE
         record["acceleration"] = drone.acceleration or 0.0
+        record["wind_east"], record["wind_north"] = (
+            world.airspace.wind.east,
+            world.airspace.wind.north,
+        )
         record["is_cut_off"] = number in cut_off_from_end(world)
         if only_lands(world, number):
             record["max_sorties"], record["max_targets"] = 1, 0

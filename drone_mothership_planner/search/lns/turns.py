@@ -11,6 +11,7 @@ from drone_mothership_planner.numerics.sentinels import NONE
 from drone_mothership_planner.search.lns.data import ProblemData, entry_of, exit_of
 from drone_mothership_planner.search.lns.state import State
 from drone_mothership_planner.world.kinematics import run_time, turn_share
+from drone_mothership_planner.world.wind import Air, flight_time
 
 
 @inner
@@ -38,7 +39,11 @@ def _saving(drone: Record, coming: tuple[float, float], going: tuple[float, floa
     saving = 0.0
     for east, north in (coming, going):
         metres = math.sqrt(east * east + north * north)
-        saving += run_time(metres, 0.0, drone.speed, 0.0, drone.acceleration) - metres / drone.speed
+        # A stop costs less into the wind, from a lower speed over the ground.
+        speed = metres / flight_time(
+            Air(drone.speed, drone.wind_east, drone.wind_north), east, north
+        )
+        saving += run_time(metres, 0.0, speed, 0.0, drone.acceleration) - metres / speed
     return saving / 2 * (1 - (1 - kept) ** 2)
 
 
