@@ -13,7 +13,7 @@ from drone_mothership_planner.request.coverage import with_coverage
 from drone_mothership_planner.schedule.separation import separated_timetable
 from drone_mothership_planner.schedule.waypoints import write_out
 from drone_mothership_planner.world.homing import beyond_saving
-from drone_mothership_planner.world.notices import notices
+from drone_mothership_planner.world.notices import about_the_way, notices
 from drone_mothership_planner.world.reach import needs_flight
 from drone_mothership_planner.world.world import World
 
@@ -63,7 +63,13 @@ def assemble(
             for i in left_out
         ),
         stranded=tuple(world.drones[drone].id for drone in result.stranded),
-        notices=(*notices(world), *_why_stranded(world, result), *lost_links, *result.notices),
+        notices=(
+            *notices(world),
+            *about_the_way(world, schedule.mothership),
+            *_why_stranded(world, result),
+            *lost_links,
+            *result.notices,
+        ),
     )
     if violations := check_in_world(world, plan):
         shown = "\n".join(f"  {violation}" for violation in violations[:10])

@@ -1,9 +1,12 @@
 """What a user should know about parts of the mission that a plan cannot use."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import shapely
 
 from drone_mothership_planner.model.places import STRUCTURE_CLEARANCE
+from drone_mothership_planner.model.plan import Waypoint
 from drone_mothership_planner.model.values import spelled
 from drone_mothership_planner.model.wording import counted, some_of
 from drone_mothership_planner.world.flight_model import OWN_HEIGHT, FlightModel
@@ -99,11 +102,26 @@ def _about_barriers(world: World) -> Iterator[str]:
             yield f"no drone is launched or recovered within the `stand_off` at {some_of(closed)}"
 
 
+def about_the_way(world: World, track: Sequence[Waypoint]) -> Iterator[str]:
+    """Warns of the structures through which a `free` mothership goes, as only `stand_off` bars them."""
+    mission, served = world.mission, {point.target for point in track}
+    if mission.movement != "free" or not len(world.structures) or len(track) < 2:
+        return
+    way = shapely.LineString(world.projection.to_plane([point.position for point in track]))
+    metres = shapely.distance(way, shapely.points(world.target_points))
+    if crossed := [
+        own.id
+        for own, aside in zip(mission.targets, metres, strict=True)
+        if own.structure_height and aside < own.structure_radius and own.id not in served
+    ]:
+        yield (
+            f"the mothership's way leads through the structures {some_of(crossed)}; "
+            "a `stand_off` keeps it clear"
+        )
+
+
 def _about_structures(world: World) -> Iterator[str]:
     mission = world.mission
-    is_exposed = mission.movement == "free" and not mission.mothership.serves_targets
-    if is_exposed and len(world.structures) and not mission.mothership.stand_off:
-        yield "the mothership's way may lead through a structure; give it a `stand_off`"
     for drone in world.drones:
         for own in structures_above(mission, drone):
             assert drone.airborne_at

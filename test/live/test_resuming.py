@@ -314,7 +314,6 @@ def test_a_drone_beside_a_turbine_leaves_it_level_before_it_climbs(tmp_path):
     inside = given.drones[0].replace(airborne_at=XY(x=1000, y=22), airborne_altitude=100)
     notices = solve(given.replace(drones=[inside]), **SEARCH).notices
     assert any("BEGINS WITHIN THE STRUCTURE t" in own for own in notices)
-    assert any("through a structure; give it a `stand_off`" in own for own in notices)
 
 
 def test_a_gale_brings_the_drones_home():

@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from drone_mothership_planner import check_plan, remaining_mission, solve
-from support import assert_flyable, mission, point
+from support import assert_flyable, mission, point, xy
 from support.maps import said
 
 TURBINE = {"structure_height": 140, "structure_radius": 85}
@@ -68,3 +68,11 @@ def test_a_served_turbine_keeps_its_radius_in_a_replan():
 def test_a_radius_needs_a_height_and_cannot_shrink(given):
     with pytest.raises(ValidationError, match="structure_radius"):
         farm(**given)
+
+
+@pytest.mark.parametrize(("stand_off", "is_warned"), [(0, True), (100, False)])
+def test_a_vessel_that_sails_through_a_turbine_is_warned_of(stand_off, is_warned):
+    turbine = point("t", 1500, structure_height=160, structure_radius=90, required=False, reward=0)
+    job = mission({"end": xy(3000), "stand_off": stand_off}, {"altitude": 60}, targets=[turbine])
+    notices = solve(job, iterations=10, threads=1).notices
+    assert any("through the structures t;" in own for own in notices) == is_warned
