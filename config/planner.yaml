@@ -6,6 +6,7 @@
     keep_state: true           # keep the mission under way on disk, for a restart
     state_file: ""             # where to keep it; empty for a file under ROS_HOME
     default_planner: auto      # for a request that names none
+    warm_planners: ""          # those to load before it is ready, such as "fleet vlsn"; empty for all
     default_time_limit: 5.0    # s, for a request that gives no limit
     threads: 0                 # for a request that gives none; 0 for one a core, up to 4
     max_queue: 4               # requests that may wait while one runs

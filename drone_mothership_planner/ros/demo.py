@@ -33,11 +33,12 @@ def fly_through_nodes(
         fleet_file = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "fleet.json"
         save_mission(mission.replace(targets=(), locations=()), fleet_file)
         say("Starting the planner node")
-        planner = stack.enter_context(
-            node_process(
-                "planner", namespace, {"mission_file": str(fleet_file), "keep_state": False}
-            )
-        )
+        parameters = {
+            "mission_file": str(fleet_file),
+            "keep_state": False,
+            "warm_planners": "fleet",
+        }
+        planner = stack.enter_context(node_process("planner", namespace, parameters))
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.try_shutdown)
         client = stack.enter_context(PlannerClient(namespace, _TIMEOUT))

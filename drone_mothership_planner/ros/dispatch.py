@@ -49,7 +49,7 @@ class Dispatch:
         self._inputs, self._outputs = Inputs(node, intake), Outputs(node)
         self._journal, self._held = Journal(node, settings, intake), HeldPlans(situation, settings)
         self.delivery = Delivery(node, settings, situation, self._outputs)
-        self.request_queue = RequestQueue(node)
+        self.request_queue = RequestQueue(node, settings["warm_planners"].split())
         self._loop = ReplanningLoop(
             situation, partial(replan_params, settings), clock, self._publish
         )

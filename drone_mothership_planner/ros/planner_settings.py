@@ -24,6 +24,11 @@ def _check_datum_height(metres: object) -> None:
         )
 
 
+def _check_planners(names: object) -> None:
+    for name in str(names).split():
+        get_planner(name)
+
+
 def _check_origin(origin: object) -> None:
     if origin not in ORIGINS:
         raise InvalidOptionError(unknown_name("odometry_origin", origin, ORIGINS))
@@ -35,6 +40,12 @@ SETTINGS = {
     "keep_state": Setting(True, "Keep the mission under way on disk, for a restart"),
     "state_file": Setting("", "Where to keep it; empty for a file under ROS_HOME"),
     "default_planner": Setting("auto", "For a request that names none", check=get_planner),
+    "warm_planners": Setting(
+        "",
+        "Names, with spaces between, of those to load before it is ready; empty for all",
+        is_fixed=True,
+        check=_check_planners,
+    ),
     "default_time_limit": Setting(
         DEFAULT_TIME_LIMIT, "Seconds, for a request that gives no limit", (0.01, _DAY)
     ),

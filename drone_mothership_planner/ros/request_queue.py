@@ -2,7 +2,7 @@
 
 import queue
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -44,15 +44,15 @@ class PendingRequest:
 
 
 class RequestQueue:
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, node: Node, planners: Sequence[str] = ()) -> None:
+        self._node, self._planners = node, planners
         self._news: queue.SimpleQueue[tuple[Kind, Any]] = queue.SimpleQueue()
         self._wake_up = node.create_guard_condition(self._read_news)
         self.waiting: deque[PendingRequest] = deque()
         self.current: PendingRequest | None = None
         self.is_warm = False
         self.failed_starts = 0
-        self.worker = Worker(self._hear)
+        self.worker = Worker(self._hear, self._planners)
 
     @property
     def is_broken(self) -> bool:
@@ -123,7 +123,7 @@ class RequestQueue:
             self.turn_away(error)
         else:
             self.worker.stop()
-            self.worker = Worker(self._hear)
+            self.worker = Worker(self._hear, self._planners)
 
     def _conclude(self, content: Any, is_result: bool) -> None:
         pending, self.current = self.current, None

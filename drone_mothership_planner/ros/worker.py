@@ -7,7 +7,7 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, Literal
@@ -20,14 +20,17 @@ Task = Callable[..., Any]
 
 
 class Worker:
-    """Runs one task at a time. `hear` is called on another thread, with what the process says."""
+    """Runs one task at a time. `hear` is called on another thread, with what the process says.
 
-    def __init__(self, hear: Callable[[Kind, Any], None]) -> None:
+    It is ready once it has loaded the `planners`, or all if none is named.
+    """
+
+    def __init__(self, hear: Callable[[Kind, Any], None], planners: Sequence[str] = ()) -> None:
         ours, theirs = socket.socketpair()
         with theirs:
             # In a session of its own it misses the terminal's Ctrl-C, and ends when we do.
             self._process = subprocess.Popen(
-                [sys.executable, "-m", __name__, str(theirs.fileno())],
+                [sys.executable, "-m", __name__, str(theirs.fileno()), *planners],
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 start_new_session=True,
@@ -76,7 +79,7 @@ class Worker:
             hear("died", status)
 
 
-def _serve(connection: Connection) -> None:
+def _serve(connection: Connection, planners: Sequence[str]) -> None:
     tasks: queue.SimpleQueue[tuple[Task, threading.Event]] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -93,7 +96,7 @@ def _serve(connection: Connection) -> None:
     threading.Thread(target=listen, daemon=True).start()
     from drone_mothership_planner.request.solving import warm_up
 
-    warm_up()
+    warm_up(*planners)
     connection.send(("ready", None))
     while True:
         task, cancel = tasks.get()
@@ -111,4 +114,4 @@ def _serve(connection: Connection) -> None:
 
 if __name__ == "__main__":
     with suppress(BrokenPipeError):
-        _serve(Connection(int(sys.argv[1])))
+        _serve(Connection(int(sys.argv[1])), sys.argv[2:])

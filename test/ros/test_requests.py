@@ -137,6 +137,15 @@ def test_parameters_are_described_and_checked(start):
     assert "not configured" in stack.set("planner", mission_file="other.yaml").reason
 
 
+def test_a_planner_that_was_not_loaded_still_plans_and_an_unknown_one_ends_the_node(start):
+    assert (
+        start(SMALL, warm_planners="eosrp asa").client.plan(planner="fleet", iterations=20).sorties
+    )
+    stack = start(SMALL, warm_planners="fleet fast")
+    assert stack.planner.wait(60) == 2
+    assert "unknown planner 'fast'" in stack.log
+
+
 def test_the_parameters_file_holds_every_default():
     given = yaml.safe_load((ROOT / "config" / "planner.yaml").read_text())
     for node, module in (("planner", planner_settings), ("mock_executor", executor_node)):

@@ -35,8 +35,9 @@ class Stack:
         if mission:
             save_mission(mission, path := folder / f"{namespace[1:]}.json")
             parameters = {"mission_file": str(path), **parameters}
-        self._parameters = parameters
-        self.planner = self.run("planner", **parameters)
+        # The other planners load when they are asked for, which spares each start a second.
+        self._parameters = {"warm_planners": "fleet", **parameters}
+        self.planner = self.run("planner", **self._parameters)
         self.client = exits.enter_context(PlannerClient(namespace, PATIENCE))
         self.node = self.client.node
         self.stamp, self._health = 0.0, {}
